@@ -1,0 +1,25 @@
+// Spelled out by hand: Intl costs tens of milliseconds at start-up, and varies with the machine's locale.
+
+export function formatCount(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+/** "1 row", "2,000 rows". */
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function formatScore(score: number | null | undefined): string {
+  if (score === null || score === undefined) return '-';
+  const size = Math.abs(score);
+  if (size !== 0 && (size < 0.001 || size >= 1e9)) return score.toExponential(2);
+  return score.toFixed(size >= 1000 ? 1 : 4);
+}
+
+export function formatParams(params: Record<string, unknown>): string {
+  return (
+    Object.entries(params)
+      .map(([name, value]) => `${name}=${value}`)
+      .join(' ') || 'defaults'
+  );
+}
