@@ -1,0 +1,42 @@
+import type { Warning } from '../support/warning.js';
+
+/** Shows control characters as escapes, so that text from a user's file cannot steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n]/gu,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+}
+
+export function printText(text: string): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+/** For progress and advice, which must stay out of piped output. */
+export function printNote(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+}
+
+export function printWarnings(warnings: Warning[]): void {
+  for (const { code, experiment, message } of warnings) {
+    printNote(`warning [${code}] ${experiment ? `${experiment}: ` : ''}${message}`);
+  }
+}
+
+/** Aligned columns under a header. A column that holds only numbers is set to the right. */
+export function formatTable(header: string[], rows: string[][]): string {
+  const cells = [header, ...rows].map((row) => row.map((cell) => printable(cell).replaceAll('\n', '\\n')));
+  const widths = header.map((_, column) =>
+    cells.reduce((widest, row) => Math.max(widest, row[column].length), 0),
+  );
+  const isNumeric = header.map((_, column) =>
+    rows.every((row) => /^(-?[\d,.]*(e[+-]?\d+)?%?)$/.test(row[column])),
+  );
+  const pad = (cell: string, column: number): string =>
+    isNumeric[column] ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
+  return cells.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
+}

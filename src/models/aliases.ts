@@ -1,0 +1,111 @@
+// Movable names for model versions, such as `production`. An alias and its history are one row, written conditionally.
+import type { Store, Table } from '../store/store.js';
+import { InputError } from '../support/errors.js';
+import { Registry } from './registry.js';
+
+export interface AliasChange {
+  action: 'promote' | 'rollback';
+  version: number;
+  /** The version before the change. */
+  from: number | null;
+  at: string;
+  reason?: string;
+  /** The run that made the change, when no person did. */
+  runId?: string;
+}
+
+export interface Alias {
+  format: 1;
+  name: string;
+  alias: string;
+  version: number;
+  /** Oldest first. */
+  history: AliasChange[];
+}
+
+export interface ChangeOptions {
+  /** Change the alias only if it still points at this version; null means only if it is not set. */
+  expect?: number | null;
+  reason?: string;
+  runId?: string;
+  now?: Date;
+}
+
+export const DEFAULT_ALIAS = 'production';
+export const ALIAS_PATTERN = /^(?!latest$)[a-z][a-z0-9-]{0,62}$/;
+
+export class Aliases {
+  private readonly registry: Registry;
+  private readonly rows: Table<Alias>;
+
+  constructor(store: Store) {
+    this.registry = new Registry(store);
+    this.rows = store.table('aliases');
+  }
+
+  async list(name: string): Promise<Alias[]> {
+    return (await this.rows.list(name)).map(({ value }) => value);
+  }
+
+  async get(name: string, alias: string): Promise<Alias | undefined> {
+    return (await this.rows.get(name, alias))?.value;
+  }
+
+  async promote(name: string, version: number, alias: string, options: ChangeOptions = {}): Promise<Alias> {
+    await this.registry.get(name, version);
+    return this.change(name, alias, 'promote', () => version, options);
+  }
+
+  /** Undoes the last promotion that still stands, so that rolling back again goes further back. */
+  async rollback(name: string, alias: string, options: ChangeOptions = {}): Promise<Alias> {
+    await this.registry.get(name);
+    const earlierVersion = (history: AliasChange[]): number => {
+      const standing: number[] = [];
+      for (const { action, version } of history)
+        action === 'promote' ? standing.push(version) : standing.pop();
+      if (standing.length > 1) return standing[standing.length - 2];
+      throw new InputError(
+        'conflict',
+        `${name}@${alias} has no earlier version to go back to. Promote the version that you want instead.`,
+      );
+    };
+    return this.change(name, alias, 'rollback', earlierVersion, options);
+  }
+
+  private async change(
+    name: string,
+    alias: string,
+    action: AliasChange['action'],
+    choose: (history: AliasChange[]) => number,
+    { expect, reason, runId, now = new Date() }: ChangeOptions,
+  ): Promise<Alias> {
+    if (!ALIAS_PATTERN.test(alias)) {
+      throw new InputError(
+        'bad-alias',
+        `"${alias}" cannot be an alias. Use lower-case letters, digits and dashes, start with a letter, and avoid "latest".`,
+      );
+    }
+    const row = await this.rows.get(name, alias);
+    const history = row?.value.history ?? [];
+    const from = row?.value.version ?? null;
+    const conflict = (): InputError =>
+      new InputError(
+        'conflict',
+        `${name}@${alias} was changed by someone else, so nothing was done. Look at it again, then repeat the change.`,
+      );
+    const version = choose(history);
+    if (row && version === from) return row.value;
+    if (expect !== undefined && expect !== from) throw conflict();
+
+    const entry: AliasChange = { action, version, from, at: now.toISOString(), reason, runId };
+    const changed: Alias = { format: 1, name, alias, version, history: [...history, entry] };
+    const written = row
+      ? await this.rows.replace(name, alias, changed, row.etag)
+      : await this.rows.insert(name, alias, changed);
+    if (written) return changed;
+    // A write whose reply was lost looks like a lost race.
+    const stored = await this.get(name, alias);
+    if (stored && JSON.stringify(stored.history[history.length]) === JSON.stringify(entry)) return stored;
+    throw conflict();
+  }
+}
