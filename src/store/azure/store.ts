@@ -1,0 +1,102 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { TableClient } from '@azure/data-tables';
+import type { TokenCredential } from '@azure/identity';
+import { BlobServiceClient, type ContainerClient } from '@azure/storage-blob';
+import { FanfoldError, InputError } from '../../support/errors.js';
+import { MARKER_NAME, MARKER_TEXT, parseStored } from '../format.js';
+import type { AzureLocation } from '../location.js';
+import type { Blobs, Store, Table, TableName } from '../store.js';
+import { azureBlobs } from './blobs.js';
+import { hasStatus, RETRY } from './faults.js';
+import { azureTable } from './table.js';
+
+const CONTAINER = 'fanfold';
+
+interface Clients {
+  service: BlobServiceClient;
+  table(name: string): TableClient;
+  account: NonNullable<Store['account']>;
+}
+
+export async function openAzureStore(location: AzureLocation, credential?: TokenCredential): Promise<Store> {
+  await Promise.all([location.blobEndpoint, location.tableEndpoint].map(checkEmulator));
+  const clients = await clientsOf(location, credential);
+  const container = clients.service.getContainerClient(CONTAINER);
+  const blobs = azureBlobs(container);
+  await checkMarker(container, blobs).catch((error) => {
+    throw hasStatus(error, 401, 403) ? refused(location, error) : error;
+  });
+
+  const tables = new Map<TableName, Table<object>>();
+  return {
+    location: location.blobEndpoint,
+    blobs,
+    account: clients.account,
+    table<T extends object>(name: TableName) {
+      // The prefix keeps clear of the account's other tables, Durable's among them.
+      const fullName = `fanfold${name[0].toUpperCase()}${name.slice(1)}`;
+      if (!tables.has(name)) tables.set(name, azureTable(clients.table(fullName), blobs));
+      return tables.get(name) as Table<T>;
+    },
+  };
+}
+
+async function clientsOf(location: AzureLocation, given?: TokenCredential): Promise<Clients> {
+  const { blobEndpoint, tableEndpoint, connectionString } = location;
+  const { retries, ...delays } = RETRY;
+  const blobOptions = { retryOptions: { maxTries: retries + 1, ...delays } };
+  const tableOptions = {
+    retryOptions: { maxRetries: retries, ...delays },
+    allowInsecureConnection: tableEndpoint.startsWith('http:'),
+  };
+  if (connectionString) {
+    return {
+      service: BlobServiceClient.fromConnectionString(connectionString, blobOptions),
+      table: (name) => TableClient.fromConnectionString(connectionString, name, { ...tableOptions }),
+      account: { blobEndpoint, connectionString },
+    };
+  }
+  const credential = given ?? new (await import('@azure/identity')).DefaultAzureCredential();
+  return {
+    service: new BlobServiceClient(blobEndpoint, credential, blobOptions),
+    table: (name) => new TableClient(tableEndpoint, name, credential, { ...tableOptions }),
+    account: { blobEndpoint, credential },
+  };
+}
+
+/** The SDKs would retry a refused connection for seconds, and then give no remedy. */
+async function checkEmulator(endpoint: string): Promise<void> {
+  const { hostname, port, host } = new URL(endpoint);
+  if (!['127.0.0.1', 'localhost'].includes(hostname) || !port) return;
+  const socket = connect(Number(port), hostname);
+  try {
+    await once(socket, 'connect');
+  } catch {
+    throw new InputError(
+      'no-azurite',
+      `Azurite is not running at ${host}. Start it with \`npm run azurite\` in a checkout of Fanfold, or with ` +
+        '`npx azurite --skipApiVersionCheck --disableTelemetry`. Or leave out --store to use a folder.',
+    );
+  } finally {
+    socket.destroy();
+  }
+}
+
+async function checkMarker(container: ContainerClient, blobs: Blobs): Promise<void> {
+  const marker = await blobs.read(MARKER_NAME);
+  if (marker) {
+    parseStored(new TextDecoder().decode(marker), blobs.uri(MARKER_NAME));
+  } else {
+    await container.createIfNotExists();
+    await blobs.create(MARKER_NAME, Buffer.from(MARKER_TEXT));
+  }
+}
+
+function refused(location: AzureLocation, error: { code?: string }): FanfoldError {
+  const remedy = location.connectionString
+    ? "Check the connection string's key or token, and that the account allows shared keys."
+    : 'This identity needs the roles Storage Blob Data Contributor and Storage Table Data Contributor there.';
+  const reason = error.code ? ` (${error.code})` : '';
+  return new FanfoldError('store-refused', `${location.blobEndpoint} refused access${reason}. ${remedy}`);
+}

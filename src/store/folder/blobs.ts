@@ -1,0 +1,73 @@
+import { mkdirSync, readFileSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
+import { readFile, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { checkBlobName, decodeSegment, encodeSegment } from '../names.js';
+import type { BlobInfo, Blobs } from '../store.js';
+import { explainWriteError, ignoreMissing, linkIfFree, namesIn, unlessMissing } from './files.js';
+
+/** Up to here a blocking call costs less than the trips through Node's thread pool. */
+const SMALL_BYTES = 256 * 1024;
+
+const statOf = (path: string) => unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
+
+/** A blob is written under a scratch name, and linked into place once it is whole. */
+export function folderBlobs(root: string, scratchPath: () => string): Blobs {
+  const pathOf = (name: string) => join(root, ...checkBlobName(name).split('/').map(encodeSegment));
+
+  return {
+    async create(name, content) {
+      const path = pathOf(name);
+      const parts = Array.isArray(content) ? content : [content];
+      const draft = scratchPath();
+      try {
+        const bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
+        if (bytes <= SMALL_BYTES) writeFileSync(draft, Buffer.concat(parts));
+        else await writeFile(draft, parts);
+        mkdirSync(dirname(path), { recursive: true });
+        return linkIfFree(draft, path);
+      } catch (error) {
+        throw explainWriteError(error, path);
+      } finally {
+        unlessMissing(() => unlinkSync(draft));
+      }
+    },
+
+    async read(name) {
+      const path = pathOf(name);
+      const stats = statOf(path);
+      if (!stats?.isFile()) return undefined;
+      const content =
+        stats.size <= SMALL_BYTES
+          ? unlessMissing(() => readFileSync(path))
+          : await readFile(path).catch(ignoreMissing);
+      if (!content) return undefined;
+      // Small buffers are slices of a shared pool, which a caller could neither align to nor transfer.
+      const isWhole = content.byteLength === content.buffer.byteLength;
+      return isWhole ? new Uint8Array(content.buffer) : new Uint8Array(content);
+    },
+
+    exists: async (name) => statOf(pathOf(name))?.isFile() ?? false,
+
+    async *list(prefix) {
+      yield* walk(root, '', prefix);
+    },
+
+    async delete(name) {
+      const path = pathOf(name);
+      if (statOf(path)?.isFile()) unlessMissing(() => unlinkSync(path));
+    },
+
+    uri: pathOf,
+  };
+}
+
+function* walk(folder: string, above: string, prefix: string): Generator<BlobInfo> {
+  for (const fileName of namesIn(folder).sort()) {
+    const name = above + decodeSegment(fileName);
+    if (!name.startsWith(prefix) && !prefix.startsWith(`${name}/`)) continue;
+    const path = join(folder, fileName);
+    const stats = statOf(path);
+    if (stats?.isDirectory()) yield* walk(path, `${name}/`, prefix);
+    else if (stats && name.startsWith(prefix)) yield { name, bytes: stats.size, modifiedAt: stats.mtime };
+  }
+}
