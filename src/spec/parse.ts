@@ -1,0 +1,59 @@
+import { checkExpression } from '../data/expressions.js';
+import { type FieldIssue, InputError } from '../support/errors.js';
+import { parseFormula } from './formula.js';
+import { checkValue, specError } from './issues.js';
+import { brokenRules } from './rules.js';
+import { type ExperimentSpec, type Spec, specSchema } from './schema.js';
+
+/** Checks all that can be checked without data or DuckDB, and fills in the defaults. A parsed spec parses to itself. */
+export function parseSpec(input: unknown): Spec {
+  if (typeof input !== 'object' || input === null || Array.isArray(input)) {
+    throw specError([
+      {
+        field: '',
+        message:
+          'A spec is a map with at least "source" and "experiments". "fanfold recipes tip-forest" prints one.',
+      },
+    ]);
+  }
+  const checked = checkValue(specSchema, input);
+  if (checked.issues) throw specError(checked.issues);
+  const { $schema: _, ...fields } = checked.value;
+  const spec: Spec = {
+    ...fields,
+    experiments: fields.experiments.map((experiment) => ({ name: defaultName(experiment), ...experiment })),
+  };
+  const issues = brokenRules(spec);
+  if (issues.length > 0) throw specError(issues);
+  return spec;
+}
+
+function defaultName({ target, formula = '' }: Omit<ExperimentSpec, 'name'>): string {
+  const words = (target ?? formula.split('~')[0]).normalize('NFKD').replace(/\p{M}/gu, '').slice(0, 100);
+  return words.match(/[A-Za-z0-9][\w]*/g)?.join('-') ?? 'model';
+}
+
+export function targetOf({ target, formula = '' }: ExperimentSpec): string {
+  return target ?? parseFormula(formula).target;
+}
+
+/** Refuses any SQL in the spec that is more than one row-wise expression. */
+export async function checkExpressions({ derive, filter, holdout }: Spec): Promise<void> {
+  const expressions = [
+    ...Object.entries(derive).map(([name, sql]) => ({ field: `derive.${name}`, sql })),
+    ...filter.map((sql, index) => ({ field: `filter[${index}]`, sql })),
+    ...(typeof holdout === 'object' && 'where' in holdout
+      ? [{ field: 'holdout.where', sql: holdout.where }]
+      : []),
+  ];
+  const issues: FieldIssue[] = [];
+  for (const { field, sql } of expressions) {
+    try {
+      await checkExpression(sql);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      issues.push({ field, message: error.message });
+    }
+  }
+  if (issues.length > 0) throw specError(issues);
+}

@@ -1,0 +1,168 @@
+// The shape of a run spec. Rules that span fields are in rules.ts.
+import { z } from 'zod';
+import { sourceSchema } from '../data/source.js';
+import { LEARNER_NAMES } from '../learners/index.js';
+import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from '../metrics/types.js';
+import { LIMITS } from './limits.js';
+
+export const MODEL_NAME = /^[A-Za-z0-9](?:[\w.-]{0,98}[A-Za-z0-9_])?$/;
+export const DURATION = /^(\d+(?:\.\d+)?) ?([smhdw])$/;
+
+const column = z.string().min(1).max(500);
+const columns = z.array(column).max(LIMITS.features);
+const expression = z.string().trim().min(1).max(LIMITS.expressionLength);
+const share = z.number().gt(0).lt(1);
+
+const runSource = sourceSchema.extend({
+  lastMonths: z
+    .int()
+    .min(1)
+    .max(1200)
+    .optional()
+    .describe('A window of the last N calendar months, in place of from and to.'),
+  anchor: z
+    .enum(['now', 'data'])
+    .optional()
+    .describe(
+      'Where lastMonths ends: with the newest month of real data (the default), or before the current month.',
+    ),
+});
+
+const arrangement = {
+  time: column.optional().describe('Split in the order of this column: the later rows are held out.'),
+  gap: z
+    .union([
+      z.number().min(0),
+      z.string().regex(DURATION, 'Write a number, or a duration such as 12h or 7d.'),
+    ])
+    .optional()
+    .describe('With time: leave out the training rows this close before the held-out ones.'),
+  group: column.optional().describe('Rows that share a value of this column stay on one side.'),
+};
+
+const holdout = z
+  .union([
+    z.number().min(0).lt(1),
+    z.strictObject({ where: expression.describe('SQL that is true for the held-out rows.') }),
+    z.strictObject({ fraction: share.default(0.25), ...arrangement }),
+  ])
+  .describe(
+    'The rows that score the final model: a fraction, 0 for none, { where }, or { fraction, time | group }.',
+  );
+
+const folds = z
+  .union([
+    z.int().min(0).max(LIMITS.folds),
+    z.strictObject({ column: column.describe("The column that holds each training row's fold.") }),
+    z.strictObject({ count: z.int().min(2).max(LIMITS.folds).default(3), ...arrangement }),
+  ])
+  .describe('Cross-validation: a count, 0 for none, { column }, or { count, time | group }.');
+
+const paramValue = z.union([z.number(), z.string().max(100), z.boolean()]);
+
+export const rangeSchema = z.strictObject({
+  min: z.number(),
+  max: z.number(),
+  log: z.boolean().optional().describe('Draw evenly on a logarithmic scale.'),
+});
+
+export const modelSchema = z.strictObject({
+  learner: z.enum(LEARNER_NAMES),
+  params: z
+    .record(z.string(), z.union([paramValue, z.array(paramValue).min(1).max(LIMITS.candidates), rangeSchema]))
+    .default({})
+    .describe('A value, a list (a grid axis), or { min, max } for a random search.'),
+});
+
+const search = z.strictObject({
+  method: z.enum(['grid', 'random', 'halving']),
+  candidates: z
+    .int()
+    .min(1)
+    .max(LIMITS.candidates)
+    .optional()
+    .describe('How many parameter sets to draw for each model.'),
+  factor: z
+    .number()
+    .min(2)
+    .max(10)
+    .optional()
+    .describe('Halving keeps 1 in this many, and multiplies the rows by it.'),
+});
+
+export const experimentSchema = z.strictObject({
+  name: z
+    .string()
+    .regex(
+      MODEL_NAME,
+      'Use at most 100 letters, digits, dashes, dots and underscores, starting with a letter or digit.',
+    )
+    .optional()
+    .describe("Also the model's name. Default: made from the target's."),
+  task: z.enum(['regression', 'classification']).optional(),
+  target: column.optional().describe('The column to predict.'),
+  formula: z
+    .string()
+    .max(LIMITS.expressionLength)
+    .optional()
+    .describe('Target and features in short: y ~ a + b + a:b, or y ~ . - a.'),
+  numeric: columns.optional(),
+  categorical: columns.optional(),
+  positiveClass: paramValue.optional().describe('With two classes, the one whose probability is predicted.'),
+  metric: z
+    .enum([...REGRESSION_METRICS, ...CLASSIFICATION_METRICS])
+    .optional()
+    .describe('Chooses the best candidate.'),
+  models: z.array(modelSchema).min(1).max(100).optional(),
+  search: search.optional().describe('How candidates are found. Default: the whole grid.'),
+  select: z
+    .enum(['best', 'simplest'])
+    .optional()
+    .describe('simplest picks the simplest candidate within one standard error of the best.'),
+});
+
+const plot = z.strictObject({
+  kind: z.enum(['bar', 'histogram', 'box', 'scatter']),
+  x: column,
+  y: column.optional().describe('Needed by box and scatter.'),
+  title: z.string().max(200).optional(),
+});
+
+export const specSchema = z.strictObject({
+  $schema: z.string().optional(),
+  name: z.string().min(1).max(200).optional().describe('What lists call this run.'),
+  source: runSource,
+  derive: z.record(column, expression).default({}).describe('New columns, as SQL expressions.'),
+  filter: z
+    .array(expression)
+    .max(LIMITS.expressions)
+    .default([])
+    .describe('SQL conditions that a row must meet.'),
+  sample: z
+    .strictObject({ fraction: z.number().gt(0).max(10), withReplacement: z.boolean().default(false) })
+    .optional(),
+  holdout: holdout.default(0.25),
+  folds: folds.default(3),
+  seed: z.int().default(1234),
+  checks: z
+    .boolean()
+    .default(true)
+    .describe('Look for leaks and shared rows, and measure permutation importance.'),
+  taskPer: z
+    .enum(['family', 'candidate'])
+    .default('family')
+    .describe('Train parameter sets that can share work in one task, or each in its own.'),
+  plots: z.array(plot).max(LIMITS.plots).optional().describe("The report's plots of the data."),
+  experiments: z.array(experimentSchema).min(1).max(LIMITS.experiments),
+});
+
+/** A spec as a user writes it. */
+export type RunSpec = z.input<typeof specSchema>;
+
+export type ModelSpec = z.output<typeof modelSchema>;
+export type Range = z.output<typeof rangeSchema>;
+export type PlotSpec = z.output<typeof plot>;
+export type ExperimentSpec = z.output<typeof experimentSchema> & { name: string };
+
+/** A spec that has passed every check that needs no data, with its defaults filled in. */
+export type Spec = Omit<z.output<typeof specSchema>, 'experiments'> & { experiments: ExperimentSpec[] };

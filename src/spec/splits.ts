@@ -1,0 +1,43 @@
+// What `holdout` and `folds` ask for, in one form.
+import { DURATION, type Spec } from './schema.js';
+
+export interface Arrangement {
+  time?: string;
+  /** In the time column's units, which are seconds for dates and times. */
+  gap: number;
+  group?: string;
+}
+
+export interface Splits {
+  holdout: { where: string } | ({ fraction: number } & Arrangement);
+  folds: { column: string } | ({ count: number } & Arrangement);
+}
+
+interface Stated {
+  time?: string;
+  gap?: number | string;
+  group?: string;
+}
+
+const SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
+
+function gapSize(gap: Stated['gap']): number {
+  if (typeof gap !== 'string') return gap ?? 0;
+  const [, amount, unit] = DURATION.exec(gap) as RegExpExecArray;
+  return Number(amount) * SECONDS[unit];
+}
+
+/** A split that names no time or group follows the other one: honest folds beside a random holdout would mislead. */
+export function splitsOf({ holdout, folds }: Pick<Spec, 'holdout' | 'folds'>): Splits {
+  const stated = (split: Spec['holdout'] | Spec['folds']): Stated | undefined =>
+    typeof split === 'object' && ('time' in split || 'group' in split) ? split : undefined;
+  const arrange = ({ time, gap, group }: Stated = {}): Arrangement => ({ time, gap: gapSize(gap), group });
+  const ofHoldout = arrange(stated(holdout) ?? stated(folds));
+  const ofFolds = arrange(stated(folds) ?? stated(holdout));
+  const fraction = typeof holdout === 'number' ? { fraction: holdout } : holdout;
+  const count = typeof folds === 'number' ? { count: folds } : folds;
+  return {
+    holdout: 'where' in fraction ? fraction : { fraction: fraction.fraction, ...ofHoldout },
+    folds: 'column' in count ? count : { count: count.count, ...ofFolds },
+  };
+}
