@@ -1,0 +1,63 @@
+// How numbers and names read on both pages. The dashboard's bundle imports this, so it uses nothing of Node's.
+import type { Params } from '../learners/learner.js';
+
+export { counted, formatCount, formatScore } from '../support/format.js';
+
+const METRIC_LABELS = new Map([
+  ['rmse', 'RMSE'],
+  ['mae', 'MAE'],
+  ['r2', 'R²'],
+  ['explainedVariance', 'Explained variance'],
+  ['auc', 'AUC'],
+  ['prAuc', 'PR AUC'],
+  ['hardLabelAuc', 'Hard-label AUC'],
+  ['f1', 'F1'],
+  ['precision', 'Precision'],
+  ['recall', 'Recall'],
+  ['accuracy', 'Accuracy'],
+  ['logLoss', 'Log-loss'],
+  ['weightedPrecision', 'Weighted precision'],
+  ['weightedRecall', 'Weighted recall'],
+  ['weightedF1', 'Weighted F1'],
+]);
+
+export function metricLabel(metric: string): string {
+  return METRIC_LABELS.get(metric) ?? metric;
+}
+
+export function formatShare(share: number): string {
+  if (!Number.isFinite(share)) return '-';
+  if (share > 0 && share < 0.001) return '<0.1%';
+  if (share < 1 && share > 0.999) return '>99.9%';
+  return `${Number((share * 100).toFixed(1))}%`;
+}
+
+export function formatSeconds(seconds: number): string {
+  if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
+  if (seconds < 120) return `${seconds.toFixed(1)} s`;
+  return seconds < 7200 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ['B', 'kB', 'MB', 'GB', 'TB'];
+  const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  return `${Number((bytes / 1000 ** power).toFixed(1))} ${units[power]}`;
+}
+
+/** A parameter or a value from the data, without the long tail of digits. */
+export function formatValue(value: Params[string]): string {
+  return typeof value === 'number' && !Number.isInteger(value)
+    ? String(Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4)))
+    : String(value);
+}
+
+export function describeParams(params: Params): string {
+  const pairs = Object.entries(params).map(([name, value]) => `${name}\u00a0${formatValue(value)}`);
+  return pairs.join(', ') || 'default parameters';
+}
+
+export function clip(text: string, length = 160): string {
+  if (text.length <= length) return text;
+  // A cut must not fall inside a surrogate pair.
+  return `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}

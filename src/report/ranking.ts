@@ -1,0 +1,42 @@
+import { higherIsBetter } from '../metrics/scores.js';
+import type { CandidateResult, ExperimentResult } from '../runs/result.js';
+
+export interface Ranked extends CandidateResult {
+  rank: number;
+  chosen: boolean;
+  /** Successive halving stopped it before it saw every row. */
+  stopped: boolean;
+}
+
+/** Best first. Scores on fewer rows cannot be set against those on more, so they follow; the unscored come last. */
+export function rankCandidates({ candidates, metric, best }: ExperimentResult): Ranked[] {
+  const sign = higherIsBetter(metric) ? -1 : 1;
+  const tier = ({ mean, error, rowFraction = 1 }: CandidateResult): number =>
+    error ? 2 : mean === null ? 1 : -rowFraction;
+  return candidates
+    .map((candidate, index) => ({
+      ...candidate,
+      chosen: index === best.index,
+      stopped: (candidate.rowFraction ?? 1) < 1,
+    }))
+    .sort((a, b) => tier(a) - tier(b) || sign * ((a.mean ?? 0) - (b.mean ?? 0)))
+    .map((candidate, index) => ({ ...candidate, rank: index + 1 }));
+}
+
+/** The one score that stands for a model: on the holdout if there is one, else across the folds. */
+export function headlineScore(experiment: ExperimentResult): {
+  score: number | null;
+  baseline: number | null;
+  measured: string;
+} {
+  const onHoldout = experiment.holdout[experiment.metric] ?? null;
+  if (onHoldout !== null) {
+    return { score: onHoldout, baseline: experiment.baseline.holdout, measured: 'on the holdout' };
+  }
+  const score = experiment.candidates[experiment.best.index]?.mean ?? null;
+  return {
+    score,
+    baseline: experiment.baseline.mean,
+    measured: score === null ? 'not measured' : 'across the folds',
+  };
+}

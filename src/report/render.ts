@@ -1,0 +1,74 @@
+import { html } from 'hono/html';
+import type { RunDetails } from '../runs/details.js';
+import type { RunResult } from '../runs/result.js';
+import { ALLOWANCES, type Allowance, MAX_REPORT_BYTES } from './allowance.js';
+import { clip, counted, formatSeconds } from './format.js';
+import { code, type Html, htmlDocument, leftOut, pageAsset } from './html.js';
+import { dataSection } from './sections/data.js';
+import { modelSection } from './sections/model.js';
+import { retrainingSection } from './sections/retraining.js';
+import { runSection } from './sections/run.js';
+import { sweepSection } from './sections/sweep.js';
+import { verdictSection } from './sections/verdict.js';
+
+// Travels inside the file, so it holds on disk too: no script runs and nothing is fetched.
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
+/** One self-contained HTML page about a finished run, under 2 MB however large the run. */
+export async function renderReport(result: RunResult, details: RunDetails): Promise<string> {
+  const styles = await pageAsset('report.css');
+  const title = titleOf(result, details);
+  const first = ALLOWANCES.findIndex(({ experiments }) => experiments >= result.experiments.length);
+  let page = '';
+  for (const allowance of ALLOWANCES.slice(first < 0 ? -2 : first)) {
+    page = await htmlDocument({
+      title: `${title} · Fanfold report`,
+      styles,
+      head: html`<meta http-equiv="Content-Security-Policy" content="${POLICY}">`,
+      body: body(title, result, details, allowance),
+    });
+    if (Buffer.byteLength(page) < MAX_REPORT_BYTES) break;
+  }
+  return page;
+}
+
+function titleOf(result: RunResult, { spec }: RunDetails): string {
+  const given = 'name' in spec && typeof spec.name === 'string' ? spec.name : '';
+  return clip(given || result.experiments.map(({ name }) => name).join(', '), 100);
+}
+
+function body(title: string, result: RunResult, details: RunDetails, allowance: Allowance): Html {
+  const shown = result.experiments.slice(0, allowance.experiments);
+  const experiments = shown.map((experiment, index) => {
+    const found = details.experiments.find(({ name }) => name === experiment.name);
+    return html`<section id="experiment-${index}">
+<h2><span class="eyebrow">Experiment</span> ${clip(experiment.name)}</h2>
+${sweepSection(experiment, allowance)}
+${modelSection(experiment, found, allowance)}
+${retrainingSection(experiment)}
+</section>`;
+  });
+  return html`<header>
+<p class="eyebrow">Fanfold report</p>
+<h1>${title}</h1>
+<p class="muted">Run ${code(result.runId)} · ${endedAt(details)}${counted(result.rows.sampled, 'row')} · ${formatSeconds(result.seconds)}</p>
+<nav aria-label="Sections">
+<a href="#verdict">Verdict</a>
+<a href="#data">Data</a>
+${shown.map(({ name }, index) => html`<a href="#experiment-${index}">${clip(name, 32)}</a>`)}
+<a href="#run">Run</a>
+</nav>
+</header>
+<main>
+${verdictSection(result, allowance)}
+${dataSection(result, details, allowance)}
+${experiments}
+${leftOut(result.experiments.length - shown.length)}
+${runSection(result, details, allowance)}
+</main>`;
+}
+
+function endedAt({ timeline }: RunDetails): string {
+  const end = timeline.reduce((latest, task) => Math.max(latest, task.endedAt), 0);
+  return end > 0 ? `${new Date(end).toISOString().slice(0, 16).replace('T', ' ')} UTC · ` : '';
+}

@@ -1,0 +1,47 @@
+// What a scheduled run adds: whether its model went into service, and how far the data has moved.
+import { html } from 'hono/html';
+import type { ExperimentResult, FeatureDrift, PromotionDecision } from '../../runs/result.js';
+import { clip, counted, formatCount, formatScore, formatValue, metricLabel } from '../format.js';
+import { type Content, code, facts, figure, figureGrid, type Html } from '../html.js';
+import { barRows } from '../plots/bars.js';
+import { ACCENT, CAUTION, legend } from '../plots/chart.js';
+
+const MAX_FEATURES = 20;
+
+export function retrainingSection({ promotion, drift = [], metric }: ExperimentResult): Content {
+  return [promotion && decision(promotion, metricLabel(metric)), drift.length > 0 && movement(drift)];
+}
+
+function decision(promotion: PromotionDecision, metric: string): Html {
+  const { promoted, alias, reason, challenger, champion, margin, rows } = promotion;
+  return html`<h3>${promoted ? 'Promoted' : 'Not promoted'} to ${code(alias)}</h3>
+<p>${clip(reason, 600)}</p>
+${facts([
+  [`${metric} of new version ${challenger.version}`, formatScore(challenger.score)],
+  champion
+    ? [`${metric} of version ${champion.version}, in service`, formatScore(champion.score)]
+    : ['In service before', 'None'],
+  ['Margin to win by', formatValue(margin)],
+  ['Recent rows scored', formatCount(rows)],
+])}`;
+}
+
+function movement(drift: FeatureDrift[]): Html {
+  const drifted = drift.filter((feature) => feature.drifted).length;
+  const bars = drift
+    .toSorted((a, b) => b.psi - a.psi)
+    .slice(0, MAX_FEATURES)
+    .map((feature) => ({
+      label: feature.column,
+      value: feature.psi,
+      colour: feature.drifted ? CAUTION : ACCENT,
+    }));
+  const chart = barRows(bars, { labelTitle: 'Feature', valueTitle: 'Population stability index' });
+  const key = legend([
+    { label: 'Drifted', colour: CAUTION },
+    { label: 'Stable', colour: ACCENT },
+  ]);
+  return html`<h3>Drift</h3>
+<p class="muted">${drifted || 'None'} of ${counted(drift.length, 'feature')} drifted from the training data.</p>
+${figureGrid([figure('Drift of each feature', [chart, key], drift.length > MAX_FEATURES && `The ${MAX_FEATURES} that moved most.`)])}`;
+}

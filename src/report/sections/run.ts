@@ -1,0 +1,47 @@
+import { html } from 'hono/html';
+import { stringify } from 'yaml';
+import type { RunDetails } from '../../runs/details.js';
+import type { RunResult, StageTime } from '../../runs/result.js';
+import type { Allowance } from '../allowance.js';
+import { clip, counted, formatBytes, formatCount, formatSeconds } from '../format.js';
+import { code, disclosure, facts, type Html, type TableColumn, table } from '../html.js';
+import { timelineFigure } from '../plots/timeline.js';
+
+const STAGE_COLUMNS: TableColumn<StageTime>[] = [
+  { heading: 'Stage', cell: ({ stage }) => stage },
+  { heading: 'Tasks', numeric: true, cell: ({ tasks }) => formatCount(tasks) },
+  { heading: 'Reused', numeric: true, cell: ({ reused }) => formatCount(reused) },
+  { heading: 'Time', numeric: true, cell: ({ seconds }) => formatSeconds(seconds) },
+];
+
+const SOURCE_COLUMNS: TableColumn<RunDetails['sources'][number]>[] = [
+  { heading: 'File', cell: ({ name }) => code(name) },
+  { heading: 'Version', cell: ({ version }) => code(version) },
+  { heading: 'Size', numeric: true, cell: ({ bytes }) => formatBytes(bytes) },
+];
+
+export function runSection(result: RunResult, details: RunDetails, allowance: Allowance): Html {
+  const { shards, tasks, stages, seconds } = result;
+  const { sources, timeline, fanfoldVersion } = details;
+  const spec = stringify(details.spec, { aliasDuplicateObjects: false, lineWidth: 0 });
+  const cut = spec.length > allowance.specCharacters;
+  return html`<section id="run">
+<h2>The run</h2>
+${facts([
+  ['Time', formatSeconds(seconds)],
+  ['Tasks run', formatCount(tasks.run)],
+  ['Tasks reused', formatCount(tasks.reused)],
+  ['Shards', `${formatCount(shards.read)}${shards.skipped > 0 ? ` (${shards.skipped} skipped)` : ''}`],
+  ['Source size', formatBytes(shards.bytes)],
+])}
+${timeline.length > 0 && timelineFigure(timeline)}
+${table(STAGE_COLUMNS, stages)}
+<h3>To reproduce it</h3>
+<p>Give this spec to ${code('fanfold run')} of version ${fanfoldVersion}, with the same versions of the source files.</p>
+${disclosure('The spec', [
+  html`<pre>${clip(spec, allowance.specCharacters)}</pre>`,
+  cut && html`<p class="note">Cut short, to keep this file small. Each model file holds the whole spec.</p>`,
+])}
+${disclosure(counted(sources.length, 'source file'), table(SOURCE_COLUMNS, sources, allowance.rows))}
+</section>`;
+}

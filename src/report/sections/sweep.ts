@@ -1,0 +1,56 @@
+import { html } from 'hono/html';
+import type { ExperimentResult } from '../../runs/result.js';
+import type { Allowance } from '../allowance.js';
+import { clip, counted, describeParams, formatScore, formatShare, metricLabel } from '../format.js';
+import { type Content, disclosure, figureGrid, type Html, type TableColumn, table } from '../html.js';
+import { foldSpreadFigure, parameterFigures, type ScoredCandidate } from '../plots/sweep.js';
+import { type Ranked, rankCandidates } from '../ranking.js';
+
+const LEADERS = 10;
+
+export function sweepSection(experiment: ExperimentResult, allowance: Allowance): Html {
+  const { metric, baseline, inferred } = experiment;
+  const ranked = rankCandidates(experiment);
+  const scored = ranked.filter((candidate): candidate is ScoredCandidate => candidate.mean !== null);
+  const choices = inferred.slice(0, allowance.rows).map((choice) => html`<li>${clip(choice, 600)}</li>`);
+  const opening = choices.length > 0 && html`<h3>What Fanfold chose</h3><ul class="choices">${choices}</ul>`;
+  if (scored.length === 0 && ranked.length === 1) {
+    return html`${opening}<p class="muted">One candidate and no fold scores, so there is no sweep to show.</p>`;
+  }
+
+  const leads = ({ rank, chosen }: Ranked): boolean => rank <= LEADERS || chosen;
+  const others = ranked.filter((candidate) => !leads(candidate));
+  const failed = ranked.filter(({ error }) => error).length;
+  const folds = Math.max(...ranked.map((candidate) => candidate.folds.length));
+  const columns = leaderboardColumns(metricLabel(metric));
+  return html`${opening}
+<h3>The sweep</h3>
+<p class="muted">${counted(ranked.length, 'candidate')} on ${counted(folds, 'fold')}${failed > 0 && `; ${failed} failed`}.
+${baseline.mean !== null && `A constant guess scores ${formatScore(baseline.mean)} on the same folds.`}</p>
+${table(columns, ranked.filter(leads))}
+${others.length > 0 && disclosure(counted(others.length, 'more candidate'), table(columns, others, allowance.rows))}
+${figureGrid([
+  scored.length > 0 && foldSpreadFigure(scored.filter(leads), metric),
+  parameterFigures(scored, metric, allowance),
+])}`;
+}
+
+function leaderboardColumns(metric: string): TableColumn<Ranked>[] {
+  return [
+    { heading: 'Rank', numeric: true, cell: ({ rank }) => String(rank) },
+    {
+      heading: 'Candidate',
+      cell: (candidate) =>
+        html`${candidate.learner} <span class="muted">${clip(describeParams(candidate.params), 300)}</span> ${remark(candidate)}`,
+    },
+    { heading: metric, numeric: true, cell: ({ mean }) => formatScore(mean) },
+    { heading: 'Std dev', numeric: true, cell: ({ std }) => formatScore(std) },
+  ];
+}
+
+function remark({ error, chosen, stopped, rowFraction = 1, withinOneStdError }: Ranked): Content {
+  if (error) return html`<span class="problem block">Failed: ${clip(error, 300)}</span>`;
+  if (chosen) return html`<span class="tag caution">chosen</span>`;
+  if (stopped) return html`<span class="tag">stopped at ${formatShare(rowFraction)} of rows</span>`;
+  return withinOneStdError && html`<span class="tag">within 1 std error</span>`;
+}

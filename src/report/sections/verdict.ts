@@ -1,0 +1,83 @@
+// What a reader needs first: each model, how good it is, and why the score might mislead.
+import { html } from 'hono/html';
+import { higherIsBetter } from '../../metrics/scores.js';
+import type { ExperimentResult, RunResult } from '../../runs/result.js';
+import type { Warning } from '../../support/warning.js';
+import type { Allowance } from '../allowance.js';
+import { clip, counted, describeParams, formatScore, formatShare, metricLabel } from '../format.js';
+import { type Content, code, disclosure, type Html, leftOut } from '../html.js';
+import { headlineScore } from '../ranking.js';
+
+const MAX_CARDS = 100;
+const OPEN_WARNINGS = 6;
+
+const isLeak = (warning: Warning): boolean => warning.code === 'leakage';
+
+export function verdictSection({ experiments, warnings }: RunResult, allowance: Allowance): Html {
+  const cards = experiments.slice(0, MAX_CARDS).map((experiment) => {
+    const leaks = warnings.filter((warning) => isLeak(warning) && warning.experiment === experiment.name);
+    return card(experiment, leaks);
+  });
+  return html`<section id="verdict">
+<h2>Verdict</h2>
+<div class="cards">${cards}</div>
+${leftOut(experiments.length - MAX_CARDS)}
+${warningList(warnings, allowance)}
+</section>`;
+}
+
+function card(experiment: ExperimentResult, leaks: Warning[]): Html {
+  const { name, target, classes, metric, interval, best, model, promotion } = experiment;
+  const { score, baseline, measured } = headlineScore(experiment);
+  const drifted = experiment.drift?.filter((feature) => feature.drifted) ?? [];
+  const row = (label: string, value: Content): Html => html`<dt>${label}</dt><dd>${value}</dd>`;
+  const flag = (text: Content): Html => html`<p class="flag">${text}</p>`;
+  return html`<article class="card">
+<h3>${clip(name)}</h3>
+<p class="muted">Predicts ${code(target)}${classes && ` (${classes.length} classes)`}</p>
+<p class="score"><strong>${formatScore(score)}</strong> ${metricLabel(metric)} ${measured}</p>
+<dl class="pairs">
+${interval && row(`${formatShare(interval.level)} interval`, `${formatScore(interval.low)} to ${formatScore(interval.high)}`)}
+${row('Baseline', [formatScore(baseline), html` <span class="muted">${againstBaseline(experiment)}</span>`])}
+${row('Best model', html`${best.learner} <span class="muted block">${clip(describeParams(best.params), 300)}</span>`)}
+${row('Saved as', code(`${model.name}@${model.version}`))}
+${promotion && row('Promotion', `${promotion.promoted ? 'Promoted' : 'Not promoted'} to ${promotion.alias}`)}
+</dl>
+${leaks.length > 0 && flag(['Likely leak: ', code(leaks[0].column ?? 'a feature'), ' nearly decides the target.'])}
+${drifted.length > 0 && flag(`Drift in ${counted(drifted.length, 'feature')}.`)}
+</article>`;
+}
+
+function againstBaseline(experiment: ExperimentResult): string {
+  const { score, baseline } = headlineScore(experiment);
+  if (score === null || baseline === null) return '';
+  const upwards = higherIsBetter(experiment.metric);
+  const gain = upwards ? score - baseline : baseline - score;
+  if (gain <= 0) return '(the model is no better)';
+  return upwards
+    ? `(the model is ${formatScore(gain)} higher)`
+    : `(the model is ${formatShare(gain / baseline)} lower)`;
+}
+
+function warningList(warnings: Warning[], allowance: Allowance): Html {
+  if (warnings.length === 0) return html`<p class="muted">No warnings.</p>`;
+  const items = warnings
+    .toSorted((a, b) => Number(isLeak(b)) - Number(isLeak(a)))
+    .slice(0, allowance.rows)
+    .map(
+      (warning) =>
+        html`<li><strong>${clip(warning.code)}</strong>${
+          warning.experiment && html` <span class="muted">in ${clip(warning.experiment)}</span>`
+        }<span class="block">${clip(warning.message, 800)}</span></li>`,
+    );
+  const more = items.slice(OPEN_WARNINGS);
+  return html`<h3>${counted(warnings.length, 'warning')}</h3>
+<ul class="warnings">${items.slice(0, OPEN_WARNINGS)}</ul>
+${
+  more.length > 0 &&
+  disclosure('More warnings', [
+    html`<ul class="warnings">${more}</ul>`,
+    leftOut(warnings.length - items.length),
+  ])
+}`;
+}
