@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { openStore } from '../../src/store/open.js';
 import { startAzurite } from '../support/azurite.js';
+import { startWorker } from './processes.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'fanfold-store-'));
 let azurite;
@@ -25,9 +26,9 @@ const text = (content) => content && Buffer.from(content).toString();
 const keysOf = (rows) => rows.map((row) => row.key);
 
 describe.each([
-  ['folder', () => folder],
-  ['Azure', () => azurite.connectionString],
-])('the %s store', (_, location) => {
+  ['folder', () => folder, 300],
+  ['Azure', () => azurite.connectionString, 10],
+])('the %s store', (_, location, rounds) => {
   let store;
   let table;
   let blobs;
@@ -190,5 +191,41 @@ describe.each([
       values.map((value, i) => ({ key: `${100 + i}`, value })),
     );
     expect(JSON.stringify((await table.list('json')).map((row) => row.value))).toBe(JSON.stringify(values));
+  });
+
+  it('has one winner for each key, and loses no update, among racing processes', async () => {
+    const locks = store.table('locks');
+    await locks.insert('race', 'counter', { count: 0 });
+    const names = ['a', 'b', 'c'];
+    const workers = await Promise.all(
+      names.map((name) => startWorker(location(), 'race', name, `${rounds}`)),
+    );
+    for (const worker of workers) worker.go();
+    const wins = await Promise.all(workers.map(async (worker) => JSON.parse(await worker.nextLine())));
+
+    expect((await locks.get('race', 'counter')).value.count).toBe(names.length * rounds);
+    for (let i = 0; i < rounds; i++) {
+      const winners = (kind) => names.filter((_, n) => wins[n][kind].includes(i));
+      expect(winners('rows')).toEqual([(await locks.get('race', `key-${i}`)).value.name]);
+      expect(winners('blobs')).toEqual([text(await blobs.read(`race/${i}`))]);
+    }
+  });
+
+  it('shows nothing half-written, and blocks no writer, after kill -9', async () => {
+    const locks = store.table('locks');
+    await locks.insert('killed', 'counter', { count: 0 });
+    const workers = await Promise.all([...'abc'].map((n) => startWorker(location(), 'writeUntilKilled', n)));
+    for (const worker of workers) {
+      worker.go();
+      for (let i = 0; i < 3; i++) await worker.nextLine();
+      await worker.kill();
+    }
+    const written = await listed('killed/');
+    expect(written.length).toBeGreaterThanOrEqual(9);
+    expect(new Set(written.map((blob) => blob.bytes))).toEqual(new Set([8 * 65_536]));
+    const { value, etag } = await locks.get('killed', 'counter');
+    expect(value.count).toBeGreaterThanOrEqual(9);
+    expect(value.padding).toHaveLength(20_000);
+    expect(await locks.replace('killed', 'counter', { count: 0 }, etag)).toBe(true);
   });
 });

@@ -37,18 +37,20 @@ export function azureBlobs(container: ContainerClient): Blobs {
     },
 
     async read(name) {
-      const response = await clientOf(name)
-        .download(0, undefined, { maxRetryRequests: RETRY.retries })
-        .catch(ignoreNotFound);
-      if (!response) return undefined;
-      const content = new Uint8Array(response.contentLength ?? 0);
-      let filled = 0;
-      for await (const chunk of response.readableStreamBody as AsyncIterable<Buffer>) {
-        content.set(chunk, filled);
-        filled += chunk.byteLength;
+      // The SDKs retry a reply that never begins, but not one that breaks off half-way.
+      for (let attempt = 0; ; attempt++) {
+        const response = await clientOf(name).download().catch(ignoreNotFound);
+        if (!response) return undefined;
+        try {
+          return await collect(
+            response.readableStreamBody as AsyncIterable<Buffer>,
+            response.contentLength ?? 0,
+          );
+        } catch (cause) {
+          if (attempt === RETRY.retries)
+            throw new Error(`The download of ${name} keeps breaking off.`, { cause });
+        }
       }
-      if (filled < content.byteLength) throw new Error(`The download of ${name} ended early.`);
-      return content;
     },
 
     exists: async (name) => clientOf(name).exists(),
@@ -70,4 +72,15 @@ export function azureBlobs(container: ContainerClient): Blobs {
 
 function asBuffers(parts: Uint8Array[]): Buffer[] {
   return parts.map((part) => Buffer.from(part.buffer, part.byteOffset, part.byteLength));
+}
+
+async function collect(chunks: AsyncIterable<Buffer>, bytes: number): Promise<Uint8Array> {
+  const content = new Uint8Array(bytes);
+  let filled = 0;
+  for await (const chunk of chunks) {
+    content.set(chunk, filled);
+    filled += chunk.byteLength;
+  }
+  if (filled < bytes) throw new Error(`Only ${filled} of ${bytes} bytes arrived.`);
+  return content;
 }

@@ -8,7 +8,7 @@ import { MARKER_NAME, MARKER_TEXT, parseStored } from '../format.js';
 import type { AzureLocation } from '../location.js';
 import type { Blobs, Store, Table, TableName } from '../store.js';
 import { azureBlobs } from './blobs.js';
-import { hasStatus, RETRY } from './faults.js';
+import { hasStatus, RETRY, retryBrokenReplies } from './faults.js';
 import { azureTable } from './table.js';
 
 const CONTAINER = 'fanfold';
@@ -48,6 +48,7 @@ async function clientsOf(location: AzureLocation, given?: TokenCredential): Prom
   const blobOptions = { retryOptions: { maxTries: retries + 1, ...delays } };
   const tableOptions = {
     retryOptions: { maxRetries: retries, ...delays },
+    additionalPolicies: [{ policy: retryBrokenReplies, position: 'perRetry' as const }],
     allowInsecureConnection: tableEndpoint.startsWith('http:'),
   };
   if (connectionString) {

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { parseStored, STORE_FORMAT } from '../format.js';
 import { encodeKey, encodePrefix, fromFileName, toFileName } from '../names.js';
 import type { Row, Table } from '../store.js';
-import { explainWriteError, linkIfFree, namesIn, unlessMissing } from './files.js';
+import { explainWriteError, hasCode, linkIfFree, namesIn, unlessMissing } from './files.js';
 
 interface Workspace {
   /** Readies the store for a write. */
@@ -15,46 +15,56 @@ interface Workspace {
   scratchPath(): string;
 }
 
-const GENERATION_FILE = /^\d+\.json$/;
+// An etag is `GENERATION.LIFE`, and names the generation's file. LIFE is drawn at insert, so a late writer
+// cannot touch a row that was deleted and begun again. The first file has a fixed name, and stays to hold the key.
+const FIRST_FILE = '1.json';
+const MOST_ATTEMPTS = 100;
+const ETAG = /^(\d+)\.([0-9a-f-]+)$/;
+
+const generationOf = (fileName: string) => Number.parseInt(fileName, 10);
+const isGeneration = (fileName: string) => /^\d.*\.json$/.test(fileName);
 
 export function folderTable<T extends object>(root: string, workspace: Workspace): Table<T> {
   const partitionFolder = (partition: string) => join(root, toFileName(encodeKey(partition)));
   const rowFolder = (partition: string, key: string) =>
     join(partitionFolder(partition), toFileName(encodeKey(key)));
 
-  /** Writes over generation `current`, where 0 is no row at all. */
-  function write(folder: string, current: number, key: string, value: T, etag?: string): boolean {
+  function begin(folder: string, key: string, value: T): boolean {
     workspace.prepare();
-    const text = JSON.stringify({ format: STORE_FORMAT, key, etag: `${current + 1}-${randomUUID()}`, value });
-    const isCurrent = () => (etag ? readRow(folder)?.etag === etag : latestGeneration(folder) === current);
-    try {
-      if (current === 0) mkdirSync(folder, { recursive: true });
-      return commit(folder, current + 1, text, isCurrent);
-    } catch (error) {
-      throw explainWriteError(error, folder);
+    const text = JSON.stringify({ format: STORE_FORMAT, key, etag: `1.${randomUUID()}`, value });
+    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+      makeFolder(folder);
+      const won = commit(folder, FIRST_FILE, text, () => true);
+      if (won !== undefined) return won;
     }
+    throw new Error(`${folder} keeps disappearing.`);
+  }
+
+  function advance(folder: string, key: string, value: T, etag: string): boolean {
+    const [, generation, life] = ETAG.exec(etag) ?? [];
+    if (!life) return false;
+    const next = `${Number(generation) + 1}.${life}`;
+    const text = JSON.stringify({ format: STORE_FORMAT, key, etag: next, value });
+    if (!commit(folder, `${next}.json`, text, () => readRow(folder)?.etag === etag)) return false;
+    prune(folder);
+    return true;
   }
 
   function overwrite(folder: string, key: string, value: T): void {
-    for (let current = 0; !write(folder, current, key, value); ) current = latestGeneration(folder);
+    while (!begin(folder, key, value)) {
+      const current = readRow(folder);
+      if (current && advance(folder, key, value, current.etag)) return;
+    }
   }
 
   return {
-    async insert(partition, key, value) {
-      const folder = rowFolder(partition, key);
-      // A write also fails when the folder is deleted under it, and then the key is free.
-      while (!write(folder, 0, key, value)) if (latestGeneration(folder) > 0) return false;
-      return true;
-    },
+    insert: async (partition, key, value) => begin(rowFolder(partition, key), key, value),
 
     async putAll(partition, rows) {
       for (const { key, value } of rows) overwrite(rowFolder(partition, key), key, value);
     },
 
-    async replace(partition, key, value, etag) {
-      const current = Number.parseInt(etag, 10);
-      return current > 0 && write(rowFolder(partition, key), current, key, value, etag);
-    },
+    replace: async (partition, key, value, etag) => advance(rowFolder(partition, key), key, value, etag),
 
     get: async (partition, key) => readRow<T>(rowFolder(partition, key)),
 
@@ -78,23 +88,20 @@ export function folderTable<T extends object>(root: string, workspace: Workspace
       // Moved first, so that the row goes at once and no older generation shows through.
       const discarded = workspace.scratchPath();
       unlessMissing(() => renameSync(rowFolder(partition, key), discarded));
-      rmSync(discarded, { recursive: true, force: true });
+      rmSync(discarded, { recursive: true, force: true, maxRetries: 3 });
     },
   };
 }
 
-const latestGeneration = (folder: string): number => latestAmong(namesIn(folder));
-
-function latestAmong(names: string[]): number {
-  const generations = names.filter((name) => GENERATION_FILE.test(name));
-  return Math.max(0, ...generations.map((name) => Number.parseInt(name, 10)));
+function latestAmong(names: string[]): string | undefined {
+  return names.filter(isGeneration).sort((a, b) => generationOf(b) - generationOf(a))[0];
 }
 
 function readRow<T>(folder: string): Row<T> | undefined {
   for (;;) {
-    const generation = latestGeneration(folder);
-    if (generation === 0) return undefined;
-    const path = join(folder, `${generation}.json`);
+    const latest = latestAmong(namesIn(folder));
+    if (!latest) return undefined;
+    const path = join(folder, latest);
     const text = unlessMissing(() => readFileSync(path, 'utf8'));
     if (text === undefined) continue; // A newer generation has just replaced it.
     const { key, value, etag } = parseStored<Row<T>>(text, path);
@@ -102,17 +109,20 @@ function readRow<T>(folder: string): Row<T> | undefined {
   }
 }
 
-// Pruning frees old numbers, which a slow writer could then win a second time. So a writer checks the row only
-// once its draft exists, and pruning removes drafts before generations: the slow writer has nothing left to link.
-function commit(folder: string, generation: number, text: string, isCurrent: () => boolean): boolean {
-  const draft = join(folder, `${generation}.${randomUUID()}.draft`);
+/**
+ * Undefined when the folder or the draft went meanwhile.
+ * Pruning frees old names, which a slow writer could win a second time. So a writer checks the row only once
+ * its draft exists, and pruning removes drafts before generations: the slow writer has nothing left to link.
+ */
+function commit(folder: string, name: string, text: string, isCurrent: () => boolean): boolean | undefined {
+  const draft = join(folder, `${generationOf(name)}.${randomUUID()}.draft`);
   try {
-    const won = unlessMissing(() => {
+    return unlessMissing(() => {
       writeFileSync(draft, text);
-      return isCurrent() && linkIfFree(draft, join(folder, `${generation}.json`));
+      return isCurrent() && linkIfFree(draft, join(folder, name));
     });
-    if (won && generation > 1) prune(folder);
-    return won ?? false;
+  } catch (error) {
+    throw explainWriteError(error, folder);
   } finally {
     unlessMissing(() => unlinkSync(draft));
   }
@@ -120,9 +130,17 @@ function commit(folder: string, generation: number, text: string, isCurrent: () 
 
 function prune(folder: string): void {
   const names = namesIn(folder);
-  const latest = latestAmong(names);
-  const outdated = names.filter((name) => Number.parseInt(name, 10) < latest);
-  const drafts = outdated.filter((name) => !GENERATION_FILE.test(name));
-  const generations = outdated.filter((name) => GENERATION_FILE.test(name));
-  for (const name of [...drafts, ...generations]) unlessMissing(() => unlinkSync(join(folder, name)));
+  const latest = generationOf(latestAmong(names) ?? FIRST_FILE);
+  const outdated = names.filter((name) => name !== FIRST_FILE && generationOf(name) < latest);
+  const draftsFirst = outdated.sort((a, b) => Number(isGeneration(a)) - Number(isGeneration(b)));
+  for (const name of draftsFirst) unlessMissing(() => unlinkSync(join(folder, name)));
+}
+
+function makeFolder(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    // ENOENT: another process deleted the row at that moment, and the caller tries again.
+    if (!hasCode(error, 'ENOENT')) throw explainWriteError(error, folder);
+  }
 }
