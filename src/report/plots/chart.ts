@@ -41,7 +41,7 @@ export function drawChart({ x, y, marks, width = CHART_WIDTH, ...chart }: Chart)
     chart.plotHeight ?? (y.scale.type === 'band' ? ROW_HEIGHT * y.ticks.length + 10 : PLOT_HEIGHT);
 
   const svg = Plot.plot({
-    document: parseHTML('').document,
+    document: parseHTML('<html></html>').document,
     width,
     height: Math.round(marginTop + plotHeight + marginBottom),
     marginTop,
