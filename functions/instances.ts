@@ -1,0 +1,29 @@
+// The two things that we ask of the Durable client, without its traps.
+import type { DurableClient, DurableOrchestrationStatus } from 'durable-functions';
+import { messageOf } from '../src/support/errors.js';
+import { pipelineFunction } from './names.js';
+
+export type InstanceClient = Pick<DurableClient, 'getStatus' | 'startNew'>;
+
+export async function findInstance(
+  client: InstanceClient,
+  id: string,
+): Promise<DurableOrchestrationStatus | undefined> {
+  try {
+    return await client.getStatus(id);
+  } catch (error) {
+    // The client tells an unknown id from a fault only by its message.
+    if (messageOf(error).includes('replied with HTTP 404')) return undefined;
+    throw error;
+  }
+}
+
+/** Safe to repeat, which `startNew` is not: it throws on a running id, and runs a finished one again. */
+export async function startPipeline(client: InstanceClient, pipeline: string, id: string): Promise<void> {
+  if (await findInstance(client, id)) return;
+  try {
+    await client.startNew(pipelineFunction(pipeline), { instanceId: id });
+  } catch (error) {
+    if (!(await findInstance(client, id))) throw error;
+  }
+}
