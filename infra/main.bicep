@@ -1,0 +1,105 @@
+targetScope = 'subscription'
+
+@description('Names the resource group, and seeds the names of everything in it.')
+@minLength(1)
+@maxLength(64)
+param environmentName string
+
+@description('A region that offers Flex Consumption. Azure Open Datasets is in eastus.')
+param location string
+
+@description('When the timer ticks: NCRONTAB with six fields, in UTC.')
+param schedule string = '0 0 2 * * *'
+
+@description('The recipe that each tick runs. Empty for none.')
+param recipe string = ''
+
+@description('A source for that recipe, in place of its own.')
+param recipeSource string = ''
+
+@description('Memory of an instance. 2048 comes with one core, and 4096 with two.')
+@allowed([2048, 4096])
+param instanceMemoryMB int = 2048
+
+@description('The most instances to scale out to. Each runs one activity at a time.')
+@minValue(1)
+@maxValue(1000)
+param maximumInstanceCount int = 100
+
+@description('Durable instances that stay warm. They start runs sooner, and are billed while idle.')
+@minValue(0)
+param alwaysReadyInstances int = 0
+
+@description('URL prefixes that a spec may read, separated by commas. Empty for Open Datasets and the data container.')
+param allowedSources string = ''
+
+@description('How many runs may be in progress at once.')
+@minValue(1)
+param maxConcurrentRuns int = 8
+
+@description('The object id of a person or pipeline that may upload data and use the store from the command line.')
+param operatorId string = ''
+
+var suffix = uniqueString(subscription().id, environmentName, location)
+var tags = { 'azd-env-name': environmentName }
+
+resource group 'Microsoft.Resources/resourceGroups@2025-04-01' = {
+  name: 'rg-${environmentName}'
+  location: location
+  tags: tags
+}
+
+module storage 'modules/storage.bicep' = {
+  scope: group
+  params: { name: 'stfanfold${suffix}', location: location, tags: tags }
+}
+
+module monitoring 'modules/monitoring.bicep' = {
+  scope: group
+  params: { suffix: suffix, location: location, tags: tags }
+}
+
+module identity 'modules/identity.bicep' = {
+  scope: group
+  params: {
+    name: 'id-fanfold-${suffix}'
+    location: location
+    tags: tags
+    storageName: storage.outputs.name
+    insightsName: monitoring.outputs.name
+    operatorId: operatorId
+  }
+}
+
+module app 'modules/app.bicep' = {
+  scope: group
+  params: {
+    suffix: suffix
+    location: location
+    tags: tags
+    identityId: identity.outputs.id
+    identityClientId: identity.outputs.clientId
+    storageName: storage.outputs.name
+    insightsName: monitoring.outputs.name
+    packageContainerUrl: storage.outputs.packageContainerUrl
+    instanceMemoryMB: instanceMemoryMB
+    maximumInstanceCount: maximumInstanceCount
+    alwaysReadyInstances: alwaysReadyInstances
+    fanfoldSettings: {
+      FANFOLD_STORE: storage.outputs.blobEndpoint
+      FANFOLD_ALLOWED_SOURCES: allowedSources
+      FANFOLD_MAX_CONCURRENT_RUNS: string(maxConcurrentRuns)
+      FANFOLD_SCHEDULE: schedule
+      FANFOLD_RECIPE: recipe
+      FANFOLD_RECIPE_SOURCE: recipeSource
+      FANFOLD_THREADS: string(instanceMemoryMB / 2048)
+      FANFOLD_RETRY_SECONDS: '5'
+    }
+  }
+}
+
+output AZURE_RESOURCE_GROUP string = group.name
+output APP_NAME string = app.outputs.name
+output APP_URL string = app.outputs.url
+output STORE_URL string = storage.outputs.blobEndpoint
+output DATA_URL string = storage.outputs.dataContainerUrl
