@@ -1,0 +1,86 @@
+// A column has room for a whole block, so an elementwise loop may run a little past `rows`. A sum never does.
+
+export function fill(column: usize, value: f64, rows: i32): void {
+  const values = f64x2.splat(value);
+  for (const end = column + (rows << 3); column < end; column += 32) {
+    v128.store(column, values);
+    v128.store(column, values, 16);
+  }
+}
+
+/** Subtracts the mean. A missing value becomes 0, which imputes the mean. */
+export function centre(column: usize, mean: f64, rows: i32): void {
+  const means = f64x2.splat(mean);
+  for (let at = column, end = column + (rows << 3); at < end; at += 16) {
+    const values = f64x2.sub(v128.load(at), means);
+    v128.store(at, v128.and(values, f64x2.eq(values, values)));
+  }
+}
+
+/** Appends one more digit, in base `levels`, to each row's 16-bit cell number. */
+export function combineCodes(cells: usize, codes: usize, levels: i32, rows: i32): void {
+  const base = i16x8.splat(<i16>levels);
+  for (let at: usize = 0, end = <usize>(rows << 1); at < end; at += 16) {
+    v128.store(cells + at, i16x8.add(i16x8.mul(v128.load(cells + at), base), v128.load(codes + at)));
+  }
+}
+
+export function addScaled(totals: usize, column: usize, weight: f64, rows: i32): void {
+  const weights = f64x2.splat(weight);
+  for (const end = totals + (rows << 3); totals < end; totals += 64, column += 64) {
+    v128.store(totals, f64x2.add(v128.load(totals), f64x2.mul(v128.load(column), weights)));
+    v128.store(totals, f64x2.add(v128.load(totals, 16), f64x2.mul(v128.load(column, 16), weights)), 16);
+    v128.store(totals, f64x2.add(v128.load(totals, 32), f64x2.mul(v128.load(column, 32), weights)), 32);
+    v128.store(totals, f64x2.add(v128.load(totals, 48), f64x2.mul(v128.load(column, 48), weights)), 48);
+  }
+}
+
+/** totals[row] += table[cells[row]] */
+export function addLookups(totals: usize, table: usize, cells: usize, rows: i32): void {
+  for (const end = cells + (rows << 1); cells < end; cells += 2, totals += 8) {
+    store<f64>(totals, load<f64>(totals) + load<f64>(table + ((<usize>load<u16>(cells)) << 3)));
+  }
+}
+
+/** table[cells[row]] += values[row] */
+export function scatter(table: usize, values: usize, cells: usize, rows: i32): void {
+  for (const end = cells + (rows << 1); cells < end; cells += 2, values += 8) {
+    const entry = table + ((<usize>load<u16>(cells)) << 3);
+    store<f64>(entry, load<f64>(entry) + load<f64>(values));
+  }
+}
+
+export function dot(a: usize, b: usize, rows: i32): f64 {
+  const end = a + (rows << 3);
+  // Four running sums hide the latency of an addition.
+  let first = f64x2.splat(0);
+  let second = first;
+  let third = first;
+  let fourth = first;
+  for (; a + 64 <= end; a += 64, b += 64) {
+    first = f64x2.add(first, f64x2.mul(v128.load(a), v128.load(b)));
+    second = f64x2.add(second, f64x2.mul(v128.load(a, 16), v128.load(b, 16)));
+    third = f64x2.add(third, f64x2.mul(v128.load(a, 32), v128.load(b, 32)));
+    fourth = f64x2.add(fourth, f64x2.mul(v128.load(a, 48), v128.load(b, 48)));
+  }
+  let total = sumOfLanes(f64x2.add(f64x2.add(first, second), f64x2.add(third, fourth)));
+  for (; a < end; a += 8, b += 8) total += load<f64>(a) * load<f64>(b);
+  return total;
+}
+
+export function sum(values: usize, rows: i32): f64 {
+  const end = values + (rows << 3);
+  let first = f64x2.splat(0);
+  let second = first;
+  for (; values + 32 <= end; values += 32) {
+    first = f64x2.add(first, v128.load(values));
+    second = f64x2.add(second, v128.load(values, 16));
+  }
+  let total = sumOfLanes(f64x2.add(first, second));
+  for (; values < end; values += 8) total += load<f64>(values);
+  return total;
+}
+
+function sumOfLanes(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}

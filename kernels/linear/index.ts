@@ -1,0 +1,3 @@
+// Vector operations on one block of rows. Arguments of type usize are addresses in the kernel's memory.
+export { addLookups, addScaled, centre, combineCodes, dot, fill, scatter, sum } from './columns';
+export { logisticLoss, softmaxLoss } from './losses';

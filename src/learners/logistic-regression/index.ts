@@ -1,0 +1,39 @@
+import type { Learner } from '../learner.js';
+import { familyMethods } from '../linear/family.js';
+import { costOfPasses, refuseTooWide } from '../linear/size.js';
+import { fitLogistic, solverRuns } from './fit.js';
+import { type LogisticParams, logisticParams, penaltyOf } from './params.js';
+
+/** Most fits converge in about this many passes, whatever maxIter allows. */
+const USUAL_PASSES = 50;
+
+export const logisticRegression: Learner<LogisticParams> = {
+  tasks: ['classification'],
+  params: logisticParams,
+  ...familyMethods(fitLogistic),
+  refuse(params, size) {
+    const { regType, elasticNetParam, threshold } = params;
+    if (regType && elasticNetParam !== 0 && !(regType === 'l1' && elasticNetParam === 1)) {
+      return `regType ${regType} contradicts elasticNetParam ${elasticNetParam}. Give only one of them.`;
+    }
+    if (size.classes > 2 && threshold !== 0.5) {
+      return `threshold applies to two classes, and this target has ${size.classes}. Leave it out.`;
+    }
+    return refuseTooWide(params, size);
+  },
+  complexity(params) {
+    const { l1, l2 } = penaltyOf(params);
+    return -(l1 + l2 / 2);
+  },
+  estimate(members, size) {
+    const longest = (group: number[]): number => Math.max(...group.map((member) => members[member].maxIter));
+    return costOfPasses(size, {
+      maxCategories: members[0].maxCategories,
+      passes: solverRuns(members).reduce(
+        (total, group) => total + Math.min(longest(group) + 2, USUAL_PASSES),
+        0,
+      ),
+      vectors: 4 * Math.max(...members.map((params) => params.corrections)) + 12,
+    });
+  },
+};

@@ -1,0 +1,66 @@
+import { outputsPerRow } from '../../features/matrix.js';
+import type { Tree, TreeEnsemble } from '../fitted.js';
+import type { StandIn } from './columns.js';
+import type { PackageForest, PackageNode } from './package.js';
+
+/** As in the package, a regression forest averages its trees, and a classifier's trees each cast one vote. */
+export function convertTrees(forest: PackageForest, standIns: StandIn[], classes: number): Tree[] {
+  return forest.estimators.map(({ root }, index) =>
+    convertTree(root, forest.indexes[index], standIns, classes),
+  );
+}
+
+export function ensembleOf(trees: Tree[], classes: number, importances: number[]): TreeEnsemble {
+  const base = new Array<number>(outputsPerRow(classes)).fill(0);
+  return { form: 'trees', link: 'identity', base, scale: 1 / trees.length, trees, importances };
+}
+
+function convertTree(root: PackageNode, features: number[], standIns: StandIn[], classes: number): Tree {
+  const tree: Tree = {
+    feature: [],
+    threshold: [],
+    missingLeft: [],
+    left: [],
+    right: [],
+    leftLevels: [],
+    leaves: [],
+  };
+  let leaves = 0;
+  const add = ({ left, right, splitColumn, splitValue, distribution }: PackageNode): number => {
+    if (!left || !right) {
+      tree.leaves.push(...leafValues(distribution, classes));
+      return ~leaves++;
+    }
+    const split = tree.feature.push(features[splitColumn]) - 1;
+    const standIn = standIns[features[splitColumn]];
+    if (standIn.kind === 'numeric') {
+      tree.threshold.push(nextBelow(splitValue));
+      tree.missingLeft.push(+(standIn.fill < splitValue));
+    } else {
+      const levels = [...standIn.ranks.keys()].filter((level) => standIn.ranks[level] < splitValue);
+      tree.threshold.push(tree.leftLevels.push(levels) - 1);
+      tree.missingLeft.push(+(standIn.ranks[0] < splitValue));
+    }
+    tree.left.push(0);
+    tree.right.push(0);
+    tree.left[split] = add(left);
+    tree.right[split] = add(right);
+    return split;
+  };
+  add(root);
+  return tree;
+}
+
+function leafValues(distribution: PackageNode['distribution'], classes: number): number[] {
+  if (typeof distribution === 'number') return [distribution];
+  const [, vote] = distribution.maxRowIndex(0);
+  return classes === 2 ? [vote] : Array.from({ length: classes }, (_, k) => +(k === vote));
+}
+
+/** The largest double below a value, which turns the package's `<` into our `<=`. */
+function nextBelow(value: number): number {
+  if (value === 0) return -Number.MIN_VALUE;
+  const double = Float64Array.of(value);
+  new BigInt64Array(double.buffer)[0] += value > 0 ? -1n : 1n;
+  return double[0];
+}
