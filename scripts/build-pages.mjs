@@ -18,7 +18,11 @@ if (!isUpToDate()) {
   const { build } = await import('esbuild');
   const { metafile } = await build({
     absWorkingDir: fromRoot(),
-    entryPoints: [{ in: 'src/report/report.css', out: 'report' }],
+    entryPoints: [
+      { in: 'src/report/report.css', out: 'report' },
+      { in: 'src/dashboard/client/dashboard.css', out: 'dashboard' },
+      { in: 'src/dashboard/client/main.ts', out: 'dashboard' },
+    ],
     outdir: 'dist/pages',
     bundle: true,
     minify: true,

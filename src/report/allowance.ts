@@ -20,8 +20,8 @@ export const MAX_REPORT_BYTES = 2_000_000;
 export const ALLOWANCES: Allowance[] = [
   { experiments: 8, parameterPlots: 12, points: 1000, rows: 3000, specCharacters: 200_000 },
   { experiments: 12, parameterPlots: 6, points: 400, rows: 100, specCharacters: 100_000 },
-  { experiments: 24, parameterPlots: 2, points: 120, rows: 24, specCharacters: 50_000 },
-  { experiments: 3, parameterPlots: 2, points: 120, rows: 20, specCharacters: 20_000 },
+  { experiments: 20, parameterPlots: 2, points: 120, rows: 24, specCharacters: 50_000 },
+  { experiments: 8, parameterPlots: 2, points: 120, rows: 20, specCharacters: 20_000 },
 ];
 
 /** At most `count` of the items, evenly spread, with the first and the last. */

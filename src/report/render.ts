@@ -20,7 +20,7 @@ export async function renderReport(result: RunResult, details: RunDetails): Prom
   const title = titleOf(result, details);
   const first = ALLOWANCES.findIndex(({ experiments }) => experiments >= result.experiments.length);
   let page = '';
-  for (const allowance of ALLOWANCES.slice(first < 0 ? -2 : first)) {
+  for (const allowance of ALLOWANCES.slice(first)) {
     page = await htmlDocument({
       title: `${title} · Fanfold report`,
       styles,

@@ -3,12 +3,11 @@ import type { DataPlot, RunDetails } from '../../runs/details.js';
 import type { RowCounts, RunResult } from '../../runs/result.js';
 import { type Allowance, thin } from '../allowance.js';
 import { counted, formatCount, formatShare } from '../format.js';
-import { type Content, code, facts, figure, figureGrid, type Html, leftOut, table } from '../html.js';
+import { type Content, code, facts, figure, figureGrid, type Html, table } from '../html.js';
 import { barRows, countBars, histogramFigure } from '../plots/bars.js';
 import { boxFigure } from '../plots/boxes.js';
 import { scatterFigure } from '../plots/scatter.js';
 
-const MAX_PLOTS = 24;
 const MAX_RULE_BARS = 12;
 
 export function dataSection({ rows }: RunResult, { plots }: RunDetails, allowance: Allowance): Html {
@@ -25,21 +24,19 @@ export function dataSection({ rows }: RunResult, { plots }: RunDetails, allowanc
 ${facts(counts.flatMap(([label, count]) => (typeof count === 'number' ? [[label, formatCount(count)]] : [])))}
 ${droppedRows(rows, allowance)}
 ${plots.length > 0 && html`<h3>The training rows</h3>`}
-${figureGrid(plots.slice(0, MAX_PLOTS).map((plot) => dataFigure(plot, allowance)))}
-${leftOut(plots.length - MAX_PLOTS)}
+${figureGrid(plots.map((plot) => dataFigure(plot, allowance)))}
 </section>`;
 }
 
 function droppedRows({ dropped, read, kept }: RowCounts, allowance: Allowance): Content {
-  const rules = Object.entries(dropped)
-    .map(([label, value], index) => ({ label, value, number: index + 1 }))
-    .toSorted((a, b) => b.value - a.value);
+  const rules = Object.entries(dropped).map(([label, value], index) => ({ label, value, number: index + 1 }));
   if (rules.length === 0) return html`<p class="muted">No row was dropped.</p>`;
   // Rules are SQL, too long for an axis, so the table names them and the plot uses their numbers.
   const bars = rules
     .filter(({ value }) => value > 0)
+    .sort((a, b) => b.value - a.value)
     .slice(0, MAX_RULE_BARS)
-    .map(({ number, value }) => ({ label: `Rule ${number}`, value }));
+    .map(({ number, value }) => ({ label: String(number), value }));
   const list = table(
     [
       { heading: 'Rule', numeric: true, cell: ({ number }) => String(number) },

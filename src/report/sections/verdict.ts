@@ -8,20 +8,18 @@ import { clip, counted, describeParams, formatScore, formatShare, metricLabel } 
 import { type Content, code, disclosure, type Html, leftOut } from '../html.js';
 import { headlineScore } from '../ranking.js';
 
-const MAX_CARDS = 100;
 const OPEN_WARNINGS = 6;
 
 const isLeak = (warning: Warning): boolean => warning.code === 'leakage';
 
 export function verdictSection({ experiments, warnings }: RunResult, allowance: Allowance): Html {
-  const cards = experiments.slice(0, MAX_CARDS).map((experiment) => {
+  const cards = experiments.map((experiment) => {
     const leaks = warnings.filter((warning) => isLeak(warning) && warning.experiment === experiment.name);
     return card(experiment, leaks);
   });
   return html`<section id="verdict">
 <h2>Verdict</h2>
 <div class="cards">${cards}</div>
-${leftOut(experiments.length - MAX_CARDS)}
 ${warningList(warnings, allowance)}
 </section>`;
 }

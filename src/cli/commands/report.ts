@@ -1,0 +1,55 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Command } from 'commander';
+import type { RunBook } from '../../runs/run-book.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import { type StoreOptions, withStoreOptions } from '../options.js';
+import { printJson, printText } from '../output.js';
+
+const PAGE_SIZE = 50;
+
+export function register(program: Command): void {
+  withStoreOptions(program.command('report'))
+    .description("write a run's report as one self-contained HTML file")
+    .argument('[run-id]', 'a run id, or latest for the newest run that succeeded', 'latest')
+    .option('--out <file>', 'where to write it (default: fanfold-report-RUN_ID.html)')
+    .action(writeReport);
+}
+
+async function writeReport(given: string, options: StoreOptions & { out?: string }): Promise<void> {
+  const [{ openStore }, { RunBook }] = await Promise.all([
+    import('../../store/open.js'),
+    import('../../runs/run-book.js'),
+  ]);
+  const store = await openStore(options.store);
+  const runs = new RunBook(store);
+  const runId = given === 'latest' ? await latestSuccess(runs, store.location) : given;
+  const [result, details] = await Promise.all([runs.result(runId), runs.details(runId)]);
+  const { renderReport } = await import('../../report/render.js');
+  const page = await renderReport(result, details);
+
+  const out = resolve(options.out ?? `fanfold-report-${runId}.html`);
+  try {
+    await mkdir(dirname(out), { recursive: true });
+    await writeFile(out, page);
+  } catch (error) {
+    throw new InputError('bad-output', `Cannot write ${out}: ${messageOf(error)}. Give --out another file.`);
+  }
+  if (options.json) printJson({ runId, out, bytes: Buffer.byteLength(page) });
+  else printText(`Wrote the report of run ${runId}. Open it in a browser:\n${pathToFileURL(out)}`);
+}
+
+async function latestSuccess(runs: RunBook, location: string): Promise<string> {
+  let after: string | undefined;
+  do {
+    const page = await runs.list({ after, limit: PAGE_SIZE });
+    const found = page.find(({ status }) => status === 'succeeded');
+    if (found) return found.runId;
+    after = page[PAGE_SIZE - 1]?.runId;
+  } while (after);
+  throw new InputError(
+    'not-found',
+    `No run in ${location} has succeeded yet. Start one with "fanfold run", or choose another --store.`,
+  );
+}
