@@ -1,0 +1,66 @@
+// Holds the number of runs started over HTTP to a limit, across every instance that shares the store.
+import pLimit from 'p-limit';
+import type { RunBook } from '../runs/run-book.js';
+import { newRunId } from '../runs/run-id.js';
+import type { Store, Table } from '../store/store.js';
+import { InputError } from '../support/errors.js';
+import { counted } from '../support/format.js';
+
+interface Seat {
+  runId: string;
+  /** Requests with the same ticket share a seat. */
+  ticket: string;
+  takenAt: number;
+}
+
+const [PARTITION, KEY] = ['admission', 'http'];
+
+/** A seat whose run was never recorded is given up after this long. */
+const UNRECORDED_MS = 60_000;
+
+/** The seats are one row, written conditionally. A seat is free once its run has ended, so none can leak. */
+export class Admission {
+  private readonly rows: Table<{ format: 1; seats: Seat[] }>;
+  private readonly book: RunBook;
+  private readonly limit: number;
+  /** Requests of one process would only make each other's writes fail. */
+  private readonly inTurn = pLimit(1);
+
+  constructor(store: Store, book: RunBook, limit: number) {
+    this.rows = store.table('locks');
+    this.book = book;
+    this.limit = limit;
+  }
+
+  /** The id under which the new run may be recorded. */
+  admit(ticket: string): Promise<string> {
+    return this.inTurn(async () => {
+      for (;;) {
+        const row = await this.rows.get(PARTITION, KEY);
+        const own = row?.value.seats.find((seat) => seat.ticket === ticket);
+        const seats = await this.stillTaken(row?.value.seats ?? []);
+        if (own && seats.includes(own)) return own.runId;
+        if (seats.length >= this.limit) {
+          throw new InputError(
+            'too-many-runs',
+            `This server takes ${counted(this.limit, 'run')} at a time. ` +
+              'Wait for one to end, cancel one, or raise FANFOLD_MAX_CONCURRENT_RUNS.',
+          );
+        }
+        const runId = newRunId();
+        const value = { format: 1 as const, seats: [...seats, { runId, ticket, takenAt: Date.now() }] };
+        const written = row
+          ? await this.rows.replace(PARTITION, KEY, value, row.etag)
+          : await this.rows.insert(PARTITION, KEY, value);
+        if (written) return runId;
+      }
+    });
+  }
+
+  private async stillTaken(seats: Seat[]): Promise<Seat[]> {
+    const runs = await Promise.all(seats.map(({ runId }) => this.book.find(runId)));
+    return seats.filter(({ takenAt }, index) =>
+      runs[index] ? runs[index].status === 'running' : Date.now() - takenAt < UNRECORDED_MS,
+    );
+  }
+}

@@ -1,0 +1,69 @@
+// The HTTP API, which the Functions app and `fanfold serve` both mount. Each host adds its own guard.
+import { Hono } from 'hono';
+import { z } from 'zod';
+import { InputError, redact } from '../support/errors.js';
+import { API_LIMITS } from './limits.js';
+import { openApiDocument } from './openapi.js';
+import { problemResponse } from './problem.js';
+import { type ApiContext, type ApiOptions, type Route, route } from './route.js';
+import { modelRoutes } from './routes/models.js';
+import { pageRoutes } from './routes/pages.js';
+import { runRoutes } from './routes/runs.js';
+
+const ROUTE_GROUPS: ((context: ApiContext) => Route[])[] = [runRoutes, modelRoutes, pageRoutes];
+
+const HEADERS = {
+  'Cache-Control': 'no-store',
+  'Referrer-Policy': 'no-referrer',
+  'X-Content-Type-Options': 'nosniff',
+  'X-Frame-Options': 'DENY',
+};
+
+export function createApi(options: ApiOptions): Hono {
+  const context: ApiContext = {
+    ...options,
+    access: { ...options.access, allow: options.access.allow ?? [] },
+    maxConcurrentRuns: options.maxConcurrentRuns ?? API_LIMITS.concurrentRuns,
+    ownsRuns: options.ownsRuns ?? false,
+    basePath: options.basePath ?? '/api',
+    logError: options.logError ?? console.error,
+  };
+  const routes: Route[] = [
+    ...ROUTE_GROUPS.flatMap((group) => group(context)),
+    route({
+      method: 'get',
+      path: '/openapi.json',
+      operationId: 'getOpenApi',
+      summary: 'This document',
+      reply: z.looseObject({ openapi: z.string() }),
+      handle: async () => openApiDocument(routes, context.basePath),
+    }),
+  ];
+
+  const app = new Hono({ strict: false });
+  app.use(async (http, next) => {
+    await next();
+    for (const [name, value] of Object.entries(HEADERS)) http.res.headers.set(name, value);
+  });
+  for (const { method, path, respond } of routes) app[method](honoPath(path), respond);
+  for (const path of new Set(routes.map((route) => route.path))) {
+    const Allow = routes
+      .flatMap((route) => (route.path === path ? route.method.toUpperCase() : []))
+      .join(', ');
+    const error = new InputError('method-not-allowed', `${path} takes ${Allow}.`);
+    app.all(honoPath(path), () => problemResponse(error, { Allow }));
+  }
+  app.notFound(() =>
+    problemResponse(
+      new InputError('not-found', `There is no such route. See ${context.basePath}/openapi.json.`),
+    ),
+  );
+  app.onError((error, { req }) => {
+    const response = problemResponse(error);
+    if (response.status >= 500) context.logError(redact(`${req.method} ${req.path}: ${error.stack}`));
+    return response;
+  });
+  return app;
+}
+
+const honoPath = (path: string): string => `/api${path.replace(/\{(\w+)\}/g, ':$1')}`;

@@ -1,0 +1,11 @@
+/** What a request may ask for, beyond the limits of a spec. Past one, it gets a 4xx at once. */
+export const API_LIMITS = {
+  jsonBytes: 1_000_000,
+  /** YAML takes far longer to parse than JSON, and does so on the event loop. */
+  yamlBytes: 100_000,
+  nesting: 16,
+  pageSize: 200,
+  idempotencyKeyLength: 255,
+  /** The default of FANFOLD_MAX_CONCURRENT_RUNS. */
+  concurrentRuns: 8,
+} as const;

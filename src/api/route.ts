@@ -1,0 +1,85 @@
+// A route is declared once. The same schemas check its requests and describe it in the OpenAPI document.
+import type { Context } from 'hono';
+import type { z } from 'zod';
+import type { SourceAccess } from '../data/types.js';
+import { checkValue, specError } from '../spec/issues.js';
+import type { Store } from '../store/store.js';
+import { InputError } from '../support/errors.js';
+import { type BodyFormat, readBody } from './body.js';
+
+export interface ApiOptions {
+  store: Store;
+  /** With no `allow` list, no source is allowed. */
+  access: SourceAccess;
+  /** Starts the pipeline of a run that is already recorded. It may be called twice for one run. */
+  launch(runId: string): Promise<void>;
+  maxConcurrentRuns?: number;
+  /** True when `launch` drives runs in this process, so that they are failed if it dies. */
+  ownsRuns?: boolean;
+  /** Where clients see the routes, for links. Requests always arrive under `/api`. */
+  basePath?: string;
+  /** Hears of the faults behind a 5xx, with secrets hidden. Default: `console.error`. */
+  logError?(message: string): void;
+}
+
+export type ApiContext = Required<ApiOptions>;
+
+interface Description<Query, Shape, Body> {
+  method: 'get' | 'post';
+  /** Below `/api`, with parameters in braces: `/runs/{id}`. */
+  path: string;
+  operationId: string;
+  summary: string;
+  query?: z.ZodObject & z.ZodType<Query>;
+  headers?: z.ZodObject;
+  /** `parse` stands in for a plain check against `schema`, where there are more rules. */
+  body?: BodyFormat & { schema: z.ZodType<Shape>; parse?(value: unknown): Body };
+  /** The schema of the JSON reply, or `html`. */
+  reply: z.ZodType | 'html';
+  status?: 200 | 202;
+  /** Needs no function key. */
+  anonymous?: boolean;
+}
+
+interface Input<Query, Body> {
+  params: Record<string, string>;
+  query: Query;
+  body: Body;
+  /** For headers, in and out. */
+  http: Context;
+}
+
+export interface Route extends Description<unknown, unknown, unknown> {
+  respond(http: Context): Promise<Response>;
+}
+
+/** `handle` gets checked input, and returns the reply's value: an object, or the text of a page. */
+export function route<Query, Shape, Body = Shape>(
+  declaration: Description<Query, Shape, Body> & {
+    handle(input: Input<Query, NoInfer<Body>>): Promise<object | string>;
+  },
+): Route {
+  const { handle, ...description } = declaration;
+  const { query, headers, body, status = 200 } = declaration;
+  const parseBody = body && (body.parse ?? ((value: unknown) => checked(body.schema, value)));
+  return {
+    ...description,
+    async respond(http) {
+      if (headers) checked(headers, http.req.header());
+      const reply = await handle({
+        params: http.req.param(),
+        query: (query && checked(query, http.req.query())) as Query,
+        body: (body && parseBody?.(await readBody(http.req.raw, body))) as Body,
+        http,
+      });
+      return typeof reply === 'string' ? http.html(reply, status) : http.json(reply, status);
+    },
+  };
+}
+
+function checked<T>(schema: z.ZodType<T>, value: unknown): T {
+  const result = checkValue(schema, value);
+  if (!result.issues) return result.value;
+  const { message, issues } = specError(result.issues);
+  throw new InputError('bad-request', message, issues);
+}

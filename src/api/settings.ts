@@ -1,0 +1,60 @@
+// The settings that the Functions app and `fanfold serve` share. An empty one takes its default.
+import { realpathSync } from 'node:fs';
+import { isUrl, splitSecret } from '../data/source.js';
+import type { SourceAccess } from '../data/types.js';
+import type { Store } from '../store/store.js';
+import { InputError } from '../support/errors.js';
+import { API_LIMITS } from './limits.js';
+
+const OPEN_DATASETS = 'https://azureopendatastorage.blob.core.windows.net/';
+const DATA_CONTAINER = 'data';
+
+/** Stands for the default sources in a list, so that a list can add to them. */
+export const DEFAULT_SOURCES = 'default';
+
+export interface ServiceSettings {
+  /** URL prefixes and local folders. A URL may carry a SAS token, so these are never shown as they are. */
+  allowedSources: string[];
+  maxConcurrentRuns: number;
+}
+
+export function readSettings(env: Record<string, string | undefined> = process.env): ServiceSettings {
+  const runs = env.FANFOLD_MAX_CONCURRENT_RUNS?.trim() || String(API_LIMITS.concurrentRuns);
+  if (!/^[1-9]\d{0,2}$/.test(runs)) {
+    throw new InputError('bad-setting', 'FANFOLD_MAX_CONCURRENT_RUNS must be a whole number from 1 to 999.');
+  }
+  // A SAS token may hold a comma, as in spr=https,http, so within a query one counts only before a new entry.
+  const sources = (env.FANFOLD_ALLOWED_SOURCES ?? '')
+    .split(/[;\n]|\s+(?=[a-z]+:\/\/)|,(?!https?(?:[&,;\s]|$))/)
+    .map((entry) => entry.trim())
+    .filter(Boolean);
+  return {
+    allowedSources: sources.length > 0 ? sources : [DEFAULT_SOURCES],
+    maxConcurrentRuns: Number(runs),
+  };
+}
+
+/** What a spec that arrived over HTTP may read. */
+export function sourceAccess(settings: Pick<ServiceSettings, 'allowedSources'>, store: Store): SourceAccess {
+  const own = store.account;
+  const defaults = [OPEN_DATASETS, ...(own ? [`${own.blobEndpoint}/${DATA_CONTAINER}/`] : [])];
+  const entries = settings.allowedSources
+    .flatMap((entry) => (entry === DEFAULT_SOURCES ? defaults : [entry]))
+    .map(splitSecret);
+  return {
+    allow: entries.map(({ path }) => (isUrl(path) ? path : realFolder(path))),
+    signedUrls: entries.flatMap(({ signedUrl }) => signedUrl ?? []),
+    own,
+  };
+}
+
+function realFolder(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    throw new InputError(
+      'bad-setting',
+      `The allowed source "${path.split(/[?&=]/)[0]}" is neither a URL nor a path that exists.`,
+    );
+  }
+}

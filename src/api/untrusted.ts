@@ -1,0 +1,59 @@
+// The checks that a spec from the network passes before it is recorded.
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isUnder, parseBlobUrl } from '../data/files/location.js';
+import { checkSourceAllowed, listShards } from '../data/listing.js';
+import { isUrl, splitSecret } from '../data/source.js';
+import type { SourceAccess } from '../data/types.js';
+import { LIMITS } from '../spec/limits.js';
+import { checkExpressions } from '../spec/parse.js';
+import type { Spec } from '../spec/schema.js';
+import { fieldError, InputError } from '../support/errors.js';
+import { formatCount } from '../support/format.js';
+
+const PATH_FIELD = 'source.path';
+const COUNTING_MS = 3000;
+
+/** Returns the spec to record, in which a local path is absolute. */
+export async function checkUntrustedSpec(spec: Spec, access: SourceAccess): Promise<Spec> {
+  const given = spec.source.path;
+  if (splitSecret(given).signedUrl) {
+    throw fieldError(
+      'source-not-allowed',
+      PATH_FIELD,
+      "must not carry a SAS token, as a run's spec is stored. " +
+        "Put the signed URL in the server's FANFOLD_ALLOWED_SOURCES, and send it here without its query.",
+    );
+  }
+  const path = isUrl(given) ? given : resolve(given);
+  try {
+    await checkSourceAllowed(path, access);
+  } catch (error) {
+    throw error instanceof InputError && error.issues.length === 0
+      ? fieldError(error.code, PATH_FIELD, error.message)
+      : error;
+  }
+  await checkExpressions(spec);
+  const source = { ...spec.source, path };
+  await checkShardCount(source, access);
+  return { ...spec, source };
+}
+
+/**
+ * A request waits only for our own account or disk, and only briefly.
+ * The run lists its source again, and reports whatever is missed or goes wrong here.
+ */
+async function checkShardCount(source: Spec['source'], access: SourceAccess): Promise<void> {
+  const { own } = access;
+  const isNear = !isUrl(source.path) || (own && isUnder(parseBlobUrl(source.path), own.blobEndpoint));
+  // A relative window is fixed by the run, and without it too many files would count.
+  if (!isNear || source.lastMonths) return;
+  const isTooMany = listShards(source, access, Number.POSITIVE_INFINITY).then(
+    (shards) => shards.length > LIMITS.shards,
+    (error) => error.code === 'too-many-files',
+  );
+  if (await Promise.race([isTooMany, sleep(COUNTING_MS, false, { ref: false })])) {
+    const message = `has more than the ${formatCount(LIMITS.shards)} files that a run may read, or nests them too deep.`;
+    throw fieldError('too-many-shards', PATH_FIELD, `${message} Narrow the path or the window.`);
+  }
+}
