@@ -1,0 +1,100 @@
+// Turns staged feature values into bins.
+import { allocate, BATCH_ADDRESS, get, set } from './arena';
+import { binCount, currentFit, isCategorical } from './fit';
+import { inParallel } from './team';
+
+const TASK_ROWS = 1024;
+const TABLE_SIZE = 256;
+
+@unmanaged
+class Batch {
+  /** For each feature, its thresholds in order, padded with infinities. */
+  thresholds: usize;
+  /** Doubles, feature after feature, `stride` apart. */
+  values: usize;
+  stride: i32;
+  firstRow: i32;
+  rows: i32;
+}
+
+function currentBatch(): Batch {
+  return changetype<Batch>(BATCH_ADDRESS);
+}
+
+export function beginBinning(): void {
+  currentBatch().thresholds = allocate(currentFit().features, TABLE_SIZE * 8);
+}
+
+/** Returns the address where the host puts a numeric feature's `bins - 1` thresholds. */
+export function describeFeature(feature: i32, bins: i32, categorical: bool): usize {
+  const fit = currentFit();
+  set<i32>(fit.binCounts, feature, bins);
+  set<bool>(fit.categorical, feature, categorical);
+  const table = currentBatch().thresholds + feature * TABLE_SIZE * 8;
+  for (let i = 0; i < TABLE_SIZE; i++) set<f64>(table, i, Infinity);
+  return table;
+}
+
+// @inline
+function advance(at: usize, step: usize, value: f64): usize {
+  return at + (step & -usize(load<f64>(at + step - 8) < value));
+}
+
+// @inline
+function binAt(table: usize, at: usize, value: f64, missing: i32): u8 {
+  return u8(select<i32>(missing, i32((at - table) >> 3), isNaN(value)));
+}
+
+/** A binary search without branches, for four values at once so that their loads overlap. */
+function binNumbers(values: usize, count: i32, table: usize, bins: i32, out: usize, stride: usize): void {
+  const firstStep = usize(4) << (32 - clz(bins - 1));
+  for (let i = 0; i < count; i += 4) {
+    const i1 = min(i + 1, count - 1);
+    const i2 = min(i + 2, count - 1);
+    const i3 = min(i + 3, count - 1);
+    const value0 = get<f64>(values, i);
+    const value1 = get<f64>(values, i1);
+    const value2 = get<f64>(values, i2);
+    const value3 = get<f64>(values, i3);
+    let at0 = table;
+    let at1 = table;
+    let at2 = table;
+    let at3 = table;
+    for (let step = firstStep; step >= 8; step >>= 1) {
+      at0 = advance(at0, step, value0);
+      at1 = advance(at1, step, value1);
+      at2 = advance(at2, step, value2);
+      at3 = advance(at3, step, value3);
+    }
+    store<u8>(out + i * stride, binAt(table, at0, value0, bins));
+    store<u8>(out + i1 * stride, binAt(table, at1, value1, bins));
+    store<u8>(out + i2 * stride, binAt(table, at2, value2, bins));
+    store<u8>(out + i3 * stride, binAt(table, at3, value3, bins));
+  }
+}
+
+function binTask(task: i32, _thread: i32): void {
+  const fit = currentFit();
+  const batch = currentBatch();
+  const first = task * TASK_ROWS;
+  const count = min(TASK_ROWS, batch.rows - first);
+  for (let feature = 0; feature < fit.features; feature++) {
+    const values = batch.values + (usize(feature * batch.stride + first) << 3);
+    const out = fit.bins + usize(batch.firstRow + first) * fit.features + feature;
+    if (isCategorical(feature)) {
+      for (let i = 0; i < count; i++) store<u8>(out + i * fit.features, u8(get<f64>(values, i)));
+    } else {
+      const table = batch.thresholds + feature * TABLE_SIZE * 8;
+      binNumbers(values, count, table, binCount(feature), out, fit.features);
+    }
+  }
+}
+
+export function binBatch(values: usize, stride: i32, firstRow: i32, rows: i32, threads: i32): void {
+  const batch = currentBatch();
+  batch.values = values;
+  batch.stride = stride;
+  batch.firstRow = firstRow;
+  batch.rows = rows;
+  inParallel(binTask, (rows + TASK_ROWS - 1) / TASK_ROWS, threads);
+}

@@ -1,0 +1,147 @@
+// Grows a tree, or the part below one node, on one thread. Each node owns a run of entries,
+// and reads only the features that it drew. An entry is a row number above that row's weight.
+import { clear, get, set } from './arena';
+import { addCounts } from './class-splits';
+import { binCount, Cells, currentFit } from './fit';
+import { hasBin, LEAF, Node, setTotalsFromCells } from './node';
+import { beginSearch, endSearch, maySplit, tryFeature } from './split';
+import { GROUP_FEATURES, MAX_CELLS, Workspace } from './workspace';
+
+export const WEIGHT_BITS: u32 = 4;
+export const MAX_WEIGHT: u32 = (1 << WEIGHT_BITS) - 1;
+
+/** The spare cells keep the features' first bins out of each other's cache sets. */
+function groupHistogram(space: Workspace, member: i32): usize {
+  return space.groupHistograms + member * (MAX_CELLS + 8) * currentFit().cellBytes;
+}
+
+// @inline
+function addToCell(cell: usize, first: i64, second: i64, cells: Cells): void {
+  store<i64>(cell, load<i64>(cell) + first);
+  if (cells === Cells.Wide) store<i64>(cell, load<i64>(cell, 8) + second, 8);
+}
+
+// @inline
+function addEntries(space: Workspace, group: usize, size: i32, start: usize, end: usize, cells: Cells): void {
+  const fit = currentFit();
+  const cellBytes: usize = cells === Cells.Classes ? fit.cellBytes : cells === Cells.Wide ? 16 : 8;
+  const stride = (MAX_CELLS + 8) * cellBytes;
+  const histograms = space.groupHistograms;
+  const statistics = fit.statistics;
+  const features = usize(fit.features);
+  const bins0 = fit.bins + get<i32>(group, 0);
+  const bins1 = fit.bins + get<i32>(group, 1);
+  const bins2 = fit.bins + get<i32>(group, 2);
+  const bins3 = fit.bins + get<i32>(group, 3);
+  for (let at = start; at < end; at += 4) {
+    const row = usize(load<u32>(at) >> WEIGHT_BITS);
+    const weight = i64(load<u32>(at) & MAX_WEIGHT);
+    const own = statistics + (row << (cells === Cells.Wide ? 4 : 3));
+    const first = cells === Cells.Classes ? weight : load<i64>(own) * weight;
+    const second = cells === Cells.Wide ? load<i64>(own, 8) * weight : 0;
+    const base = cells === Cells.Classes ? histograms + (load<u32>(own) << 3) : histograms;
+    const offset = row * features;
+    addToCell(base + load<u8>(bins0 + offset) * cellBytes, first, second, cells);
+    if (size < 2) continue;
+    addToCell(base + stride + load<u8>(bins1 + offset) * cellBytes, first, second, cells);
+    if (size < 3) continue;
+    addToCell(base + 2 * stride + load<u8>(bins2 + offset) * cellBytes, first, second, cells);
+    if (size < 4) continue;
+    addToCell(base + 3 * stride + load<u8>(bins3 + offset) * cellBytes, first, second, cells);
+  }
+}
+
+/** Builds the histograms of the `size` features listed at `group`. */
+function buildGroup(space: Workspace, group: usize, size: i32, entries: usize, count: i32): void {
+  const fit = currentFit();
+  for (let i = 0; i < size; i++) {
+    clear(groupHistogram(space, i), (binCount(get<i32>(group, i)) + 1) * fit.cellBytes);
+  }
+  const end = entries + (count << 2);
+  if (fit.cells === Cells.Narrow) addEntries(space, group, size, entries, end, Cells.Narrow);
+  else if (fit.cells === Cells.Wide) addEntries(space, group, size, entries, end, Cells.Wide);
+  else addEntries(space, group, size, entries, end, Cells.Classes);
+}
+
+/** Sets the totals of a root from its entries. */
+export function sumEntries(space: Workspace, root: Node, entries: usize, count: i32): void {
+  const fit = currentFit();
+  buildGroup(space, fit.treeFeatures, 1, entries, count);
+  const cells = binCount(get<i32>(fit.treeFeatures, 0)) + 1;
+  if (fit.cells !== Cells.Classes) {
+    setTotalsFromCells(root, space.groupHistograms, cells);
+    return;
+  }
+  root.count = 0;
+  clear(root.classCounts, fit.cellBytes);
+  for (let i = 0; i < cells; i++) {
+    root.count += addCounts(root.classCounts, space.groupHistograms + i * fit.cellBytes);
+  }
+}
+
+function search(space: Workspace, node: Node, pool: usize, entries: usize, count: i32): void {
+  const features = beginSearch(space, node);
+  for (let first = 0; first < features; first += GROUP_FEATURES) {
+    const group = space.nodeFeatures + (first << 2);
+    const size = min(GROUP_FEATURES, features - first);
+    buildGroup(space, group, size, entries, count);
+    for (let i = 0; i < size; i++) tryFeature(space, node, get<i32>(group, i), groupHistogram(space, i));
+  }
+  endSearch(space, node, pool);
+}
+
+/**
+ * Copies the left child's entries to the front of `to` and the others to its back, and returns the number
+ * that went left. Each entry is written to both ends, as a branch here would be mispredicted.
+ */
+function partition(node: Node, from: usize, to: usize, count: i32): i32 {
+  const fit = currentFit();
+  const column = fit.bins + node.feature;
+  const features = u32(fit.features);
+  const leftBins = node.leftBins;
+  let front = to;
+  let back = to + ((count - 1) << 2);
+  for (let at = from, end = from + (count << 2); at < end; at += 4) {
+    const entry = load<u32>(at);
+    const step = hasBin(leftBins, load<u8>(column + (entry >> WEIGHT_BITS) * features)) << 2;
+    store<u32>(front, entry);
+    store<u32>(back, entry);
+    front += step;
+    back += step - 4;
+  }
+  return i32((front - to) >> 2);
+}
+
+/** Unless `scores` is 0, each leaf's value times `sign` is added to the scores of its rows. */
+export function growDepthFirst(
+  space: Workspace,
+  node: Node,
+  pool: usize,
+  entries: usize,
+  spare: usize,
+  count: i32,
+  scores: usize,
+  sign: f64,
+): void {
+  if (maySplit(node)) search(space, node, pool, entries, count);
+  if (node.feature === LEAF) {
+    for (let i = 0; scores && i < count; i++) {
+      const row = get<u32>(entries, i) >> WEIGHT_BITS;
+      set<f64>(scores, row, get<f64>(scores, row) + sign * node.value);
+    }
+    return;
+  }
+  if (!scores && !maySplit(node.left) && !maySplit(node.right)) return;
+  const left = partition(node, entries, spare, count);
+  growDepthFirst(space, node.left, pool, spare, entries, left, scores, sign);
+  growDepthFirst(
+    space,
+    node.right,
+    pool,
+    spare + (left << 2),
+    entries + (left << 2),
+    count - left,
+    scores,
+    sign,
+  );
+}

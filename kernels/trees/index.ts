@@ -1,0 +1,15 @@
+// The tree kernels, in AssemblyScript. src/learners/trees/engine.ts declares the same functions for the host.
+export { allocate, resetArena } from './arena';
+export { beginBinning, binBatch, describeFeature } from './bins';
+export {
+  beginBoosting,
+  boostTree,
+  heldOutLoss,
+  labelsAddress,
+  setNewtonRules,
+  setSampling,
+} from './boosting';
+export { beginFit, setGrowth } from './fit';
+export { beginForest, growWave, takeClasses, takeTargets, waveRoot } from './forest';
+export { beginScoring, scoreBatch } from './score';
+export { abandonTask, serve } from './team';

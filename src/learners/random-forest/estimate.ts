@@ -1,0 +1,41 @@
+import { outputsPerRow } from '../../features/matrix.js';
+import type { ProblemSize } from '../learner.js';
+import { possibleLeaves } from '../trees/limits.js';
+import { maxLevels } from '../trees/params.js';
+import { nodeBytes } from '../trees/read-tree.js';
+import { featureCount, meanBins } from '../trees/size.js';
+import { type ForestParams, largestOf, nodeFeatures } from './params.js';
+
+// Nanoseconds, measured as docs/trees.md describes.
+const BIN_VALUE = 4;
+const DRAW_ROW = 2;
+const MOVE_ROW = 1.5;
+const SUM_VALUE = 0.6;
+const SCAN_CELL = 2;
+const COPY_LEAF = 300;
+
+export function estimateForest(
+  members: ForestParams[],
+  size: ProblemSize,
+): { seconds: number; bytes: number } {
+  const params = largestOf(members);
+  const { rows, classes } = size;
+  const features = featureCount(size);
+  const drawn = nodeFeatures(params, features, classes);
+  const treeRows = rows * (1 - Math.exp(-params.subsamplingRate));
+  const leaves = Math.min(possibleLeaves(params, rows), treeRows / 2);
+  const levels = Math.min(params.maxDepth, 1.5 * Math.log2(leaves + 1));
+  const cells = leaves * drawn * meanBins(size, maxLevels(params)) * Math.max(1, classes);
+  const tree =
+    rows * DRAW_ROW +
+    treeRows * levels * (MOVE_ROW + drawn * SUM_VALUE) +
+    cells * SCAN_CELL +
+    leaves * COPY_LEAF;
+  const modelBytes = params.numTrees * leaves * (100 + 16 * outputsPerRow(classes));
+  return {
+    seconds: (rows * features * BIN_VALUE + params.numTrees * tree) * 1e-9,
+    bytes: Math.ceil(
+      rows * (features + 8) + 2 * (8 * rows + 2 * leaves * nodeBytes(classes)) + modelBytes + 8e6,
+    ),
+  };
+}

@@ -1,0 +1,48 @@
+/** A byte offset in the kernels' memory. Past 2 GiB it comes back negative, so take `>>> 0` of it. */
+type Address = number;
+
+/** The exports of kernels/trees/index.ts, where each is described. */
+export interface Kernels {
+  resetArena(): void;
+  allocate(count: number, size: number): Address;
+  serve(thread: number): never;
+  abandonTask(): void;
+
+  beginFit(rows: number, features: number): void;
+  setGrowth(maxDepth: number, maxNodes: number, minRows: number, minGain: number, nodeFeatures: number): void;
+  beginBinning(): void;
+  describeFeature(feature: number, bins: number, categorical: boolean): Address;
+  binBatch(values: Address, stride: number, firstRow: number, rows: number, threads: number): void;
+
+  beginForest(key: number, rate: number, withReplacement: boolean, classes: number, wide: boolean): Address;
+  takeClasses(entropy: boolean, maxSubsetLevels: number): void;
+  takeTargets(): void;
+  growWave(firstTree: number, count: number, threads: number): void;
+  waveRoot(index: number): Address;
+
+  beginBoosting(loss: number, outputs: number, wide: boolean, streamedDepth: number, key: number): Address;
+  labelsAddress(): Address;
+  setNewtonRules(l2: number, minHessian: number, maxStep: number): void;
+  setSampling(rowRate: number, treeFeatures: number, heldOutKey: number, heldOutRate: number): void;
+  boostTree(iteration: number, output: number, factor: number, stepSize: number, threads: number): Address;
+  heldOutLoss(threads: number): number;
+
+  beginScoring(trees: Address, treeCount: number, outputs: number, columns: number, levels: Address): void;
+  scoreBatch(
+    values: Address,
+    stride: number,
+    rows: number,
+    sums: Address,
+    tiles: Address,
+    threads: number,
+  ): void;
+}
+
+export function instantiate(
+  module: WebAssembly.Module,
+  memory: WebAssembly.Memory,
+  outOfMemory: () => never,
+): Kernels {
+  const instance = new WebAssembly.Instance(module, { env: { memory }, arena: { outOfMemory } });
+  return instance.exports as unknown as Kernels;
+}
