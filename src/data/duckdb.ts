@@ -1,0 +1,125 @@
+// One locked-down DuckDB for the process, started on first use.
+import { randomUUID } from 'node:crypto';
+import { mkdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir, totalmem } from 'node:os';
+import { join, resolve, sep } from 'node:path';
+import type * as Api from '@duckdb/node-api';
+import type * as Bindings from '@duckdb/node-bindings';
+import { messageOf } from '../support/errors.js';
+import { allowedFolders } from './access.js';
+import { quoteText } from './sql.js';
+import type { SourceAccess } from './types.js';
+
+export type Connection = Api.DuckDBConnection;
+
+interface Database {
+  instance: Api.DuckDBInstance;
+  threads?: number;
+}
+
+/** A service shares 2,048 MB with its learners. */
+const CONFINED_MEMORY_BYTES = 512 * 2 ** 20;
+
+const require = createRequire(import.meta.url);
+const databases = new Map<string, Promise<Database>>();
+
+export const duckdbApi = (): typeof Api => require('@duckdb/node-api');
+export const duckdbBindings = (): typeof Bindings => require('@duckdb/node-bindings');
+
+/** The folder for downloads and converted files. */
+export function scratchRoot(access: SourceAccess): string {
+  return resolve(access.tempFolder ?? tmpdir());
+}
+
+/** All that DuckDB may touch under an allow-list, as SQL. */
+function readableFolders(access: SourceAccess): string {
+  return `[${[scratchRoot(access) + sep, ...allowedFolders(access)].map(quoteText).join(', ')}]`;
+}
+
+async function start(access: SourceAccess): Promise<Database> {
+  const root = scratchRoot(access);
+  mkdirSync(root, { recursive: true });
+  const machineBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  const instance = await duckdbApi().DuckDBInstance.create(':memory:', {
+    autoinstall_known_extensions: 'false',
+    autoload_known_extensions: 'false',
+    allow_community_extensions: 'false',
+    allow_persistent_secrets: 'false',
+    memory_limit: `${access.allow ? CONFINED_MEMORY_BYTES : Math.floor(machineBytes / 2)}B`,
+    temp_directory: join(root, `fanfold-spill-${randomUUID()}`),
+  });
+  const settings = [
+    "TimeZone = 'UTC'",
+    "Calendar = 'gregorian'",
+    // This cache trusts modification times, and grows with the source.
+    'enable_external_file_cache = false',
+    // This optimizer lifts shared work out of TRY(), and one bad row then fails the whole query.
+    "disabled_optimizers = 'common_subexpressions'",
+    ...(access.allow
+      ? [`allowed_directories = ${readableFolders(access)}`, 'enable_external_access = false']
+      : []),
+    "allowed_configs = ['threads']",
+    'lock_configuration = true',
+  ];
+  const connection = await instance.connect();
+  await connection.run(settings.map((setting) => `SET GLOBAL ${setting};`).join(''));
+  connection.closeSync();
+  return { instance };
+}
+
+function databaseFor(access: SourceAccess | undefined): Promise<Database> {
+  const [running] = databases.values();
+  if (!access && running) return running;
+  const key = access?.allow ? readableFolders(access) : '';
+  const database = databases.get(key) ?? start(access ?? {});
+  databases.set(key, database);
+  database.catch(() => databases.delete(key));
+  return database;
+}
+
+/** A new connection, which the caller closes. Work that reads no file passes no `access`. */
+export async function connect(access?: SourceAccess): Promise<Connection> {
+  const database = await databaseFor(access);
+  const connection = await database.instance.connect();
+  if (access?.threads && access.threads !== database.threads) {
+    database.threads = access.threads;
+    await connection.run(`SET GLOBAL threads = ${Math.trunc(access.threads)}`);
+  }
+  return connection;
+}
+
+export async function withConnection<Result>(
+  access: SourceAccess | undefined,
+  work: (connection: Connection) => Promise<Result>,
+): Promise<Result> {
+  const connection = await connect(access);
+  try {
+    return await work(connection);
+  } finally {
+    connection.closeSync();
+  }
+}
+
+/** The names and types that a query would give, without running it. */
+export async function describeQuery(
+  connection: Connection,
+  sql: string,
+): Promise<{ name: string; type: string }[]> {
+  const rows = (await connection.runAndReadAll(`DESCRIBE ${sql}`)).getRows();
+  return rows.map(([name, type]) => ({ name: String(name), type: String(type) }));
+}
+
+/** DuckDB's message, without the excerpt of SQL that the user never wrote. */
+export function duckdbMessage(error: unknown): string {
+  const [first = ''] = messageOf(error).split(/\n+\s*(?:LINE \d+:|Candidate |Stack Trace)/);
+  return first
+    .replace(/^(?:Failed to [\w ]+: )?(?:[A-Za-z ]+ Error: )?/, '')
+    .replace(/\s+/g, ' ')
+    .replace(/[. ]+$/, '');
+}
+
+/** True when the machine, not the data or the SQL, is at fault. */
+export function isResourceFault(error: unknown): boolean {
+  return /Out of Memory Error|No space left|Too many open files/i.test(messageOf(error));
+}

@@ -1,0 +1,72 @@
+// Blob URLs in their several spellings. No I/O.
+import { isIP } from 'node:net';
+import { InputError } from '../../support/errors.js';
+import { splitSecret } from '../source.js';
+
+export interface BlobLocation {
+  /** The account's blob endpoint, with no closing slash. */
+  endpoint: string;
+  container: string;
+  /** Decoded, with no slash at either end. It may hold a glob. */
+  path: string;
+}
+
+const AUTHORITY = /^([a-z]+):\/\/(?:([^/@]*)@)?([a-z0-9.-]+|\[[0-9a-f:]+\])(:\d{1,5})?(?:\/(.*))?$/is;
+const CONTAINER = /^(?:[a-z0-9][a-z0-9-]*|\$[a-z]+)$/i;
+
+export function refusal(path: string, why: string): InputError {
+  // What stands before an @ may be a password, and what follows a ? a token.
+  const safe = path.replace(/\/\/[^/@]*:[^/@]*@/, '//').replace(/\?.*/s, '');
+  return new InputError('bad-source', `Cannot read ${safe}: ${why}.`);
+}
+
+/** Percent-decodes where that is possible: a bare % is common in file names. */
+export function unescapeName(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** An allow-list entry may stop at the account, so the container may be empty here. */
+function parse(url: string): BlobLocation {
+  const [, written = '', user, host = '', port = '', rest = ''] = AUTHORITY.exec(splitSecret(url).path) ?? [];
+  const scheme = written.toLowerCase();
+  const isHadoop = /^(?:wasb|abfs)s?$/.test(scheme);
+  const origin = `${scheme === 'http' ? 'http' : 'https'}://${host}${port}`;
+  if (!(isHadoop ? user : /^https?$/.test(scheme) && user === undefined) || !URL.canParse(origin)) {
+    throw refusal(
+      url,
+      'write https://ACCOUNT.blob.core.windows.net/CONTAINER/PATH, or wasbs:// or abfss:// then CONTAINER@HOST/PATH',
+    );
+  }
+  const path = unescapeName(rest);
+  const segments = path.replace(/\/+$/, '').split('/');
+  if (/[\\\p{Cc}]/u.test(path) || segments.some((segment) => /^(?:\.|%2e){1,2}$/i.test(segment))) {
+    throw refusal(url, 'a URL may not hold "..", a backslash or a control character');
+  }
+  const server = new URL(origin);
+  server.hostname = server.hostname.replace(/^([^.]+)\.dfs\./, '$1.blob.');
+  // An emulator has no host name for each account, so the account leads the path.
+  const isEmulator = isIP(server.hostname.replace(/[[\]]/g, '')) > 0 || !server.hostname.includes('.');
+  const account = isEmulator && !isHadoop ? `/${encodeURIComponent(segments.shift() ?? '')}` : '';
+  const container = isHadoop ? (user ?? '') : (segments.shift() ?? '');
+  return { endpoint: server.origin + account.replace(/\/$/, ''), container, path: segments.join('/') };
+}
+
+export function parseBlobUrl(url: string): BlobLocation {
+  const location = parse(url);
+  if (!CONTAINER.test(location.container)) throw refusal(url, 'the URL names no valid container');
+  return location;
+}
+
+export function blobUrl({ endpoint, container, path }: BlobLocation): string {
+  const escaped = path.split('/').map((segment) => encodeURIComponent(segment).replaceAll('%3D', '='));
+  return `${endpoint}/${container}/${escaped.join('/')}`.replace(/\/+$/, '');
+}
+
+/** Whole segments are compared, so `/data` does not cover `/data-private`. */
+export function isUnder(location: BlobLocation, prefixUrl: string): boolean {
+  return `${blobUrl(location)}/`.startsWith(`${blobUrl(parse(prefixUrl))}/`);
+}

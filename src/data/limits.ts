@@ -1,0 +1,23 @@
+const MIB = 2 ** 20;
+
+/** Input past one of these is refused. docs/data.md lists them. */
+export const DATA_LIMITS = {
+  files: 100_000,
+  folderDepth: 32,
+  columns: 4096,
+  /** Characters in one row of a text file, quoted line breaks included. */
+  lineLength: 4 * MIB,
+  /** What one gzip file, or one part of a workbook, may unpack to. */
+  unpackedBytes: 16_384 * MIB,
+  /** Past `freelyUnpackedBytes`, how many times its own size a file may unpack to. */
+  unpackRatio: 500,
+  freelyUnpackedBytes: 64 * MIB,
+  /** A workbook and its shared strings are held in memory. */
+  workbookBytes: 256 * MIB,
+  footerBytes: 128 * MIB,
+  expressionLength: 10_000,
+} as const;
+
+export function mebibytes(bytes: number): string {
+  return `${(bytes / MIB).toLocaleString('en-US')} MiB`;
+}

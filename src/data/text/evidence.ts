@@ -1,0 +1,131 @@
+// Sums up every value of a column, so that its type can be decided later from the whole source.
+import { DATE_ORDERS } from '../source.js';
+import { type DateOrder, parseMoment } from './dates.js';
+import { type DecimalMark, isCode, isMissingWord, parseNumber } from './numbers.js';
+import { type Cell, textOf } from './records.js';
+
+/** A way to read a column's text. */
+export type Reading = 'text' | 'boolean' | DecimalMark | DateOrder;
+
+export interface Example {
+  line: number;
+  value: string;
+}
+
+/** What the values are like under one reading. */
+export interface Outcome {
+  /** The first value that does not fit, and how many fitted before it. */
+  misfit?: Example & { after: number };
+  /** Some number is written with a fraction or an exponent. */
+  fractional?: boolean;
+  /** The first number that is not whole. */
+  notWhole?: Example;
+  hasClock?: boolean;
+  hasOffset?: boolean;
+}
+
+export interface Evidence {
+  /** Values that are neither empty nor a word for missing. */
+  values: number;
+  outcomes: Record<Exclude<Reading, 'text'>, Outcome>;
+  /** The first value that two decimal marks, or two date orders, read differently. */
+  doubtful?: Example;
+  /** The first value with a leading zero. */
+  code?: Example;
+  /** The first integer that a double would round, and the bits that the longest needs. */
+  long?: Example & { bits: number };
+  /** Some value is a word for missing. */
+  hasMissingWord?: boolean;
+}
+
+export const DECIMAL_MARKS: readonly DecimalMark[] = ['.', ','];
+const SMALL_INTEGER = /^-?(?:0|[1-9]\d{0,14})$/;
+const ISO_DAY = /^\d{4}-/;
+
+export function newEvidence(): Evidence {
+  return { values: 0, outcomes: { boolean: {}, '.': {}, ',': {}, dmy: {}, mdy: {}, ymd: {} } };
+}
+
+/** A copy, because a slice would keep the whole text that it was cut from alive. */
+const exampleOf = (line: number, text: string): Example => ({ line, value: [...text.slice(0, 80)].join('') });
+
+function reject(evidence: Evidence, outcome: Outcome, line: number, text: string): void {
+  outcome.misfit ??= { ...exampleOf(line, text), after: evidence.values };
+}
+
+function noteLong(evidence: Evidence, digits: string, line: number): void {
+  const size = BigInt(digits.slice(0, 80).replace(/^[+-]/, ''));
+  if (size <= Number.MAX_SAFE_INTEGER) return;
+  evidence.long ??= { ...exampleOf(line, digits), bits: 0 };
+  evidence.long.bits = Math.max(evidence.long.bits, size.toString(2).length);
+}
+
+function observeNumber(evidence: Evidence, text: string, isMarked: boolean, line: number): void {
+  let other: string | undefined;
+  for (const mark of DECIMAL_MARKS) {
+    const outcome = evidence.outcomes[mark];
+    if (outcome.misfit) continue;
+    const digits = isMarked ? text : parseNumber(text, mark);
+    if (digits === undefined) {
+      reject(evidence, outcome, line, text);
+      continue;
+    }
+    if (other !== undefined && Number(other) !== Number(digits)) evidence.doubtful ??= exampleOf(line, text);
+    other = digits;
+    if (/[.eE]/.test(digits)) {
+      outcome.fractional = true;
+      if (!outcome.notWhole && !Number.isInteger(Number(digits))) outcome.notWhole = exampleOf(line, text);
+    } else {
+      if (digits.length > 15) noteLong(evidence, digits, line);
+      if (!evidence.code && isCode(text)) evidence.code = exampleOf(line, text);
+    }
+  }
+}
+
+function observeMoment(evidence: Evidence, text: string, line: number): void {
+  let other: ReturnType<typeof parseMoment>;
+  for (const order of DATE_ORDERS) {
+    const outcome = evidence.outcomes[order];
+    if (outcome.misfit) continue;
+    const moment = other && ISO_DAY.test(text) ? other : parseMoment(text, order);
+    if (!moment) {
+      reject(evidence, outcome, line, text);
+      continue;
+    }
+    if (other && other.day !== moment.day) evidence.doubtful ??= exampleOf(line, text);
+    other = moment;
+    if (moment.clock) outcome.hasClock = true;
+    if (moment.offset) outcome.hasOffset = true;
+  }
+}
+
+export function observe(evidence: Evidence, cell: Cell, line: number): void {
+  if (cell === '') return;
+  const text = textOf(cell).trim();
+  const { outcomes } = evidence;
+  if (SMALL_INTEGER.test(text)) {
+    if (text !== '0' && text !== '1') reject(evidence, outcomes.boolean, line, text);
+  } else if (isMissingWord(text)) {
+    evidence.hasMissingWord = true;
+    return;
+  } else {
+    if (!outcomes.boolean.misfit && !/^(?:true|false)$/i.test(text))
+      reject(evidence, outcomes.boolean, line, text);
+    observeNumber(evidence, text, typeof cell === 'object', line);
+  }
+  observeMoment(evidence, text, line);
+  evidence.values++;
+}
+
+/** A cell in the spelling that SQL casts to the column's type, or null. The cell is known to fit the reading. */
+export function convert(cell: Cell | undefined, reading: Reading, keepOffset: boolean): string | null {
+  if (reading === 'text') return textOf(cell) || null;
+  const text = textOf(cell).trim();
+  if (reading === '.' || reading === ',')
+    return typeof cell === 'object' ? text : (parseNumber(text, reading) ?? null);
+  if (isMissingWord(text)) return null;
+  if (reading === 'boolean') return /^[t1]/i.test(text) ? '1' : '0';
+  const moment = parseMoment(text, reading);
+  if (!moment) return null;
+  return moment.clock ? `${moment.day} ${moment.clock}${keepOffset ? moment.offset : ''}` : moment.day;
+}

@@ -1,0 +1,31 @@
+import type { Warning } from '../../support/warning.js';
+import type { Shard, SourceAccess, TextOptions } from '../types.js';
+
+/** A number that its file marks as one, so that no decimal mark is in doubt. */
+export interface MarkedNumber {
+  digits: string;
+}
+
+/** Empty text is a missing value. */
+export type Cell = string | MarkedNumber;
+
+export interface Row {
+  /** The line of the file, or the row of the sheet, from 1. */
+  line: number;
+  /** May be shorter than the header. */
+  cells: Cell[];
+}
+
+/** One pass over a CSV, JSON Lines or xlsx file. The reader fills in the findings as it goes. */
+export interface Pass {
+  shard: Shard;
+  options: TextOptions;
+  access: SourceAccess;
+  /** The columns' names as written. In JSON Lines, more may come with any row. */
+  names: string[];
+  delimiter?: string;
+  warnings: Warning[];
+}
+
+export const textOf = (cell: Cell | undefined): string =>
+  typeof cell === 'object' ? cell.digits : (cell ?? '');

@@ -1,0 +1,168 @@
+// Copies DuckDB's vectors into typed arrays straight from their memory. Asking for each value is far slower.
+import type { DataChunk, Vector } from '@duckdb/node-bindings';
+import { duckdbBindings } from './duckdb.js';
+import type { VectorType } from './projection.js';
+import type { CategoryVector, ColumnBatch } from './types.js';
+
+/** A DuckDB string is four words: its length, then either its bytes or a prefix and a pointer. */
+const STRING_WORDS = 4;
+const INLINE_BYTES = 12;
+const CACHE_BITS = 10;
+const SMALL_INTEGERS = 1024;
+const MISSING = -1;
+const UNKNOWN = -2;
+
+/** One category has one spelling, whether its file wrote 1, 1.0 or " 1". */
+function categoryOf(text: string): string {
+  const trimmed = text.trim().normalize('NFC');
+  return /^-?(?:0|[1-9]\d*)\.0+$/.test(trimmed) ? trimmed.replace(/\.0+$/, '').replace(/^-0$/, '0') : trimmed;
+}
+
+function wordsOf(vector: Vector, count: number): Int32Array {
+  const bytes = duckdbBindings().vector_get_data(vector, count * 4);
+  return new Int32Array(bytes.buffer, bytes.byteOffset, count);
+}
+
+function doublesOf(vector: Vector, rows: number): Float64Array {
+  const bytes = duckdbBindings().vector_get_data(vector, rows * 8);
+  return new Float64Array(bytes.buffer, bytes.byteOffset, rows);
+}
+
+/** A bit for each row, set unless it is null. Null itself when no row is. */
+function validityOf(vector: Vector, rows: number): Uint8Array | null {
+  return duckdbBindings().vector_get_validity(vector, Math.ceil(rows / 64) * 8);
+}
+
+const isNull = (validity: Uint8Array | null, row: number): boolean =>
+  validity !== null && (validity[row >> 3] & (1 << (row & 7))) === 0;
+
+function readNumbers(vector: Vector, rows: number, into: Float64Array): Float64Array {
+  const values = doublesOf(vector, rows);
+  const validity = validityOf(vector, rows);
+  for (let row = 0; row < rows; row++) {
+    const value = values[row];
+    into[row] = Number.isFinite(value) && !isNull(validity, row) ? value : Number.NaN;
+  }
+  return into.subarray(0, rows);
+}
+
+class CategoryReader {
+  private readonly dictionary: string[] = [];
+  private readonly codeOfText = new Map<string, number>([['', MISSING]]);
+  private readonly codeOfNumber = new Map<number, number>();
+  private readonly codeOfSmall = new Int32Array(SMALL_INTEGERS).fill(UNKNOWN);
+  /** For each slot: a string's four words, its code, and the last chunk in which those words mean that string. */
+  private readonly cache = new Int32Array(6 << CACHE_BITS);
+  private chunk = 0;
+  private readonly codes: Int32Array;
+
+  constructor(capacity: number) {
+    this.codes = new Int32Array(capacity);
+  }
+
+  read(vector: Vector, rows: number, type: VectorType): CategoryVector {
+    if (type === 'text-category') this.readTexts(vector, rows);
+    else if (type === 'integer-category') this.readIntegers(vector, rows);
+    else this.readDoubles(vector, rows);
+    return { codes: this.codes.subarray(0, rows), dictionary: this.dictionary };
+  }
+
+  private intern(text: string): number {
+    let code = this.codeOfText.get(text);
+    if (code === undefined) {
+      const category = categoryOf(text);
+      code = this.codeOfText.get(category) ?? this.dictionary.push(category) - 1;
+      this.codeOfText.set(category, code).set(text, code);
+    }
+    return code;
+  }
+
+  private readDoubles(vector: Vector, rows: number): void {
+    const values = doublesOf(vector, rows);
+    const validity = validityOf(vector, rows);
+    for (let row = 0; row < rows; row++) {
+      const value = values[row];
+      let code = isNull(validity, row) || !Number.isFinite(value) ? MISSING : this.codeOfNumber.get(value);
+      if (code === undefined) {
+        code = this.intern(String(value));
+        this.codeOfNumber.set(value, code);
+      }
+      this.codes[row] = code;
+    }
+  }
+
+  private readIntegers(vector: Vector, rows: number): void {
+    const { codes, codeOfSmall } = this;
+    const words = wordsOf(vector, rows * 2);
+    const validity = validityOf(vector, rows);
+    for (let row = 0; row < rows; row++) {
+      const low = words[2 * row] >>> 0;
+      const high = words[2 * row + 1];
+      if (isNull(validity, row)) {
+        codes[row] = MISSING;
+      } else if (high === 0 && low < SMALL_INTEGERS) {
+        if (codeOfSmall[low] === UNKNOWN) codeOfSmall[low] = this.intern(String(low));
+        codes[row] = codeOfSmall[low];
+      } else {
+        codes[row] = this.intern(String(high === 0 ? low : (BigInt(high) << 32n) + BigInt(low)));
+      }
+    }
+  }
+
+  private readTexts(vector: Vector, rows: number): void {
+    const { codes, cache } = this;
+    const words = wordsOf(vector, rows * STRING_WORDS);
+    const validity = validityOf(vector, rows);
+    const chunk = ++this.chunk;
+    for (let row = 0, at = 0; row < rows; row++, at += STRING_WORDS) {
+      if (isNull(validity, row)) {
+        codes[row] = MISSING;
+        continue;
+      }
+      const length = words[at];
+      const a = words[at + 1];
+      const b = words[at + 2];
+      const c = words[at + 3];
+      const slot =
+        6 * (Math.imul(a + Math.imul(b + Math.imul(c, 31), 0x85ebca6b), 0x9e3779b1) >>> (32 - CACHE_BITS));
+      const isSame =
+        cache[slot] === length && cache[slot + 1] === a && cache[slot + 2] === b && cache[slot + 3] === c;
+      if (!isSame || cache[slot + 5] < chunk) {
+        // A pointer may be reused for another string in the next chunk. Inline bytes hold for ever.
+        const lastChunk = length <= INLINE_BYTES ? 2 ** 31 - 1 : chunk;
+        cache.set([length, a, b, c, this.intern(decodeString(words, at)), lastChunk], slot);
+      }
+      codes[row] = cache[slot + 4];
+    }
+  }
+}
+
+function decodeString(words: Int32Array, at: number): string {
+  const length = words[at];
+  const offset = words.byteOffset + 4 * at;
+  if (length <= INLINE_BYTES) return Buffer.from(words.buffer, offset + 4, length).toString();
+  const bytes = duckdbBindings().get_data_from_pointer(words.buffer as ArrayBuffer, offset + 8, length);
+  return Buffer.from(bytes.buffer, bytes.byteOffset, length).toString();
+}
+
+/** Turns the chunks of one scan into batches. A batch is overwritten by the next. */
+export function batchReader(
+  types: readonly VectorType[],
+  mostRows: number,
+): (chunk: DataChunk) => ColumnBatch {
+  const { data_chunk_get_size, data_chunk_get_vector, vector_size } = duckdbBindings();
+  const capacity = Math.min(mostRows, vector_size());
+  const readers = types.map((type) =>
+    type === 'number' ? new Float64Array(capacity) : new CategoryReader(capacity),
+  );
+  return (chunk) => {
+    const rows = data_chunk_get_size(chunk);
+    const vectors = readers.map((reader, at) => {
+      const vector = data_chunk_get_vector(chunk, at);
+      return reader instanceof CategoryReader
+        ? reader.read(vector, rows, types[at])
+        : readNumbers(vector, rows, reader);
+    });
+    return { rows, vectors };
+  };
+}
