@@ -28,8 +28,7 @@ function thin(steps: number, x: (step: number) => number, y: (step: number) => n
   for (let step = 1; step <= steps; step++) {
     along[step] = along[step - 1] + Math.abs(x(step) - x(step - 1)) + Math.abs(y(step) - y(step - 1));
   }
-  // Tied scores make long segments. Both ends of a segment that crosses a mark are kept, which takes no
-  // more points than the marks passed, with one to spare for each.
+  // Tied scores make long segments, so both ends of a segment that crosses a mark are kept.
   const spacing = along[steps] / (MOST_POINTS / 2 - 1);
   const mark = (step: number): number => Math.floor(along[step] / spacing);
   const points = [pointAt(0)];

@@ -1,4 +1,5 @@
-import { Blocks } from '../linear/blocks.js';
+import { BLOCK_ROWS, Blocks } from '../linear/blocks.js';
+import type { Bundle } from '../linear/bundles.js';
 import type { Design } from '../linear/design.js';
 import { type Loss, sumColumnProducts } from '../linear/pass.js';
 import { dot } from '../linear/vectors.js';
@@ -15,7 +16,16 @@ export function gramOf(design: Design, targetMean: number): Gram {
   const blocks = new Blocks(design, numeric.length + 1, 'one', targetMean);
   const sums = new Float64Array(blocks.outputs * (width + 1));
   blocks.claim();
-  sumColumnProducts(blocks, sums, (block) => block.columns);
+  // This pass needs no margins or weights, so their places serve to count each cell's rows.
+  const ones = blocks.margins;
+  const cellRows = blocks.view(blocks.cellWeights, blocks.cellCount).fill(0);
+  blocks.kernel.fill(ones, 1, BLOCK_ROWS);
+  sumColumnProducts(blocks, sums, (block) => {
+    for (const [index, { firstCell }] of blocks.bundles.entries()) {
+      blocks.kernel.scatter(blocks.cellWeights + firstCell * 8, ones, block.cells[index], block.rows);
+    }
+    return block.columns;
+  });
   const meanProducts = (vector: number): Float64Array =>
     sums.subarray(vector * (width + 1), vector * (width + 1) + width).map((sum) => sum / train.rows);
 
@@ -27,32 +37,48 @@ export function gramOf(design: Design, targetMean: number): Gram {
       covariances[other][column] = covariance;
     });
   });
-  fillOneHotPairs(design, covariances);
+  for (const bundle of blocks.bundles) countWithin(bundle, cellRows, covariances);
+  countBetween(blocks.bundles, covariances);
+  countsToCovariances(design, covariances);
   return { covariances, withTarget: meanProducts(numeric.length) };
 }
 
-function fillOneHotPairs({ categorical, means, train }: Design, covariances: Float64Array[]): void {
-  for (const [index, first] of categorical.entries()) {
-    for (const second of categorical.slice(index)) {
-      const counts = first === second ? undefined : countPairs(first, second, train.rows);
-      for (let a = 0, i = first.column; a < first.levels; a++, i++) {
-        for (let b = 0, j = second.column; b < second.levels; b++, j++) {
-          const together = counts ? counts[a * second.levels + b] / train.rows : +(a === b) * means[i];
-          covariances[i][j] = together - means[i] * means[j];
-          covariances[j][i] = covariances[i][j];
-        }
-      }
+// The rows that two one-hot columns share are counted above the diagonal, and then turned into covariances.
+
+function countWithin(
+  { columns, cells, firstCell }: Bundle,
+  cellRows: Float64Array,
+  counts: Float64Array[],
+): void {
+  for (const [index, first] of columns.entries()) {
+    for (const second of columns.slice(index)) {
+      for (let cell = 0; cell < cells; cell++)
+        counts[first[cell]][second[cell]] += cellRows[firstCell + cell];
     }
   }
 }
 
-type Categorical = Design['categorical'][number];
+function countBetween(bundles: Bundle[], counts: Float64Array[]): void {
+  const features = bundles.flatMap(({ members }, bundle) => members.map((member) => ({ ...member, bundle })));
+  for (const first of features) {
+    for (const { bundle, column, codes } of features) {
+      if (bundle === first.bundle || column < first.column) continue;
+      for (let row = 0; row < codes.length; row++)
+        counts[first.column + first.codes[row]][column + codes[row]]++;
+    }
+  }
+}
 
-function countPairs(first: Categorical, { codes, levels }: Categorical, rows: number): Int32Array {
-  const counts = new Int32Array(first.levels * levels);
-  const firstCodes = first.codes;
-  for (let row = 0; row < rows; row++) counts[firstCodes[row] * levels + codes[row]]++;
-  return counts;
+function countsToCovariances({ categorical, means, train }: Design, matrix: Float64Array[]): void {
+  const oneHot = categorical.flatMap(({ column, levels }) =>
+    Array.from({ length: levels }, (_, i) => column + i),
+  );
+  for (const [index, i] of oneHot.entries()) {
+    for (const j of oneHot.slice(index)) {
+      matrix[i][j] = matrix[i][j] / train.rows - means[i] * means[j];
+      matrix[j][i] = matrix[i][j];
+    }
+  }
 }
 
 /** Half the mean squared error, without a pass over the rows. */

@@ -26,7 +26,7 @@ export const linearRegression: Learner<RegressionParams> = {
     const { maxCategories } = members[0];
     const width = widthOf(size, maxCategories);
     const runs = solverRuns(members).length;
-    const vectors = 4 * CORRECTIONS + 12;
+    const vectors = 2 * CORRECTIONS + 12;
     if (width > MOST_NORMAL_COLUMNS) {
       return costOfPasses(size, { maxCategories, passes: runs * USUAL_ITERATIONS, vectors });
     }

@@ -10,33 +10,41 @@ export interface Bundle {
   cells: number;
   /** How many cells the earlier bundles have. */
   firstCell: number;
+  /** For each member, the one-hot column that is 1 in each cell. */
+  columns: Int32Array[];
 }
 
 export function bundlesOf({ categorical }: Design): Bundle[] {
-  const bundles: Bundle[] = [];
+  const groups: Pick<Bundle, 'members' | 'cells'>[] = [];
   for (const feature of categorical) {
-    const open = bundles.find((bundle) => bundle.cells * feature.levels <= MOST_CELLS);
+    const open = groups.find((group) => group.cells * feature.levels <= MOST_CELLS);
     if (open) {
       open.members.push(feature);
       open.cells *= feature.levels;
     } else {
-      bundles.push({ members: [feature], cells: feature.levels, firstCell: 0 });
+      groups.push({ members: [feature], cells: feature.levels });
     }
   }
-  for (let i = 1; i < bundles.length; i++)
-    bundles[i].firstCell = bundles[i - 1].firstCell + bundles[i - 1].cells;
-  return bundles;
+  let total = 0;
+  return groups.map((group) => {
+    total += group.cells;
+    return { ...group, firstCell: total - group.cells, columns: columnsOfCells(group) };
+  });
+}
+
+function columnsOfCells({ members, cells }: Pick<Bundle, 'members' | 'cells'>): Int32Array[] {
+  let period = cells;
+  return members.map(({ column, levels }) => {
+    period /= levels;
+    return new Int32Array(cells).map((_, cell) => column + (Math.floor(cell / period) % levels));
+  });
 }
 
 /** Visits each cell once for every one-hot column that is 1 in it. */
 export function forEachLevel(bundles: Bundle[], visit: (cell: number, column: number) => void): void {
-  for (const { members, cells, firstCell } of bundles) {
-    let period = cells;
-    for (const { column, levels } of members) {
-      period /= levels;
-      for (let cell = 0; cell < cells; cell++) {
-        visit(firstCell + cell, column + (Math.floor(cell / period) % levels));
-      }
+  for (const { columns, cells, firstCell } of bundles) {
+    for (const columnOf of columns) {
+      for (let cell = 0; cell < cells; cell++) visit(firstCell + cell, columnOf[cell]);
     }
   }
 }

@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { builtFile } from '../../support/package.js';
+import { loadKernel } from '../../support/kernels.js';
 
 /** The functions of kernels/linear. Columns and tables are given by their addresses. */
 export interface Kernel {
@@ -32,8 +31,9 @@ let instance: (Kernel & { memory: WebAssembly.Memory }) | undefined;
 /** This thread's kernel, with at least `bytes` of memory. Growing it detaches the earlier buffer. */
 export function linearKernel(bytes: number): { kernel: Kernel; buffer: ArrayBuffer } {
   if (!instance) {
-    const module = new WebAssembly.Module(readFileSync(builtFile('kernels', 'linear.wasm')));
-    instance = new WebAssembly.Instance(module).exports as unknown as NonNullable<typeof instance>;
+    instance = new WebAssembly.Instance(loadKernel('linear')).exports as unknown as NonNullable<
+      typeof instance
+    >;
   }
   const lacking = bytes - instance.memory.buffer.byteLength;
   if (lacking > 0) instance.memory.grow(Math.ceil(lacking / PAGE_BYTES));

@@ -5,6 +5,8 @@ import { addScaled, difference, dot, norm } from './vectors.js';
 const ENOUGH_DECREASE = 1e-4;
 const STILL_STEEP = 0.9;
 const MOST_TRIALS = 40;
+/** A past step tells of the curvature only if the gradient changed along it. */
+const LEAST_COSINE = 1e-10;
 /** A gain below this share of the objective's first value is lost in rounding. */
 const NOISE = 1e-16;
 /** Progress is judged over this many iterations, as a single one can be slow far from the optimum. */
@@ -83,31 +85,33 @@ function evaluate({ smooth, l1 }: Problem, point: Float64Array): Position {
 /** The two-loop recursion, over the coordinates that are free to move. */
 function descentDirection({ l1 }: Problem, { point, slope }: Position, history: Correction[]): Float64Array {
   const atKink = (i: number): boolean => point[i] === 0 && l1[i % l1.length] > 0;
-  const held = [...point.keys()].filter((i) => atKink(i) && slope[i] === 0);
-  const free = (vector: Float64Array): Float64Array => {
-    const copy = held.length > 0 ? vector.slice() : vector;
-    for (const i of held) copy[i] = 0;
-    return copy;
-  };
+  const free: number[] = [];
+  for (let i = 0; i < point.length; i++) if (!atKink(i) || slope[i] !== 0) free.push(i);
   const pairs = history
-    .map(({ step, change }) => ({ step: free(step), change: free(change) }))
-    .map(({ step, change }) => ({ step, change, curvature: dot(step, change), share: 0 }))
-    .filter(({ step, change, curvature }) => curvature > 1e-10 * norm(step) * norm(change));
+    .map(({ step, change }) => ({ step, change, curvature: dotOver(free, step, change), share: 0 }))
+    .filter(({ step, change, curvature }) => curvature > LEAST_COSINE * norm(step) * norm(change));
 
   const direction = new Float64Array(point.length);
   addScaled(direction, slope, -1);
   for (const pair of pairs.toReversed()) {
-    pair.share = dot(pair.step, direction) / pair.curvature;
+    pair.share = dotOver(free, pair.step, direction) / pair.curvature;
     addScaled(direction, pair.change, -pair.share);
   }
   const newest = pairs.at(-1);
-  const scale = newest ? newest.curvature / dot(newest.change, newest.change) : 1 / norm(slope);
+  const scale = newest ? newest.curvature / dotOver(free, newest.change, newest.change) : 1 / norm(slope);
   for (let i = 0; i < direction.length; i++) direction[i] *= scale;
   for (const { step, change, curvature, share } of pairs) {
-    addScaled(direction, step, share - dot(change, direction) / curvature);
+    addScaled(direction, step, share - dotOver(free, change, direction) / curvature);
   }
+  // A coordinate leaves zero only downhill.
   for (let i = 0; i < direction.length; i++) if (atKink(i) && direction[i] * slope[i] >= 0) direction[i] = 0;
   return direction;
+}
+
+function dotOver(indexes: number[], a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < indexes.length; i++) total += a[indexes[i]] * b[indexes[i]];
+  return total;
 }
 
 /** Shortens the step until it gains enough, or lengthens it while the objective still falls steeply. */

@@ -33,7 +33,7 @@ export const logisticRegression: Learner<LogisticParams> = {
         (total, group) => total + Math.min(longest(group) + 2, USUAL_PASSES),
         0,
       ),
-      vectors: 4 * Math.max(...members.map((params) => params.corrections)) + 12,
+      vectors: 2 * Math.max(...members.map((params) => params.corrections)) + 12,
     });
   },
 };

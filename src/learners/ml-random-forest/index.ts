@@ -1,5 +1,6 @@
 import { outputsPerRow } from '../../features/matrix.js';
 import type { Learner } from '../learner.js';
+import { keyOf, maxLevels } from '../trees/params.js';
 import { treePredictor } from '../trees/predict.js';
 import { fitStandIns } from './columns.js';
 import { convertTrees, ensembleOf } from './convert.js';
@@ -33,9 +34,9 @@ export const mlRandomForest: Learner<MlForestParams> = {
     return undefined;
   },
 
-  maxLevels: (params) => params.maxBins,
+  maxLevels,
   // Each tree's seed comes from the one before, so a smaller forest is the start of a larger one.
-  familyKey: (params) => JSON.stringify({ ...params, numTrees: undefined }),
+  familyKey: (params) => keyOf({ ...params, numTrees: undefined }),
   complexity: ({ maxDepth, numTrees }) => maxDepth * 1000 + numTrees,
 
   estimate(members, { rows, numeric, levels, classes }) {

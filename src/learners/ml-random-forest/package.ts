@@ -44,7 +44,7 @@ export function trainPackageForest(
     // Given as a share, because the package reads a count of 1 as "all".
     maxFeatures: Math.min(1, (subsetSize(params, features) + 0.5) / features),
     replacement: false,
-    seed: streamKey(seed, 'ml-random-forest') | 0,
+    seed: streamKey(params.seed ?? seed, 'ml-random-forest') | 0,
     noOOB: true,
     treeOptions: {
       maxDepth: params.maxDepth,
