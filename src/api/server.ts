@@ -8,15 +8,19 @@ import { InputError, messageOf } from '../support/errors.js';
 import { refusalOf } from './guard.js';
 import { problemResponse } from './problem.js';
 
+export interface ListenOptions {
+  host: string;
+  port: number;
+  /** When set, requests must carry it, and any host name is answered. */
+  key?: string;
+}
+
 export interface Listening {
   url: string;
   close(): Promise<void>;
 }
 
-export async function listen(
-  api: Hono,
-  options: { host: string; port: number; key?: string },
-): Promise<Listening> {
+export async function listen(api: Hono, options: ListenOptions): Promise<Listening> {
   const { host, port, key } = options;
   const server = createAdaptorServer({
     overrideGlobalObjects: false,

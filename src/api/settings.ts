@@ -1,16 +1,18 @@
 // The settings that the Functions app and `fanfold serve` share. An empty one takes its default.
 import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { parseBlobUrl } from '../data/files/location.js';
 import { isUrl, splitSecret } from '../data/source.js';
 import type { SourceAccess } from '../data/types.js';
 import type { Store } from '../store/store.js';
-import { InputError } from '../support/errors.js';
+import { InputError, messageOf } from '../support/errors.js';
 import { API_LIMITS } from './limits.js';
 
 const OPEN_DATASETS = 'https://azureopendatastorage.blob.core.windows.net/';
 const DATA_CONTAINER = 'data';
 
 /** Stands for the default sources in a list, so that a list can add to them. */
-export const DEFAULT_SOURCES = 'default';
+const DEFAULT_SOURCES = 'default';
 
 export interface ServiceSettings {
   /** URL prefixes and local folders. A URL may carry a SAS token, so these are never shown as they are. */
@@ -42,15 +44,29 @@ export function sourceAccess(settings: Pick<ServiceSettings, 'allowedSources'>, 
     .flatMap((entry) => (entry === DEFAULT_SOURCES ? defaults : [entry]))
     .map(splitSecret);
   return {
-    allow: entries.map(({ path }) => (isUrl(path) ? path : realFolder(path))),
+    allow: entries.flatMap(({ path }) => (isUrl(path) ? checkedUrl(path) : folderNames(path))),
     signedUrls: entries.flatMap(({ signedUrl }) => signedUrl ?? []),
     own,
   };
 }
 
-function realFolder(path: string): string {
+/** A mistake in a setting is the operator's to hear of, and not each caller's. */
+function checkedUrl(prefix: string): string {
   try {
-    return realpathSync.native(path);
+    parseBlobUrl(`${prefix.replace(/\/$/, '')}/anything`);
+    return prefix;
+  } catch (error) {
+    throw new InputError(
+      'bad-setting',
+      `An allowed source is wrong. ${messageOf(error).replace('/anything', '')}`,
+    );
+  }
+}
+
+/** A folder that is reached through a link has two names, and specs may use either. */
+function folderNames(path: string): string[] {
+  try {
+    return [...new Set([resolve(path), realpathSync.native(path)])];
   } catch {
     throw new InputError(
       'bad-setting',

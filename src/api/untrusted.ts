@@ -1,8 +1,9 @@
 // The checks that a spec from the network passes before it is recorded.
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { checkSourceAllowed } from '../data/access.js';
 import { isUnder, parseBlobUrl } from '../data/files/location.js';
-import { checkSourceAllowed, listShards } from '../data/listing.js';
+import { listShards } from '../data/listing.js';
 import { isUrl, splitSecret } from '../data/source.js';
 import type { SourceAccess } from '../data/types.js';
 import { LIMITS } from '../spec/limits.js';
@@ -27,7 +28,7 @@ export async function checkUntrustedSpec(spec: Spec, access: SourceAccess): Prom
   }
   const path = isUrl(given) ? given : resolve(given);
   try {
-    await checkSourceAllowed(path, access);
+    checkSourceAllowed(path, access);
   } catch (error) {
     throw error instanceof InputError && error.issues.length === 0
       ? fieldError(error.code, PATH_FIELD, error.message)
@@ -35,7 +36,7 @@ export async function checkUntrustedSpec(spec: Spec, access: SourceAccess): Prom
   }
   await checkExpressions(spec);
   const source = { ...spec.source, path };
-  await checkShardCount(source, access);
+  await checkListing(source, access);
   return { ...spec, source };
 }
 
@@ -43,14 +44,18 @@ export async function checkUntrustedSpec(spec: Spec, access: SourceAccess): Prom
  * A request waits only for our own account or disk, and only briefly.
  * The run lists its source again, and reports whatever is missed or goes wrong here.
  */
-async function checkShardCount(source: Spec['source'], access: SourceAccess): Promise<void> {
+async function checkListing(source: Spec['source'], access: SourceAccess): Promise<void> {
   const { own } = access;
   const isNear = !isUrl(source.path) || (own && isUnder(parseBlobUrl(source.path), own.blobEndpoint));
   // A relative window is fixed by the run, and without it too many files would count.
   if (!isNear || source.lastMonths) return;
   const isTooMany = listShards(source, access, Number.POSITIVE_INFINITY).then(
     (shards) => shards.length > LIMITS.shards,
-    (error) => error.code === 'too-many-files',
+    (error) => {
+      // Only a listing shows a link that leads out of an allowed folder.
+      if (error.code === 'source-not-allowed') throw error;
+      return error.code === 'too-many-files';
+    },
   );
   if (await Promise.race([isTooMany, sleep(COUNTING_MS, false, { ref: false })])) {
     const message = `has more than the ${formatCount(LIMITS.shards)} files that a run may read, or nests them too deep.`;

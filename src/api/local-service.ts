@@ -1,0 +1,69 @@
+// What `fanfold serve` runs: the API, with its runs driven in this process.
+import { hostname } from 'node:os';
+import { LocalHost } from '../pipeline/local.js';
+import type { RunRecord } from '../runs/record.js';
+import { RunBook } from '../runs/run-book.js';
+import type { Store } from '../store/store.js';
+import { type Failure, messageOf, toFailure } from '../support/errors.js';
+import { createApi } from './app.js';
+import { type Listening, type ListenOptions, listen } from './server.js';
+import { type ServiceSettings, sourceAccess } from './settings.js';
+
+const INTERRUPTED: Failure = {
+  code: 'interrupted',
+  message: 'The server stopped before this run ended. Start it again: its finished tasks will be reused.',
+  badInput: false,
+};
+
+export interface ServiceOptions extends ListenOptions {
+  store: Store;
+  settings: ServiceSettings;
+  threads?: number;
+  log(message: string): void;
+}
+
+const isOwn = ({ status, owner }: RunRecord): boolean =>
+  status === 'running' && owner?.host === hostname() && owner.pid === process.pid;
+
+export async function startService(options: ServiceOptions): Promise<Listening & { allowed: string[] }> {
+  const { store, settings, threads, log } = options;
+  const access = sourceAccess(settings, store);
+  const book = new RunBook(store);
+  // A restarted container has its old name and process id, so its dead runs would pass for live ones.
+  for (const { runId } of (await book.list()).filter(isOwn)) await book.fail(runId, INTERRUPTED);
+
+  const host = new LocalHost({ store, access, threads });
+  const driven = new Set<string>();
+
+  async function drive(runId: string): Promise<void> {
+    log(`Run ${runId} started.`);
+    await host.drive(runId).catch((error) => book.fail(runId, toFailure(error)));
+    const { status, error } = await book.get(runId);
+    log(`Run ${runId} ${status}${error ? `: ${error.message}` : '.'}`);
+  }
+
+  async function launch(runId: string): Promise<void> {
+    // A repeated request may name a run that another server on this store is driving.
+    if (!isOwn(await book.get(runId)) || driven.has(runId)) return;
+    driven.add(runId);
+    drive(runId)
+      .catch((error) => log(`Run ${runId}: ${messageOf(error)}`))
+      .finally(() => driven.delete(runId));
+  }
+
+  const { maxConcurrentRuns } = settings;
+  const api = createApi({ store, access, launch, maxConcurrentRuns, ownsRuns: true, logError: log });
+  const server = await listen(api, options).catch(async (error) => {
+    await host.close();
+    throw error;
+  });
+  return {
+    url: server.url,
+    allowed: access.allow ?? [],
+    async close() {
+      await server.close();
+      await Promise.allSettled([...driven].map((runId) => book.fail(runId, INTERRUPTED)));
+      await host.close();
+    },
+  };
+}
