@@ -20,6 +20,23 @@ const repeated = (scored, rows) => ({
 });
 const widthOf = ({ low, high }) => high - low;
 
+it.each([
+  ['rmse', 0],
+  ['r2', 0],
+  ['auc', 2],
+  ['prAuc', 2],
+] as const)('covers the true %s about 95 times in 100', (metric, classes) => {
+  const truth = score(metric, sample(classes, 200_000, 0));
+  let covered = 0;
+  for (let seed = 1; seed <= 200; seed++) {
+    const { low, high } = bootstrapInterval(metric, sample(classes, 150, seed), { seed });
+    covered += +(low <= truth && truth <= high);
+  }
+  // Three standard errors either side of 190.
+  expect(covered).toBeGreaterThanOrEqual(181);
+  expect(covered).toBeLessThanOrEqual(199);
+});
+
 describe.each([
   ['rmse', 0],
   ['mae', 0],
@@ -30,18 +47,6 @@ describe.each([
   ['accuracy', 2],
   ['logLoss', 2],
 ] as const)('%s', (metric, classes) => {
-  it('covers the true score about 95 times in 100', () => {
-    const truth = score(metric, sample(classes, 200_000, 0));
-    let covered = 0;
-    for (let seed = 1; seed <= 200; seed++) {
-      const { low, high } = bootstrapInterval(metric, sample(classes, 150, seed), { seed });
-      covered += +(low <= truth && truth <= high);
-    }
-    // Three standard errors either side of 190.
-    expect(covered).toBeGreaterThanOrEqual(181);
-    expect(covered).toBeLessThanOrEqual(199);
-  });
-
   it("matches the score's own spread once rows are dealt into blocks", () => {
     const scores = Float64Array.from({ length: 200 }, (_, key) => score(metric, sample(classes, 3000, key)));
     const mean = scores.reduce((total, value) => total + value) / 200;

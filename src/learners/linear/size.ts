@@ -3,7 +3,7 @@ import type { ProblemSize } from '../learner.js';
 import { COLUMN_BYTES, KEPT_BYTES } from './blocks.js';
 
 const MOST_WEIGHTS = 500_000;
-const SECONDS_PER_VALUE = 0.6e-9;
+const SECONDS_PER_VALUE = 1e-9;
 
 /** The number of columns, once categories are one-hot. */
 export function widthOf({ numeric, levels }: ProblemSize, maxCategories: number): number {

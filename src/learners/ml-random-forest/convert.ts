@@ -2,11 +2,20 @@ import { outputsPerRow } from '../../features/matrix.js';
 import type { Tree, TreeEnsemble } from '../fitted.js';
 import type { StandIn } from './columns.js';
 import type { PackageForest, PackageNode } from './package.js';
+import type { MlForestParams } from './params.js';
 
-/** As in the package, a regression forest averages its trees, and a classifier's trees each cast one vote. */
-export function convertTrees(forest: PackageForest, standIns: StandIn[], classes: number): Tree[] {
+type LeafReader = (distribution: PackageNode['distribution']) => number[];
+
+export function convertTrees(
+  forest: PackageForest,
+  standIns: StandIn[],
+  classes: number,
+  { voting }: MlForestParams,
+): Tree[] {
+  const readLeaf: LeafReader = (distribution) =>
+    typeof distribution === 'number' ? [distribution] : classOutputs(distribution.getRow(0), classes, voting);
   return forest.estimators.map(({ root }, index) =>
-    convertTree(root, forest.indexes[index], standIns, classes),
+    convertTree(root, forest.indexes[index], standIns, readLeaf),
   );
 }
 
@@ -15,7 +24,7 @@ export function ensembleOf(trees: Tree[], classes: number, importances: number[]
   return { form: 'trees', link: 'identity', base, scale: 1 / trees.length, trees, importances };
 }
 
-function convertTree(root: PackageNode, features: number[], standIns: StandIn[], classes: number): Tree {
+function convertTree(root: PackageNode, features: number[], standIns: StandIn[], readLeaf: LeafReader): Tree {
   const tree: Tree = {
     feature: [],
     threshold: [],
@@ -28,7 +37,7 @@ function convertTree(root: PackageNode, features: number[], standIns: StandIn[],
   let leaves = 0;
   const add = ({ left, right, splitColumn, splitValue, distribution }: PackageNode): number => {
     if (!left || !right) {
-      tree.leaves.push(...leafValues(distribution, classes));
+      tree.leaves.push(...readLeaf(distribution));
       return ~leaves++;
     }
     const split = tree.feature.push(features[splitColumn]) - 1;
@@ -51,10 +60,13 @@ function convertTree(root: PackageNode, features: number[], standIns: StandIn[],
   return tree;
 }
 
-function leafValues(distribution: PackageNode['distribution'], classes: number): number[] {
-  if (typeof distribution === 'number') return [distribution];
-  const [, vote] = distribution.maxRowIndex(0);
-  return classes === 2 ? [vote] : Array.from({ length: classes }, (_, k) => +(k === vote));
+/** The package's shares stop at the leaf's last class, and may add up to a hair over 1. */
+function classOutputs(shares: number[], classes: number, voting: MlForestParams['voting']): number[] {
+  const vote = shares.indexOf(Math.max(...shares));
+  const outputs = Array.from({ length: classes }, (_, k) =>
+    voting === 'hard' ? +(k === vote) : Math.min(shares[k] ?? 0, 1),
+  );
+  return outputs.slice(-outputsPerRow(classes));
 }
 
 /** The largest double below a value, which turns the package's `<` into our `<=`. */

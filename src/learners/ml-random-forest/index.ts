@@ -52,14 +52,14 @@ export const mlRandomForest: Learner<MlForestParams> = {
   fit(train, params, { seed }) {
     const standIns = fitStandIns(train);
     const forest = trainPackageForest(train, standIns, params, seed);
-    const trees = convertTrees(forest, standIns, train.classes);
+    const trees = convertTrees(forest, standIns, train.classes, params);
     return ensembleOf(trees, train.classes, importancesOf(forest, train, standIns));
   },
 
   *fitFamily(train, validation, members, { seed }) {
     const standIns = fitStandIns(train);
     const forest = trainPackageForest(train, standIns, { ...members[0], numTrees: mostTrees(members) }, seed);
-    const trees = convertTrees(forest, standIns, train.classes);
+    const trees = convertTrees(forest, standIns, train.classes, members[0]);
     for (const [member, { numTrees }] of members.entries()) {
       const model = ensembleOf(trees.slice(0, numTrees), train.classes, []);
       yield { member, predictions: treePredictor(model)(validation) };

@@ -11,7 +11,7 @@ export interface PackageNode {
   right?: PackageNode;
   splitColumn: number;
   splitValue: number;
-  distribution: number | { maxRowIndex(row: number): [number, number] };
+  distribution: number | { getRow(row: number): number[] };
 }
 
 /** The package's own typings leave out its trees. */

@@ -16,6 +16,10 @@ export const mlForestParams = z.strictObject({
   featureSubsetStrategy: treeParams.featureSubsetStrategy.describe(
     'The features that each tree draws; auto is all',
   ),
+  voting: z
+    .enum(['soft', 'hard'])
+    .default('soft')
+    .describe("soft averages the leaves' class shares; hard gives each tree one vote, as the package does"),
   seed: treeParams.seed,
 });
 

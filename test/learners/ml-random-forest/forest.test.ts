@@ -50,7 +50,16 @@ describe.each([0, 2, 3])('with %i classes', (classes) => {
       ? votes.flatMap((row) => shares(row).slice(classes === 2 ? 1 : 0))
       : forest.predict(dense);
     expect(cuts.length).toBeGreaterThan(20);
-    expectClose(predictor(fit(learner, train, params))(rows), expected, 1e-12);
+    expectClose(predictor(fit(learner, train, { ...params, voting: 'hard' }))(rows), expected, 1e-12);
+    if (classes === 0) return;
+    const leafShare = (row, k) =>
+      sum(
+        forest.estimators.map(
+          ({ root }, tree) => root.classify(forest.indexes[tree].map((i) => row[i])).getRow(0)[k] ?? 0,
+        ),
+      ) / 5;
+    const soft = dense.flatMap((row) => (classes === 2 ? [1] : [0, 1, 2]).map((k) => leafShare(row, k)));
+    expectClose(predictor(fit(learner, train, params))(rows), soft, 1e-12);
   });
 
   it('makes a model that survives storage, from the seed alone', () => {
