@@ -25,6 +25,14 @@ export interface Offer {
 
 const PAGE_SIZE = 20;
 
+const PRIVATELY: RequestInit = {
+  // A redirect would carry the key to wherever it points.
+  redirect: 'error',
+  cache: 'no-store',
+  // Under the page's own policy, no-referrer, a browser may send `Origin: null`, which the service refuses.
+  referrerPolicy: 'same-origin',
+};
+
 /** The page's own folder, whether or not its address ends in a slash. */
 const BASE = location.pathname.replace(/[^/]+\/*$/, '');
 
@@ -35,13 +43,7 @@ async function request(path: string, init: RequestInit = {}): Promise<Response> 
   for (;;) {
     const key = functionKey();
     const headers = { ...init.headers, ...(key && { 'x-functions-key': key }) };
-    // A redirect would carry the key to wherever it points.
-    const response = await fetch(urlOf(path), {
-      ...init,
-      headers,
-      redirect: 'error',
-      cache: 'no-store',
-    }).catch(() => {
+    const response = await fetch(urlOf(path), { ...init, ...PRIVATELY, headers }).catch(() => {
       throw new Error('The service did not answer. Check that it is running.');
     });
     if (response.ok) return response;

@@ -35,7 +35,8 @@ export function askForKey(): Promise<void> {
     render(
       html`<form class="panel" @submit=${submit}>
         <h1>Enter the function key</h1>
-        <p class="muted">Find it in the Azure portal, under the function app’s App keys. It is kept in this tab only.</p>
+        <p class="muted">In Azure it is under the function app’s App keys; for <code>fanfold serve</code> it is
+          FANFOLD_KEY. It is kept in this tab only.</p>
         <label for="function-key">Function key</label>
         <input id="function-key" name="key" type="password" autocomplete="off" required
           pattern=${'\\s*[!-~]+\\s*'} title="A key has no spaces or accents." aria-describedby="key-problem">

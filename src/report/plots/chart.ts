@@ -77,12 +77,15 @@ function scaleOf(axis: Axis, labels: string[], titleWidth: number): Plot.ScaleOp
   };
 }
 
-/** Crowded numbers are thinned, and crowded names are slanted. `slant` is the room that those need. */
+/** Crowded numbers are thinned, and crowded names cut or slanted. `slant` is the room that those need. */
 function layOutLabels(x: Axis, width: number): { options: Plot.ScaleOptions; slant: number } {
   const spacing = width / (x.ticks.length + (x.scale.type === 'band' ? 0.5 : 1));
   const every = Math.ceil((widest(x.labels) + 4) / spacing);
   if (every === 1 || !x.named) {
     return { options: { ticks: x.ticks.filter((_, at) => at % every === 0) }, slant: 0 };
+  }
+  if (spacing > MAX_SLANTED_LABEL) {
+    return { options: { tickFormat: (tick: number) => fitLabel(x.labels[tick], spacing - 4) }, slant: 0 };
   }
   const labels = x.labels.map((label) => fitLabel(label, MAX_SLANTED_LABEL));
   const options = { tickRotate: -45, tickFormat: (tick: number) => labels[tick] };

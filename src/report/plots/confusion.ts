@@ -3,8 +3,8 @@ import { range, sum } from 'd3-array';
 import { formatCount } from '../format.js';
 import { figure, type Html } from '../html.js';
 import { categoryAxis } from './axes.js';
-import { ACCENT, drawChart } from './chart.js';
-import { compact, fitLabel } from './labels.js';
+import { ACCENT, CHART_WIDTH, drawChart } from './chart.js';
+import { compact, fitLabel, widest } from './labels.js';
 
 /** More would leave no room for the counts. */
 const MAX_CLASSES = 8;
@@ -21,7 +21,8 @@ export function confusionFigure(confusion: number[][], classes: string[]): Html 
       return { x, y, rows, share: rows / (total || 1) };
     });
   });
-  const roomy = groups.length <= 3;
+  const cellWidth = (CHART_WIDTH - widest(labels) - 50) / groups.length;
+  const roomy = widest(cells.map(({ rows }) => formatCount(rows))) < cellWidth;
   const chart = drawChart({
     x: categoryAxis('Predicted', labels, 0.04),
     y: categoryAxis('Actual', labels, 0.04),
