@@ -1,14 +1,8 @@
 // What a run keeps for its report beside its result: summaries and bounded samples, never all the rows.
+import type { Histogram } from '../features/histogram.js';
 import type { ClassCurves } from '../metrics/types.js';
 
-export interface Histogram {
-  /** One more than `counts`. */
-  edges: number[];
-  counts: number[];
-  /** Outliers left outside the edges, so that they do not flatten the plot. */
-  below: number;
-  above: number;
-}
+export type { Histogram };
 
 export interface Box {
   label: string;

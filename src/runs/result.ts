@@ -97,7 +97,7 @@ export interface StageTime {
   stage: string;
   tasks: number;
   reused: number;
-  /** From the first task's start to the last one's end. */
+  /** The time during which at least one of its tasks was running. */
   seconds: number;
 }
 

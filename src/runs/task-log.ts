@@ -24,6 +24,11 @@ export class TaskLog {
     });
   }
 
+  /** Kept apart from the planned stage's own tasks, which its progress counts. */
+  async recordPlanning(task: LoggedTask, planned: string): Promise<void> {
+    await this.rows.insert(task.runId, `plan-${planned}`, { format: 1, ...task });
+  }
+
   async countDone(runId: string, stage: string): Promise<number> {
     return (await this.rows.list(runId, { prefix: `${stage}--` })).length;
   }
@@ -37,15 +42,19 @@ export class TaskLog {
   }
 }
 
+/** `tasks` must be in the order that they started. */
 export function stageTimes(tasks: LoggedTask[]): StageTime[] {
-  return [...new Set(tasks.map(({ stage }) => stage))].map((stage) => {
-    const own = tasks.filter((task) => task.stage === stage);
-    const end = own.reduce((latest, task) => Math.max(latest, task.endedAt), 0);
-    return {
-      stage,
-      tasks: own.reduce((sum, task) => sum + task.jobs, 0),
-      reused: own.reduce((sum, task) => sum + task.reusedJobs, 0),
-      seconds: (end - own[0].startedAt) / 1000,
-    };
-  });
+  const stages = new Map<string, StageTime & { busyUntil: number }>();
+  for (const { stage, startedAt, endedAt, jobs, reusedJobs } of tasks) {
+    const time = stages.get(stage) ?? { stage, tasks: 0, reused: 0, seconds: 0, busyUntil: 0 };
+    time.tasks += jobs;
+    time.reused += reusedJobs;
+    time.seconds += Math.max(0, endedAt - Math.max(startedAt, time.busyUntil)) / 1000;
+    time.busyUntil = Math.max(time.busyUntil, endedAt);
+    stages.set(stage, time);
+  }
+  return [...stages.values()].map(({ busyUntil: _, ...time }) => ({
+    ...time,
+    seconds: Number(time.seconds.toFixed(3)),
+  }));
 }

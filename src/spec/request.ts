@@ -24,7 +24,8 @@ export function withOverrides(spec: Fields, { source, sample, from, to, ...other
       : sourceChanges.lastMonths === undefined
         ? []
         : ['from', 'to'];
-    merged.source = { ...without(spec.source, replaced), ...sourceChanges };
+    const own = typeof spec.source === 'string' ? { path: spec.source } : spec.source;
+    merged.source = { ...without(own, replaced), ...sourceChanges };
   }
   if (sample === null) delete merged.sample;
   else if (sample !== undefined)

@@ -23,3 +23,10 @@ export function formatParams(params: Record<string, unknown>): string {
       .join(' ') || 'defaults'
   );
 }
+
+export function formatBytes(bytes: number): string {
+  const units = ['bytes', 'KB', 'MB', 'GB', 'TB'];
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  const size = bytes / 1024 ** power;
+  return `${size.toFixed(power > 0 && size < 10 ? 1 : 0)} ${units[power]}`;
+}

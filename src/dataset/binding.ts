@@ -1,0 +1,208 @@
+// Holds a spec against a table's columns, before any row is read, and says what to extract from each shard.
+import { checkExpression } from '../data/expressions.js';
+import { bindProjection } from '../data/projection.js';
+import { quoteName } from '../data/sql.js';
+import type { Column, Projection, TableLayout } from '../data/types.js';
+import { columnsOfFeatures } from '../features/encoders.js';
+import type { ModelFile } from '../models/model-file.js';
+import { targetOf } from '../spec/parse.js';
+import type { PlotSpec, Spec } from '../spec/schema.js';
+import { type Splits, splitsOf } from '../spec/splits.js';
+import { fieldError, InputError } from '../support/errors.js';
+import { type BoundExperiment, bindExperiment } from './bind-experiment.js';
+import { Columns } from './columns.js';
+import type { ColumnUse, Extraction } from './extraction.js';
+
+export interface Binding {
+  /** The table's own columns, and the same with the derived ones. */
+  sourceColumns: Column[];
+  columns: Column[];
+  extraction: Extraction;
+  /** With each column under its own spelling. */
+  splits: Splits;
+  plots?: PlotSpec[];
+  experiments: BoundExperiment[];
+}
+
+export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding> {
+  const { derive, filter, sample, seed } = spec;
+  const bind = (field: string, outputs: Projection['outputs']) =>
+    atField(field, bindProjection(layout.columns, { derive, outputs }));
+  const columns = new Columns((await bind('derive', [])).columns);
+
+  const uses: ColumnUse[] = [];
+  const reserved = new Map<string, string>();
+  const splits = bindSplits(splitsOf(spec), (name, field, as) => {
+    const column = columns.get(name, field).name;
+    uses.push({ column, as });
+    reserved.set(column, 'used to split the rows');
+    return column;
+  });
+  const holdoutWhere = 'where' in splits.holdout ? splits.holdout.where : undefined;
+  await checkConditions(filter, 'filter', bind);
+  if (holdoutWhere) {
+    await checkConditions([holdoutWhere], 'holdout.where', bind);
+    for (const name of (await checkExpression(holdoutWhere)).columns) {
+      reserved.set(columns.find(name)?.name ?? name, 'used to split the rows');
+    }
+  }
+
+  const experiments: BoundExperiment[] = [];
+  for (const [index, experiment] of spec.experiments.entries()) {
+    const field = `experiments[${index}]`;
+    const ingredients = await ingredientsOf([targetOf(experiment)], derive);
+    const madeFrom = columns.all.filter(({ name }) => ingredients.has(name.toLowerCase()));
+    const unusable = new Map([
+      ...reserved,
+      ...madeFrom.map(({ name }) => [name, 'the target is derived from it'] as const),
+    ]);
+    const bound = bindExperiment(experiment, field, columns, unusable);
+    const { numeric, categorical } = columnsOfFeatures(bound.features);
+    const own: ColumnUse[] = [
+      { column: bound.target.column, as: bound.target.as },
+      ...numeric.map((column) => ({ column, as: 'number' as const })),
+      ...categorical.map((column) => ({ column, as: 'category' as const })),
+    ];
+    await bind(field, own.map(toOutput));
+    uses.push(...own);
+    experiments.push(bound);
+  }
+
+  const plots = spec.plots?.map((plot, index) => bindPlot(plot, `plots[${index}]`, columns, uses));
+  await bind('source', uses.map(toOutput));
+
+  const columnsAs = (as: ColumnUse['as']): string[] =>
+    [...new Set(uses.filter((use) => use.as === as).map(({ column }) => column))].sort();
+  const extraction: Extraction = {
+    derive,
+    filter,
+    numbers: columnsAs('number'),
+    categories: columnsAs('category'),
+    required: requiredColumns(experiments, splits),
+    holdoutWhere,
+    timeColumn: layout.timeColumn,
+    sample,
+    seed,
+  };
+  return { sourceColumns: layout.columns, columns: columns.all, extraction, splits, plots, experiments };
+}
+
+const toOutput = ({ column, as }: ColumnUse): Projection['outputs'][number] => ({
+  sql: quoteName(column),
+  as,
+});
+
+async function atField<T>(field: string, work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    throw error instanceof InputError ? fieldError(error.code, field, error.message) : error;
+  }
+}
+
+async function checkConditions(
+  conditions: string[],
+  field: string,
+  bind: (field: string, outputs: Projection['outputs']) => Promise<{ outputs: Column[] }>,
+): Promise<void> {
+  if (conditions.length === 0) return;
+  const { outputs } = await bind(
+    field,
+    conditions.map((sql) => ({ sql, as: 'category' })),
+  );
+  // Whole numbers pass, because tables often hold flags as 0 and 1.
+  const wrong = outputs.findIndex(({ kind }) => kind !== 'boolean' && kind !== 'integer');
+  if (wrong < 0) return;
+  throw fieldError(
+    'bad-spec',
+    field,
+    `"${conditions[wrong]}" gives ${outputs[wrong].type}, not true or false. Write a condition, such as x > 0.`,
+  );
+}
+
+function bindSplits(
+  { holdout, folds }: Splits,
+  use: (name: string, field: string, as: ColumnUse['as']) => string,
+): Splits {
+  const arranged = <T extends { time?: string; group?: string }>(split: T, field: string): T => ({
+    ...split,
+    time: split.time && use(split.time, `${field}.time`, 'number'),
+    group: split.group && use(split.group, `${field}.group`, 'category'),
+  });
+  return {
+    holdout: 'where' in holdout ? holdout : arranged(holdout, 'holdout'),
+    folds:
+      'column' in folds
+        ? { column: use(folds.column, 'folds.column', 'category') }
+        : arranged(folds, 'folds'),
+  };
+}
+
+function bindPlot(plot: PlotSpec, field: string, columns: Columns, uses: ColumnUse[]): PlotSpec {
+  const use = (name: string, axis: string, mayBeCategory: boolean): string => {
+    const { name: column, kind } = columns.get(name, `${field}.${axis}`);
+    const isNumber = kind === 'integer' || kind === 'number';
+    if (!isNumber && !mayBeCategory)
+      throw fieldError(
+        'bad-spec',
+        `${field}.${axis}`,
+        `"${column}" must hold numbers for a ${plot.kind} plot.`,
+      );
+    uses.push({ column, as: isNumber ? 'number' : 'category' });
+    return column;
+  };
+  return {
+    ...plot,
+    x: use(plot.x, 'x', plot.kind === 'bar' || plot.kind === 'box'),
+    y: plot.y && use(plot.y, 'y', false),
+  };
+}
+
+function requiredColumns(experiments: BoundExperiment[], { holdout, folds }: Splits): Extraction['required'] {
+  const targets = new Map(experiments.map(({ target: { column, as } }) => [column, { column, as }]));
+  const times = new Set(
+    [holdout, folds].flatMap((split) => ('time' in split && split.time ? [split.time] : [])),
+  );
+  return [
+    { reason: 'missing target', anyOf: [...targets.values()] },
+    ...[...times].map((column) => ({
+      reason: `missing ${column}`,
+      anyOf: [{ column, as: 'number' as const }],
+    })),
+  ];
+}
+
+/** The names, in lower case, that these columns' derivations read, directly or through others. */
+async function ingredientsOf(columns: string[], derive: Record<string, string>): Promise<Set<string>> {
+  const wanted = new Set(columns.map((column) => column.toLowerCase()));
+  const ingredients = new Set<string>();
+  for (const [name, sql] of Object.entries(derive).reverse()) {
+    if (!wanted.has(name.toLowerCase())) continue;
+    for (const column of (await checkExpression(sql)).columns) {
+      wanted.add(column.toLowerCase());
+      ingredients.add(column.toLowerCase());
+    }
+  }
+  return ingredients;
+}
+
+/** What a model must carry to compute these columns from raw rows, and no more. */
+export async function modelInput(
+  spec: Spec,
+  binding: Binding,
+  features: string[],
+): Promise<ModelFile['input']> {
+  const used = new Set([
+    ...features.map((name) => name.toLowerCase()),
+    ...(await ingredientsOf(features, spec.derive)),
+  ]);
+  const derive = Object.fromEntries(
+    Object.entries(spec.derive).filter(([name]) => used.has(name.toLowerCase())),
+  );
+  const outputs = features.map((column) => toOutput({ column, as: 'category' }));
+  const { needed } = await bindProjection(binding.sourceColumns, { derive, outputs });
+  const columns = binding.sourceColumns
+    .filter(({ name }) => needed.includes(name))
+    .map(({ name, kind, type }) => ({ name, kind, type }));
+  return { schema: spec.source.schema, columns, derive };
+}

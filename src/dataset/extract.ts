@@ -1,0 +1,149 @@
+// One pass over a shard: window, derive, filter, sample.
+import { scanShard } from '../data/scan.js';
+import { quoteName } from '../data/sql.js';
+import type { CategoryVector, ColumnBatch, ShardPlan, SourceAccess } from '../data/types.js';
+import { mix, poisson, streamKey, uniform } from '../support/random.js';
+import type { Chunk, ChunkSummary } from './chunk.js';
+import { ChunkBuilder, type Picks, resized } from './chunk-builder.js';
+import {
+  dropReasons,
+  type Extraction,
+  KEPT,
+  numberCount,
+  OUTSIDE_WINDOW,
+  projectionOf,
+} from './extraction.js';
+import { countDay, type DayCounts, type Window } from './window.js';
+
+export async function extractChunk(
+  plan: ShardPlan,
+  extraction: Extraction,
+  window: Required<Window> | undefined,
+  access: SourceAccess,
+): Promise<{ chunk: Chunk; summary: ChunkSummary }> {
+  const verdictAt = numberCount(extraction) + extraction.categories.length;
+  const expectedRows = plan.rows * (extraction.sample?.fraction ?? 1);
+  const builder = new ChunkBuilder(numberCount(extraction), extraction.categories.length, expectedRows);
+  const picker = new RowPicker(extraction, plan.shard.identity);
+  let latest = -Infinity;
+  for await (const batch of scanShard(plan, projectionOf(extraction), access)) {
+    const verdicts = batch.vectors[verdictAt] as Float64Array;
+    const times = batch.vectors[verdictAt + 1] as Float64Array | undefined;
+    if (window && times) markOutside(times, window, verdicts, batch.rows);
+    markMissing(batch, extraction, verdicts);
+    const picks = picker.pick(verdicts, batch.rows);
+    builder.append(batch.vectors, picks);
+    if (times) latest = largestPicked(times, picks, latest);
+  }
+  const chunk = builder.finish();
+  const [kept, ...dropped] = picker.verdictCounts;
+  const summary: ChunkSummary = {
+    read: dropped.reduce((sum, rows) => sum + rows, kept),
+    dropped,
+    rows: chunk.units.length,
+    wide: chunk.numbers.map((values) => values instanceof Float64Array),
+    ...(latest > -Infinity && { latest }),
+  };
+  return { chunk, summary };
+}
+
+function markOutside(
+  times: Float64Array,
+  { from, to }: Required<Window>,
+  verdicts: Float64Array,
+  rows: number,
+): void {
+  for (let row = 0; row < rows; row++)
+    if (!(times[row] >= from && times[row] < to)) verdicts[row] = OUTSIDE_WINDOW;
+}
+
+/** Done here and not in SQL, so that "missing" means just what it means to a learner: NaN and empty text too. */
+function markMissing({ rows, vectors }: ColumnBatch, extraction: Extraction, verdicts: Float64Array): void {
+  const { numbers, categories, filter, required } = extraction;
+  required.forEach(({ anyOf }, index) => {
+    const present = new Uint8Array(rows);
+    for (const { column, as } of anyOf) {
+      if (as === 'number') {
+        const values = vectors[numbers.indexOf(column)] as Float64Array;
+        for (let row = 0; row < rows; row++) if (!Number.isNaN(values[row])) present[row] = 1;
+      } else {
+        const { codes } = vectors[numberCount(extraction) + categories.indexOf(column)] as CategoryVector;
+        for (let row = 0; row < rows; row++) if (codes[row] >= 0) present[row] = 1;
+      }
+    }
+    for (let row = 0; row < rows; row++)
+      if (present[row] === 0 && verdicts[row] === KEPT) verdicts[row] = filter.length + index + 1;
+  });
+}
+
+function largestPicked(values: Float64Array, { count, rows }: Picks, start: number): number {
+  let largest = start;
+  for (let i = 0; i < count; i++) if (values[rows[i]] > largest) largest = values[rows[i]];
+  return largest;
+}
+
+/** Counts verdicts and samples the kept rows. A draw is keyed by the shard and the row's place in it. */
+class RowPicker {
+  readonly verdictCounts: number[];
+  private readonly sample: Extraction['sample'];
+  private readonly sampleKey: number;
+  private readonly unitKey: number;
+  private readonly picks: Picks = { count: 0, rows: new Int32Array(4096), units: new Uint32Array(4096) };
+  private rowsSeen = 0;
+
+  constructor(extraction: Extraction, shardIdentity: string) {
+    const shardKey = streamKey(extraction.seed, shardIdentity);
+    this.sample = extraction.sample;
+    this.sampleKey = streamKey(shardKey, 'sample');
+    this.unitKey = streamKey(shardKey, 'unit');
+    this.verdictCounts = new Array(dropReasons(extraction).length + 1).fill(0);
+  }
+
+  pick(verdicts: Float64Array, rows: number): Picks {
+    const { picks, verdictCounts, rowsSeen } = this;
+    const { fraction = 1, withReplacement = false } = this.sample ?? {};
+    const chanceOfZero = Math.exp(-fraction);
+    let count = 0;
+    for (let row = 0; row < rows; row++) {
+      const verdict = verdicts[row] | 0;
+      if (verdict === OUTSIDE_WINDOW) continue;
+      verdictCounts[verdict]++;
+      if (verdict !== KEPT) continue;
+      let copies = 1;
+      if (this.sample) {
+        const draw = uniform(this.sampleKey, rowsSeen + row);
+        copies = withReplacement ? poisson(draw, fraction, chanceOfZero) : Number(draw < fraction);
+      }
+      if (count + copies > picks.rows.length) {
+        picks.rows = resized(picks.rows, 2 * (count + copies));
+        picks.units = resized(picks.units, 2 * (count + copies));
+      }
+      for (; copies > 0; copies--) {
+        picks.rows[count] = row;
+        picks.units[count++] = mix(this.unitKey, rowsSeen + row);
+      }
+    }
+    picks.count = count;
+    this.rowsSeen += rows;
+    return picks;
+  }
+}
+
+/** Reads a shard's time column alone, to learn which days it holds. */
+export async function surveyShard(
+  plan: ShardPlan,
+  timeColumn: string,
+  access: SourceAccess,
+): Promise<DayCounts> {
+  const counts = new Map<number, number>();
+  let undated = 0;
+  const outputs = [{ sql: quoteName(timeColumn), as: 'number' as const }];
+  for await (const { rows, vectors } of scanShard(plan, { derive: {}, outputs }, access)) {
+    const times = vectors[0] as Float64Array;
+    for (let row = 0; row < rows; row++) {
+      if (Number.isNaN(times[row])) undated++;
+      else countDay(counts, times[row]);
+    }
+  }
+  return { days: [...counts].sort((a, b) => a[0] - b[0]), undated };
+}

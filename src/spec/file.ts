@@ -1,0 +1,40 @@
+import { readFile, stat } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { isUrl } from '../data/source.js';
+import { InputError } from '../support/errors.js';
+import { LIMITS } from './limits.js';
+import { type Fields, isFields } from './request.js';
+import { parseSpecText } from './text.js';
+
+const DATA_FILE = /\.(?:parquet|csv|tsv|jsonl|xlsx|gz)$/i;
+
+/** What a spec file holds, not yet checked, with its source's path taken from the file's own folder. */
+export async function readSpecFile(path: string): Promise<unknown> {
+  const entry = await stat(path).catch(() => undefined);
+  if (DATA_FILE.test(path) || entry?.isDirectory()) {
+    throw new InputError(
+      'bad-spec',
+      `${path} is data, not a spec. Write a spec for it with: fanfold init ${path} --target COLUMN`,
+    );
+  }
+  if (!entry)
+    throw new InputError(
+      'bad-spec',
+      `There is no spec at ${path}. Check the path; for a built-in recipe, use --recipe NAME.`,
+    );
+  if (entry.size > LIMITS.specBytes)
+    throw new InputError('bad-spec', `${path} is too large to be a spec, which is at most 1 MB.`);
+  const request = await parseSpecText(await readFile(path), path);
+  return isFields(request) ? withAbsoluteSource(request, dirname(path)) : request;
+}
+
+export function withAbsoluteSource(request: Fields, folder: string): Fields {
+  const absolute = (path: unknown): unknown =>
+    typeof path === 'string' && path !== '' && !isUrl(path) ? resolve(folder, path) : path;
+  const { source } = request;
+  if (source === undefined) return request;
+  return {
+    ...request,
+    source: isFields(source) ? { ...source, path: absolute(source.path) } : absolute(source),
+  };
+}

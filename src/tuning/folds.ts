@@ -1,0 +1,164 @@
+// Divides an experiment's training rows into folds.
+import { countLevels, MISSING_LEVEL } from '../features/encoders.js';
+import {
+  categoriesOf,
+  compareLabels,
+  type Frame,
+  gather,
+  numbersOf,
+  type Selection,
+  sharedArray,
+} from '../features/frame.js';
+import type { Numbers } from '../features/matrix.js';
+import { LIMITS } from '../spec/limits.js';
+import type { Splits } from '../spec/splits.js';
+import { fieldError } from '../support/errors.js';
+import { counted } from '../support/format.js';
+import { unitKeys } from './units.js';
+
+export interface Folds {
+  count: number;
+  /** The fold in which each row is scored, or -1 for none. */
+  scoredIn: Int8Array;
+  /** For time-ordered folds: each trains only on rows from before its limit. */
+  order?: { times: Numbers; trainBefore: number[] };
+}
+
+export interface FoldInput {
+  frame: Frame;
+  units: Uint32Array;
+  rows: Selection;
+  /** Each row's class, to stratify by. */
+  strata?: Numbers;
+  seed: number;
+}
+
+export function assignFolds(split: Splits['folds'], input: FoldInput): Folds {
+  const scoredIn = sharedArray(Int8Array, input.frame.rows).fill(-1);
+  if ('column' in split) return { count: byColumn(split.column, input, scoredIn), scoredIn };
+  const { count, time, gap, group } = split;
+  if (count === 0) return { count, scoredIn };
+  if (time !== undefined)
+    return { count, scoredIn, order: byTime(numbersOf(input.frame, time), count, gap, input.rows, scoredIn) };
+  byUnit(count, group, input, scoredIn);
+  return { count, scoredIn };
+}
+
+export function foldRows(
+  { scoredIn, order }: Folds,
+  rows: Selection,
+  fold: number,
+): { train: Selection; validation: Selection } {
+  const train = new Int32Array(rows.length);
+  const validation = new Int32Array(rows.length);
+  let trained = 0;
+  let validated = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (scoredIn[row] === fold) validation[validated++] = row;
+    else if (!order || order.times[row] < order.trainBefore[fold]) train[trained++] = row;
+  }
+  return { train: train.subarray(0, trained), validation: validation.subarray(0, validated) };
+}
+
+/** A row with no value in the column is always trained on, and never scored. */
+function byColumn(column: string, { frame, rows }: FoldInput, scoredIn: Int8Array): number {
+  const categories = categoriesOf(frame, column);
+  const labels = countLevels(categories, rows)
+    .map(({ level }) => level)
+    .filter((level) => level !== MISSING_LEVEL)
+    .sort(compareLabels);
+  if (labels.length < 2 || labels.length > LIMITS.folds) {
+    throw fieldError(
+      'bad-folds',
+      'folds.column',
+      `"${column}" has ${counted(labels.length, 'value')} in the training rows, and folds need 2 to ${LIMITS.folds}. To keep its values together instead, use folds: { group: ${column} }.`,
+    );
+  }
+  const foldOfCode = categories.dictionary.map((label) => labels.indexOf(label));
+  for (let i = 0; i < rows.length; i++) scoredIn[rows[i]] = foldOfCode[categories.codes[rows[i]]] ?? -1;
+  return labels.length;
+}
+
+/** The rows are cut into `count + 1` periods, and each but the first is scored by a model of what came before. */
+function byTime(
+  times: Numbers,
+  count: number,
+  gap: number,
+  rows: Selection,
+  scoredIn: Int8Array,
+): Folds['order'] {
+  const sorted = gather(times, rows).slice().sort();
+  const starts = Array.from(
+    { length: count },
+    (_, fold) => sorted[Math.floor(((fold + 1) * sorted.length) / (count + 1))],
+  );
+  if (starts[0] - gap <= sorted[0] || new Set(starts).size < count) {
+    throw fieldError(
+      'bad-folds',
+      'folds',
+      `the training rows span too few different times for ${count} time-ordered folds. Use fewer folds, a smaller gap or more data.`,
+    );
+  }
+  for (let i = 0; i < rows.length; i++) {
+    for (let fold = 0; fold < count && times[rows[i]] >= starts[fold]; fold++) scoredIn[rows[i]] = fold;
+  }
+  return { times, trainBefore: starts.map((start) => start - gap) };
+}
+
+/** Deals the units out in random order, class by class, each to the fold that has the least so far. */
+function byUnit(count: number, group: string | undefined, input: FoldInput, scoredIn: Int8Array): void {
+  const { order, starts } = sortByUnit(unitKeys(input.frame, input.units, input.seed, group), input.rows);
+  const unitCount = starts.length - 1;
+  if (unitCount < count) {
+    const noun = group === undefined ? 'training row' : `"${group}" group`;
+    throw fieldError(
+      'bad-folds',
+      'folds',
+      `${count} folds cannot be made from ${counted(unitCount, noun)}. Use fewer folds or more data.`,
+    );
+  }
+  const sizeOf = (unit: number): number => starts[unit + 1] - starts[unit];
+  // A group may hold several classes, so groups are balanced by size alone, the largest first.
+  const strata = group === undefined ? input.strata : undefined;
+  const piles: number[][] = [];
+  for (let unit = 0; unit < unitCount; unit++) {
+    const pile = strata ? strata[order[starts[unit]]] : 0;
+    piles[pile] ??= [];
+    piles[pile].push(unit);
+  }
+  if (group !== undefined) piles[0].sort((a, b) => sizeOf(b) - sizeOf(a));
+
+  const totals = new Int32Array(count);
+  for (const pile of piles.filter(Boolean)) {
+    const ofClass = new Int32Array(count);
+    for (const unit of pile) {
+      let fold = 0;
+      for (let other = 1; other < count; other++) {
+        if ((ofClass[other] - ofClass[fold] || totals[other] - totals[fold]) < 0) fold = other;
+      }
+      ofClass[fold] += sizeOf(unit);
+      totals[fold] += sizeOf(unit);
+      for (let i = starts[unit]; i < starts[unit + 1]; i++) scoredIn[order[i]] = fold;
+    }
+  }
+}
+
+/** The rows in the order of their keys, by radix sort. Unit u is `order[starts[u]]` up to `order[starts[u + 1]]`. */
+function sortByUnit(keys: Uint32Array, rows: Selection): { order: Int32Array; starts: Int32Array } {
+  let order: Int32Array = rows;
+  for (const shift of [0, 16]) {
+    const next = new Int32Array(0x10001);
+    for (let i = 0; i < order.length; i++) next[((keys[order[i]] >>> shift) & 0xffff) + 1]++;
+    for (let digit = 1; digit < next.length; digit++) next[digit] += next[digit - 1];
+    const sorted = new Int32Array(order.length);
+    for (let i = 0; i < order.length; i++) sorted[next[(keys[order[i]] >>> shift) & 0xffff]++] = order[i];
+    order = sorted;
+  }
+  const starts = new Int32Array(order.length + 1);
+  let count = 0;
+  for (let i = 0; i < order.length; i++)
+    if (i === 0 || keys[order[i]] !== keys[order[i - 1]]) starts[count++] = i;
+  starts[count] = order.length;
+  return { order, starts: starts.subarray(0, count + 1) };
+}
