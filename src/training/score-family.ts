@@ -1,0 +1,67 @@
+import { encode } from '../features/encoders.js';
+import type { Selection } from '../features/frame.js';
+import { learnerNamed } from '../learners/index.js';
+import type { FitContext } from '../learners/learner.js';
+import { score } from '../metrics/index.js';
+import { type Candidate, fullParams } from '../spec/candidates.js';
+import { FanfoldError } from '../support/errors.js';
+import { streamKey, uniform } from '../support/random.js';
+import { foldRows } from '../tuning/folds.js';
+import { beside, type Problem, prepareTraining, trainingRows } from './problem.js';
+
+export interface FamilyOnFold {
+  fold: number;
+  /** Of one learner, with one family key. */
+  members: Candidate[];
+  /** The share of the fold's rows to use. Below 1 in the early rounds of successive halving. */
+  fraction: number;
+}
+
+export interface MemberScore {
+  score: number | null;
+  error?: string;
+}
+
+/** Early rounds need only rank the candidates, and this many rows can. */
+const ENOUGH_VALIDATION_ROWS = 5_000;
+
+export function scoreFamily(
+  problem: Problem,
+  { fold, members, fraction }: FamilyOnFold,
+  context: FitContext,
+): MemberScore[] {
+  const whole = foldRows(problem.folds, trainingRows(problem), fold);
+  const validationRows = shareOf(
+    problem,
+    whole.validation,
+    Math.max(fraction, ENOUGH_VALIDATION_ROWS / whole.validation.length),
+  );
+  const { encoders, train } = prepareTraining(problem, shareOf(problem, whole.train, fraction), members[0]);
+  const validation = encode(problem.frame, validationRows, encoders);
+  const params = members.map(fullParams);
+  const scores: MemberScore[] = [];
+  try {
+    for (const outcome of learnerNamed(members[0].learner).fitFamily(train, validation, params, context)) {
+      if ('error' in outcome) {
+        scores[outcome.member] = { score: null, error: outcome.error };
+      } else {
+        const { threshold } = params[outcome.member] as { threshold?: number };
+        scores[outcome.member] = {
+          score: score(problem.metric, beside(problem, validationRows, outcome.predictions, threshold)),
+        };
+      }
+    }
+  } catch (error) {
+    if (!(error instanceof FanfoldError)) throw error;
+    return members.map((_, member) => scores[member] ?? { score: null, error: error.message });
+  }
+  return scores;
+}
+
+/** A larger share holds every row of a smaller one. */
+function shareOf({ units, seed }: Problem, rows: Selection, fraction: number): Selection {
+  if (fraction >= 1) return rows;
+  const key = streamKey(seed, 'halving');
+  const share = rows.filter((row) => uniform(key, units[row]) < fraction);
+  return share.length > 0 ? share : rows;
+}

@@ -1,0 +1,39 @@
+import { featureLabels } from '../features/encoders.js';
+import type { FeatureLabel } from '../features/matrix.js';
+import type { LinearModel } from '../learners/fitted.js';
+import type { ExperimentResult } from '../runs/result.js';
+import type { TrainedModel } from './problem.js';
+
+export type Weights = Pick<ExperimentResult, 'coefficients' | 'intercept' | 'intercepts' | 'importances'>;
+
+/** A linear model's coefficients, or a tree ensemble's importances, by feature name. */
+export function weightsByName({ encoders, fitted }: TrainedModel, classes: string[] = []): Weights {
+  const labels = featureLabels(encoders);
+  if (fitted.form === 'trees') {
+    return {
+      importances: Object.fromEntries(labels.map(({ name }, feature) => [name, fitted.importances[feature]])),
+    };
+  }
+  if (fitted.intercepts.length === 1) {
+    return {
+      coefficients: Object.fromEntries(coefficientsOf(fitted, labels, 0)),
+      intercept: fitted.intercepts[0],
+    };
+  }
+  const entries = classes.flatMap((label, output) =>
+    coefficientsOf(fitted, labels, output).map(([name, weight]) => [`${label}: ${name}`, weight]),
+  );
+  return {
+    coefficients: Object.fromEntries(entries),
+    intercepts: Object.fromEntries(classes.map((label, output) => [label, fitted.intercepts[output]])),
+  };
+}
+
+function coefficientsOf({ terms }: LinearModel, labels: FeatureLabel[], output: number): [string, number][] {
+  return terms.flatMap((term, feature): [string, number][] => {
+    const { name, levels = [] } = labels[feature];
+    if (term.kind === 'numeric') return [[name, term.weights[output]]];
+    const encoded = term.droppedLast ? levels.slice(0, -1) : levels;
+    return encoded.map((level, code) => [`${name}=${level}`, term.weights[code][output]]);
+  });
+}
