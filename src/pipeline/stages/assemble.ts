@@ -1,0 +1,132 @@
+// Joins the chunks, splits the rows, settles each experiment, and plans the first round of training.
+import type { Dataset } from '../../dataset/assemble.js';
+import type { Binding } from '../../dataset/binding.js';
+import type { ChunkSummary } from '../../dataset/chunk.js';
+import { settleExperiment } from '../../dataset/experiment.js';
+import { dropReasons } from '../../dataset/extraction.js';
+import { defaultPlots, summarisePlot } from '../../dataset/plots.js';
+import { numbersOf, selectRows } from '../../features/frame.js';
+import type { RowCounts } from '../../runs/result.js';
+import type { Spec } from '../../spec/schema.js';
+import { fieldError } from '../../support/errors.js';
+import { counted, formatCount } from '../../support/format.js';
+import type { Warning } from '../../support/warning.js';
+import type { Planner } from '../context.js';
+import { datasetKey } from '../datasets.js';
+import { jobsOf } from '../plans.js';
+import type { Study } from '../study.js';
+import { type IngestPlan, skippedWarning } from './ingest.js';
+import { planRound } from './train.js';
+
+export const assemble: Planner = async (context) => {
+  const { spec, run, plans, work, datasets } = context;
+  const ingested = await plans.get<IngestPlan>(run.runId, 'ingest');
+  const { binding } = ingested;
+  const chunks = jobsOf(ingested);
+  const summaries = await work.readAll<ChunkSummary>(chunks);
+  const counts = countRows(binding, summaries);
+  requireRows(spec, counts);
+
+  const key = datasetKey(chunks, binding);
+  const dataset = await datasets.get(key, binding, chunks, summaries);
+  const { frame, trainRows, holdoutRows } = dataset;
+  const gap = counts.sampled - trainRows - holdoutRows;
+  if (trainRows === 0) {
+    throw fieldError(
+      'no-rows',
+      'holdout',
+      `leaves none of the ${formatCount(counts.sampled)} rows to train on. Hold out fewer, or use a smaller gap.`,
+    );
+  }
+  const settled = spec.experiments.map((_, index) =>
+    settleExperiment({ spec, binding, dataset, rowsRead: counts.read }, index),
+  );
+  const experiments = settled.map(({ experiment }) => experiment);
+  const { target, classes, features } = experiments[0].goal;
+  const plotted = selectRows(0, trainRows);
+  const broken = chunks.flatMap(({ plan }, index) => {
+    const reason = summaries[index].broken;
+    return reason ? [{ name: plan.shard.name, reason }] : [];
+  });
+  const study: Study = {
+    tasks: [],
+    datasetKey: key,
+    rows: { ...counts, train: trainRows, holdout: holdoutRows, ...(gap > 0 && { gap }) },
+    skipped: [...ingested.skipped, ...broken].map(({ name }) => name),
+    trainedThrough: latestTrainingTime(binding, dataset, summaries),
+    experiments,
+    plots: (binding.plots ?? defaultPlots(target, Boolean(classes), features)).map((plot) =>
+      summarisePlot(frame, plotted, plot),
+    ),
+    warnings: [
+      ...ingested.warnings,
+      ...broken.map(skippedWarning),
+      ...(holdoutRows === 0 && spec.holdout !== 0 ? [EMPTY_HOLDOUT] : []),
+      ...settled.flatMap(({ warnings }) => warnings),
+    ],
+  };
+  await plans.save(run.runId, 'study', study);
+  return planRound(context, 0);
+};
+
+const EMPTY_HOLDOUT: Warning = {
+  code: 'empty-holdout',
+  message: 'The holdout has no rows, so the final model is not scored. Check the holdout field.',
+};
+
+function countRows({ extraction }: Binding, summaries: ChunkSummary[]): Omit<RowCounts, 'train' | 'holdout'> {
+  const total = (count: (summary: ChunkSummary) => number): number =>
+    summaries.reduce((sum, summary) => sum + count(summary), 0);
+  const dropped = new Map<string, number>();
+  dropReasons(extraction).forEach((reason, rule) => {
+    const rows = total((summary) => summary.dropped[rule] ?? 0);
+    if (rows > 0 || rule < extraction.filter.length) dropped.set(reason, (dropped.get(reason) ?? 0) + rows);
+  });
+  const read = total((summary) => summary.read);
+  return {
+    read,
+    kept: [...dropped.values()].reduce((left, rows) => left - rows, read),
+    sampled: total((summary) => summary.rows),
+    dropped: Object.fromEntries(dropped),
+  };
+}
+
+function requireRows(
+  { source, filter }: Spec,
+  { read, kept, sampled, dropped }: Omit<RowCounts, 'train' | 'holdout'>,
+): void {
+  if (read === 0) {
+    const hasWindow = source.from || source.to || source.lastMonths;
+    throw hasWindow
+      ? fieldError('empty-window', 'source', 'no row is inside the window. Change from and to.')
+      : fieldError('no-rows', 'source.path', `${source.path} has no rows. Check the path.`);
+  }
+  if (kept === 0) {
+    const reasons = Object.entries(dropped).filter(([, rows]) => rows > 0);
+    const isFiltered = reasons.some(([reason]) => filter.includes(reason));
+    const counts = reasons.map(([reason, rows]) => `${formatCount(rows)} by "${reason}"`).join(', ');
+    const remedy = isFiltered ? 'Loosen the filter.' : 'Choose a column that has values.';
+    throw fieldError(
+      'no-rows',
+      isFiltered ? 'filter' : 'experiments',
+      `no row is kept of the ${formatCount(read)} read. Dropped: ${counts}. ${remedy}`,
+    );
+  }
+  if (sampled === 0)
+    throw fieldError('no-rows', 'sample.fraction', `draws nothing from ${counted(kept, 'row')}. Raise it.`);
+}
+
+function latestTrainingTime(
+  { extraction, splits: { holdout } }: Binding,
+  { frame, trainRows }: Dataset,
+  summaries: ChunkSummary[],
+): number | undefined {
+  const orderedBy = 'time' in holdout ? holdout.time : undefined;
+  const times =
+    orderedBy && orderedBy === (extraction.timeColumn ?? orderedBy)
+      ? numbersOf(frame, orderedBy).subarray(0, trainRows)
+      : Float64Array.from(summaries, ({ latest }) => latest ?? -Infinity);
+  let latest = -Infinity;
+  for (const time of times) latest = Math.max(latest, time);
+  return latest > -Infinity ? latest : undefined;
+}

@@ -1,0 +1,163 @@
+// Decides which shards hold rows of the window, checks that they will fit, and turns each into a chunk.
+
+import { BrokenShardError } from '../../data/faults.js';
+import { narrowPlan, warningsAbout } from '../../data/layout.js';
+import { bindProjection } from '../../data/projection.js';
+import type { ShardPlan, TableLayout } from '../../data/types.js';
+import type { Binding } from '../../dataset/binding.js';
+import { type ChunkSummary, packChunk } from '../../dataset/chunk.js';
+import { extractChunk } from '../../dataset/extract.js';
+import { projectionOf } from '../../dataset/extraction.js';
+import {
+  clipWindow,
+  daysInside,
+  describeWindow,
+  emptyMonths,
+  monthOf,
+  monthsEnding,
+  newestRealMonth,
+  rowsByMonth,
+  statedWindow,
+  toWallTime,
+  type Window,
+} from '../../dataset/window.js';
+import type { Spec } from '../../spec/schema.js';
+import { fieldError } from '../../support/errors.js';
+import { counted } from '../../support/format.js';
+import type { Warning } from '../../support/warning.js';
+import { batchByShard } from '../batches.js';
+import type { JobRunner, Planner } from '../context.js';
+import { checkMemory } from '../memory.js';
+import { jobsOf, type Plan } from '../plans.js';
+import { type Job, jobFor, withAttachment } from '../work.js';
+import type { Survey, SurveyPlan } from './survey.js';
+
+export interface IngestJob extends Required<Job> {
+  plan: ShardPlan;
+  window?: Required<Window>;
+  /** About how many of the shard's rows are inside the window. */
+  rows: number;
+}
+
+export interface IngestPlan extends Plan<IngestJob> {
+  binding: Binding;
+  skipped: TableLayout['skipped'];
+  warnings: Warning[];
+}
+
+export const size: Planner = async ({ spec, run, plans, work, access, memoryBytes, compute }) => {
+  const surveyed = await plans.get<SurveyPlan>(run.runId, 'survey');
+  const plan = await planIngest(
+    spec,
+    surveyed,
+    await work.readAll<Survey>(jobsOf(surveyed)),
+    new Date(run.createdAt),
+  );
+  await checkMemory(spec, plan.binding, jobsOf(plan), { access, memoryBytes, threads: compute.threads });
+  return { stage: 'ingest', plan };
+};
+
+/** `surveys` is empty when there is no window. */
+export async function planIngest(
+  spec: Spec,
+  { source, layout, binding }: SurveyPlan,
+  surveys: Survey[],
+  now: Date,
+): Promise<IngestPlan> {
+  const { extraction } = binding;
+  const { needed } = await bindProjection(layout.columns, projectionOf(extraction));
+  const window =
+    surveys.length === 0
+      ? undefined
+      : source.from || source.to
+        ? statedWindow(source)
+        : newestMonths(spec, surveys, now);
+  const jobs = layout.plans.flatMap((whole, index): IngestJob[] => {
+    const clipped = window && clipWindow(window, surveys[index]);
+    const rows = window
+      ? daysInside(surveys[index], window).reduce((sum, day) => sum + day[1], 0)
+      : whole.rows;
+    if (rows === 0) return [];
+    const plan = narrowPlan(whole, needed);
+    return [
+      {
+        ...withAttachment(jobFor('chunk', [plan, extraction, clipped, source.skipBroken])),
+        plan,
+        window: clipped,
+        rows,
+      },
+    ];
+  });
+  if (window && jobs.length === 0) throw emptyWindow(window, surveys);
+  const broken = surveys.flatMap(({ broken: reason }, index) =>
+    reason ? [{ name: layout.plans[index].shard.name, reason }] : [],
+  );
+  return {
+    binding,
+    skipped: [...layout.skipped, ...broken],
+    warnings: [
+      ...warningsAbout(layout, needed),
+      ...broken.map(skippedWarning),
+      ...(window ? windowWarnings(window, surveys) : []),
+    ],
+    tasks: batchByShard(jobs, ({ plan }) => plan.shard),
+  };
+}
+
+export function skippedWarning({ name, reason }: TableLayout['skipped'][number]): Warning {
+  return { code: 'skipped-shards', message: `Skipped the broken shard ${name} (${reason}).` };
+}
+
+function newestMonths({ source: { lastMonths = 1 } }: Spec, surveys: Survey[], now: Date): Window {
+  const currentMonth = monthOf(now.getTime() / 1000);
+  return monthsEnding(
+    newestRealMonth(rowsByMonth(surveys.flatMap(({ days }) => days)), currentMonth) ?? currentMonth,
+    lastMonths,
+  );
+}
+
+function emptyWindow(window: Window, surveys: Survey[]): Error {
+  const days = surveys.flatMap(({ days: own }) => own.map(([day]) => day * 86_400)).sort((a, b) => a - b);
+  const span =
+    days.length === 0
+      ? ''
+      : ` The rows that were looked at run from ${toWallTime(days[0])} to ${toWallTime(days[days.length - 1])}.`;
+  return fieldError(
+    'empty-window',
+    'source',
+    `no row is inside the window (${describeWindow(window)}).${span} Change from and to.`,
+  );
+}
+
+function windowWarnings(window: Window, surveys: Survey[]): Warning[] {
+  const warnings: Warning[] = [];
+  const present = new Set(
+    surveys.flatMap((survey) => rowsByMonth(daysInside(survey, window)).map(([month]) => month)),
+  );
+  const empty = emptyMonths(window, present);
+  if (empty.length > 0)
+    warnings.push({
+      code: 'empty-months',
+      message: `These months of the window have no data: ${empty.join(', ')}.`,
+    });
+  const undated = surveys.reduce((sum, survey) => sum + survey.undated, 0);
+  if (undated > 0)
+    warnings.push({
+      code: 'undated-rows',
+      message: `Left out ${counted(undated, 'row')} with no time, which no window can hold.`,
+    });
+  return warnings;
+}
+
+export const ingest: JobRunner<IngestJob> = async ({ spec, run, plans, access }, { plan, window }) => {
+  const { binding } = await plans.get<IngestPlan>(run.runId, 'ingest');
+  try {
+    const { chunk, summary } = await extractChunk(plan, binding.extraction, window, access);
+    return { value: summary, attachment: packChunk(chunk) };
+  } catch (error) {
+    if (!spec.source.skipBroken || !(error instanceof BrokenShardError)) throw error;
+    return {
+      value: { read: 0, dropped: [], rows: 0, wide: [], broken: error.reason } satisfies ChunkSummary,
+    };
+  }
+};

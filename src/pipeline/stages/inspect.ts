@@ -1,0 +1,55 @@
+// Lists the source, and looks at each shard's columns.
+import { listShards } from '../../data/listing.js';
+import { profileShard } from '../../data/profile.js';
+import { readingOptions, type Source } from '../../data/source.js';
+import type { Shard } from '../../data/types.js';
+import { monthOf, monthsEnding, toWallTime, type Window } from '../../dataset/window.js';
+import { LIMITS } from '../../spec/limits.js';
+import { checkExpressions } from '../../spec/parse.js';
+import type { Spec } from '../../spec/schema.js';
+import { fieldError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
+import { batchByShard } from '../batches.js';
+import type { JobRunner, Planner } from '../context.js';
+import type { Plan } from '../plans.js';
+import { type Job, jobFor } from '../work.js';
+
+export interface InspectJob extends Job {
+  shard: Shard;
+}
+
+export interface InspectPlan extends Plan<InspectJob> {
+  source: Source;
+}
+
+export function withWindow(source: Source, { from, to }: Required<Window>): Source {
+  return { ...source, from: toWallTime(from), to: toWallTime(to) };
+}
+
+/** The spec's source, with a window that is counted from now turned into dates. */
+export function sourceAt({ source: { lastMonths, anchor, ...source } }: Spec, now: Date): Source {
+  return lastMonths && anchor === 'now'
+    ? withWindow(source, monthsEnding(monthOf(now.getTime() / 1000) - 1, lastMonths))
+    : source;
+}
+
+export const list: Planner = async ({ spec, run, access }) => {
+  await checkExpressions(spec);
+  const source = sourceAt(spec, new Date(run.createdAt));
+  const shards = await listShards(source, access);
+  if (shards.length > LIMITS.shards) {
+    const problem = `has ${formatCount(shards.length)} shards, and the limit is ${formatCount(LIMITS.shards)}.`;
+    throw fieldError('too-many-shards', 'source.path', `${problem} Narrow the path or the window.`);
+  }
+  const jobs = shards.map((shard) => {
+    const { passedOver: _, ...file } = shard;
+    return { ...jobFor('profile', [file, readingOptions(source)]), shard };
+  });
+  const plan: InspectPlan = { source, tasks: batchByShard(jobs, ({ shard }) => shard) };
+  return { stage: 'inspect', plan };
+};
+
+export const inspect: JobRunner<InspectJob> = async ({ run, plans, access }, { shard }) => {
+  const { source } = await plans.get<InspectPlan>(run.runId, 'inspect');
+  return { value: await profileShard(shard, source, access) };
+};

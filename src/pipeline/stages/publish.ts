@@ -1,0 +1,154 @@
+// Writes each model and its version, then the run's result.
+import { scoreWarnings } from '../../checks/verdicts.js';
+import { modelInput } from '../../dataset/binding.js';
+import { columnsOfEncoders } from '../../features/encoders.js';
+import type { Lineage } from '../../models/model-file.js';
+import { Registry } from '../../models/registry.js';
+import type { ExperimentDetails, RunDetails } from '../../runs/details.js';
+import type { ExperimentResult, RunResult } from '../../runs/result.js';
+import { PUBLISH_STAGE } from '../../runs/run-book.js';
+import { type LoggedTask, stageTimes } from '../../runs/task-log.js';
+import { FanfoldError } from '../../support/errors.js';
+import { FANFOLD_VERSION } from '../../support/package.js';
+import type { Warning } from '../../support/warning.js';
+import type { Refit } from '../../training/refit.js';
+import type { FitResult } from '../compute-worker.js';
+import type { RunContext } from '../context.js';
+import { jobsOf } from '../plans.js';
+import type { TaskOutput } from '../steps.js';
+import { studyOf } from '../study.js';
+import type { CheckPlan } from './check.js';
+import type { IngestPlan } from './ingest.js';
+import type { RefitPlan } from './refit.js';
+
+interface Published {
+  result: ExperimentResult;
+  details: ExperimentDetails;
+  warnings: Warning[];
+}
+
+export async function publish(context: RunContext): Promise<TaskOutput> {
+  const { run, spec, book, plans } = context;
+  const { runId } = run;
+  const startedAt = Date.now();
+  // The one conditional write that settles a race with cancelling.
+  const { status } = await book.enterStage(runId, PUBLISH_STAGE, 0);
+  if (status === 'succeeded') return {};
+  if (status !== 'running') throw new FanfoldError('cancelled', 'The run was cancelled.');
+
+  const study = await studyOf(context);
+  const shards = jobsOf(await plans.get<IngestPlan>(runId, 'ingest')).map(({ plan }) => plan.shard);
+  const skipped = new Set(study.skipped);
+  const sources = shards
+    .filter(({ name }) => !skipped.has(name))
+    .map(({ name, version, bytes }) => ({ name, version, bytes }));
+  const published = await Promise.all(
+    study.experiments.map((_, index) => publishExperiment(context, index, sources)),
+  );
+
+  const own: LoggedTask = {
+    runId,
+    stage: PUBLISH_STAGE,
+    label: 'publish',
+    startedAt,
+    endedAt: Date.now(),
+    reused: false,
+    jobs: 0,
+    reusedJobs: 0,
+  };
+  const log = [...(await book.tasks.list(runId)), own];
+  const stages = stageTimes(log);
+  const reused = stages.reduce((sum, stage) => sum + stage.reused, 0);
+  const result: RunResult = {
+    runId,
+    status: 'succeeded',
+    rows: study.rows,
+    shards: {
+      read: sources.length,
+      skipped: study.skipped.length,
+      bytes: sources.reduce((sum, { bytes }) => sum + bytes, 0),
+    },
+    tasks: { run: stages.reduce((sum, stage) => sum + stage.tasks, 0) - reused, reused },
+    stages,
+    seconds: (own.endedAt - log[0].startedAt) / 1000,
+    experiments: published.map((experiment) => experiment.result),
+    warnings: distinct([...study.warnings, ...published.flatMap(({ warnings }) => warnings)]),
+  };
+  const details: RunDetails = {
+    format: 1,
+    fanfoldVersion: FANFOLD_VERSION,
+    spec,
+    sources,
+    plots: study.plots,
+    experiments: published.map((experiment) => experiment.details),
+    timeline: log.map(({ jobs: _jobs, reusedJobs: _reusedJobs, ...task }) => task),
+  };
+  await book.succeed(result, details);
+  return {};
+}
+
+async function publishExperiment(
+  context: RunContext,
+  index: number,
+  sources: Lineage['sources'],
+): Promise<Published> {
+  const { run, spec, plans, work, store } = context;
+  const study = await studyOf(context);
+  const { name, task, goal, inferred, rows } = study.experiments[index];
+  const { target, classes, features, metric } = goal;
+  const { binding } = await plans.get<IngestPlan>(run.runId, 'ingest');
+  const refits = await plans.get<RefitPlan>(run.runId, 'refit');
+  const { standings, best, warnings: sweepWarnings } = refits.choices[index];
+  const job = jobsOf(refits)[index];
+  const { value: refit, warnings: fitWarnings } = await work.read<FitResult<Refit>>(job);
+  const { encoders, distributions, figures } = refit;
+  const checkJob = jobsOf(await plans.get<CheckPlan>(run.runId, 'check'))[index];
+  const checkWarnings = checkJob ? await work.read<Warning[]>(checkJob) : [];
+
+  const { numeric, categorical } = columnsOfEncoders(encoders);
+  const input = await modelInput(spec, binding, [...numeric, ...categorical]);
+  // Nothing in the file comes from the clock, so a second delivery writes the very same bytes.
+  const lineage: Lineage = {
+    runId: run.runId,
+    fanfoldVersion: FANFOLD_VERSION,
+    createdAt: run.createdAt,
+    spec,
+    sources,
+    metric,
+    crossValidated: standings[best].mean,
+    holdout: figures.holdout,
+    trainRows: rows.train,
+    trainedThrough: study.trainedThrough,
+  };
+  const registry = new Registry(store);
+  const head = { name, task, target, classes, input, encoders, distributions, ...job.candidate, lineage };
+  const version = await registry.publish(head, new TextDecoder().decode(await work.readAttachment(job)));
+
+  const result: ExperimentResult = {
+    name,
+    task,
+    target,
+    numeric: features.numeric,
+    categorical: features.categorical,
+    classes: classes?.labels,
+    positiveClass: classes?.labels.length === 2 ? classes.labels[1] : undefined,
+    inferred,
+    metric,
+    rows,
+    candidates: standings,
+    best: { ...job.candidate, index: best },
+    ...figures,
+    model: { name, version: version.version, uri: registry.uri(version) },
+  };
+  const warnings = [...checkWarnings, ...scoreWarnings(result), ...sweepWarnings, ...fitWarnings];
+  return {
+    result,
+    details: { name, ...refit.details },
+    warnings: warnings.map((warning) => ({ ...warning, experiment: name })),
+  };
+}
+
+/** Every fold raises the same warning. */
+function distinct(warnings: Warning[]): Warning[] {
+  return [...new Map(warnings.map((warning) => [JSON.stringify(warning), warning])).values()];
+}

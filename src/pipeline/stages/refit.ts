@@ -1,0 +1,93 @@
+// Chooses each experiment's winner, trains it on all the training rows and scores it on the holdout.
+import { gridEdgeWarnings } from '../../checks/verdicts.js';
+import type { Experiment } from '../../dataset/experiment.js';
+import type { Candidate } from '../../spec/candidates.js';
+import type { ExperimentSpec } from '../../spec/schema.js';
+import { FanfoldError } from '../../support/errors.js';
+import { counted } from '../../support/format.js';
+import { simplest, withinOneStdError } from '../../tuning/selection.js';
+import type { JobRunner, Planner } from '../context.js';
+import type { Plan } from '../plans.js';
+import { loadProblem, scoreInputs, studyOf } from '../study.js';
+import { type Job, jobFor, withAttachment } from '../work.js';
+import { type Leaderboard, readLeaderboards } from './train.js';
+
+export interface RefitJob extends Required<Job> {
+  experiment: number;
+  candidate: Candidate;
+}
+
+/** One task and one choice for each experiment, in order. */
+export interface RefitPlan extends Plan<RefitJob> {
+  choices: (Leaderboard & { best: number })[];
+}
+
+export const select: Planner = async (context) => {
+  const { spec } = context;
+  const study = await studyOf(context);
+  const boards = await readLeaderboards(
+    context,
+    Math.max(...study.experiments.map(({ rounds }) => rounds.length)),
+  );
+  const choices = boards.map((board, index) =>
+    choose(board, study.experiments[index], spec.experiments[index], spec.checks),
+  );
+  const tasks = choices.map(({ standings, best }, experiment) => {
+    const candidate = { learner: standings[best].learner, params: standings[best].params };
+    const job = withAttachment(
+      jobFor('model', [scoreInputs(context, study, experiment), candidate, spec.checks]),
+    );
+    return {
+      label: `${study.experiments[experiment].name}: ${candidate.learner}`,
+      jobs: [{ ...job, experiment, candidate }],
+    };
+  });
+  const plan: RefitPlan = { choices, tasks };
+  return { stage: 'refit', plan };
+};
+
+function choose(
+  { standings, warnings }: Leaderboard,
+  { name, goal, foldCount }: Experiment,
+  stated: ExperimentSpec,
+  checks: boolean,
+): RefitPlan['choices'][number] {
+  if (foldCount === 0) return { standings, warnings, best: 0 };
+  const failed = standings.filter(({ error }) => error);
+  const close = withinOneStdError(standings, goal.metric);
+  if (close.length === 0) {
+    const why =
+      failed[0]?.error ?? `Its ${goal.metric} is undefined on every fold. Use fewer folds, or more data.`;
+    throw new FanfoldError(
+      'no-candidate',
+      `No candidate of "${name}" could be scored, so nothing was published. ${why}`,
+    );
+  }
+  for (const index of close) standings[index].withinOneStdError = true;
+  if (failed.length > 0) {
+    warnings.push({
+      code: 'failed-candidates',
+      message: `${counted(failed.length, 'candidate')} failed. The first: ${failed[0].error}`,
+    });
+  }
+  if (checks && stated.models) warnings.push(...gridEdgeWarnings(standings, close[0], goal.metric));
+  return { standings, warnings, best: stated.select === 'simplest' ? simplest(standings, close) : close[0] };
+}
+
+export const refit: JobRunner<RefitJob> = async (context, { experiment, candidate }) => {
+  const { name, goal, folds } = (await studyOf(context)).experiments[experiment];
+  const request = {
+    candidate,
+    folds,
+    classLabels: goal.classes?.labels,
+    withImportance: context.spec.checks,
+  };
+  const problem = await loadProblem(context, experiment);
+  const { value, warnings } = await context.compute.run('refit', problem, request).catch((error: unknown) => {
+    if (error instanceof FanfoldError)
+      error.message = `"${name}" could not be trained, so nothing was published. ${error.message}`;
+    throw error;
+  });
+  const { fittedJson, ...summary } = value;
+  return { value: { value: summary, warnings }, attachment: Buffer.from(fittedJson) };
+};

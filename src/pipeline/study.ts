@@ -1,0 +1,36 @@
+// What the training stages share: the settled experiments, and the way back to their rows.
+import type { Experiment } from '../dataset/experiment.js';
+import { problemOf } from '../dataset/problems.js';
+import type { DataPlot } from '../runs/details.js';
+import type { RowCounts } from '../runs/result.js';
+import type { Warning } from '../support/warning.js';
+import type { Problem } from '../training/problem.js';
+import type { RunContext } from './context.js';
+import { jobsOf, type Plan } from './plans.js';
+import type { IngestPlan } from './stages/ingest.js';
+
+/** Stored beside the plans. It has no tasks of its own. */
+export interface Study extends Plan {
+  datasetKey: string;
+  rows: RowCounts;
+  /** Shards whose rows could not be read, by name. */
+  skipped: string[];
+  trainedThrough?: number;
+  experiments: Experiment[];
+  plots: DataPlot[];
+  warnings: Warning[];
+}
+
+export const studyOf = ({ plans, run }: RunContext): Promise<Study> => plans.get<Study>(run.runId, 'study');
+
+/** All that an experiment's scores depend on, apart from the candidate. Its name is not among it. */
+export function scoreInputs({ spec }: RunContext, study: Study, experiment: number): unknown {
+  return [study.datasetKey, study.experiments[experiment].goal, spec.folds, spec.holdout];
+}
+
+export async function loadProblem(context: RunContext, experiment: number): Promise<Problem> {
+  const study = await studyOf(context);
+  const ingested = await context.plans.get<IngestPlan>(context.run.runId, 'ingest');
+  const dataset = await context.datasets.get(study.datasetKey, ingested.binding, jobsOf(ingested));
+  return problemOf(dataset, study.experiments[experiment].goal, ingested.binding.splits, context.spec.seed);
+}
