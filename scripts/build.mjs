@@ -1,5 +1,5 @@
 // Compiles everything into dist/. Each step skips the work that is already up to date.
-import { chmodSync, existsSync } from 'node:fs';
+import { chmodSync, existsSync, writeFileSync } from 'node:fs';
 import { fromRoot, runTool } from './tools.mjs';
 
 const status = runTool('typescript', 'tsc', ['--project', fromRoot('tsconfig.json')]);
@@ -9,3 +9,4 @@ for (const step of ['./build-kernels.mjs', './build-pages.mjs']) {
 const command = fromRoot('dist/src/cli/main.js');
 if (existsSync(command)) chmodSync(command, 0o755);
 process.exitCode ||= status;
+if (!process.exitCode) writeFileSync(fromRoot('dist', '.built'), '');

@@ -40,3 +40,9 @@ export function formatTable(header: string[], rows: string[][]): string {
     isNumeric[column] ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
   return cells.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
+
+/** A value as one word of a command that the user may paste into a shell. */
+export function shellWord(value: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(value)) return value;
+  return process.platform === 'win32' ? `"${value}"` : `'${value.replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { DEFAULT_ALIAS } from '../../models/aliases.js';
+import { changeAlias, compareModels, listModels, showModel } from '../model-actions.js';
+import { parseCount, withStoreOptions } from '../options.js';
+
+export function register(program: Command): void {
+  const models = program.command('models').description('list, show, compare, promote and roll back models');
+  const subcommand = (name: string, description: string, isDefault = false): Command =>
+    withStoreOptions(models.command(name, { isDefault }).description(description));
+  const withAliasOptions = (command: Command): Command =>
+    command
+      .option('--alias <alias>', 'the alias to move', DEFAULT_ALIAS)
+      .option('--expect <version>', 'only if the alias still points at this version', parseCount)
+      .option('--reason <text>', "kept in the alias's history");
+
+  subcommand('list [name]', "list the models, or one model's versions and alias history", true).action(
+    listModels,
+  );
+  subcommand('show <model>', 'show a model: its lineage, and its coefficients or trees')
+    .option(
+      '--trees <count>',
+      'how many trees to print, or all',
+      (text) => (text === 'all' ? Infinity : parseCount(text)),
+      1,
+    )
+    .action(showModel);
+  subcommand('compare <a> <b>', 'set two versions side by side').action(compareModels);
+  withAliasOptions(
+    subcommand('promote <model> [alias]', 'point an alias at a version, such as tip-amount@3'),
+  ).action((model, alias, options) =>
+    changeAlias('promote', model, { ...options, alias: alias ?? options.alias }),
+  );
+  withAliasOptions(subcommand('rollback <name> [alias]', "undo an alias's last promotion")).action(
+    (name, alias, options) => changeAlias('rollback', name, { ...options, alias: alias ?? options.alias }),
+  );
+}

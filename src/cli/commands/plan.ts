@@ -1,0 +1,78 @@
+import { availableParallelism } from 'node:os';
+import type { Command } from 'commander';
+import type { RunEstimate } from '../../pipeline/estimate.js';
+import { counted, formatBytes, formatCount } from '../../support/format.js';
+import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
+import { formatTable, printJson, printText } from '../output.js';
+import { requestFrom, type SpecOptions, withSpecOptions } from '../spec-options.js';
+
+interface PlanOptions extends SpecOptions, StoreOptions {
+  threads: number;
+  memory?: number;
+  instances: number;
+}
+
+/** The Flex Consumption instance that infra/ deploys by default, which has one core. */
+const INSTANCE_MEGABYTES = 2048;
+
+export function register(program: Command): void {
+  const command = program
+    .command('plan')
+    .description("estimate a run's shards, tasks, memory, time and cost, without running it")
+    .option('--threads <count>', 'threads on this machine', parseCount, availableParallelism())
+    .option(
+      '--memory <megabytes>',
+      `what one activity has (default: an Azure instance's ${INSTANCE_MEGABYTES})`,
+      parseCount,
+    )
+    .option('--instances <count>', 'Azure instances', parseCount, 100);
+  withStoreOptions(withSpecOptions(command)).action(
+    async (specPath: string | undefined, options: PlanOptions) => {
+      const [{ estimateRun }, { checkExpressions }, { parseRequest }, { splitSecret }, { openStore }] =
+        await Promise.all([
+          import('../../pipeline/estimate.js'),
+          import('../../spec/parse.js'),
+          import('../../spec/request.js'),
+          import('../../data/source.js'),
+          import('../../store/open.js'),
+        ]);
+      const spec = parseRequest(await requestFrom(specPath, options));
+      await checkExpressions(spec);
+      const { path, signedUrl } = splitSecret(spec.source.path);
+      const access = {
+        own: (await openStore(options.store)).account,
+        signedUrls: signedUrl ? [signedUrl] : [],
+      };
+      const megabytes = options.memory ?? INSTANCE_MEGABYTES;
+      const estimate = await estimateRun(
+        { ...spec, source: { ...spec.source, path } },
+        access,
+        { workers: options.threads, threads: 1, memoryBytes: megabytes * 2 ** 20 },
+        { instances: options.instances, instanceGb: megabytes / 1024 },
+      );
+      if (options.json) printJson(estimate);
+      else printText(describe(estimate, options.threads, megabytes));
+    },
+  );
+}
+
+const about = (seconds: number): string => (seconds < 10 ? seconds.toFixed(1) : formatCount(seconds));
+
+function describe(estimate: RunEstimate, threads: number, megabytes: number): string {
+  const { shards, bytes, rows, tasks, stages, peakBytes, fits, fractionThatFits, seconds, azure } = estimate;
+  const remedy = fractionThatFits ? `--sample ${fractionThatFits} would` : 'only smaller models would';
+  return [
+    `Source   ${counted(shards, 'shard')}, ${formatBytes(bytes)}, ${counted(rows.read, 'row')}; about ${formatCount(rows.training)} to train on`,
+    `Tasks    ${formatCount(tasks)}, planning included`,
+    `Memory   about ${formatBytes(peakBytes)} at an activity's peak, which ${fits ? 'fits' : 'does not fit'} in ${formatCount(megabytes)} MB${fits ? '' : `; ${remedy}`}`,
+    `Here     about ${about(seconds)} s on ${counted(threads, 'thread')}`,
+    `Azure    about ${about(azure.seconds)} s on up to ${counted(azure.instances, 'instance')}, and ${about(azure.gbSeconds)} GB-seconds`,
+    '',
+    formatTable(
+      ['stage', 'tasks', 'core seconds'],
+      stages.map((stage) => [stage.stage, formatCount(stage.tasks), about(stage.coreSeconds)]),
+    ),
+    '',
+    'These are estimates, from rates measured on one machine. They leave out downloads and cold starts.',
+  ].join('\n');
+}

@@ -1,0 +1,116 @@
+// A run's result, for a person to read.
+import { isAbsolute, relative } from 'node:path';
+import type { CandidateResult, ExperimentResult, RunResult } from '../runs/result.js';
+import { counted, formatCount, formatParams, formatScore } from '../support/format.js';
+import { shortfall } from '../tuning/selection.js';
+import { formatTable } from './output.js';
+
+const SHOWN_CANDIDATES = 10;
+const SHOWN_WEIGHTS = 5;
+const SHOWN_SCORES = ['rmse', 'mae', 'r2', 'auc', 'prAuc', 'hardLabelAuc', 'accuracy', 'f1', 'logLoss'];
+
+const indent = (text: string): string => text.replace(/^/gm, '  ');
+
+export function formatResult(result: RunResult): string {
+  return [formatRows(result), ...result.experiments.map(formatExperiment), formatTimes(result)].join('\n\n');
+}
+
+function formatRows({ rows, shards }: RunResult): string {
+  const sampled = rows.sampled === rows.kept ? '' : `, sampled ${formatCount(rows.sampled)}`;
+  const skipped = shards.skipped === 0 ? '' : ` (${shards.skipped} skipped)`;
+  const dropped = Object.entries(rows.dropped).filter(([, count]) => count > 0);
+  return [
+    `Read ${counted(rows.read, 'row')} from ${counted(shards.read, 'shard')}${skipped}, kept ${formatCount(rows.kept)}${sampled}: ${formatCount(rows.train)} to train on, ${formatCount(rows.holdout)} held out.`,
+    ...(dropped.length > 0
+      ? [
+          indent(
+            formatTable(
+              ['dropped', 'by rule'],
+              dropped.map(([rule, count]) => [formatCount(count), rule]),
+            ),
+          ),
+        ]
+      : []),
+  ].join('\n');
+}
+
+function formatExperiment(experiment: ExperimentResult): string {
+  const { name, task, target, positiveClass, metric, inferred, candidates, best, model, promotion } =
+    experiment;
+  const positive = positiveClass === undefined ? '' : ` = ${positiveClass}`;
+  const hasFolds = candidates[0].folds.length > 0;
+  const lines = [
+    ...inferred,
+    hasFolds ? formatCandidates(experiment) : `learner  ${best.learner} ${formatParams(best.params)}`,
+    ...formatHoldout(experiment),
+    ...formatWeights(experiment),
+    `model    ${model.name}@${model.version}  ${shortPath(model.uri)}`,
+    ...(promotion ? [`alias    ${promotion.reason}`] : []),
+  ];
+  return `${name}: ${task} of ${target}${positive}, by ${metric}\n${indent(lines.join('\n'))}`;
+}
+
+function formatCandidates({ candidates, best, metric, baseline }: ExperimentResult): string {
+  const reach = ({ mean, rowFraction = 1 }: CandidateResult): number => (mean === null ? 0 : rowFraction);
+  const order = [...candidates.keys()].sort(
+    (a, b) =>
+      reach(candidates[b]) - reach(candidates[a]) ||
+      shortfall(metric, candidates[a].mean ?? 0, candidates[b].mean ?? 0),
+  );
+  const shown = order.filter((index, place) => place < SHOWN_CANDIDATES || index === best.index);
+  const rows = shown.map((index) => {
+    const { learner, params, mean, std, withinOneStdError, rowFraction } = candidates[index];
+    const stopped = rowFraction ? ` (stopped at 1/${Math.round(1 / rowFraction)} of the rows)` : '';
+    return [
+      index === best.index ? '*' : withinOneStdError ? '~' : '',
+      formatScore(mean),
+      formatScore(std),
+      learner,
+      formatParams(params) + stopped,
+    ];
+  });
+  const failures = candidates.filter(({ error }) => error).slice(0, SHOWN_CANDIDATES);
+  const hidden = order.length - shown.length;
+  const isClose = shown.some((index) => index !== best.index && candidates[index].withinOneStdError);
+  return [
+    formatTable(
+      ['', `mean ${metric}`, 'std', 'learner', 'parameters'],
+      [...rows, ['', formatScore(baseline.mean), '', 'baseline', 'always the same prediction']],
+    ),
+    ...(hidden > 0 ? [`and ${hidden} more, which --json and the report list`] : []),
+    ...(isClose ? ['* chosen   ~ within one standard error of the best'] : []),
+    ...failures.map(({ learner, params, error }) => `failed   ${learner} ${formatParams(params)}: ${error}`),
+  ].join('\n');
+}
+
+function formatHoldout({ holdout, metric, interval, baseline }: ExperimentResult): string[] {
+  if (!(metric in holdout)) return ['holdout  none'];
+  const range = interval ? ` (95%: ${formatScore(interval.low)} to ${formatScore(interval.high)})` : '';
+  const others = SHOWN_SCORES.filter((name) => name !== metric && name in holdout).map(
+    (name) => `${name} ${formatScore(holdout[name])}`,
+  );
+  return [
+    `holdout  ${metric} ${formatScore(holdout[metric])}${range}, baseline ${formatScore(baseline.holdout)}`,
+    `         ${others.join(', ')}`,
+  ];
+}
+
+function formatWeights({ coefficients, intercept, importances }: ExperimentResult): string[] {
+  const largest = Object.entries(coefficients ?? importances ?? {})
+    .sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]))
+    .slice(0, SHOWN_WEIGHTS);
+  if (!coefficients)
+    return [`gain     ${largest.map(([name, share]) => `${name} ${Math.round(100 * share)}%`).join(', ')}`];
+  const terms = [...largest, ...(intercept === undefined ? [] : [['intercept', intercept] as const])];
+  return [`weights  ${terms.map(([name, weight]) => `${name} ${formatScore(weight)}`).join(', ')}`];
+}
+
+function formatTimes({ runId, seconds, tasks, stages }: RunResult): string {
+  const times = stages.map(({ stage, seconds: own }) => `${stage} ${own.toFixed(2)}`).join(', ');
+  return `Run ${runId} took ${seconds.toFixed(2)} s: ${counted(tasks.run, 'task')} run, ${formatCount(tasks.reused)} reused.\n  ${times}`;
+}
+
+function shortPath(uri: string): string {
+  const near = isAbsolute(uri) ? relative('.', uri) : uri;
+  return near.startsWith('..') ? uri : near;
+}

@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { FanfoldError, InputError, messageOf, redact } from '../support/errors.js';
+import { FANFOLD_VERSION } from '../support/package.js';
+import { printNote } from './output.js';
+
+const COMMANDS = [
+  'run',
+  'recipes',
+  'plan',
+  'init',
+  'describe',
+  'query',
+  'report',
+  'runs',
+  'models',
+  'export',
+  'serve',
+  'gc',
+];
+
+const EXIT = { done: 0, failed: 1, badInput: 2 };
+
+// A reader such as `head` may close the pipe early, and that is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? EXIT.done : EXIT.failed),
+);
+
+const program = new Command('fanfold')
+  .description('Cross-validated model training, from parquet shards to a versioned model.')
+  .version(FANFOLD_VERSION)
+  .showSuggestionAfterError()
+  .configureOutput({ outputError: (text, write) => write(redact(text)) })
+  .exitOverride();
+
+// Only the command that was asked for is loaded, because start-up is a good part of a one-second run.
+for (const name of COMMANDS.includes(process.argv[2]) ? [process.argv[2]] : COMMANDS) {
+  const { register }: { register(program: Command): void } = await import(`./commands/${name}.js`);
+  register(program);
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  const showsFrames = process.env.FANFOLD_DEBUG && error instanceof Error && !(error instanceof FanfoldError);
+  printNote(`error: ${messageOf(showsFrames ? error.stack : error)}`);
+  return error instanceof InputError ? EXIT.badInput : EXIT.failed;
+}

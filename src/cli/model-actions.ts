@@ -1,0 +1,176 @@
+// What the `fanfold models` subcommands do and print.
+import { featureLabels } from '../features/encoders.js';
+import { printTrees } from '../learners/trees/print.js';
+import { type Alias, Aliases, type ChangeOptions } from '../models/aliases.js';
+import { compareVersions } from '../models/compare.js';
+import type { ModelFile } from '../models/model-file.js';
+import { type ModelVersion, Registry } from '../models/registry.js';
+import { resolveModel, resolveVersion } from '../models/resolve.js';
+import { openStore } from '../store/open.js';
+import { counted, formatCount, formatParams, formatScore } from '../support/format.js';
+import { weightsByName } from '../training/weights.js';
+import type { StoreOptions } from './options.js';
+import { formatTable, printJson, printNote, printText } from './output.js';
+
+const VERSION_HEADER = ['model', 'aliases', 'learner', 'metric', 'folds', 'holdout', 'created'];
+
+const shortTime = (iso: string): string => `${iso.slice(0, 16).replace('T', ' ')} UTC`;
+
+function versionRow(
+  { name, version, learner, metric, crossValidated, holdout, createdAt }: ModelVersion,
+  aliases: Alias[],
+): string[] {
+  const pointers = aliases.map(({ alias, version: at }) => (at === version ? alias : `${alias}: ${at}`));
+  return [
+    `${name}@${version}`,
+    pointers.join(', '),
+    learner,
+    metric,
+    formatScore(crossValidated),
+    formatScore(holdout[metric]),
+    shortTime(createdAt),
+  ];
+}
+
+export async function listModels(name: string | undefined, options: StoreOptions): Promise<void> {
+  const store = await openStore(options.store);
+  const [registry, aliases] = [new Registry(store), new Aliases(store)];
+  if (name === undefined) {
+    const models = await Promise.all(
+      (await registry.list()).map(async (model) => ({ ...model, aliases: await aliases.list(model.name) })),
+    );
+    if (options.json) return printJson(models);
+    if (models.length === 0)
+      return printNote(`There is no model in ${store.location} yet. Train one with "fanfold run".`);
+    return printText(
+      formatTable(
+        VERSION_HEADER,
+        models.map((model) => versionRow(model.latest, model.aliases)),
+      ),
+    );
+  }
+  await registry.get(name);
+  const [versions, own] = await Promise.all([registry.versions(name), aliases.list(name)]);
+  if (options.json) return printJson({ name, versions, aliases: own });
+  printText(
+    formatTable(
+      VERSION_HEADER,
+      versions.map((one) =>
+        versionRow(
+          one,
+          own.filter(({ version }) => version === one.version),
+        ),
+      ),
+    ),
+  );
+  const changes = own.flatMap(({ alias, history }) =>
+    history.map(({ at, action, from, version, reason = '' }) => [
+      shortTime(at),
+      alias,
+      action,
+      String(from ?? ''),
+      String(version),
+      reason,
+    ]),
+  );
+  if (changes.length > 0)
+    printText(`\n${formatTable(['when', 'alias', 'change', 'from', 'to', 'reason'], changes)}`);
+}
+
+export async function showModel(reference: string, options: StoreOptions & { trees: number }): Promise<void> {
+  const { model, version } = await resolveModel(reference, () => openStore(options.store));
+  const { fitted, encoders, distributions: _, lineage, ...head } = model;
+  const weights = weightsByName(model, model.classes?.labels);
+  if (options.json)
+    return printJson({
+      ...head,
+      version: version?.version,
+      checksum: version?.checksum,
+      ...lineage,
+      ...weights,
+    });
+
+  printText(formatTable([model.name + (version ? `@${version.version}` : ''), ''], factsOf(model, version)));
+  const intercepts = Object.entries(weights.intercepts ?? {}).map(
+    ([label, value]) => [`${label}: (intercept)`, value] as const,
+  );
+  const entries = [...Object.entries(weights.coefficients ?? weights.importances ?? {}), ...intercepts];
+  if (weights.intercept !== undefined) entries.push(['(intercept)', weights.intercept]);
+  const rows = entries.map(([name, value]) => [name, formatScore(value)]);
+  printText(`\n${formatTable(['feature', fitted.form === 'linear' ? 'coefficient' : 'importance'], rows)}`);
+  if (fitted.form !== 'trees') return;
+  const outputNames = fitted.base.length > 1 ? model.classes?.labels : undefined;
+  printText(
+    `\n${printTrees(fitted, featureLabels(encoders), { maxTrees: options.trees, outputNames }).trimEnd()}`,
+  );
+  if (options.trees < fitted.trees.length) printNote('Print every tree with --trees all.');
+}
+
+function factsOf(
+  { task, target, classes, learner, params, input, lineage }: ModelFile,
+  version?: ModelVersion,
+): string[][] {
+  const scores = Object.entries(lineage.holdout).map(([metric, score]) => `${metric} ${formatScore(score)}`);
+  const positive = classes?.labels.length === 2 ? `; the positive class is ${classes.labels[1]}` : '';
+  return [
+    ['predicts', `${target} (${task}${positive})`],
+    ['from', input.columns.map(({ name }) => name).join(', ')],
+    ...Object.entries(input.derive).map(([name, sql]) => ['derives', `${name} = ${sql}`]),
+    ['learner', `${learner} ${formatParams(params)}`],
+    [
+      'folds',
+      lineage.crossValidated === null ? 'none' : `${lineage.metric} ${formatScore(lineage.crossValidated)}`,
+    ],
+    ['holdout', scores.join(', ') || 'none'],
+    ['trained on', `${counted(lineage.trainRows, 'row')} of ${counted(lineage.sources.length, 'shard')}`],
+    ['run', `${lineage.runId}, with Fanfold ${lineage.fanfoldVersion}`],
+    ...(version ? [['checksum', version.checksum]] : []),
+  ];
+}
+
+export async function compareModels(first: string, second: string, options: StoreOptions): Promise<void> {
+  const store = await openStore(options.store);
+  const [a, b] = [await resolveVersion(first, store), await resolveVersion(second, store)];
+  const { change, sameSource } = compareVersions(a, b);
+  if (options.json) return printJson({ a, b, change, sameSource });
+  const both = (label: string, show: (version: ModelVersion) => string): string[] => [
+    label,
+    show(a),
+    show(b),
+    '',
+  ];
+  const rows = [
+    both('learner', ({ learner }) => learner),
+    both('parameters', ({ params }) => formatParams(params)),
+    both('training rows', ({ trainRows }) => formatCount(trainRows)),
+    both('folds', ({ metric, crossValidated }) => `${metric} ${formatScore(crossValidated)}`),
+    ...Object.entries(change).map(([metric, by]) => [
+      `holdout ${metric}`,
+      formatScore(a.holdout[metric]),
+      formatScore(b.holdout[metric]),
+      formatScore(by),
+    ]),
+  ];
+  printText(formatTable(['', `${a.name}@${a.version}`, `${b.name}@${b.version}`, 'change'], rows));
+  if (!sameSource)
+    printNote(
+      'They were trained on different files, so their holdouts differ, and so may their scores for that reason alone.',
+    );
+}
+
+export async function changeAlias(
+  action: 'promote' | 'rollback',
+  reference: string,
+  options: StoreOptions & ChangeOptions & { alias: string },
+): Promise<void> {
+  const store = await openStore(options.store);
+  const aliases = new Aliases(store);
+  const conditions = { expect: options.expect, reason: options.reason };
+  const { name, version } = await resolveVersion(reference, store);
+  const changed =
+    action === 'promote'
+      ? await aliases.promote(name, version, options.alias, conditions)
+      : await aliases.rollback(name, reference.split('@')[1] ?? options.alias, conditions);
+  if (options.json) printJson(changed);
+  else printText(`${name}@${changed.alias} is now version ${changed.version}.`);
+}
