@@ -48,8 +48,9 @@ export class Remote {
     return this.send('/runs', { method: 'POST', headers, body: JSON.stringify(body) });
   }
 
-  list(limit: number, cursor?: string): Promise<{ runs: ListedRun[]; next?: string }> {
-    return this.send(`/runs?${new URLSearchParams({ limit: String(limit), ...(cursor && { cursor }) })}`);
+  async list(limit: number, after?: string): Promise<ListedRun[]> {
+    const query = new URLSearchParams({ limit: String(limit), ...(after && { cursor: after }) });
+    return (await this.send<{ runs: ListedRun[] }>(`/runs?${query}`)).runs;
   }
 
   show(runId: string): Promise<RunView> {

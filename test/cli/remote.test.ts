@@ -50,7 +50,7 @@ it('takes its key from FANFOLD_KEY or the URL, and never shows it', async () => 
     /^(?!.*SECRET).*did not accept/,
   );
   vi.stubEnv('FANFOLD_KEY', 'SECRET');
-  expect(await new Remote(`${url}/api/`).list(1)).toEqual({ runs: [] });
+  expect(await new Remote(`${url}/api/`).list(1)).toEqual([]);
   expect(() => new Remote('http://example.test')).toThrow(/in the clear/);
 });
 

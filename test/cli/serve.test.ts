@@ -1,0 +1,104 @@
+// The built command, as a user runs it, on a small synthetic table.
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { z } from 'zod';
+import { builtFile } from '../../src/support/package.js';
+import { tempFolder } from '../api/fixture.js';
+
+const MAIN = builtFile('src', 'cli', 'main.js');
+const env = { ...process.env, FANFOLD_KEY: '', FANFOLD_ALLOWED_SOURCES: '' };
+const specOf = (learner, params) => ({
+  source: { path: 'line.csv' },
+  experiments: [{ name: 'line', target: 'y', numeric: ['x'], models: [{ learner, params }] }],
+});
+
+function workspace() {
+  const cwd = tempFolder();
+  const rows = Array.from({ length: 3000 }, (_, i) => `${i / 10},${(3 * i) / 10 + 2}`);
+  writeFileSync(join(cwd, 'line.csv'), ['x,y', ...rows].join('\n'));
+  writeFileSync(join(cwd, 'spec.json'), JSON.stringify(specOf('linear-regression', { regParam: 0 })));
+  const fanfold = (...args) =>
+    new Promise((resolve) => {
+      execFile(process.execPath, [MAIN, ...args], { cwd, env }, (error, stdout, stderr) =>
+        resolve({ status: error?.code ?? 0, stdout, stderr }),
+      );
+    });
+  async function serve() {
+    const args = [MAIN, 'serve', '--port', '0', '--threads', '1', '--allow', cwd];
+    const child = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'pipe', 'ignore'] });
+    const exited = once(child, 'exit');
+    const stop = (signal) => {
+      child.kill(signal);
+      return exited;
+    };
+    onTestFinished(() => stop('SIGKILL'));
+    const [line] = await once(createInterface(child.stdout), 'line');
+    const url = /http:\S+/.exec(line)[0];
+    const get = async (path) => (await fetch(`${url}/api${path}`)).json();
+    return { url, get, stop };
+  }
+  return { fanfold, serve, json: async (...args) => JSON.parse((await fanfold(...args, '--json')).stdout) };
+}
+
+it('trains for a remote command, and answers as its OpenAPI document says', async () => {
+  const { fanfold, serve, json } = workspace();
+  const { url, get } = await serve();
+  const { runId, experiments } = await json('run', 'spec.json', '--remote', url);
+  expect(experiments[0].coefficients.x).toBeCloseTo(3, 6);
+
+  await fetch(`${url}/api/models/line/promote`, {
+    method: 'POST',
+    headers: { 'Content-Type': 'application/json' },
+    body: '{"version":1}',
+  });
+  const { paths } = await get('/openapi.json');
+  expect(Object.keys(paths)).toEqual(
+    expect.arrayContaining(['/runs', '/runs/{id}/cancel', '/models/{name}']),
+  );
+  for (const [template, { get: operation }] of Object.entries(paths)) {
+    const schema = operation?.responses[200].content['application/json']?.schema;
+    const path = template.replace('{id}', runId).replace('{name}', 'line').replace('{version}', '1');
+    if (schema)
+      expect(z.fromJSONSchema(schema).safeParse(await get(`${path}?a=1`)).error, path).toBeUndefined();
+  }
+
+  expect(await json('runs', 'show', 'latest')).toEqual(await get(`/runs/${runId}`));
+  expect((await fanfold('runs', '--remote', url)).stdout).toMatch(new RegExp(`${runId} +succeeded`));
+  expect(await fanfold('runs', 'cancel', runId)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/already succeeded/),
+  });
+
+  expect((await json('gc', '--older-than', '0')).removed.work).toBeGreaterThan(0);
+  expect(await (await fetch(`${url}/api/runs/${runId}/report`)).text()).toContain('<svg');
+});
+
+it.each(['SIGTERM', 'SIGKILL'])('leaves no run "running" after %s', async (signal) => {
+  const { serve, json } = workspace();
+  const { url, get, stop } = await serve();
+  const endless = specOf('gradient-boosting', { numIterations: 1000, maxDepth: 10 });
+  endless.experiments[0].models[0].params.learningRate = Array.from({ length: 500 }, (_, i) => (i + 1) / 1e4);
+  const headers = { 'Content-Type': 'application/json' };
+  const { runId } = await (
+    await fetch(`${url}/api/runs`, { method: 'POST', headers, body: JSON.stringify(endless) })
+  ).json();
+  await vi.waitUntil(async () => (await get(`/runs/${runId}`)).stage === 'train', 60_000);
+  await stop(signal);
+  expect(await json('runs')).toMatchObject([{ runId, status: 'failed', error: { code: 'interrupted' } }]);
+});
+
+it.each([
+  [['serve', '--host', '0.0.0.0'], /FANFOLD_KEY/],
+  [['serve', '--port', '70000'], /0 to 65535/],
+  [['gc', '--older-than', '7'], /unit/],
+  [['runs', 'show'], /RUN_ID/],
+])('refuses %j', async (args, message) => {
+  expect(await workspace().fanfold(...args)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
