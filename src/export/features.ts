@@ -45,9 +45,15 @@ function finiteOrMissing(graph: Graph, value: string): string {
 
 /** A level's position from 1, or `other`. */
 function lookUp(graph: Graph, text: string, levels: string[], other: number): string {
+  const positions = new Map(levels.map((level, index) => [level, index + 1]));
+  // Data frames print whole numbers as 1.0 once their column has a gap, and our reader takes that for 1.
+  for (const [index, level] of levels.entries()) {
+    if (/^-?(0|[1-9]\d*)$/.test(level) && !positions.has(`${level}.0`))
+      positions.set(`${level}.0`, index + 1);
+  }
   return graph.apply('LabelEncoder', [text], {
-    keys_strings: { strings: levels },
-    values_int64s: { ints: levels.map((_, index) => index + 1) },
+    keys_strings: { strings: [...positions.keys()] },
+    values_int64s: { ints: [...positions.values()] },
     default_int64: other,
   });
 }

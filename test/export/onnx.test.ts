@@ -132,3 +132,11 @@ it("lets a column keep its name, even an output's or an inner value's", async ()
   const { inputs, outputs } = onnxPorts(model);
   expect([...inputs, ...outputs].map(({ name }) => name)).toEqual([...columns, 'prediction_']);
 });
+
+it('takes the category 1.0 for 1, as the reader does', async () => {
+  const encoders = [{ kind: 'categorical', column: 'code', levels: ['1', '01'], pooled: false }];
+  const terms = [{ kind: 'categorical', weights: [[10], [20]], droppedLast: false }];
+  const model = modelFileOf(encoders, { form: 'linear', link: 'identity', intercepts: [0], terms });
+  const rows = ['1', '1.0', '01', '01.0'].map((code) => ({ code }));
+  expect(await runOnnx(toOnnx(model), rows)).toEqual({ prediction: [10, 10, 20, 0] });
+});
