@@ -9,7 +9,7 @@ import { partitionsOf } from './partitions.js';
 import type { Source } from './source.js';
 import { TAXI_COLUMNS, TAXI_TIME_COLUMN, taxiColumn, withTaxiInputs, withTaxiResults } from './taxi.js';
 import { newEvidence, observe } from './text/evidence.js';
-import type { Column, Shard, ShardPlan, ShardProfile, TableLayout } from './types.js';
+import type { Column, ExpectedColumn, Shard, ShardPlan, ShardProfile, TableLayout } from './types.js';
 
 type Groups = Map<string, { name: string; members: Member[] }>;
 
@@ -142,7 +142,7 @@ export function resolveLayout(
   shards: Shard[],
   profiles: ShardProfile[],
   source: Source,
-  expected: readonly Pick<Column, 'name' | 'kind'>[] = [],
+  expected: readonly ExpectedColumn[] = [],
 ): TableLayout {
   const groups: Groups = new Map(
     source.schema ? TAXI_COLUMNS.map((name) => [name, { name, members: [] }]) : [],

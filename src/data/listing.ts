@@ -6,6 +6,7 @@ import type { FileSystem, FolderContent, StoredFile } from './files/file-system.
 import { locate, withSecretOf } from './files/open.js';
 import { isDocument, isHidden, pickDataFiles, withoutExtensions } from './formats.js';
 import { DATA_LIMITS } from './limits.js';
+import { mapSettled } from './parallel.js';
 import { splitByRowGroup } from './parquet/split.js';
 import { isOutsideWindow, monthOf } from './partitions.js';
 import { isUrl, type Source, splitSecret } from './source.js';
@@ -143,7 +144,8 @@ export async function listShards(
   splitBytes = 64 * 2 ** 20,
 ): Promise<Shard[]> {
   const signed = withSecretOf(source.path, access);
-  const limit = pLimit(PARALLEL_REQUESTS);
   const shards = await listFiles(source, signed);
-  return (await limit.map(shards, (shard) => splitByRowGroup(shard, signed, splitBytes))).flat();
+  return (
+    await mapSettled(shards, PARALLEL_REQUESTS, (shard) => splitByRowGroup(shard, signed, splitBytes))
+  ).flat();
 }

@@ -84,8 +84,17 @@ export function mergeColumn(name: string, members: Member[], demands: Demands, w
   const found = [...verdicts.values()];
   const types = found.map(({ type }) => type);
   const hasLong = members.some(({ field }) => field.long || field.evidence?.long);
+  // New rows may hold only whole numbers where the training rows had fractions.
+  const isWidened =
+    demands.expected === 'number' &&
+    !declared &&
+    !hasLong &&
+    types.some((type) => kindOf(type) === 'integer');
   const fallback = declared ? SQL_TYPES[declared] : typeOfEmpty(members, demands.expected);
-  const column = columnOf(name, found.length > 0 ? widen(types, hasLong) : fallback);
+  const column = columnOf(
+    name,
+    found.length > 0 ? widen(isWidened ? [...types, 'DOUBLE'] : types, hasLong) : fallback,
+  );
   const isText = column.kind === 'text';
   const problem = isText ? undefined : found.find((verdict) => verdict.problem)?.problem;
   const whyText = isText && !declared ? found.find((verdict) => verdict.whyText)?.whyText : undefined;

@@ -52,6 +52,9 @@ export interface Column {
   problem?: string;
 }
 
+/** A column as a model saw it in training. */
+export type ExpectedColumn = Pick<Column, 'name' | 'kind'>;
+
 export type Format = NonNullable<Source['format']>;
 
 /** How a CSV, JSON Lines or xlsx file is cut into rows and cells. */

@@ -1,10 +1,10 @@
 // DuckDB reads only local files. A blob becomes a sparse file that holds its footer and the wanted columns.
 import { open } from 'node:fs/promises';
 import { sep } from 'node:path';
-import pLimit from 'p-limit';
 import { checkSourceAllowed } from '../access.js';
 import { checkUnchanged } from '../files/local.js';
 import { type Scratch, streamBytes } from '../files/open.js';
+import { mapSettled } from '../parallel.js';
 import { isUrl } from '../source.js';
 import { quoteText } from '../sql.js';
 import type { Shard, ShardPlan, SourceAccess } from '../types.js';
@@ -63,7 +63,7 @@ export async function localCopy(
   try {
     await file.write('PAR1', 0);
     await file.write(footer.bytes, 0, footer.bytes.length, shard.bytes - footer.bytes.length);
-    await pLimit(PARALLEL_REQUESTS).map(byteRanges(shard, footer, new Set(fields)), copyRange);
+    await mapSettled(byteRanges(shard, footer, new Set(fields)), PARALLEL_REQUESTS, copyRange);
   } finally {
     await file.close();
   }

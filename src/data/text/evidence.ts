@@ -34,8 +34,7 @@ export interface Evidence {
   code?: Example;
   /** The first integer that a double would round, and the bits that the longest needs. */
   long?: Example & { bits: number };
-  /** Some value is a word for missing. */
-  hasMissingWord?: boolean;
+  hasNegative?: boolean;
 }
 
 export const DECIMAL_MARKS: readonly DecimalMark[] = ['.', ','];
@@ -106,13 +105,13 @@ export function observe(evidence: Evidence, cell: Cell, line: number): void {
   if (SMALL_INTEGER.test(text)) {
     if (text !== '0' && text !== '1') reject(evidence, outcomes.boolean, line, text);
   } else if (isMissingWord(text)) {
-    evidence.hasMissingWord = true;
     return;
   } else {
     if (!outcomes.boolean.misfit && !/^(?:true|false)$/i.test(text))
       reject(evidence, outcomes.boolean, line, text);
     observeNumber(evidence, text, typeof cell === 'object', line);
   }
+  if (text[0] === '-' || text[0] === '−') evidence.hasNegative = true;
   observeMoment(evidence, text, line);
   evidence.values++;
 }

@@ -99,6 +99,7 @@ function asNumber(evidence: Evidence, outcome: Outcome, { declared, file }: Cont
   if (!declared && outcome.fractional && !long) return { type: 'DOUBLE' };
   if (!long) return { type: 'BIGINT' };
   if (long.bits > 126 || (!declared && outcome.notWhole)) return asText(long, 'which a number would round');
+  if (long.bits === 64 && !evidence.hasNegative) return { type: 'UBIGINT' };
   return { type: long.bits > 63 ? WIDEST_INTEGER : 'BIGINT' };
 }
 

@@ -1,0 +1,82 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { DATE_ORDERS, DECLARED_TYPES, FORMATS, type Source, sourceSchema } from '../data/source.js';
+import { InputError } from '../support/errors.js';
+import { parseNumber } from './options.js';
+
+export interface SourceOptions extends Omit<Source, 'path' | 'types' | 'nullValues'> {
+  source?: string;
+  type?: Source['types'];
+  nullValue?: string[];
+}
+
+function addType(text: string, types: Source['types'] = {}): Source['types'] {
+  const at = text.lastIndexOf('=');
+  const type = DECLARED_TYPES.find((each) => each === text.slice(at + 1));
+  if (at < 1 || !type)
+    throw new InvalidArgumentError(`Write COLUMN=TYPE, with one of ${DECLARED_TYPES.join(', ')}.`);
+  return { ...types, [text.slice(0, at)]: type };
+}
+
+/** Adds `--source`, the window, and the options that settle how files are read. */
+export function withSourceOptions(command: Command): Command {
+  const reading = [
+    new Option('--time-column <name>', 'the column that --from and --to apply to'),
+    new Option('--skip-broken', 'skip and count truncated or corrupt files'),
+    new Option('--format <format>', 'the format of the files').choices(FORMATS),
+    new Option('--encoding <name>', 'the encoding of text files, such as windows-1250'),
+    new Option('--delimiter <character>', 'the character between CSV fields, or tab'),
+    new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']),
+    new Option('--date-format <order>', 'the order in dates such as 01/02/2024').choices(DATE_ORDERS),
+    new Option('--header-row <line>', 'the line of the column names; 0 for none').argParser(parseNumber),
+    new Option('--sheet <name>', 'the sheet of an xlsx workbook'),
+    new Option('--type <column=type>', `${DECLARED_TYPES.join(', ')} (repeatable)`).argParser(addType),
+    new Option('--null-value <text>', 'a further spelling of missing (repeatable)').argParser(
+      (text, others: string[] = []) => [...others, text],
+    ),
+  ];
+  command
+    .option('--source <path>', 'a file, folder, glob, or https://, wasb(s):// or abfss:// URL')
+    .addOption(
+      new Option('--schema <name>', 'map taxi trips of every era to one set of columns').choices([
+        'nyc-taxi',
+      ]),
+    )
+    .option('--from <date>', 'keep rows at or after this date or time')
+    .option('--to <date>', 'keep rows before this date or time');
+  for (const option of reading) command.addOption(option.helpGroup('Reading options:'));
+  return command;
+}
+
+/** The fields of a source that the command line sets, checked. It has no key for a flag that was not given. */
+export function sourceOverrides(options: SourceOptions): Partial<Source> {
+  const fields: Record<string, unknown> = {
+    ...options,
+    path: options.source,
+    types: options.type,
+    nullValues: options.nullValue,
+  };
+  const given = Object.keys(sourceSchema.shape).flatMap((key) =>
+    fields[key] === undefined ? [] : [[key, fields[key]]],
+  );
+  const overrides: Partial<Source> = Object.fromEntries(given);
+  const [issue] = sourceSchema.partial().safeParse(overrides).error?.issues ?? [];
+  if (!issue) return overrides;
+  const flag = String(issue.path[0])
+    .replace(/^path$/, 'source')
+    .replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  throw new InputError('bad-usage', `--${flag}: ${issue.message}`);
+}
+
+/** The source of a command that has no spec: `path`, if it came as an argument, or else `--source`. */
+export function sourceFrom(options: SourceOptions, path: string | undefined = options.source): Source {
+  if (path === undefined)
+    throw new InputError('bad-usage', 'Say what to read, with --source FILE, FOLDER, GLOB or URL.');
+  if (options.source !== undefined && options.source !== path) {
+    throw new InputError('bad-usage', 'Give the source once: as an argument, or with --source.');
+  }
+  const source = { ...sourceOverrides({ ...options, source: path }), path };
+  if (source.from && source.to && source.from.replace(' ', 'T') >= source.to.replace(' ', 'T')) {
+    throw new InputError('empty-window', `--from ${source.from} must be before --to ${source.to}.`);
+  }
+  return source;
+}

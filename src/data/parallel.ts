@@ -1,0 +1,25 @@
+import pLimit from 'p-limit';
+
+/**
+ * Maps with bounded concurrency. After a failure it starts nothing new, waits for the work under way, and throws
+ * the failure of the earliest item: so the message never depends on timing, and nothing outlives a clean-up.
+ */
+export async function mapSettled<Item, Result>(
+  items: readonly Item[],
+  concurrency: number,
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  let failure: { index: number; error: unknown } | undefined;
+  await pLimit(concurrency).map(items, async (item, index) => {
+    if (failure) return;
+    try {
+      results[index] = await work(item);
+    } catch (error) {
+      const earlier = failure as { index: number } | undefined;
+      if (!earlier || index < earlier.index) failure = { index, error };
+    }
+  });
+  if (failure) throw failure.error;
+  return results;
+}
