@@ -14,11 +14,11 @@ export interface DurableApp<Name extends string> {
   /** Called for every task, so that what activities need is loaded by the first of them, not at start-up. */
   activities(): Promise<Record<Name, Activity>>;
   /** The wait before the second attempt. */
-  retrySeconds: number;
+  retryMs: number;
 }
 
 export function registerDurable<Name extends string>(app: DurableApp<Name>): void {
-  const retry = new df.RetryOptions(Math.ceil(app.retrySeconds * 1000), ATTEMPTS);
+  const retry = new df.RetryOptions(app.retryMs, ATTEMPTS);
   retry.backoffCoefficient = BACKOFF;
 
   for (const [name, pipeline] of Object.entries(app.pipelines)) {

@@ -70,8 +70,7 @@ function split(range: Range): Range[] {
 }
 
 function* firstFailure(df: DurableOrchestrationContext, tasks: Task[]): Replayed<Outcome> {
-  // `Task.all` ends at the first error in JavaScript, but the engine waits for every task. Going on early
-  // would number the next call differently on the two sides, so each task is also awaited by itself.
+  // `Task.all` ends at whichever error comes first in time, so each task is then awaited by itself.
   yield* outcomeOf(df.Task.all(tasks));
   const outcomes: Outcome[] = [];
   for (const task of tasks) outcomes.push(yield* outcomeOf(task));

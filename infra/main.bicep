@@ -92,8 +92,9 @@ module app 'modules/app.bicep' = {
       FANFOLD_SCHEDULE: schedule
       FANFOLD_RECIPE: recipe
       FANFOLD_RECIPE_SOURCE: recipeSource
+      FANFOLD_MEMORY_MB: string(instanceMemoryMB)
       FANFOLD_THREADS: string(instanceMemoryMB / 2048)
-      FANFOLD_RETRY_SECONDS: '5'
+      FANFOLD_RETRY_MS: '5000'
     }
   }
 }

@@ -15,7 +15,7 @@ export async function loadApp(entryFile) {
   };
   const load = Module._load;
   Module._load = (name, ...rest) => (name === '@azure/functions-core' ? core : load(name, ...rest));
-  await import(pathToFileURL(entryFile).href);
+  const exports = await import(pathToFileURL(entryFile).href);
 
   /** Takes and returns the host's typed data, such as `{ json }` or `{ http }`. */
   async function invoke(name, trigger, clientBinding) {
@@ -37,11 +37,18 @@ export async function loadApp(entryFile) {
     return (await call.getResponse(context, result)).returnValue;
   }
 
-  const functions = [...registered.values()].map(({ metadata: { name, bindings } }) => {
+  function describe({ metadata: { name, bindings } }) {
     const { type, ...options } = Object.values(bindings).find((binding) => binding.type.endsWith('Trigger'));
     return { ...options, name, trigger: type };
-  });
-  return { functions, invoke };
+  }
+
+  return {
+    exports,
+    invoke,
+    get functions() {
+      return [...registered.values()].map(describe);
+    },
+  };
 }
 
 function log(level, _category, message) {

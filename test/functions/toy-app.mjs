@@ -42,7 +42,7 @@ registerDurable({
   pipelines: { toy },
   activityNames: Object.keys(activities),
   activities: async () => activities,
-  retrySeconds: 0.2,
+  retryMs: 200,
 });
 
 app.http('toy', {

@@ -1,0 +1,68 @@
+// A pipeline records its own end. This records the end of a run whose orchestration could not.
+import type { DurableOrchestrationStatus } from 'durable-functions';
+import type { RunRecord } from '../src/runs/record.js';
+import type { RunBook } from '../src/runs/run-book.js';
+import { type Failure, redact } from '../src/support/errors.js';
+import { findInstance, type InstanceClient } from './instances.js';
+
+/** A run is recorded first and launched next. This is well past the 230 s that a request may take. */
+const LAUNCH_MS = 5 * 60_000;
+const PAGE = 1000;
+const REMEDY = 'Start it again: its finished tasks will be reused.';
+
+/** Returns the runs that it closed. */
+export async function reconcileRuns(
+  runs: RunBook,
+  client: InstanceClient,
+  now = new Date(),
+): Promise<RunRecord[]> {
+  const closed: RunRecord[] = [];
+  for await (const run of durableRunsInProgress(runs)) {
+    const instance = await findInstance(client, run.runId);
+    const failure = instance ? failureOfInstance(instance) : failureOfMissing(run, now);
+    if (!failure) continue;
+    // This changes nothing if the pipeline has meanwhile recorded its own end.
+    const record = await runs.fail(run.runId, failure);
+    if (record.error?.code === failure.code) closed.push(record);
+  }
+  return closed;
+}
+
+async function* durableRunsInProgress(runs: RunBook): AsyncGenerator<RunRecord> {
+  let page: RunRecord[] = [];
+  do {
+    page = await runs.list({ after: page.at(-1)?.runId, limit: PAGE });
+    yield* page.filter((run) => run.status === 'running' && !run.owner);
+  } while (page.length === PAGE);
+}
+
+function failureOfInstance({ runtimeStatus, output }: DurableOrchestrationStatus): Failure | undefined {
+  const said = redact(typeof output === 'string' ? output : '').slice(0, 1500) || 'no reason was given';
+  switch (runtimeStatus as string) {
+    case 'Failed':
+      return failure('orchestration-failed', `The run's orchestration failed (${said}).`);
+    case 'Terminated':
+    case 'Canceled':
+      return failure('orchestration-terminated', `The run's orchestration was terminated (${said}).`);
+    case 'Completed':
+      // The store was out of reach when the pipeline tried to record why it stopped.
+      return (
+        (output as { failure?: Failure } | null)?.failure ??
+        failure('orchestration-failed', "The run's orchestration ended without a result.")
+      );
+    default:
+      return undefined;
+  }
+}
+
+function failureOfMissing({ createdAt }: RunRecord, now: Date): Failure | undefined {
+  if (now.getTime() - Date.parse(createdAt) < LAUNCH_MS) return undefined;
+  return failure(
+    'orchestration-missing',
+    "The run's orchestration never started, or is in another task hub.",
+  );
+}
+
+function failure(code: string, cause: string): Failure {
+  return { code, message: `${cause} ${REMEDY}`, badInput: false };
+}

@@ -1,0 +1,78 @@
+// What the functions work with. Each part is made on first use: Flex allows 30 s for start-up, and a
+// store that is briefly out of reach must not keep the app from starting.
+import type { TokenCredential } from '@azure/identity';
+import { readSettings, sourceAccess } from '../src/api/settings.js';
+import type { SourceAccess } from '../src/data/types.js';
+import { type ActivityName, createActivities } from '../src/pipeline/activities.js';
+import type { Activity } from '../src/pipeline/steps.js';
+import { parseLocation } from '../src/store/location.js';
+import { openStore } from '../src/store/open.js';
+import type { Store } from '../src/store/store.js';
+import { InputError } from '../src/support/errors.js';
+import type { AppSettings } from './settings.js';
+
+/** The rest of an instance's memory is left to the Functions host. */
+const MEMORY_SHARE = 0.75;
+
+export interface Services {
+  host(): Promise<{ store: Store; access: SourceAccess; maxConcurrentRuns: number }>;
+  activities(): Promise<Record<ActivityName, Activity>>;
+}
+
+export function createServices(
+  settings: AppSettings,
+  given: { store?: string | Store; credential?: TokenCredential },
+): Services {
+  const host = lazy(async () => {
+    const shared = readSettings();
+    const location = given.store ?? settings.store;
+    const store = typeof location === 'object' ? location : await open(location, given.credential, settings);
+    const access = { ...sourceAccess(shared, store), threads: settings.threads };
+    return { store, access, maxConcurrentRuns: shared.maxConcurrentRuns };
+  });
+
+  const activities = lazy(async () => {
+    const [{ store, access }, { Compute }] = await Promise.all([
+      host(),
+      import('../src/pipeline/compute.js'),
+    ]);
+    const memoryBytes = settings.memoryMB && MEMORY_SHARE * settings.memoryMB * 2 ** 20;
+    return createActivities({ store, access, memoryBytes, compute: new Compute(settings.threads) });
+  });
+
+  return { host, activities };
+}
+
+async function open(
+  location: string | undefined,
+  credential: TokenCredential | undefined,
+  { clientId, hasManagedIdentity }: AppSettings,
+): Promise<Store> {
+  if (!location) {
+    throw new InputError('bad-setting', 'Set FANFOLD_STORE to a storage account\'s URL, or to "azurite".');
+  }
+  if (!hasManagedIdentity) return openStore(location, { credential });
+  if (parseLocation(location).kind === 'folder') {
+    throw new InputError(
+      'bad-setting',
+      "FANFOLD_STORE names a folder, which instances in Azure do not share. Give a storage account's URL.",
+    );
+  }
+  // Named outright: the default chain would try other sign-ins first, and hide this one's errors.
+  const { ManagedIdentityCredential } = await import('@azure/identity');
+  return openStore(location, { credential: credential ?? new ManagedIdentityCredential({ clientId }) });
+}
+
+/** Makes its value once, from the first call's arguments. A failure is not kept, so the next call tries again. */
+export function lazy<Args extends unknown[], T>(
+  make: (...args: Args) => Promise<T>,
+): (...args: Args) => Promise<T> {
+  let made: Promise<T> | undefined;
+  return (...args) => {
+    made ??= make(...args).catch((error) => {
+      made = undefined;
+      throw error;
+    });
+    return made;
+  };
+}

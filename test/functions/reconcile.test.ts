@@ -1,0 +1,63 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { beforeEach, expect, test } from 'vitest';
+import { reconcileRuns } from '../../functions/reconcile.js';
+import { RunBook } from '../../src/runs/run-book.js';
+import { parseSpec } from '../../src/spec/parse.js';
+import { openStore } from '../../src/store/open.js';
+
+const spec = parseSpec({ source: { path: 'trips' }, experiments: [{ target: 'tip' }] });
+const created = new Date('2024-01-01T02:00Z');
+const later = new Date('2024-01-01T02:10Z');
+let runs;
+
+beforeEach(async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'fanfold-reconcile-'));
+  runs = new RunBook(await openStore(folder));
+  return () => rmSync(folder, { recursive: true });
+});
+
+const unknownId = () =>
+  Promise.reject(new Error('Durable Functions extension replied with HTTP 404 response.'));
+
+async function reconciled(getStatus, { now = later, owned = false } = {}) {
+  const { runId } = await runs.create(spec, { trigger: 'http', now: created, owned });
+  await reconcileRuns(runs, { getStatus, startNew: undefined }, now);
+  return runs.get(runId);
+}
+
+test.each(['Pending', 'Running', 'Suspended'])('a %s orchestration is left alone', async (runtimeStatus) => {
+  expect(await reconciled(async () => ({ runtimeStatus }))).toMatchObject({ status: 'running' });
+});
+
+test.each([
+  ['Failed', 'no such function ?sig=SECRET', 'orchestration-failed', 'no such function ?sig=REDACTED'],
+  ['Terminated', null, 'orchestration-terminated', 'no reason was given'],
+  ['Completed', { failure: { code: 'no-rows', message: 'Nothing is left.' } }, 'no-rows', 'Nothing is left.'],
+  ['Completed', {}, 'orchestration-failed', 'without a result'],
+])('a %s orchestration with output %j fails its run', async (runtimeStatus, output, code, cause) => {
+  expect(await reconciled(async () => ({ runtimeStatus, output }))).toMatchObject({
+    status: 'failed',
+    error: { code, message: expect.stringContaining(cause) },
+  });
+});
+
+test('a run with no orchestration is given time to start, and then fails', async () => {
+  expect(await reconciled(unknownId, { now: created })).toMatchObject({ status: 'running' });
+  expect(await reconciled(unknownId)).toMatchObject({ error: { code: 'orchestration-missing' } });
+});
+
+test('a run that a command line drives on the same store is left alone', async () => {
+  expect(await reconciled(unknownId, { owned: true })).toMatchObject({ status: 'running' });
+});
+
+test('a run that ends while it is being looked at keeps its own end', async () => {
+  const getStatus = async (runId) => (await runs.cancel(runId)) && { runtimeStatus: 'Completed', output: {} };
+  expect(await reconciled(getStatus)).toMatchObject({ status: 'cancelled' });
+});
+
+test('a fault in asking is not taken for a missing orchestration', async () => {
+  await expect(reconciled(() => Promise.reject(new Error('status code: 500')))).rejects.toThrow('500');
+  expect(await runs.list()).toMatchObject([{ status: 'running' }]);
+});
