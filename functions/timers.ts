@@ -19,24 +19,39 @@ export function registerTimers(services: Services, settings: AppSettings): void 
   }
 
   async function tick(context: InvocationContext): Promise<void> {
-    const { recipe, recipeSource } = settings;
-    if (!recipe) return context.log('FANFOLD_RECIPE is empty, so the timer has nothing to run.');
-    const [{ store, access }, { checkUntrustedSpec }, { parseRequest }, { tickSchedule }] = await Promise.all(
-      [
-        services.host(),
-        import('../src/api/untrusted.js'),
-        import('../src/spec/request.js'),
-        import('../src/pipeline/schedule-tick.js'),
-      ],
-    );
-    const spec = await checkUntrustedSpec(parseRequest({ recipe, source: recipeSource }), access);
-    // A dead run that is still recorded as running would hold the schedule up.
+    const { store, access } = await services.host();
+    const [{ checkUntrustedSpec }, { parseRequest }, { tickSchedule }, { Schedules }] = await Promise.all([
+      import('../src/api/untrusted.js'),
+      import('../src/spec/request.js'),
+      import('../src/pipeline/schedule-tick.js'),
+      import('../src/runs/schedules.js'),
+    ]);
+    const { recipe, recipeSource: source } = settings;
+    const stored = await new Schedules(store).list();
+    const isOverridden = stored.some(({ name }) => name === recipe);
+    const schedules = [
+      ...stored,
+      ...(recipe && !isOverridden ? [{ name: recipe, spec: { recipe, source } }] : []),
+    ];
+    if (schedules.length === 0) return context.log('There is no schedule, and FANFOLD_RECIPE is empty.');
+    // A dead run that is still recorded as running would hold its schedule up.
     await reconcile(context);
     const launch = (runId: string) => startPipeline(df.getClient(context), 'run', runId);
-    const result = await tickSchedule({ name: recipe, spec }, { store, launch });
-    context.log(
-      result.started ? `Started ${recipe} as run ${result.runId}.` : `Skipped ${recipe}: ${result.reason}.`,
-    );
+    // One schedule's fault must not keep the others from running.
+    const faults: string[] = [];
+    for (const schedule of schedules) {
+      const { name } = schedule;
+      try {
+        const spec = await checkUntrustedSpec(parseRequest(schedule.spec), access);
+        const result = await tickSchedule({ ...schedule, spec }, { store, access, launch });
+        context.log(
+          result.started ? `Started ${name} as run ${result.runId}.` : `Skipped ${name}: ${result.reason}.`,
+        );
+      } catch (error) {
+        faults.push(`Schedule ${name}: ${messageOf(error)}`);
+      }
+    }
+    if (faults.length > 0) throw new Error(faults.join('\n'));
   }
 
   registerTimer('fanfold-timer-schedule', settings.hasSchedule ? '%FANFOLD_SCHEDULE%' : DAILY, tick);

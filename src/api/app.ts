@@ -9,8 +9,14 @@ import { type ApiContext, type ApiOptions, type Route, route } from './route.js'
 import { modelRoutes } from './routes/models.js';
 import { pageRoutes } from './routes/pages.js';
 import { runRoutes } from './routes/runs.js';
+import { scheduleRoutes } from './routes/schedules.js';
 
-const ROUTE_GROUPS: ((context: ApiContext) => Route[])[] = [runRoutes, modelRoutes, pageRoutes];
+const ROUTE_GROUPS: ((context: ApiContext) => Route[])[] = [
+  runRoutes,
+  modelRoutes,
+  scheduleRoutes,
+  pageRoutes,
+];
 
 const HEADERS = {
   'Cache-Control': 'no-store',

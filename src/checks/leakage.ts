@@ -34,9 +34,9 @@ const NAMED_LEVELS = 1_000;
 /** The model without the leak is trained on at most this many rows, to keep the check cheap. */
 const REFIT_ROWS = 100_000;
 
-/** A feature is a suspect at this strength: an AUC of 0.94 for classes, or an R² of 0.9 for amounts. */
+/** A feature is a suspect at this strength: an AUC of 0.94 for classes, or an R² of 0.95 for amounts. */
 const CLASS_STRENGTH = 0.88;
-const AMOUNT_STRENGTH = 0.9;
+const AMOUNT_STRENGTH = 0.95;
 /** A weaker feature is a suspect too when one of its values settles the class of a large share of the rows. */
 const SETTLING = { strength: 0.7, share: 0.15, leastRows: 200, purity: 0.998 };
 

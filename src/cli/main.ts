@@ -15,6 +15,7 @@ const COMMANDS = [
   'runs',
   'models',
   'export',
+  'schedules',
   'serve',
   'gc',
 ];

@@ -32,7 +32,7 @@ export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding
 
   const uses: ColumnUse[] = [];
   const reserved = new Map<string, string>();
-  const splits = bindSplits(splitsOf(spec), (name, field, as) => {
+  const splits = bindSplits(splitsOf(withRecentHoldout(spec, layout)), (name, field, as) => {
     const column = columns.get(name, field).name;
     uses.push({ column, as });
     reserved.set(column, 'used to split the rows');
@@ -85,6 +85,18 @@ export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding
     seed,
   };
   return { sourceColumns: layout.columns, columns: columns.all, extraction, splits, plots, experiments };
+}
+
+/** Promotion is decided on the newest rows, so its holdout is in time order whether or not the spec says so. */
+function withRecentHoldout(spec: Spec, { timeColumn }: TableLayout): Spec {
+  const { holdout } = splitsOf(spec);
+  if (!spec.promote || 'where' in holdout || holdout.time) return spec;
+  if (timeColumn) return { ...spec, holdout: { fraction: holdout.fraction, time: timeColumn } };
+  throw fieldError(
+    'bad-spec',
+    'promote',
+    'needs to know which rows are recent. Name their time column with holdout: { time: COLUMN }.',
+  );
 }
 
 const toOutput = ({ column, as }: ColumnUse): Projection['outputs'][number] => ({

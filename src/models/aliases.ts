@@ -1,4 +1,5 @@
 // Movable names for model versions, such as `production`. An alias and its history are one row, written conditionally.
+import { ALIAS_PATTERN, DEFAULT_ALIAS } from '../spec/names.js';
 import type { Store, Table } from '../store/store.js';
 import { InputError } from '../support/errors.js';
 import { Registry } from './registry.js';
@@ -31,8 +32,7 @@ export interface ChangeOptions {
   now?: Date;
 }
 
-export const DEFAULT_ALIAS = 'production';
-export const ALIAS_PATTERN = /^(?!latest$)[a-z][a-z0-9-]{0,62}$/;
+export { ALIAS_PATTERN, DEFAULT_ALIAS };
 
 export class Aliases {
   private readonly registry: Registry;

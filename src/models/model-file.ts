@@ -15,12 +15,20 @@ import { sha256 } from '../support/hash.js';
 const FORMAT = 'fanfold-model';
 const FORMAT_VERSION = 1;
 
+export interface SourceVersion {
+  name: string;
+  version: string;
+  bytes: number;
+  /** Under a window: the rows that were read are from before this time. */
+  before?: string;
+}
+
 export interface Lineage {
   runId: string;
   fanfoldVersion: string;
   createdAt: string;
   spec: object;
-  sources: { name: string; version: string; bytes: number }[];
+  sources: SourceVersion[];
   metric: MetricName;
   /** The mean of `metric` across the folds. */
   crossValidated: number | null;

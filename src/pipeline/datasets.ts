@@ -9,7 +9,7 @@ const READ_AHEAD = { chunks: 16, rows: 1_000_000 };
 const IDLE_MILLISECONDS = 60_000;
 
 export function datasetKey(chunks: Job[], { splits }: Binding): string {
-  return fingerprint([chunks.map(({ output }) => output), splits.holdout]);
+  return fingerprint([chunks.map(({ output }) => output), splits]);
 }
 
 /** Holds one dataset, because two might not fit, and lets go of it when it lies unused. */

@@ -1,18 +1,13 @@
 // What a run would take, from the files' sizes and footers, the learners' measured rates and the engine's overhead.
-import pLimit from 'p-limit';
-import { openTable } from '../data/table.js';
 import type { SourceAccess } from '../data/types.js';
 import type { Binding } from '../dataset/binding.js';
-import { surveyShard } from '../dataset/extract.js';
 import { numberCount } from '../dataset/extraction.js';
 import type { Spec } from '../spec/schema.js';
 import { planRounds } from '../tuning/halving.js';
-import { batchByShard } from './batches.js';
 import { expectedSplit, familyCosts, fractionThatFits, type Load, peakBytes, probeLoad } from './memory.js';
 import { jobsOf } from './plans.js';
-import { type IngestJob, planIngest } from './stages/ingest.js';
-import { sourceAt } from './stages/inspect.js';
-import { planSurvey, type Survey, type SurveyJob } from './stages/survey.js';
+import { previewRun } from './preview.js';
+import type { IngestJob } from './stages/ingest.js';
 
 /** Measured on one core; docs/performance.md has the method. */
 export const RATES = {
@@ -63,18 +58,11 @@ export async function estimateRun(
   host: Host,
   azure: { instances: number; instanceGb: number },
 ): Promise<RunEstimate> {
-  const now = new Date();
-  const { source, shards, profiles } = await openTable(sourceAt(spec, now), access);
-  const surveyed = await planSurvey(spec, source, shards, profiles, now);
-  const surveyJobs = jobsOf(surveyed);
-  const isExact = surveyJobs.length <= SURVEYED_SHARDS;
-  const surveys = isExact
-    ? await pLimit(4).map(
-        surveyJobs,
-        (job: SurveyJob): Promise<Survey> => surveyShard(job.plan, job.timeColumn, access),
-      )
-    : [];
-  const ingested = await planIngest(spec, surveyed, surveys, now);
+  const { inspected, surveyed, ingested } = await previewRun(spec, {
+    access,
+    now: new Date(),
+    mostSurveyed: SURVEYED_SHARDS,
+  });
   const { binding } = ingested;
   const jobs = jobsOf(ingested);
   const load = await probeLoad(binding, jobs, access);
@@ -83,16 +71,13 @@ export async function estimateRun(
   const stages = [
     {
       stage: 'inspect',
-      tasks: batchByShard(
-        shards.map((shard) => ({ output: '', shard })),
-        ({ shard }) => shard,
-      ).length,
+      tasks: inspected.tasks.length,
       coreSeconds: readSeconds(jobs, 0),
     },
     {
       stage: 'survey',
       tasks: surveyed.tasks.length,
-      coreSeconds: surveyJobs.length === 0 ? 0 : readSeconds(jobs, 1),
+      coreSeconds: readSeconds(jobs, 1),
     },
     { stage: 'ingest', tasks: ingested.tasks.length, coreSeconds: readSeconds(jobs, columns) },
     {

@@ -1,17 +1,17 @@
 // What a timer does: start a schedule's next run, unless its last one is still going or nothing is new.
 import type { SourceAccess } from '../data/types.js';
 import type { RunDetails } from '../runs/details.js';
+import { RunBook } from '../runs/run-book.js';
+import { newRunId } from '../runs/run-id.js';
 import type { Schedule } from '../runs/schedules.js';
+import type { Spec } from '../spec/schema.js';
 import { durationSeconds } from '../spec/splits.js';
+import type { Store } from '../store/store.js';
+import { FanfoldError, toFailure } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
 import { type PreviewOptions, previewRun } from './preview.js';
 import { sourcesOf } from './stages/ingest.js';
 import { Work } from './work.js';
-import { RunBook } from '../runs/run-book.js';
-import { newRunId } from '../runs/run-id.js';
-import type { Spec } from '../spec/schema.js';
-import type { Store } from '../store/store.js';
-import { FanfoldError, toFailure } from '../support/errors.js';
 
 const LAST_RUNS = 'last-runs';
 /** How long a tick may take between claiming a run id and creating that run. */
@@ -54,10 +54,17 @@ export async function tickSchedule(
 
   const hasSucceeded = last && (await runs.find(last.value.runId))?.status === 'succeeded';
   const succeededRunId = hasSucceeded ? last.value.runId : last?.value.succeededRunId;
-  if (hasSucceeded && every && now.getTime() - Date.parse(last.value.claimedAt) < 1000 * durationSeconds(every) - TIMER_SLACK_MS) {
+  if (
+    hasSucceeded &&
+    every &&
+    now.getTime() - Date.parse(last.value.claimedAt) < 1000 * durationSeconds(every) - TIMER_SLACK_MS
+  ) {
     return { started: false, reason: `its last run was less than ${every} ago` };
   }
-  if (succeededRunId && !(await hasNews(spec, await runs.details(succeededRunId), { access, now, work: new Work(store.blobs) }))) {
+  if (
+    succeededRunId &&
+    !(await hasNews(spec, await runs.details(succeededRunId), { access, now, work: new Work(store.blobs) }))
+  ) {
     return { started: false, reason: `its source has nothing new since run ${succeededRunId}` };
   }
 
@@ -84,7 +91,9 @@ async function hasNews(spec: Spec, last: RunDetails, options: PreviewOptions): P
   if (fingerprint(spec) !== fingerprint(last.spec)) return true;
   const seen = new Set(last.sources.map((source) => fingerprint(source)));
   try {
-    return sourcesOf((await previewRun(spec, options)).ingested).some((source) => !seen.has(fingerprint(source)));
+    return sourcesOf((await previewRun(spec, options)).ingested).some(
+      (source) => !seen.has(fingerprint(source)),
+    );
   } catch (error) {
     // A run records the fault where people will see it.
     if (error instanceof FanfoldError) return true;

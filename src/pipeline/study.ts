@@ -24,13 +24,24 @@ export interface Study extends Plan {
 export const studyOf = ({ plans, run }: RunContext): Promise<Study> => plans.get<Study>(run.runId, 'study');
 
 /** All that an experiment's scores depend on, apart from the candidate. Its name is not among it. */
-export function scoreInputs({ spec }: RunContext, study: Study, experiment: number): unknown {
-  return [study.datasetKey, study.experiments[experiment].goal, spec.folds, spec.holdout];
+export function scoreInputs(study: Study, experiment: number): unknown {
+  return [study.datasetKey, study.experiments[experiment].goal];
 }
 
-export async function loadProblem(context: RunContext, experiment: number): Promise<Problem> {
+/** `withEveryColumn` keeps the columns that the experiment's own features leave unused. */
+export async function loadProblem(
+  context: RunContext,
+  experiment: number,
+  withEveryColumn = false,
+): Promise<Problem> {
   const study = await studyOf(context);
   const ingested = await context.plans.get<IngestPlan>(context.run.runId, 'ingest');
   const dataset = await context.datasets.get(study.datasetKey, ingested.binding, jobsOf(ingested));
-  return problemOf(dataset, study.experiments[experiment].goal, ingested.binding.splits, context.spec.seed);
+  const problem = problemOf(
+    dataset,
+    study.experiments[experiment].goal,
+    ingested.binding.splits,
+    context.spec.seed,
+  );
+  return withEveryColumn ? { ...problem, frame: dataset.frame } : problem;
 }

@@ -1,6 +1,8 @@
 // What a run keeps for its report beside its result: summaries and bounded samples, never all the rows.
+
 import type { Histogram } from '../features/histogram.js';
 import type { ClassCurves } from '../metrics/types.js';
+import type { SourceVersion } from '../models/model-file.js';
 
 export type { Histogram };
 
@@ -56,7 +58,7 @@ export interface RunDetails {
   fanfoldVersion: string;
   /** The spec as it ran, with no secret in it. */
   spec: object;
-  sources: { name: string; version: string; bytes: number }[];
+  sources: SourceVersion[];
   plots: DataPlot[];
   experiments: ExperimentDetails[];
   /** Every task: there may be thousands. */

@@ -88,7 +88,13 @@ function checkRows({ source, sample, derive }: Spec, report: Report): void {
     report('derive', `must have at most ${LIMITS.expressions} columns.`);
 }
 
-function checkSplits({ holdout, folds }: Spec, report: Report): void {
+function checkSplits({ holdout, folds, promote }: Spec, report: Report): void {
+  if (promote && (holdout === 0 || (typeof holdout === 'object' && ('where' in holdout || holdout.group)))) {
+    report(
+      'holdout',
+      'must be a fraction, or { fraction, time }, because promote compares models on the most recent rows.',
+    );
+  }
   if (folds === 1) report('folds', 'must be 2 or more, or 0 for no cross-validation.');
   for (const [field, split] of Object.entries({ holdout, folds })) {
     if (typeof split === 'number' || 'where' in split || 'column' in split) continue;

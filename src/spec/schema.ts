@@ -1,9 +1,11 @@
 // The shape of a run spec. Rules that span fields are in rules.ts.
+
 import { z } from 'zod';
 import { sourceSchema } from '../data/source.js';
 import { LEARNER_NAMES } from '../learners/index.js';
 import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from '../metrics/types.js';
 import { LIMITS } from './limits.js';
+import { ALIAS_PATTERN, DEFAULT_ALIAS } from './names.js';
 
 export const MODEL_NAME = /^[A-Za-z0-9](?:[\w.-]{0,98}[A-Za-z0-9_])?$/;
 export const DURATION = /^(\d+(?:\.\d+)?) ?([smhdw])$/;
@@ -152,6 +154,21 @@ export const specSchema = z.strictObject({
     .enum(['family', 'candidate'])
     .default('family')
     .describe('Train parameter sets that can share work in one task, or each in its own.'),
+  promote: z
+    .strictObject({
+      alias: z
+        .string()
+        .regex(ALIAS_PATTERN, 'Use lower-case letters, digits and dashes, and avoid "latest".')
+        .default(DEFAULT_ALIAS),
+      margin: z
+        .number()
+        .min(0)
+        .max(1)
+        .default(0)
+        .describe("The share of the old model's score to win by: 0.01 is 1%."),
+    })
+    .optional()
+    .describe('Move an alias to the new model if it beats the one in service on the most recent rows.'),
   plots: z.array(plot).max(LIMITS.plots).optional().describe("The report's plots of the data."),
   experiments: z.array(experimentSchema).min(1).max(LIMITS.experiments),
 });

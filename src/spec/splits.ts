@@ -21,9 +21,10 @@ interface Stated {
 
 const SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
-function gapSize(gap: Stated['gap']): number {
-  if (typeof gap !== 'string') return gap ?? 0;
-  const [, amount, unit] = DURATION.exec(gap) as RegExpExecArray;
+/** A duration such as `7d` in seconds. A number is left as it is. */
+export function durationSeconds(duration: Stated['gap']): number {
+  if (typeof duration !== 'string') return duration ?? 0;
+  const [, amount, unit] = DURATION.exec(duration) as RegExpExecArray;
   return Number(amount) * SECONDS[unit];
 }
 
@@ -31,7 +32,11 @@ function gapSize(gap: Stated['gap']): number {
 export function splitsOf({ holdout, folds }: Pick<Spec, 'holdout' | 'folds'>): Splits {
   const stated = (split: Spec['holdout'] | Spec['folds']): Stated | undefined =>
     typeof split === 'object' && ('time' in split || 'group' in split) ? split : undefined;
-  const arrange = ({ time, gap, group }: Stated = {}): Arrangement => ({ time, gap: gapSize(gap), group });
+  const arrange = ({ time, gap, group }: Stated = {}): Arrangement => ({
+    time,
+    gap: durationSeconds(gap),
+    group,
+  });
   const ofHoldout = arrange(stated(holdout) ?? stated(folds));
   const ofFolds = arrange(stated(folds) ?? stated(holdout));
   const fraction = typeof holdout === 'number' ? { fraction: holdout } : holdout;

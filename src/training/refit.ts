@@ -1,4 +1,5 @@
 // Trains the chosen candidate on all the training rows, and scores it on the holdout.
+import { measureDrift } from '../checks/drift.js';
 import { type Distribution, describeDistributions } from '../features/distribution.js';
 import { columnsOfFeatures, type Encoder } from '../features/encoders.js';
 import { gather, type Selection } from '../features/frame.js';
@@ -10,6 +11,7 @@ import type { Candidate } from '../spec/candidates.js';
 import { foldRows } from '../tuning/folds.js';
 import { meanOf } from '../tuning/selection.js';
 import { baselineScore } from './baseline.js';
+import { type Champion, type Contest, holdContest, rowsNewTo } from './contest.js';
 import { permutationImportance, predictionDetails } from './diagnostics.js';
 import {
   holdoutRows,
@@ -26,7 +28,9 @@ export interface RefitRequest {
   classLabels?: string[];
   /** The folds that the candidates were scored on. */
   folds: number[];
-  withImportance: boolean;
+  withChecks: boolean;
+  /** The model in service, to be scored beside the new one. */
+  champion?: Champion;
 }
 
 type HoldoutFigures = Pick<ExperimentResult, 'holdout' | 'confusion' | 'interval'>;
@@ -34,7 +38,8 @@ type HoldoutFigures = Pick<ExperimentResult, 'holdout' | 'confusion' | 'interval
 export interface Refit {
   encoders: Encoder[];
   distributions: Distribution[];
-  figures: HoldoutFigures & Weights & Pick<ExperimentResult, 'baseline'>;
+  figures: HoldoutFigures & Weights & Pick<ExperimentResult, 'baseline' | 'drift'>;
+  contest?: Contest;
   details: Omit<ExperimentDetails, 'name'>;
 }
 
@@ -47,17 +52,26 @@ export function refit(
   const train = trainingRows(problem);
   const holdout = holdoutRows(problem);
   const model = trainModel(problem, train, request.candidate, context);
-  const { figures, details } = evaluate(problem, holdout, model, request.withImportance);
+  const { figures, details } = evaluate(problem, holdout, model, request.withChecks);
   const foldBaselines = request.folds.map((fold) => {
     const rows = foldRows(problem.folds, train, fold);
     return baselineScore(problem, rows.train, rows.validation);
   });
+  const distributions = describeDistributions(problem.frame, train, columnsOfFeatures(problem.features));
+  const { champion } = request;
+  const recent = champion ? rowsNewTo(champion, problem, holdout) : holdout;
+  // Against the model in service where there is one, as that is the model that the drift is ageing.
+  const measuresDrift = recent.length > 0 && (champion || request.withChecks);
   return {
     encoders: model.encoders,
-    distributions: describeDistributions(problem.frame, train, columnsOfFeatures(problem.features)),
+    distributions,
+    contest: champion && holdContest(problem, recent, model, champion, request.classLabels),
     figures: {
       ...figures,
       baseline: { mean: meanOf(foldBaselines), holdout: baselineScore(problem, train, holdout) },
+      drift: measuresDrift
+        ? measureDrift(problem.frame, recent, champion?.distributions ?? distributions)
+        : undefined,
       ...weightsByName(model, request.classLabels),
     },
     details,

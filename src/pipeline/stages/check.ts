@@ -21,9 +21,7 @@ export const screen: Planner = async (context) => {
     : [];
   const tasks = refits.map(({ experiment, candidate }) => ({
     label: study.experiments[experiment].name,
-    jobs: [
-      { ...jobFor('checks', [scoreInputs(context, study, experiment), candidate]), experiment, candidate },
-    ],
+    jobs: [{ ...jobFor('checks', [scoreInputs(study, experiment), candidate]), experiment, candidate }],
   }));
   return { stage: 'check', plan: { tasks } };
 };

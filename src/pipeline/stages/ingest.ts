@@ -21,6 +21,7 @@ import {
   toWallTime,
   type Window,
 } from '../../dataset/window.js';
+import type { SourceVersion } from '../../models/model-file.js';
 import type { Spec } from '../../spec/schema.js';
 import { fieldError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
@@ -41,6 +42,7 @@ export interface IngestJob extends Required<Job> {
 
 export interface IngestPlan extends Plan<IngestJob> {
   binding: Binding;
+  incumbents: SurveyPlan['incumbents'];
   skipped: TableLayout['skipped'];
   warnings: Warning[];
 }
@@ -60,7 +62,7 @@ export const size: Planner = async ({ spec, run, plans, work, access, memoryByte
 /** `surveys` is empty when there is no window. */
 export async function planIngest(
   spec: Spec,
-  { source, layout, binding }: SurveyPlan,
+  { source, layout, binding, incumbents }: SurveyPlan,
   surveys: Survey[],
   now: Date,
 ): Promise<IngestPlan> {
@@ -94,6 +96,7 @@ export async function planIngest(
   );
   return {
     binding,
+    incumbents,
     skipped: [...layout.skipped, ...broken],
     warnings: [
       ...warningsAbout(layout, needed),
@@ -102,6 +105,16 @@ export async function planIngest(
     ],
     tasks: batchByShard(jobs, ({ plan }) => plan.shard),
   };
+}
+
+/** The files that a run reads, and for each the end of the time that it reads from it. */
+export function sourcesOf(ingested: IngestPlan): SourceVersion[] {
+  return jobsOf(ingested).map(({ plan: { shard }, window }) => ({
+    name: shard.name,
+    version: shard.version,
+    bytes: shard.bytes,
+    ...(window && { before: toWallTime(window.to) }),
+  }));
 }
 
 export function skippedWarning({ name, reason }: TableLayout['skipped'][number]): Warning {

@@ -2,7 +2,7 @@
 import { listShards } from '../../data/listing.js';
 import { profileShard } from '../../data/profile.js';
 import { readingOptions, type Source } from '../../data/source.js';
-import type { Shard } from '../../data/types.js';
+import type { Shard, SourceAccess } from '../../data/types.js';
 import { monthOf, monthsEnding, toWallTime, type Window } from '../../dataset/window.js';
 import { LIMITS } from '../../spec/limits.js';
 import { checkExpressions } from '../../spec/parse.js';
@@ -27,15 +27,20 @@ export function withWindow(source: Source, { from, to }: Required<Window>): Sour
 }
 
 /** The spec's source, with a window that is counted from now turned into dates. */
-export function sourceAt({ source: { lastMonths, anchor, ...source } }: Spec, now: Date): Source {
+function sourceAt({ source: { lastMonths, anchor, ...source } }: Spec, now: Date): Source {
   return lastMonths && anchor === 'now'
     ? withWindow(source, monthsEnding(monthOf(now.getTime() / 1000) - 1, lastMonths))
     : source;
 }
 
-export const list: Planner = async ({ spec, run, access }) => {
+export const list: Planner = async ({ spec, run, access }) => ({
+  stage: 'inspect',
+  plan: await planInspect(spec, access, new Date(run.createdAt)),
+});
+
+export async function planInspect(spec: Spec, access: SourceAccess, now: Date): Promise<InspectPlan> {
   await checkExpressions(spec);
-  const source = sourceAt(spec, new Date(run.createdAt));
+  const source = sourceAt(spec, now);
   const shards = await listShards(source, access);
   if (shards.length > LIMITS.shards) {
     const problem = `has ${formatCount(shards.length)} shards, and the limit is ${formatCount(LIMITS.shards)}.`;
@@ -45,9 +50,8 @@ export const list: Planner = async ({ spec, run, access }) => {
     const { passedOver: _, ...file } = shard;
     return { ...jobFor('profile', [file, readingOptions(source)]), shard };
   });
-  const plan: InspectPlan = { source, tasks: batchByShard(jobs, ({ shard }) => shard) };
-  return { stage: 'inspect', plan };
-};
+  return { source, tasks: batchByShard(jobs, ({ shard }) => shard) };
+}
 
 export const inspect: JobRunner<InspectJob> = async ({ run, plans, access }, { shard }) => {
   const { source } = await plans.get<InspectPlan>(run.runId, 'inspect');

@@ -1,4 +1,5 @@
 // Writes each model and its version, then the run's result.
+import { driftWarnings } from '../../checks/drift.js';
 import { scoreWarnings } from '../../checks/verdicts.js';
 import { modelInput } from '../../dataset/binding.js';
 import { columnsOfEncoders } from '../../features/encoders.js';
@@ -15,10 +16,11 @@ import type { Refit } from '../../training/refit.js';
 import type { FitResult } from '../compute-worker.js';
 import type { RunContext } from '../context.js';
 import { jobsOf } from '../plans.js';
+import { decidePromotion } from '../promotion.js';
 import type { TaskOutput } from '../steps.js';
 import { studyOf } from '../study.js';
 import type { CheckPlan } from './check.js';
-import type { IngestPlan } from './ingest.js';
+import { type IngestPlan, sourcesOf } from './ingest.js';
 import type { RefitPlan } from './refit.js';
 
 interface Published {
@@ -37,11 +39,9 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
   if (status !== 'running') throw new FanfoldError('cancelled', 'The run was cancelled.');
 
   const study = await studyOf(context);
-  const shards = jobsOf(await plans.get<IngestPlan>(runId, 'ingest')).map(({ plan }) => plan.shard);
   const skipped = new Set(study.skipped);
-  const sources = shards
-    .filter(({ name }) => !skipped.has(name))
-    .map(({ name, version, bytes }) => ({ name, version, bytes }));
+  const attempted = sourcesOf(await plans.get<IngestPlan>(runId, 'ingest'));
+  const sources = attempted.filter(({ name }) => !skipped.has(name));
   const published = await Promise.all(
     study.experiments.map((_, index) => publishExperiment(context, index, sources)),
   );
@@ -78,7 +78,7 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
     format: 1,
     fanfoldVersion: FANFOLD_VERSION,
     spec,
-    sources,
+    sources: attempted,
     plots: study.plots,
     experiments: published.map((experiment) => experiment.details),
     timeline: log.map(({ jobs: _jobs, reusedJobs: _reusedJobs, ...task }) => task),
@@ -124,6 +124,14 @@ async function publishExperiment(
   const head = { name, task, target, classes, input, encoders, distributions, ...job.candidate, lineage };
   const version = await registry.publish(head, new TextDecoder().decode(await work.readAttachment(job)));
 
+  const alone = { rows: rows.holdout, challenger: figures.holdout[metric] ?? null, champion: null };
+  const entry = {
+    name,
+    version: version.version,
+    metric,
+    incumbent: job.incumbent,
+    contest: refit.contest ?? alone,
+  };
   const result: ExperimentResult = {
     name,
     task,
@@ -139,8 +147,15 @@ async function publishExperiment(
     best: { ...job.candidate, index: best },
     ...figures,
     model: { name, version: version.version, uri: registry.uri(version) },
+    promotion: spec.promote && (await decidePromotion(context, spec.promote, entry)),
   };
-  const warnings = [...checkWarnings, ...scoreWarnings(result), ...sweepWarnings, ...fitWarnings];
+  const warnings = [
+    ...checkWarnings,
+    ...scoreWarnings(result),
+    ...driftWarnings(result.drift),
+    ...sweepWarnings,
+    ...fitWarnings,
+  ];
   return {
     result,
     details: { name, ...refit.details },

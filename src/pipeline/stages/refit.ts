@@ -1,4 +1,5 @@
 // Chooses each experiment's winner, trains it on all the training rows and scores it on the holdout.
+
 import { gridEdgeWarnings } from '../../checks/verdicts.js';
 import type { Experiment } from '../../dataset/experiment.js';
 import type { Candidate } from '../../spec/candidates.js';
@@ -8,13 +9,16 @@ import { counted } from '../../support/format.js';
 import { simplest, withinOneStdError } from '../../tuning/selection.js';
 import type { JobRunner, Planner } from '../context.js';
 import type { Plan } from '../plans.js';
+import { type Incumbent, loadChampion } from '../promotion.js';
 import { loadProblem, scoreInputs, studyOf } from '../study.js';
 import { type Job, jobFor, withAttachment } from '../work.js';
+import type { IngestPlan } from './ingest.js';
 import { type Leaderboard, readLeaderboards } from './train.js';
 
 export interface RefitJob extends Required<Job> {
   experiment: number;
   candidate: Candidate;
+  incumbent: Incumbent | null;
 }
 
 /** One task and one choice for each experiment, in order. */
@@ -32,14 +36,16 @@ export const select: Planner = async (context) => {
   const choices = boards.map((board, index) =>
     choose(board, study.experiments[index], spec.experiments[index], spec.checks),
   );
+  const { incumbents = [] } = await context.plans.get<IngestPlan>(context.run.runId, 'ingest');
   const tasks = choices.map(({ standings, best }, experiment) => {
     const candidate = { learner: standings[best].learner, params: standings[best].params };
+    const incumbent = incumbents[experiment] ?? null;
     const job = withAttachment(
-      jobFor('model', [scoreInputs(context, study, experiment), candidate, spec.checks]),
+      jobFor('model', [scoreInputs(study, experiment), candidate, spec.checks, incumbent]),
     );
     return {
       label: `${study.experiments[experiment].name}: ${candidate.learner}`,
-      jobs: [{ ...job, experiment, candidate }],
+      jobs: [{ ...job, experiment, candidate, incumbent }],
     };
   });
   const plan: RefitPlan = { choices, tasks };
@@ -74,15 +80,22 @@ function choose(
   return { standings, warnings, best: stated.select === 'simplest' ? simplest(standings, close) : close[0] };
 }
 
-export const refit: JobRunner<RefitJob> = async (context, { experiment, candidate }) => {
+export const refit: JobRunner<RefitJob> = async (context, { experiment, candidate, incumbent }) => {
   const { name, goal, folds } = (await studyOf(context)).experiments[experiment];
+  const { holdout } = (await context.plans.get<IngestPlan>(context.run.runId, 'ingest')).binding.splits;
+  const timeColumn = 'time' in holdout ? holdout.time : undefined;
+  const champion =
+    incumbent && !incumbent.obstacle && timeColumn
+      ? await loadChampion(context.store, name, incumbent, timeColumn)
+      : undefined;
   const request = {
     candidate,
     folds,
     classLabels: goal.classes?.labels,
-    withImportance: context.spec.checks,
+    withChecks: context.spec.checks,
+    champion,
   };
-  const problem = await loadProblem(context, experiment);
+  const problem = await loadProblem(context, experiment, champion !== undefined);
   const { value, warnings } = await context.compute.run('refit', problem, request).catch((error: unknown) => {
     if (error instanceof FanfoldError)
       error.message = `"${name}" could not be trained, so nothing was published. ${error.message}`;

@@ -1,10 +1,11 @@
 // Makes one table of the shards and holds the spec against it. Under a window, learns which days each shard has.
+
 import { posix } from 'node:path';
 import { BrokenShardError } from '../../data/faults.js';
 import { narrowPlan, resolveLayout } from '../../data/layout.js';
 import { isOutsideWindow } from '../../data/partitions.js';
 import type { Source } from '../../data/source.js';
-import type { Shard, ShardPlan, ShardProfile, TableLayout } from '../../data/types.js';
+import type { Shard, ShardPlan, ShardProfile, SourceAccess, TableLayout } from '../../data/types.js';
 import { type Binding, bindSpec } from '../../dataset/binding.js';
 import { surveyShard } from '../../dataset/extract.js';
 import { type DayCounts, monthNamed, monthOf, monthsEnding, newestRealMonth } from '../../dataset/window.js';
@@ -13,6 +14,7 @@ import { fieldError } from '../../support/errors.js';
 import { batchByShard } from '../batches.js';
 import type { JobRunner, Planner } from '../context.js';
 import { jobsOf, type Plan } from '../plans.js';
+import { enlistIncumbents, type Incumbent } from '../promotion.js';
 import { type Job, jobFor } from '../work.js';
 import { type InspectPlan, withWindow } from './inspect.js';
 
@@ -28,27 +30,25 @@ export interface SurveyPlan extends Plan<SurveyJob> {
   source: Source;
   layout: TableLayout;
   binding: Binding;
+  /** For each experiment, the model in service. */
+  incumbents?: (Incumbent | null)[];
 }
 
-export const bind: Planner = async ({ spec, run, plans, work }) => {
+export const bind: Planner = async ({ spec, run, plans, work, store }) => {
   const inspected = await plans.get<InspectPlan>(run.runId, 'inspect');
-  const jobs = jobsOf(inspected);
-  const profiles = await work.readAll<ShardProfile>(jobs);
-  const shards = jobs.map(({ shard }) => shard);
-  return {
-    stage: 'survey',
-    plan: await planSurvey(spec, inspected.source, shards, profiles, new Date(run.createdAt)),
-  };
+  const profiles = await work.readAll<ShardProfile>(jobsOf(inspected));
+  const plan = await planSurvey(spec, inspected, profiles, new Date(run.createdAt));
+  return { stage: 'survey', plan: { ...plan, ...(await enlistIncumbents(store, spec, plan.binding)) } };
 };
 
 export async function planSurvey(
   spec: Spec,
-  listed: Source,
-  shards: Shard[],
+  inspected: InspectPlan,
   profiles: ShardProfile[],
   now: Date,
 ): Promise<SurveyPlan> {
-  const { source, kept } = narrowByFolders(spec, listed, shards, profiles, now);
+  const shards = jobsOf(inspected).map(({ shard }) => shard);
+  const { source, kept } = narrowByFolders(spec, inspected.source, shards, profiles, now);
   const layout = resolveLayout(
     kept.map((index) => shards[index]),
     kept.map((index) => profiles[index]),
@@ -95,11 +95,19 @@ function narrowByFolders(
   };
 }
 
-export const survey: JobRunner<SurveyJob> = async ({ spec, access }, { plan, timeColumn }) => {
+export const survey: JobRunner<SurveyJob> = async ({ spec, access }, job) => ({
+  value: await surveyDays(spec, job, access),
+});
+
+export async function surveyDays(
+  { source }: Spec,
+  { plan, timeColumn }: SurveyJob,
+  access: SourceAccess,
+): Promise<Survey> {
   try {
-    return { value: await surveyShard(plan, timeColumn, access) };
+    return await surveyShard(plan, timeColumn, access);
   } catch (error) {
-    if (!spec.source.skipBroken || !(error instanceof BrokenShardError)) throw error;
-    return { value: { days: [], undated: 0, broken: error.reason } satisfies Survey };
+    if (!source.skipBroken || !(error instanceof BrokenShardError)) throw error;
+    return { days: [], undated: 0, broken: error.reason };
   }
-};
+}

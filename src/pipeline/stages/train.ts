@@ -47,7 +47,7 @@ export async function planRound(
       return groupFamilies(candidates, entrants, context.spec.taskPer).flatMap((members) =>
         folds.map((fold) => {
           const job = jobFor('scores', [
-            scoreInputs(context, study, experiment),
+            scoreInputs(study, experiment),
             fold,
             fraction,
             members.map((index) => candidates[index]),

@@ -1,0 +1,167 @@
+// A run with `promote` sets its new model against the one in service, and moves the alias only if it wins.
+import type { Binding } from '../dataset/binding.js';
+import { Columns } from '../dataset/columns.js';
+import { columnsOfEncoders } from '../features/encoders.js';
+import type { MetricName } from '../metrics/types.js';
+import { Aliases } from '../models/aliases.js';
+import type { ModelFile } from '../models/model-file.js';
+import { Registry } from '../models/registry.js';
+import type { PromotionDecision } from '../runs/result.js';
+import type { Spec } from '../spec/schema.js';
+import type { Store } from '../store/store.js';
+import { InputError } from '../support/errors.js';
+import { counted, formatScore } from '../support/format.js';
+import type { Champion, Contest } from '../training/contest.js';
+import { shortfall } from '../tuning/selection.js';
+import type { RunContext } from './context.js';
+
+/** On fewer rows than this, a win is too likely to be luck. */
+const LEAST_ROWS = 20;
+
+/** The version in service when the run began. `obstacle` says why it cannot be scored on this run's rows. */
+export interface Incumbent {
+  version: number;
+  checksum: string;
+  obstacle?: string;
+}
+
+/** Finds each experiment's incumbent, and widens the extraction by the columns that those need. */
+export async function enlistIncumbents(
+  store: Store,
+  spec: Spec,
+  binding: Binding,
+): Promise<{ binding: Binding; incumbents: (Incumbent | null)[] }> {
+  const registry = new Registry(store);
+  const incumbents: (Incumbent | null)[] = [];
+  let { extraction } = binding;
+  for (const [index, { name }] of spec.experiments.entries()) {
+    const alias = spec.promote && (await new Aliases(store).get(name, spec.promote.alias));
+    if (!alias) {
+      incumbents.push(null);
+      continue;
+    }
+    const stored = await registry.get(name, alias.version);
+    const model = await registry.read(stored);
+    const obstacle = findObstacle(model, binding, index);
+    incumbents.push({ version: stored.version, checksum: stored.checksum, obstacle });
+    if (obstacle) continue;
+    const { numeric, categorical } = columnsOfEncoders(model.encoders);
+    const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])].sort();
+    extraction = {
+      ...extraction,
+      numbers: union(extraction.numbers, numeric),
+      categories: union(extraction.categories, categorical),
+    };
+  }
+  return { binding: { ...binding, extraction }, incumbents };
+}
+
+function findObstacle(
+  { target, input, encoders, lineage }: ModelFile,
+  binding: Binding,
+  experiment: number,
+): string | undefined {
+  if (target !== binding.experiments[experiment].target.column) return `it predicts "${target}"`;
+  if (lineage.trainedThrough === undefined) return 'it does not record how recent its training rows were';
+  const { derive } = binding.extraction;
+  const changed = [...Object.keys(input.derive), ...input.columns.map(({ name }) => name)].find(
+    (name) => derive[name] !== input.derive[name],
+  );
+  if (changed) return `it derives "${changed}" in another way than this spec does`;
+  const { numeric, categorical } = columnsOfEncoders(encoders);
+  const columns = new Columns(binding.columns);
+  const lost = [...numeric, ...categorical].find(
+    (name) => !columns.find(name) || (numeric.includes(name) && columns.find(name)?.kind === 'text'),
+  );
+  return lost && `it needs "${lost}", which the source no longer supplies`;
+}
+
+export async function loadChampion(
+  store: Store,
+  name: string,
+  { version }: Incumbent,
+  timeColumn: string,
+): Promise<Champion> {
+  const registry = new Registry(store);
+  const { encoders, fitted, distributions, classes, lineage } = await registry.read(
+    await registry.get(name, version),
+  );
+  return {
+    encoders,
+    fitted,
+    distributions,
+    classLabels: classes?.labels,
+    timeColumn,
+    trainedThrough: lineage.trainedThrough as number,
+  };
+}
+
+export interface Entry {
+  name: string;
+  version: number;
+  metric: MetricName;
+  incumbent: Incumbent | null;
+  /** Against no incumbent, the new model's own holdout score. */
+  contest: Contest;
+}
+
+export async function decidePromotion(
+  { store, run }: RunContext,
+  { alias, margin }: NonNullable<Spec['promote']>,
+  entry: Entry,
+): Promise<PromotionDecision> {
+  const { name, version, incumbent, contest } = entry;
+  let { promoted, reason } = judge(entry, alias, margin);
+  if (promoted) {
+    try {
+      const conditions = {
+        expect: incumbent?.version ?? null,
+        reason,
+        runId: run.runId,
+        now: new Date(run.createdAt),
+      };
+      await new Aliases(store).promote(name, version, alias, conditions);
+    } catch (error) {
+      if (!(error instanceof InputError) || error.code !== 'conflict') throw error;
+      [promoted, reason] = [false, `Not promoted: someone else moved ${alias} while this run was training.`];
+    }
+  }
+  return {
+    alias,
+    promoted,
+    reason,
+    margin,
+    rows: contest.rows,
+    challenger: { version, score: contest.challenger },
+    ...(incumbent && { champion: { version: incumbent.version, score: contest.champion } }),
+  };
+}
+
+function judge(
+  { name, version, metric, incumbent, contest }: Entry,
+  alias: string,
+  margin: number,
+): { promoted: boolean; reason: string } {
+  if (!incumbent) return { promoted: true, reason: `Promoted to ${alias}, which had no model yet.` };
+  const { rows, challenger, champion } = contest;
+  const undecided = (why: string) => ({
+    promoted: false,
+    reason: `Not promoted: ${why}. To promote it anyway: fanfold models promote ${name}@${version} --alias ${alias}`,
+  });
+  if (incumbent.obstacle)
+    return undecided(`version ${incumbent.version} cannot be scored beside it, as ${incumbent.obstacle}`);
+  if (rows < LEAST_ROWS)
+    return undecided(
+      `the holdout has ${counted(rows, 'row')} newer than version ${incumbent.version}'s training, and a fair test needs ${LEAST_ROWS}`,
+    );
+  if (challenger === null || champion === null)
+    return undecided(`${metric} is undefined on the ${counted(rows, 'recent row')}`);
+  const lead = shortfall(metric, champion, challenger);
+  const promoted = lead > 0 && lead >= margin * Math.abs(champion);
+  const figures = `${metric} ${formatScore(challenger)} against version ${incumbent.version}'s ${formatScore(champion)} on ${counted(rows, 'recent row')}`;
+  const shortOfMargin = lead > 0 ? `, short of the ${Number((100 * margin).toPrecision(6))}% margin` : '';
+  return {
+    promoted,
+    reason: promoted ? `Promoted to ${alias}: ${figures}.` : `Not promoted: ${figures}${shortOfMargin}.`,
+  };
+}

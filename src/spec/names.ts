@@ -1,0 +1,2 @@
+export const DEFAULT_ALIAS = 'production';
+export const ALIAS_PATTERN = /^(?!latest$)[a-z][a-z0-9-]{0,62}$/;

@@ -1,0 +1,64 @@
+// Scores a new model and the one in service on the same rows: held out from the first, and later than the second.
+import { numbersOf, type Selection } from '../features/frame.js';
+import { outputsPerRow } from '../features/matrix.js';
+import { score } from '../metrics/index.js';
+import type { Scored } from '../metrics/types.js';
+import type { ModelFile } from '../models/model-file.js';
+import { type Problem, predictRows, type TrainedModel } from './problem.js';
+
+export interface Champion extends TrainedModel, Pick<ModelFile, 'distributions'> {
+  classLabels?: string[];
+  timeColumn: string;
+  trainedThrough: number;
+}
+
+export interface Contest {
+  rows: number;
+  challenger: number | null;
+  champion: number | null;
+}
+
+export function rowsNewTo(
+  { timeColumn, trainedThrough }: Champion,
+  problem: Problem,
+  holdout: Selection,
+): Selection {
+  const times = numbersOf(problem.frame, timeColumn);
+  return holdout.filter((row) => times[row] > trainedThrough);
+}
+
+export function holdContest(
+  problem: Problem,
+  rows: Selection,
+  challenger: TrainedModel,
+  champion: Champion,
+  classLabels?: string[],
+): Contest {
+  if (rows.length === 0) return { rows: 0, challenger: null, champion: null };
+  const old = predictRows(problem, rows, champion);
+  return {
+    rows: rows.length,
+    challenger: score(problem.metric, predictRows(problem, rows, challenger)),
+    champion: score(
+      problem.metric,
+      classLabels && champion.classLabels ? relabelled(old, champion.classLabels, classLabels) : old,
+    ),
+  };
+}
+
+/** Classes may have come, gone or changed places since the older model. It gives a class it never saw no chance. */
+function relabelled(scored: Scored, from: string[], to: string[]): Scored {
+  if (from.length === to.length && from.every((label, index) => label === to[index])) return scored;
+  const { predictions, target } = scored;
+  const chance = (row: number, index: number): number => {
+    if (index < 0) return 0;
+    if (from.length > 2) return predictions[row * from.length + index];
+    return index === 1 ? predictions[row] : 1 - predictions[row];
+  };
+  const sources = (to.length > 2 ? to : [to[1]]).map((label) => from.indexOf(label));
+  const outputs = outputsPerRow(to.length);
+  const mapped = Float64Array.from({ length: target.length * outputs }, (_, i) =>
+    chance(Math.floor(i / outputs), sources[i % outputs]),
+  );
+  return { target, predictions: mapped, classes: to.length };
+}
