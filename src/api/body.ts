@@ -27,7 +27,7 @@ export async function readBody(request: Request, format: BodyFormat): Promise<un
     const types = format.yaml ? 'application/json or application/yaml' : 'application/json';
     throw new InputError('unsupported-media-type', `Send the body with Content-Type: ${types}.`);
   }
-  const value = isYaml ? await parseSpecText(bytes, 'The body') : parseJson(bytes);
+  const value = isYaml ? await parseYaml(bytes) : parseJson(bytes);
   checkNesting(value, 1);
   return value;
 }
@@ -59,10 +59,34 @@ function parseJson(bytes: Uint8Array): unknown {
   }
 }
 
+/** The parser's time grows with the square of a map's keys, so a pass over the tokens checks the limits first. */
+async function parseYaml(bytes: Buffer): Promise<unknown> {
+  const { Lexer } = await import('yaml');
+  const brackets: string[] = [];
+  let openedOnLine = 0;
+  let keys = 0;
+  // YAML's punctuation is ASCII, so this serves for UTF-8 and UTF-16 alike.
+  for (const token of new Lexer().lex(bytes.toString('latin1').replaceAll('\0', ''))) {
+    if (token === '[' || token === '{') brackets.push(token);
+    else if (token === ']' || token === '}') brackets.pop();
+    else if (token === '-' || token === '?') openedOnLine++;
+    else if (token.endsWith('\n')) openedOnLine = 0;
+    if (brackets.at(-1) === '{' ? token === ',' : token === ':' || token === '?') keys++;
+    if (brackets.length + openedOnLine > API_LIMITS.nesting) throw tooDeep();
+    if (keys > API_LIMITS.yamlKeys) {
+      const limit = formatCount(API_LIMITS.yamlKeys);
+      throw new InputError('body-too-large', `A YAML body may have ${limit} keys. Send this one as JSON.`);
+    }
+  }
+  return parseSpecText(bytes, 'The body');
+}
+
 function checkNesting(value: unknown, depth: number): void {
   if (typeof value !== 'object' || value === null) return;
-  if (depth > API_LIMITS.nesting) {
-    throw new InputError('bad-request', `The body is nested past the limit of ${API_LIMITS.nesting} levels.`);
-  }
+  if (depth > API_LIMITS.nesting) throw tooDeep();
   for (const inner of Object.values(value)) checkNesting(inner, depth + 1);
+}
+
+function tooDeep(): InputError {
+  return new InputError('too-deep', `The body is nested past the limit of ${API_LIMITS.nesting} levels.`);
 }

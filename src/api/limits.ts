@@ -3,6 +3,7 @@ export const API_LIMITS = {
   jsonBytes: 1_000_000,
   /** YAML takes far longer to parse than JSON, and does so on the event loop. */
   yamlBytes: 100_000,
+  yamlKeys: 2000,
   nesting: 16,
   pageSize: 200,
   idempotencyKeyLength: 255,

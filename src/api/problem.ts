@@ -29,6 +29,7 @@ const STATUS_OF_CODE: Record<string, number> = {
   'too-many-runs': 429,
   'damaged-model': 500,
   'launch-failed': 503,
+  unavailable: 503,
 };
 
 const RETRY_AFTER_SECONDS = '10';

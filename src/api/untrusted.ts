@@ -13,7 +13,7 @@ import { fieldError, InputError } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
 
 const PATH_FIELD = 'source.path';
-const COUNTING_MS = 3000;
+const COUNTING_MS = 10_000;
 
 /** Returns the spec to record, in which a local path is absolute. */
 export async function checkUntrustedSpec(spec: Spec, access: SourceAccess): Promise<Spec> {

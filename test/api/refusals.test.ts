@@ -1,9 +1,16 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { stringify } from 'yaml';
 import { readSettings, sourceAccess } from '../../src/api/settings.js';
+import { RECIPES } from '../../src/spec/recipes.js';
 import { ALLOWED, SPEC, tempFolder, testApi } from './fixture.js';
+
+// Lowered, to spare the test 20,000 files.
+vi.mock('../../src/spec/limits.js', async (original) => ({
+  LIMITS: { ...(await original()).LIMITS, shards: 2 },
+}));
 
 const YAML = { 'Content-Type': 'application/yaml' };
 const from = (path) => ({ ...SPEC, source: { path } });
@@ -51,9 +58,15 @@ it.each([
   ['no body', undefined, {}, 400],
   ['a list', '[]', {}, 400],
   ['broken JSON', '{"sig": SECRET}', {}, 400],
-  ['deep JSON', `${'['.repeat(400_000)}${']'.repeat(400_000)}`, {}, 400],
-  ['deep YAML', '['.repeat(20_000), YAML, 400],
-  ['YAML that holds itself', 'derive: &a {x: *a}', YAML, 400],
+  [
+    'YAML with thousands of keys',
+    upTo(2001)
+      .map((n) => `k${n}:`)
+      .join('\n'),
+    YAML,
+    413,
+  ],
+  ['YAML with thousands of keys in braces', `{${upTo(2002)}}`, YAML, 413],
   ['YAML that expands a billionfold', aliasBomb.join('\n'), YAML, 400],
   ['an overlong key', SPEC, { 'Idempotency-Key': 'k'.repeat(256) }, 400],
   ['large JSON', { ...SPEC, name: 'x'.repeat(1_000_000) }, {}, 413],
@@ -61,6 +74,20 @@ it.each([
   ['a form', SPEC, { 'Content-Type': 'text/plain' }, 415],
 ])('refuses %s', async (_, body, headers, status) => {
   expect(await refusal(await testApi(), body, headers)).toMatchObject({ status });
+});
+
+it.each([
+  ['JSON', `${'['.repeat(400_000)}${']'.repeat(400_000)}`, {}],
+  ['YAML brackets', '['.repeat(20_000), YAML],
+  ['YAML dashes', '- '.repeat(20_000), YAML],
+  ['YAML that holds itself', 'derive: &a {x: *a}', YAML],
+])('refuses the nesting of %s', async (_, body, headers) => {
+  expect(await refusal(await testApi(), body, headers)).toMatchObject({ status: 400, code: 'too-deep' });
+});
+
+it.each(RECIPES)('takes the recipe $name written out as YAML', async ({ spec }) => {
+  const text = stringify({ ...spec, source: SPEC.source }).replaceAll('\n', '\r\n');
+  expect((await (await testApi()).post('/runs', text, YAML)).status).toBe(202);
 });
 
 it('stops reading a body that has no end', async () => {
@@ -130,6 +157,12 @@ describe('with a local folder allowed', () => {
       api: await testApi({ access: sourceAccess({ allowedSources: [join(root, 'open')] }, {}) }),
     };
   }
+
+  it('refuses more files than a run may read', async () => {
+    const { root, api } = await allowing();
+    for (const name of ['b.csv', 'c.csv']) writeFileSync(join(root, 'open', name), 'x,tip\n1,2\n');
+    expect(await refusal(api, from(join(root, 'open/*.csv')))).toMatchObject({ code: 'too-many-shards' });
+  });
 
   it('takes a file in it', async () => {
     const { root, api } = await allowing();

@@ -89,7 +89,7 @@ it('copies scalars into properties that a person can browse', async () => {
   await expect(table.get('browse', 'k')).rejects.toThrow(/format 2.*Upgrade Fanfold/);
 });
 
-it('opens with a SAS token, and shows it nowhere', async () => {
+it('opens with a SAS token, shows it nowhere, and says when it does not cover tables', async () => {
   const service = BlobServiceClient.fromConnectionString(azurite.connectionString);
   const signed = service.generateAccountSasUrl(
     new Date(Date.now() + 600_000),
@@ -100,6 +100,7 @@ it('opens with a SAS token, and shows it nowhere', async () => {
   expect(await opened.blobs.create('signed', Buffer.from('x'))).toBe(true);
   expect(opened.location).toBe(azurite.blobEndpoint);
   expect(opened.blobs.uri('a b/c')).toBe(`${azurite.blobEndpoint}/fanfold/a%20b/c`);
+  await expect(opened.table('runs').list('p')).rejects.toThrow(/refused access.*blobs and tables/);
 });
 
 it('names the remedy for a wrong key', async () => {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ALIAS_PATTERN, Aliases, DEFAULT_ALIAS } from '../../models/aliases.js';
+import { compareVersions } from '../../models/compare.js';
 import { type ModelVersion, Registry } from '../../models/registry.js';
 import { resolveVersion } from '../../models/resolve.js';
 import { MODEL_NAME } from '../../spec/schema.js';
@@ -149,8 +150,7 @@ export function modelRoutes({ store }: ApiContext): Route[] {
       }),
       async handle({ params, query }) {
         const [a, b] = await Promise.all([labelled(params.name, query.a), labelled(params.name, query.b)]);
-        const sameSource = a.sourceVersion === b.sourceVersion;
-        return { a: brief(a), b: brief(b), change: scoreChanges(a, b), sameSource };
+        return { ...compareVersions(a, b), a: brief(a), b: brief(b) };
       },
     }),
     route({
@@ -181,13 +181,4 @@ export function modelRoutes({ store }: ApiContext): Route[] {
       handle: ({ params, body: { alias, ...options } }) => aliases.rollback(params.name, alias, options),
     }),
   ];
-}
-
-function scoreChanges(a: ModelVersion, b: ModelVersion): Record<string, number> {
-  const before = new Map(Object.entries(a.holdout));
-  const changes = Object.entries(b.holdout).flatMap(([metric, score]) => {
-    const earlier = before.get(metric);
-    return typeof score === 'number' && typeof earlier === 'number' ? [[metric, score - earlier]] : [];
-  });
-  return Object.fromEntries(changes);
 }

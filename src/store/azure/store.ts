@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { TableClient } from '@azure/data-tables';
 import type { TokenCredential } from '@azure/identity';
-import { BlobServiceClient, type ContainerClient } from '@azure/storage-blob';
+import { BlobServiceClient, type ContainerClient, type RestError } from '@azure/storage-blob';
 import { FanfoldError, InputError } from '../../support/errors.js';
 import { MARKER_NAME, MARKER_TEXT, parseStored } from '../format.js';
 import type { AzureLocation } from '../location.js';
@@ -24,9 +24,10 @@ export async function openAzureStore(location: AzureLocation, credential?: Token
   const clients = await clientsOf(location, credential);
   const container = clients.service.getContainerClient(CONTAINER);
   const blobs = azureBlobs(container);
-  await checkMarker(container, blobs).catch((error) => {
+  const explain = (error: RestError): never => {
     throw hasStatus(error, 401, 403) ? refused(location, error) : error;
-  });
+  };
+  await checkMarker(container, blobs).catch(explain);
 
   const tables = new Map<TableName, Table<object>>();
   return {
@@ -36,7 +37,13 @@ export async function openAzureStore(location: AzureLocation, credential?: Token
     table<T extends object>(name: TableName) {
       // The prefix keeps clear of the account's other tables, Durable's among them.
       const fullName = `fanfold${name[0].toUpperCase()}${name.slice(1)}`;
-      if (!tables.has(name)) tables.set(name, azureTable(clients.table(fullName), blobs));
+      if (!tables.has(name)) {
+        const client = clients.table(fullName);
+        tables.set(
+          name,
+          azureTable(client, blobs, () => client.createTable().catch(explain)),
+        );
+      }
       return tables.get(name) as Table<T>;
     },
   };
@@ -94,9 +101,9 @@ async function checkMarker(container: ContainerClient, blobs: Blobs): Promise<vo
   }
 }
 
-function refused(location: AzureLocation, error: { code?: string }): FanfoldError {
+function refused(location: AzureLocation, error: RestError): FanfoldError {
   const remedy = location.connectionString
-    ? "Check the connection string's key or token, and that the account allows shared keys."
+    ? "Check the connection string's key or token. It must cover blobs and tables, and the account must allow shared keys."
     : 'This identity needs the roles Storage Blob Data Contributor and Storage Table Data Contributor there.';
   const reason = error.code ? ` (${error.code})` : '';
   return new FanfoldError('store-refused', `${location.blobEndpoint} refused access${reason}. ${remedy}`);

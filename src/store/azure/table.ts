@@ -10,10 +10,15 @@ const BATCH_ROWS = 100;
 /** The service takes 4 MiB, headers included. */
 const BATCH_BYTES = 3 * 1024 * 1024;
 
-export function azureTable<T extends object>(client: TableClient, blobs: Blobs): Table<T> {
+/** `create` makes the table if it is missing. It is called before the first use. */
+export function azureTable<T extends object>(
+  client: TableClient,
+  blobs: Blobs,
+  create: () => Promise<void>,
+): Table<T> {
   let created: Promise<void> | undefined;
   async function ready(): Promise<TableClient> {
-    created ??= client.createTable().catch((error) => {
+    created ??= create().catch((error) => {
       created = undefined;
       throw error;
     });
