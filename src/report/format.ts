@@ -1,7 +1,7 @@
 // How numbers and names read on both pages. The dashboard's bundle imports this, so it uses nothing of Node's.
 import type { Params } from '../learners/learner.js';
 
-export { counted, formatCount, formatScore } from '../support/format.js';
+import { formatScore } from '../support/format.js';
 
 const METRIC_LABELS = new Map([
   ['rmse', 'RMSE'],
@@ -25,6 +25,12 @@ export function metricLabel(metric: string): string {
   return METRIC_LABELS.get(metric) ?? metric;
 }
 
+/** A small figure that is read beside a larger one takes its decimals, in place of an exponent. */
+export function formatBeside(value: number | null, larger: number | null): string {
+  if (value === null || Math.abs(value) >= 0.001 || Math.abs(larger ?? 0) < 0.01) return formatScore(value);
+  return value.toFixed(4).replace('-0.0000', '0.0000');
+}
+
 export function formatShare(share: number): string {
   if (!Number.isFinite(share)) return '-';
   if (share > 0 && share < 0.001) return '<0.1%';
@@ -36,12 +42,6 @@ export function formatSeconds(seconds: number): string {
   if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
   if (seconds < 120) return `${seconds.toFixed(1)} s`;
   return seconds < 7200 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
-}
-
-export function formatBytes(bytes: number): string {
-  const units = ['B', 'kB', 'MB', 'GB', 'TB'];
-  const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
-  return `${Number((bytes / 1000 ** power).toFixed(1))} ${units[power]}`;
 }
 
 /** A parameter or a value from the data, without the long tail of digits. */

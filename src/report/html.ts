@@ -1,8 +1,9 @@
 // The pieces that every page is written with. `html` escapes each value put into it.
 import { readFile } from 'node:fs/promises';
 import { html, raw } from 'hono/html';
+import { formatCount } from '../support/format.js';
 import { builtFile } from '../support/package.js';
-import { clip, formatCount } from './format.js';
+import { clip } from './format.js';
 
 export type Html = ReturnType<typeof html>;
 

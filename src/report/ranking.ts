@@ -23,6 +23,8 @@ export function rankCandidates({ candidates, metric, best }: ExperimentResult): 
     .map((candidate, index) => ({ ...candidate, rank: index + 1 }));
 }
 
+export const NOT_SCORED = 'Not scored: neither a holdout nor folds gave it a score.';
+
 /** The one score that stands for a model: on the holdout if there is one, else across the folds. */
 export function headlineScore(experiment: ExperimentResult): {
   score: number | null;
@@ -34,9 +36,5 @@ export function headlineScore(experiment: ExperimentResult): {
     return { score: onHoldout, baseline: experiment.baseline.holdout, measured: 'on the holdout' };
   }
   const score = experiment.candidates[experiment.best.index]?.mean ?? null;
-  return {
-    score,
-    baseline: experiment.baseline.mean,
-    measured: score === null ? 'not measured' : 'across the folds',
-  };
+  return { score, baseline: experiment.baseline.mean, measured: 'across the folds' };
 }

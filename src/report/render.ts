@@ -1,8 +1,9 @@
 import { html } from 'hono/html';
 import type { RunDetails } from '../runs/details.js';
 import type { RunResult } from '../runs/result.js';
+import { counted } from '../support/format.js';
 import { ALLOWANCES, type Allowance, MAX_REPORT_BYTES } from './allowance.js';
-import { clip, counted, formatSeconds } from './format.js';
+import { clip, formatSeconds } from './format.js';
 import { code, type Html, htmlDocument, leftOut, pageAsset } from './html.js';
 import { dataSection } from './sections/data.js';
 import { modelSection } from './sections/model.js';
@@ -60,7 +61,7 @@ ${shown.map(({ name }, index) => html`<a href="#experiment-${index}">${clip(name
 </nav>
 </header>
 <main>
-${verdictSection(result, allowance)}
+${verdictSection(result, details, allowance)}
 ${dataSection(result, details, allowance)}
 ${experiments}
 ${leftOut(result.experiments.length - shown.length)}

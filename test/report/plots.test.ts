@@ -26,6 +26,8 @@ describe('ranges', () => {
 
   it('leave room for a bar that is cut', () => {
     expect(barRange([1e12, 4, -2, 1])).toEqual([-2, 5]);
+    expect(barRange([3, 2, 0.1, 0.05, 0.02, 0.01, 0.01])).toEqual([0, 0.125]);
+    expect(barRange([3, 1, 0.2, 0.05, 0.02, 0.01, 0.01])).toEqual([0, 3]);
     expect(barRange([4, -2, 1])).toEqual([-2, 4]);
   });
 });

@@ -42,6 +42,13 @@ describe('the verdict', () => {
     expect(texts('.warnings strong')).toEqual(['leakage', 'grid-edge']);
   });
 
+  it('does not let silence pass for a clean bill when the checks were off', async () => {
+    const { texts } = await open({ classes: [0], warnings: 0 }, ({ details }) => {
+      details.spec = { checks: false };
+    });
+    expect(texts('#verdict > p')).toEqual(['No warnings.', 'Checks were off, so no leak was looked for.']);
+  });
+
   it('says so when the model is no better than the baseline', async () => {
     const { texts } = await open({ classes: [2] }, ({ result }) => {
       Object.assign(result.experiments[0], {
@@ -61,7 +68,7 @@ describe('the verdict', () => {
       result.experiments[1].baseline = { mean: null, holdout: null };
       Object.assign(details, { experiments: [], plots: [], timeline: [] });
     });
-    expect(texts('.score')).toEqual(['0.5000 RMSE across the folds', '- Log-loss not measured']);
+    expect(texts('.score')).toEqual(['0.5000 RMSE across the folds', expect.stringMatching(/^Not scored/)]);
     expect(page).not.toMatch(BROKEN);
   });
 });

@@ -1,9 +1,10 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { higherIsBetter } from '../../metrics/scores.js';
-import { describeParams, formatCount, formatScore, formatSeconds, metricLabel } from '../../report/format.js';
+import { describeParams, formatSeconds, metricLabel } from '../../report/format.js';
 import { headlineScore } from '../../report/ranking.js';
 import type { ExperimentResult } from '../../runs/result.js';
 import { InputError } from '../../support/errors.js';
+import { formatCount, formatScore } from '../../support/format.js';
 import { api, type FinishedRun } from './api.js';
 import { linkTo, localTime } from './parts.js';
 import type { Screen } from './screen.js';

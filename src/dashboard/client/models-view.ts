@@ -1,6 +1,7 @@
 import { html, type TemplateResult } from 'lit-html';
 import type { ModelVersion } from '../../models/registry.js';
-import { describeParams, formatScore, metricLabel } from '../../report/format.js';
+import { describeParams, metricLabel } from '../../report/format.js';
+import { formatScore } from '../../support/format.js';
 import { type Aliases, api, type Page } from './api.js';
 import { linkTo, localTime, moreButton } from './parts.js';
 import type { Screen } from './screen.js';

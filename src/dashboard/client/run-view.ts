@@ -1,15 +1,9 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import {
-  describeParams,
-  formatCount,
-  formatScore,
-  formatSeconds,
-  formatShare,
-  metricLabel,
-} from '../../report/format.js';
-import { headlineScore } from '../../report/ranking.js';
+import { describeParams, formatSeconds, formatShare, metricLabel } from '../../report/format.js';
+import { headlineScore, NOT_SCORED } from '../../report/ranking.js';
 import type { RunProgress } from '../../runs/record.js';
 import type { ExperimentResult } from '../../runs/result.js';
+import { formatCount, formatScore } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import { api, type FinishedRun, type Run } from './api.js';
 import { facts, linkTo, localTime, reportLink, statusTag } from './parts.js';
@@ -79,7 +73,7 @@ function card(experiment: ExperimentResult): TemplateResult {
   return html`<article class="card">
     <h2>${name}</h2>
     <p class="muted">Predicts <code>${target}</code></p>
-    <p class="score"><strong>${formatScore(score)}</strong> ${metricLabel(metric)} ${measured}</p>
+    <p class="score">${score === null ? NOT_SCORED : html`<strong>${formatScore(score)}</strong> ${metricLabel(metric)} ${measured}`}</p>
     <dl class="pairs">
       ${
         interval

@@ -1,10 +1,11 @@
 import * as Plot from '@observablehq/plot';
 import type { Histogram } from '../../runs/details.js';
-import { clip, counted, formatCount, formatScore, formatValue } from '../format.js';
+import { counted, formatCount } from '../../support/format.js';
+import { clip, formatBeside, formatValue } from '../format.js';
 import { figure, type Html } from '../html.js';
 import { categoryAxis, countAxis, numberAxis } from './axes.js';
-import { ACCENT, drawChart, MUTED } from './chart.js';
-import { widest } from './labels.js';
+import { ACCENT, CHART_WIDTH, drawChart, MAX_Y_LABEL, MUTED } from './chart.js';
+import { fitLabel, widest } from './labels.js';
 import { clamp, fullRange, type Range, within } from './ranges.js';
 
 export interface Bar {
@@ -18,6 +19,7 @@ interface BarOptions {
   valueTitle: string;
   /** The values are counts. */
   whole?: boolean;
+  format?(value: number): string;
   /** Longer bars are cut at its ends, and drawn paler. */
   range?: Range;
 }
@@ -27,25 +29,37 @@ const indexOf = (_: unknown, index: number): number => index;
 /** A row for each bar, with its value written beside it. */
 export function barRows(bars: Bar[], { labelTitle, valueTitle, whole, ...options }: BarOptions): Html {
   const range = options.range ?? fullRange([0, ...bars.map(({ value }) => value)]);
-  const texts = bars.map(({ value }) => (whole ? formatCount(value) : formatScore(value)));
+  const format =
+    options.format ?? ((value: number) => (whole ? formatCount(value) : formatBeside(value, range[1])));
+  const texts = bars.map(({ value }) => format(value));
+  const labels = bars.map(({ label }) => label);
+  const x = numberAxis(valueTitle, range, { whole });
   const marginRight = widest(texts) + 12;
+  const marks = [
+    Plot.barX(bars, {
+      x: ({ value }) => clamp(value, range),
+      y: indexOf,
+      fill: ({ colour }) => colour ?? ACCENT,
+      fillOpacity: ({ value }) => (within(value, range) ? 1 : 0.4),
+      title: ({ label }) => clip(label),
+    }),
+    Plot.text(texts, { y: indexOf, text: String, frameAnchor: 'right', dx: marginRight - 1 }),
+  ];
+  if (widest(labels) <= MAX_Y_LABEL) {
+    const y = categoryAxis(labelTitle, labels);
+    return drawChart({ x, y, marginRight, marks: [marks, Plot.ruleX([0], { stroke: MUTED })] });
+  }
+  // Long labels get a line of their own, above their bars.
+  const text = (label: string): string => fitLabel(label, CHART_WIDTH - marginRight - 40);
   return drawChart({
-    x: numberAxis(valueTitle, range, { whole }),
-    y: categoryAxis(
-      labelTitle,
-      bars.map(({ label }) => label),
-    ),
+    x: { ...x, scale: { ...x.scale, grid: false } },
+    y: { ...categoryAxis(labelTitle, labels, 0.74), ticks: [], labels: [] },
     marginRight,
+    plotHeight: 34 * bars.length + 24,
     marks: [
-      Plot.barX(bars, {
-        x: ({ value }) => clamp(value, range),
-        y: indexOf,
-        fill: ({ colour }) => colour ?? ACCENT,
-        fillOpacity: ({ value }) => (within(value, range) ? 1 : 0.4),
-        title: ({ label }) => clip(label),
-      }),
-      Plot.ruleX([0], { stroke: MUTED }),
-      Plot.text(texts, { y: indexOf, text: String, frameAnchor: 'right', dx: marginRight - 1 }),
+      marks,
+      Plot.tickX(bars, { x: () => 0, y: indexOf, stroke: MUTED }),
+      Plot.text(labels, { y: indexOf, text, frameAnchor: 'left', dy: -12 }),
     ],
   });
 }

@@ -1,6 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Box } from '../../runs/details.js';
-import { clip, counted, formatValue } from '../format.js';
+import { counted } from '../../support/format.js';
+import { clip, formatValue } from '../format.js';
 import { figure, type Html } from '../html.js';
 import { categoryAxis, paddedAxis } from './axes.js';
 import { ACCENT, drawChart } from './chart.js';

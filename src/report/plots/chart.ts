@@ -9,13 +9,14 @@ import { fitLabel, widest } from './labels.js';
 
 export const ACCENT = 'var(--accent)';
 export const MUTED = 'var(--muted)';
+export const FAINT = 'var(--faint)';
 export const CAUTION = 'var(--caution)';
 
 /** Narrow enough to be read on a phone as it is. A wider screen sets two side by side. */
 export const CHART_WIDTH = 400;
 const PLOT_HEIGHT = 190;
 const ROW_HEIGHT = 21;
-const MAX_Y_LABEL = 168;
+export const MAX_Y_LABEL = 168;
 const MAX_SLANTED_LABEL = 84;
 
 export interface Chart {
@@ -73,7 +74,7 @@ function scaleOf(axis: Axis, labels: string[], titleWidth: number): Plot.ScaleOp
     ticks: axis.ticks,
     tickFormat: (tick: number) => labels[axis.ticks.indexOf(tick)],
     tickSize: 0,
-    tickPadding: 6,
+    tickPadding: 7,
   };
 }
 

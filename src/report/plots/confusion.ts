@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { range, sum } from 'd3-array';
-import { formatCount } from '../format.js';
+import { formatCount } from '../../support/format.js';
 import { figure, type Html } from '../html.js';
 import { categoryAxis } from './axes.js';
 import { ACCENT, CHART_WIDTH, drawChart } from './chart.js';

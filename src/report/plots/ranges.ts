@@ -1,5 +1,5 @@
 // Ranges for axes, chosen so that a few wild values cannot flatten the rest.
-import { max, median, min, quantile } from 'd3-array';
+import { max, min, quantile } from 'd3-array';
 
 export type Range = [low: number, high: number];
 
@@ -30,14 +30,20 @@ export function bulkRange(values: number[]): Range {
 export function scoreRange(scores: number[], best: number): Range {
   const distances = scores.map((score) => Math.abs(score - best)).sort((a, b) => a - b);
   const typical = distances[Math.floor((distances.length - 1) / 2)];
-  const reach = Math.max(6 * typical, Math.abs(best) / 2) || Number.POSITIVE_INFINITY;
+  const reach = Math.max(6 * typical, Math.abs(best)) || Number.POSITIVE_INFINITY;
   return fullRange(scores.filter((score) => Math.abs(score - best) <= reach));
 }
 
-/** A range for bars from zero, without the few that are over 20 times as long as the typical one. */
+/** A range for bars from zero, without the few that are over ten times as long as all the rest. */
 export function barRange(values: number[]): Range {
-  const typical = median(values.filter(Boolean), Math.abs) ?? 0;
-  const [low, high] = fullRange([0, ...values.filter((value) => Math.abs(value) <= 20 * typical)]);
+  const sizes = values
+    .filter(Boolean)
+    .map(Math.abs)
+    .sort((a, b) => b - a);
+  const longest =
+    sizes.findLast((size, rank) => rank === 0 || (rank <= sizes.length / 3 && sizes[rank - 1] > 10 * size)) ??
+    0;
+  const [low, high] = fullRange([0, ...values.filter((value) => Math.abs(value) <= longest)]);
   const room = 1.25 * Math.max(-low, high);
   return [
     values.some((value) => value < low) ? -room : low,

@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import { counted, formatCount, formatValue } from '../format.js';
+import { counted, formatCount } from '../../support/format.js';
+import { formatValue } from '../format.js';
 import { figure, type Html } from '../html.js';
 import { paddedAxis } from './axes.js';
 import { ACCENT, CAUTION, drawChart, legend, MUTED } from './chart.js';

@@ -3,12 +3,13 @@ import { groups } from 'd3-array';
 import type { Params } from '../../learners/learner.js';
 import { higherIsBetter } from '../../metrics/scores.js';
 import type { MetricName } from '../../metrics/types.js';
+import { counted } from '../../support/format.js';
 import { type Allowance, thin } from '../allowance.js';
-import { counted, formatValue, metricLabel } from '../format.js';
+import { formatValue, metricLabel } from '../format.js';
 import { figure, type Html } from '../html.js';
 import type { Ranked } from '../ranking.js';
 import { type Axis, categoryAxis, logAxis, paddedAxis } from './axes.js';
-import { ACCENT, CAUTION, drawChart, MUTED } from './chart.js';
+import { ACCENT, CAUTION, drawChart, FAINT, MUTED } from './chart.js';
 import { clamp, fullRange, type Range, scoreRange, within } from './ranges.js';
 
 export type ScoredCandidate = Ranked & { mean: number };
@@ -16,7 +17,7 @@ export type ScoredCandidate = Ranked & { mean: number };
 const MAX_LISTED_VALUES = 8;
 const MAX_FOLD_TICKS = 20;
 
-const colourOf = ({ chosen, stopped }: Ranked): string => (chosen ? CAUTION : stopped ? MUTED : ACCENT);
+const colourOf = ({ chosen, stopped }: Ranked): string => (chosen ? CAUTION : stopped ? FAINT : ACCENT);
 
 /** `leaders` come best first. */
 export function foldSpreadFigure(leaders: ScoredCandidate[], metric: MetricName): Html {
@@ -58,7 +59,7 @@ export function foldSpreadFigure(leaders: ScoredCandidate[], metric: MetricName)
   return figure(
     'Spread across folds',
     chart,
-    'Small dots are folds and large ones their mean. Orange is the chosen model.',
+    'Small dots are folds, large ones means; orange was chosen.',
     !means.every(inside) && 'A cross marks a mean that is off the scale.',
   );
 }

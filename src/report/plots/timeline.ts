@@ -2,10 +2,11 @@ import * as Plot from '@observablehq/plot';
 import { groups, minIndex } from 'd3-array';
 import { html } from 'hono/html';
 import type { TaskRecord } from '../../runs/details.js';
-import { clip, counted, formatSeconds } from '../format.js';
+import { counted } from '../../support/format.js';
+import { clip, formatSeconds } from '../format.js';
 import { figure, type Html } from '../html.js';
 import { numberAxis } from './axes.js';
-import { ACCENT, CHART_WIDTH, drawChart, legend, MUTED } from './chart.js';
+import { ACCENT, CHART_WIDTH, drawChart, FAINT, legend } from './chart.js';
 
 const WIDE = 840;
 const LANE_HEIGHT = 9;
@@ -53,7 +54,7 @@ export function timelineFigure(timeline: TaskRecord[]): Html {
             x2: (bar) => (Math.max(bar.endedAt, bar.startedAt + (3 * duration) / width) - start) / unitLength,
             y1: ({ y }) => y + 0.1,
             y2: ({ y }) => y + 0.9,
-            fill: ({ reused }) => (reused ? MUTED : ACCENT),
+            fill: ({ reused }) => (reused ? FAINT : ACCENT),
             stroke: 'var(--page)',
             strokeWidth: 0.5,
             title: describe,
@@ -63,14 +64,14 @@ export function timelineFigure(timeline: TaskRecord[]): Html {
     });
   const key = legend([
     { label: 'Ran', colour: ACCENT },
-    { label: 'Reused', colour: MUTED },
+    { label: 'Reused', colour: FAINT },
   ]);
   return figure(
     'Timeline',
     html`<div class="wide">${draw(WIDE)}</div><div class="narrow">${draw(CHART_WIDTH)}</div>${key}`,
     merged
       ? 'Neighbouring tasks are drawn as one bar.'
-      : 'Each bar is a task. Those that ran at once are stacked.',
+      : 'Each bar is a task or a batch of small ones. Those that ran at once are stacked.',
   );
 }
 

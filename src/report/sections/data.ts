@@ -1,8 +1,9 @@
 import { html } from 'hono/html';
 import type { DataPlot, RunDetails } from '../../runs/details.js';
 import type { RowCounts, RunResult } from '../../runs/result.js';
+import { counted, formatCount } from '../../support/format.js';
 import { type Allowance, thin } from '../allowance.js';
-import { counted, formatCount, formatShare } from '../format.js';
+import { formatShare } from '../format.js';
 import { type Content, code, facts, figure, figureGrid, type Html, table } from '../html.js';
 import { barRows, countBars, histogramFigure } from '../plots/bars.js';
 import { boxFigure } from '../plots/boxes.js';
@@ -36,6 +37,7 @@ function droppedRows({ dropped, read, kept }: RowCounts, allowance: Allowance): 
     .filter(({ value }) => value > 0)
     .sort((a, b) => b.value - a.value)
     .slice(0, MAX_RULE_BARS)
+    .sort((a, b) => a.number - b.number)
     .map(({ number, value }) => ({ label: String(number), value }));
   const list = table(
     [

@@ -1,8 +1,9 @@
 import { html } from 'hono/html';
 import type { ExperimentDetails } from '../../runs/details.js';
 import type { ExperimentResult } from '../../runs/result.js';
+import { counted, formatCount, formatScore } from '../../support/format.js';
 import { type Allowance, thin } from '../allowance.js';
-import { counted, formatCount, formatScore, metricLabel } from '../format.js';
+import { metricLabel } from '../format.js';
 import { type Content, code, disclosure, facts, figure, figureGrid, type Html, table } from '../html.js';
 import { type Bar, barRows, histogramFigure } from '../plots/bars.js';
 import { confusionFigure } from '../plots/confusion.js';
@@ -77,7 +78,7 @@ function coefficientFigure({ coefficients }: ExperimentResult): Content {
   const range = barRange(largest.map(({ value }) => value));
   return figure(
     'Coefficients',
-    barRows(largest, { labelTitle: 'Feature', valueTitle: 'Coefficient', range }),
+    barRows(largest, { labelTitle: 'Feature', valueTitle: 'Coefficient', range, format: formatScore }),
     'Each is per unit of its own feature, so size is not importance.',
     largestOf(bars),
     largest.some(({ value }) => !within(value, range)) && 'Pale bars run off the scale.',

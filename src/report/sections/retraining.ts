@@ -1,7 +1,8 @@
 // What a scheduled run adds: whether its model went into service, and how far the data has moved.
 import { html } from 'hono/html';
 import type { ExperimentResult, FeatureDrift, PromotionDecision } from '../../runs/result.js';
-import { clip, counted, formatCount, formatScore, formatValue, metricLabel } from '../format.js';
+import { counted, formatCount, formatScore } from '../../support/format.js';
+import { clip, formatValue, metricLabel } from '../format.js';
 import { type Content, code, facts, figure, figureGrid, type Html } from '../html.js';
 import { barRows } from '../plots/bars.js';
 import { ACCENT, CAUTION, legend } from '../plots/chart.js';

@@ -2,15 +2,17 @@ import { html } from 'hono/html';
 import { stringify } from 'yaml';
 import type { RunDetails } from '../../runs/details.js';
 import type { RunResult, StageTime } from '../../runs/result.js';
+import { counted, formatBytes, formatCount } from '../../support/format.js';
 import type { Allowance } from '../allowance.js';
-import { clip, counted, formatBytes, formatCount, formatSeconds } from '../format.js';
-import { code, disclosure, facts, type Html, type TableColumn, table } from '../html.js';
+import { clip, formatSeconds } from '../format.js';
+import { code, disclosure, facts, figureGrid, type Html, type TableColumn, table } from '../html.js';
 import { timelineFigure } from '../plots/timeline.js';
 
+/** Stages that only plan or gather have no tasks of their own. */
 const STAGE_COLUMNS: TableColumn<StageTime>[] = [
   { heading: 'Stage', cell: ({ stage }) => stage },
-  { heading: 'Tasks', numeric: true, cell: ({ tasks }) => formatCount(tasks) },
-  { heading: 'Reused', numeric: true, cell: ({ reused }) => formatCount(reused) },
+  { heading: 'Tasks', numeric: true, cell: ({ tasks }) => tasks > 0 && formatCount(tasks) },
+  { heading: 'Reused', numeric: true, cell: ({ tasks, reused }) => tasks > 0 && formatCount(reused) },
   { heading: 'Time', numeric: true, cell: ({ seconds }) => formatSeconds(seconds) },
 ];
 
@@ -35,7 +37,7 @@ ${facts([
   ['Source size', formatBytes(shards.bytes)],
 ])}
 ${timeline.length > 0 && timelineFigure(timeline)}
-${table(STAGE_COLUMNS, stages)}
+${figureGrid([table(STAGE_COLUMNS, stages)])}
 <h3>To reproduce it</h3>
 <p>Give this spec to ${code('fanfold run')} of version ${fanfoldVersion}, with the same versions of the source files.</p>
 ${disclosure('The spec', [

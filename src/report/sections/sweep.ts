@@ -1,7 +1,8 @@
 import { html } from 'hono/html';
 import type { ExperimentResult } from '../../runs/result.js';
+import { counted, formatScore } from '../../support/format.js';
 import type { Allowance } from '../allowance.js';
-import { clip, counted, describeParams, formatScore, formatShare, metricLabel } from '../format.js';
+import { clip, describeParams, formatBeside, formatShare, metricLabel } from '../format.js';
 import { type Content, disclosure, figureGrid, type Html, type TableColumn, table } from '../html.js';
 import { foldSpreadFigure, parameterFigures, type ScoredCandidate } from '../plots/sweep.js';
 import { type Ranked, rankCandidates } from '../ranking.js';
@@ -44,7 +45,7 @@ function leaderboardColumns(metric: string): TableColumn<Ranked>[] {
         html`${candidate.learner} <span class="muted">${clip(describeParams(candidate.params), 300)}</span> ${remark(candidate)}`,
     },
     { heading: metric, numeric: true, cell: ({ mean }) => formatScore(mean) },
-    { heading: 'Std dev', numeric: true, cell: ({ std }) => formatScore(std) },
+    { heading: 'Std dev', numeric: true, cell: ({ std, mean }) => formatBeside(std, mean) },
   ];
 }
 

@@ -1,18 +1,24 @@
 // What a reader needs first: each model, how good it is, and why the score might mislead.
 import { html } from 'hono/html';
 import { higherIsBetter } from '../../metrics/scores.js';
+import type { RunDetails } from '../../runs/details.js';
 import type { ExperimentResult, RunResult } from '../../runs/result.js';
+import { counted, formatScore } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import type { Allowance } from '../allowance.js';
-import { clip, counted, describeParams, formatScore, formatShare, metricLabel } from '../format.js';
+import { clip, describeParams, formatShare, metricLabel } from '../format.js';
 import { type Content, code, disclosure, type Html, leftOut } from '../html.js';
-import { headlineScore } from '../ranking.js';
+import { headlineScore, NOT_SCORED } from '../ranking.js';
 
 const OPEN_WARNINGS = 6;
 
 const isLeak = (warning: Warning): boolean => warning.code === 'leakage';
 
-export function verdictSection({ experiments, warnings }: RunResult, allowance: Allowance): Html {
+export function verdictSection(
+  { experiments, warnings }: RunResult,
+  { spec }: RunDetails,
+  allowance: Allowance,
+): Html {
   const cards = experiments.map((experiment) => {
     const leaks = warnings.filter((warning) => isLeak(warning) && warning.experiment === experiment.name);
     return card(experiment, leaks);
@@ -21,6 +27,7 @@ export function verdictSection({ experiments, warnings }: RunResult, allowance: 
 <h2>Verdict</h2>
 <div class="cards">${cards}</div>
 ${warningList(warnings, allowance)}
+${'checks' in spec && spec.checks === false && html`<p class="muted">Checks were off, so no leak was looked for.</p>`}
 </section>`;
 }
 
@@ -33,10 +40,10 @@ function card(experiment: ExperimentResult, leaks: Warning[]): Html {
   return html`<article class="card">
 <h3>${clip(name)}</h3>
 <p class="muted">Predicts ${code(target)}${classes && ` (${classes.length} classes)`}</p>
-<p class="score"><strong>${formatScore(score)}</strong> ${metricLabel(metric)} ${measured}</p>
+<p class="score">${score === null ? NOT_SCORED : html`<strong>${formatScore(score)}</strong> ${metricLabel(metric)} ${measured}`}</p>
 <dl class="pairs">
 ${interval && row(`${formatShare(interval.level)} interval`, `${formatScore(interval.low)} to ${formatScore(interval.high)}`)}
-${row('Baseline', [formatScore(baseline), html` <span class="muted">${againstBaseline(experiment)}</span>`])}
+${baseline !== null && row('Baseline', [formatScore(baseline), html` <span class="muted">${againstBaseline(experiment)}</span>`])}
 ${row('Best model', html`${best.learner} <span class="muted block">${clip(describeParams(best.params), 300)}</span>`)}
 ${row('Saved as', code(`${model.name}@${model.version}`))}
 ${promotion && row('Promotion', `${promotion.promoted ? 'Promoted' : 'Not promoted'} to ${promotion.alias}`)}
