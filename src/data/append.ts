@@ -9,7 +9,7 @@ import { blameShard, piecesOf, relationSql } from './relation.js';
 import { scanShard } from './scan.js';
 import { quoteName, quoteText } from './sql.js';
 import { asWritten, type Table } from './table.js';
-import type { Column, ColumnBatch, Projection, ShardPlan, SourceAccess } from './types.js';
+import type { Column, ColumnBatch, Projection, ShardPlan, SourceAccess, TableLayout } from './types.js';
 import { copyTo, writeWhole } from './write.js';
 
 export interface NewColumn {
@@ -111,16 +111,16 @@ function ownValuesSql(own: Column[], added: NewColumn[], warnings: Warning[]): s
 /**
  * Writes every row of `table` to `path` in input order, under the files' own names and types, followed by the new
  * columns. The projection sees the table with its schema applied. No window applies. Memory holds the new values
- * of one shard at most.
+ * of one shard at most. To write only some shards, give their `plans`, and theirs of `asWritten(table)` as `own`.
  */
 export async function appendColumns(
-  table: Table,
+  table: Table | (Pick<Table, 'source' | 'plans'> & { own: Pick<TableLayout, 'columns' | 'plans'> }),
   addition: Addition,
   path: string,
   access: SourceAccess,
 ): Promise<{ rows: number; warnings: Warning[] }> {
   const signed = withSecretOf(table.source.path, access);
-  const own = asWritten(table);
+  const own = 'own' in table ? table.own : asWritten(table);
   const warnings: Warning[] = [];
   const items = [
     ...ownValuesSql(own.columns, addition.columns, warnings),

@@ -2,7 +2,7 @@
 import type { Warning } from '../support/warning.js';
 import { columnOf, type DeclaredType, kindOf, SQL_TYPES, widen } from './column-types.js';
 import type { Source } from './source.js';
-import { convert, type Evidence } from './text/evidence.js';
+import { convert, type Evidence, type Reading } from './text/evidence.js';
 import { judge, type Verdict } from './text/readings.js';
 import type { Column, ColumnKind, Field, ShardProfile, Supply } from './types.js';
 
@@ -40,6 +40,12 @@ function typeOfEmpty(members: Member[], expected: ColumnKind | undefined): strin
   return members.find(({ field }) => field.type && field.type !== '"NULL"')?.field.type ?? 'DOUBLE';
 }
 
+/** pandas writes the code 1 as 1.0 in any file in which some code is missing. */
+function textReading({ evidence }: Field, verdict: Verdict | undefined): Reading {
+  const isWholeDoubles = verdict?.type === 'DOUBLE' && !evidence?.outcomes['.'].notWhole;
+  return isWholeDoubles ? 'label' : 'text';
+}
+
 function supplyOf(
   column: Column,
   { field, index, folderValue }: Member,
@@ -47,7 +53,7 @@ function supplyOf(
 ): Supply {
   const { name, type, kind } = column;
   // Under any reading but text, a field with no values is null throughout.
-  const reading = kind === 'text' ? 'text' : (verdict?.reading ?? '.');
+  const reading = kind === 'text' ? textReading(field, verdict) : (verdict?.reading ?? '.');
   if (folderValue !== undefined)
     return { column: name, constant: convert(folderValue, reading, true) ?? undefined };
   if (!field.type) return { column: name, index, reading };

@@ -29,7 +29,7 @@ interface Statement {
   ready?: { connection: Connection; prepared: DuckDBPreparedStatement };
 }
 
-const REQUEST: Shard = { uri: '', name: 'the list of rows', identity: '', bytes: 0, version: '' };
+const REQUEST: Shard = { uri: '', name: 'rows', identity: '', bytes: 0, version: '' };
 
 const statements = new LRUCache<string, Statement>({
   max: 100,
@@ -92,7 +92,7 @@ function joinBatches(
  */
 export async function scanRows(
   objects: readonly Record<string, unknown>[],
-  options: Pick<Source, 'schema' | 'decimal' | 'dateFormat' | 'nullValues'>,
+  options: Pick<Source, 'schema' | 'decimal' | 'dateFormat' | 'nullValues' | 'types'>,
   projection: Projection,
   expected: readonly ExpectedColumn[] = [],
 ): Promise<RowScan> {
@@ -109,8 +109,13 @@ export async function scanRows(
   const kinds = byName(expected);
   const wanted = pruned.names.map((name) => kinds.get(nameKey(name)) ?? { name, kind: 'other' as const });
   const profile = { format: 'jsonl' as const, rows: rows.length, fields: fieldsOf(names, evidence) };
-  const { schema, decimal, dateFormat } = options;
-  const layout = resolveLayout([REQUEST], [profile], { path: '', schema, decimal, dateFormat }, wanted);
+  const { schema, decimal, dateFormat, types } = options;
+  const layout = resolveLayout(
+    [REQUEST],
+    [profile],
+    { path: '', schema, decimal, dateFormat, types },
+    wanted,
+  );
   const plan = narrowPlan(layout.plans[0], pruned.names);
   // One statement serves whichever keys the rows have, in whichever order.
   const needed = byName(wanted);

@@ -7,7 +7,6 @@ import type { CategoryVector, ColumnBatch } from './types.js';
 /** A DuckDB string is four words: its length, then either its bytes or a prefix and a pointer. */
 const STRING_WORDS = 4;
 const INLINE_BYTES = 12;
-const CACHE_BITS = 10;
 const SMALL_INTEGERS = 1024;
 const MISSING = -1;
 const UNKNOWN = -2;
@@ -52,12 +51,15 @@ class CategoryReader {
   private readonly codeOfNumber = new Map<number, number>();
   private readonly codeOfSmall = new Int32Array(SMALL_INTEGERS).fill(UNKNOWN);
   /** For each slot: a string's four words, its code, and the last chunk in which those words mean that string. */
-  private readonly cache = new Int32Array(6 << CACHE_BITS);
+  private readonly cache: Int32Array;
+  private readonly cacheBits: number;
   private chunk = 0;
   private readonly codes: Int32Array;
 
   constructor(capacity: number) {
     this.codes = new Int32Array(capacity);
+    this.cacheBits = 33 - Math.clz32(capacity);
+    this.cache = new Int32Array(6 << this.cacheBits);
   }
 
   read(vector: Vector, rows: number, type: VectorType): CategoryVector {
@@ -124,7 +126,8 @@ class CategoryReader {
       const b = words[at + 2];
       const c = words[at + 3];
       const slot =
-        6 * (Math.imul(a + Math.imul(b + Math.imul(c, 31), 0x85ebca6b), 0x9e3779b1) >>> (32 - CACHE_BITS));
+        6 *
+        (Math.imul(a + Math.imul(b + Math.imul(c, 31), 0x85ebca6b), 0x9e3779b1) >>> (32 - this.cacheBits));
       const isSame =
         cache[slot] === length && cache[slot + 1] === a && cache[slot + 2] === b && cache[slot + 3] === c;
       if (!isSame || cache[slot + 5] < chunk) {

@@ -7,7 +7,7 @@ import { tokenize } from './tokenizer.js';
 
 /** In a tie the earlier wins: a comma is the likeliest to be part of a value. */
 const DELIMITERS = ['\t', ';', '|', ','];
-const SAMPLE_LENGTH = 256 * 1024;
+const SAMPLE_LENGTH = 128 * 1024;
 const SAMPLE_ROWS = 200;
 const SEP_LINE = /^"?sep=([^\r\n])"?[^\w\r\n]*(?=[\r\n]|$)/i;
 
@@ -25,10 +25,8 @@ function scoreDelimiter(sample: string, delimiter: string, headerRow: number | u
     if (cells.length === width) return 1;
     return cells.length > 1 && extentOf({ cells, line }) <= width ? 0.9 : 0;
   };
-  const below = rows.slice(at + 1);
-  const share = below.length > 0 ? below.reduce((sum, row) => sum + fit(row), 0) / below.length : 1;
-  // Other things being equal, prefer to skip no row, and then to find more columns.
-  return 1 + share - at / 1000 + (below.length > 0 ? 0 : Math.min(width, 100) / 1000);
+  // Title rows count as unexplained, so that a wrong delimiter gains nothing by skipping the real header.
+  return rows.length === 1 ? width : rows.slice(at).reduce((sum, row) => sum + fit(row), 0) / rows.length;
 }
 
 function findDelimiter(sample: string, headerRow: number | undefined): string {
@@ -70,18 +68,27 @@ async function* readGrid(
         `${name}, line ${tokens.strayQuoteLine}: a quoted value runs on into other cells. ${remedy}`,
       );
     }
-    if (part.includes('\0'))
-      throw new BrokenShardError(name, `it has zero bytes after line ${line}, so it is not text`);
+    if (part.includes('\0')) {
+      const zeroLine = line + text.slice(0, text.indexOf('\0')).split(/\r\n?|\n/).length - 1;
+      throw new BrokenShardError(name, `line ${zeroLine} has a zero byte, which no text has`);
+    }
     ({ rest, line } = tokens);
     checkLineLength(rest.length, name, line);
     if (text.includes('="')) unwrapCodes(tokens.rows);
     return sepLine ? tokens.rows.filter((row) => row.line > 1) : tokens.rows;
   }
 
-  // Some old programs end a file with Ctrl-Z.
-  for await (const part of whole) yield take(part.replaceAll('\x1a', ''), false);
-  const hasLineEnd = rest.endsWith('\r');
-  const last = take('', true);
+  let waiting = '';
+  for await (const part of whole) {
+    // Some old programs end a file with Ctrl-Z.
+    waiting += part.replaceAll('\x1a', '');
+    // An unfinished row is read again from its start, so a long one is retried only when it has doubled.
+    if (waiting.length < rest.length) continue;
+    yield take(waiting, false);
+    waiting = '';
+  }
+  const hasLineEnd = /[\r\n]/.test((rest + waiting).slice(-1));
+  const last = take(waiting, true);
   if (rest) throw new BrokenShardError(name, `the quote opened on line ${line} is never closed`);
   if (!hasLineEnd) end.unfinished = last.at(-1);
   yield last;

@@ -89,6 +89,9 @@ function unmarkedUtf16(head: Buffer): string | undefined {
 /** Goes by the first character outside ASCII. A later one that disagrees is an error. */
 function guessEncoding(bytes: Buffer, at: number, pass: Pass): string {
   if ([2, 3, 4].some((length) => isUtf8(bytes.subarray(at, at + length)))) return 'utf-8';
+  // One stray byte among sound characters is damage, and no reason to garble all the others.
+  const accents = bytes.toString('utf8').match(/\P{ASCII}/gu) ?? [];
+  if (accents.filter((character) => character === '\ufffd').length * 2 < accents.length) return 'utf-8';
   pass.warnings.push({
     code: 'encoding-guessed',
     message: `${pass.shard.name} is not UTF-8, and was read as Windows-1252. If its accents look wrong, set source.encoding (--encoding).`,

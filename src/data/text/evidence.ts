@@ -1,11 +1,14 @@
 // Sums up every value of a column, so that its type can be decided later from the whole source.
 import { DATE_ORDERS } from '../source.js';
 import { type DateOrder, parseMoment } from './dates.js';
-import { type DecimalMark, isCode, isMissingWord, parseNumber } from './numbers.js';
+import { type DecimalMark, isCode, isMissingWord, parseAmount, parseNumber } from './numbers.js';
 import { type Cell, textOf } from './records.js';
 
-/** A way to read a column's text. */
-export type Reading = 'text' | 'boolean' | DecimalMark | DateOrder;
+/** A way to read a column's text as values of another type. */
+export type ValueReading = 'boolean' | DecimalMark | DateOrder;
+
+/** `label` is text in which 1.0 is spelt 1. */
+export type Reading = 'text' | 'label' | ValueReading;
 
 export interface Example {
   line: number;
@@ -27,9 +30,13 @@ export interface Outcome {
 export interface Evidence {
   /** Values that are neither empty nor a word for missing. */
   values: number;
-  outcomes: Record<Exclude<Reading, 'text'>, Outcome>;
+  /** How many of them are plainly a number or a date. */
+  numberLike: number;
+  outcomes: Record<ValueReading, Outcome>;
   /** The first value that two decimal marks, or two date orders, read differently. */
   doubtful?: Example;
+  /** The first number that has a currency, a percent sign or an accountant's minus. */
+  amount?: Example;
   /** The first value with a leading zero. */
   code?: Example;
   /** The first integer that a double would round, and the bits that the longest needs. */
@@ -39,10 +46,11 @@ export interface Evidence {
 
 export const DECIMAL_MARKS: readonly DecimalMark[] = ['.', ','];
 const SMALL_INTEGER = /^-?(?:0|[1-9]\d{0,14})$/;
+const NUMBER_LIKE = /^-?\d+[.,]\d+$|^\d{4}-\d\d-\d\d/;
 const ISO_DAY = /^\d{4}-/;
 
 export function newEvidence(): Evidence {
-  return { values: 0, outcomes: { boolean: {}, '.': {}, ',': {}, dmy: {}, mdy: {}, ymd: {} } };
+  return { values: 0, numberLike: 0, outcomes: { boolean: {}, '.': {}, ',': {}, dmy: {}, mdy: {}, ymd: {} } };
 }
 
 /** A copy, because a slice would keep the whole text that it was cut from alive. */
@@ -64,11 +72,13 @@ function observeNumber(evidence: Evidence, text: string, isMarked: boolean, line
   for (const mark of DECIMAL_MARKS) {
     const outcome = evidence.outcomes[mark];
     if (outcome.misfit) continue;
-    const digits = isMarked ? text : parseNumber(text, mark);
+    const plain = isMarked ? text : parseNumber(text, mark);
+    const digits = plain ?? parseAmount(text, mark);
     if (digits === undefined) {
       reject(evidence, outcome, line, text);
       continue;
     }
+    if (plain === undefined) evidence.amount ??= exampleOf(line, text);
     if (other !== undefined && Number(other) !== Number(digits)) evidence.doubtful ??= exampleOf(line, text);
     other = digits;
     if (/[.eE]/.test(digits)) {
@@ -103,12 +113,14 @@ export function observe(evidence: Evidence, cell: Cell, line: number): void {
   const text = textOf(cell).trim();
   const { outcomes } = evidence;
   if (SMALL_INTEGER.test(text)) {
+    evidence.numberLike++;
     if (text !== '0' && text !== '1') reject(evidence, outcomes.boolean, line, text);
   } else if (isMissingWord(text)) {
     return;
   } else {
     if (!outcomes.boolean.misfit && !/^(?:true|false)$/i.test(text))
       reject(evidence, outcomes.boolean, line, text);
+    if (NUMBER_LIKE.test(text)) evidence.numberLike++;
     observeNumber(evidence, text, typeof cell === 'object', line);
   }
   if (text[0] === '-' || text[0] === '−') evidence.hasNegative = true;
@@ -120,8 +132,11 @@ export function observe(evidence: Evidence, cell: Cell, line: number): void {
 export function convert(cell: Cell | undefined, reading: Reading, keepOffset: boolean): string | null {
   if (reading === 'text') return textOf(cell) || null;
   const text = textOf(cell).trim();
+  if (reading === 'label') return text.replace(/^(-?\d+)\.0+$/, '$1') || null;
   if (reading === '.' || reading === ',')
-    return typeof cell === 'object' ? text : (parseNumber(text, reading) ?? null);
+    return typeof cell === 'object'
+      ? text
+      : (parseNumber(text, reading) ?? parseAmount(text, reading) ?? null);
   if (isMissingWord(text)) return null;
   if (reading === 'boolean') return /^[t1]/i.test(text) ? '1' : '0';
   const moment = parseMoment(text, reading);

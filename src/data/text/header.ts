@@ -64,9 +64,11 @@ export function findHeader(rows: Row[]): number {
   return standsOut(rows[at], below) || (isShort && followsGap) ? at : 0;
 }
 
-function checkIsHeader(row: Row, below: Row[], name: string): void {
+function checkIsHeader(row: Row, above: Row | undefined, below: Row[], name: string): void {
   const isLoneTitle = filledOf(row) === 1 && below.length > 0 && below.every((next) => filledOf(next) > 2);
-  if (!isLoneTitle && (isNameLike(row) || standsOut(row, below))) return;
+  // One column of sentences with commas in them looks just like a title over two columns.
+  const mayBeSentence = above?.cells.length === 1 && above.line + 1 === row.line && row.cells.length === 2;
+  if (!isLoneTitle && (standsOut(row, below) || (isNameLike(row) && !mayBeSentence))) return;
   throw new InputError(
     'no-header',
     `${name}, line ${row.line}: ${shown(row.cells.map(textOf).join(', '))} does not look like column names. ` +
@@ -94,7 +96,7 @@ function readHeader(sample: Row[], pass: Pass): number {
     );
   }
   const header = sample[at];
-  if (!options.headerRow) checkIsHeader(header, sample.slice(at + 1, at + 6), shard.name);
+  if (!options.headerRow) checkIsHeader(header, sample[at - 1], sample.slice(at + 1, at + 6), shard.name);
   if (!options.headerRow && at > 0) {
     pass.warnings.push({
       code: 'title-rows',

@@ -35,6 +35,17 @@ export function parseNumber(text: string, mark: DecimalMark): string | undefined
   return text.replace(mark === '.' ? /[^\d.-]/g : /[^\d,-]/g, '').replace(',', '.');
 }
 
+const AMOUNT = /^([(−-]?) *(\p{Sc}?) *([−-]?)([\d.,][\d.,'’ ]*?) *(\p{Sc}?|%) *([)-]?)$/u;
+
+/** As `parseNumber`, for what a spreadsheet shows: $5, 12%, (17.75), 17.75- and full-width digits. */
+export function parseAmount(text: string, mark: DecimalMark): string | undefined {
+  const [, lead, , sign, body, unit, trail] = (text.length < 64 && AMOUNT.exec(text.normalize('NFKC'))) || [];
+  if (body === undefined || (lead === '(') !== (trail === ')')) return undefined;
+  const minuses = [lead, sign, trail === '-'].filter(Boolean).length;
+  const digits = minuses < 2 ? parseNumber(body, mark) : undefined;
+  return digits && `${minuses ? '-' : ''}${digits}${unit === '%' ? 'e-2' : ''}`;
+}
+
 /** True for digits that would lose something as a number: a leading zero, or the plus of a telephone number. */
 export function isCode(text: string): boolean {
   return /^(?:0\d+|\+\d{9,})$/.test(text);

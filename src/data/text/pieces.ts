@@ -24,7 +24,11 @@ function lineOf({ cells }: Row, supplies: Supply[], plan: ShardPlan): string {
   for (const supply of supplies) {
     const value = convertCell(cells, supply, plan);
     if (value === null) line += ',';
-    else line += supply.reading === 'text' ? `,"${value.replaceAll('"', '""')}"` : `,${value}`;
+    else
+      line +=
+        supply.reading === 'text' || supply.reading === 'label'
+          ? `,"${value.replaceAll('"', '""')}"`
+          : `,${value}`;
   }
   return `${line}\n`;
 }

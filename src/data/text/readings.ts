@@ -3,9 +3,14 @@ import type { Warning } from '../../support/warning.js';
 import { type DeclaredType, SQL_TYPES, WIDEST_INTEGER, ZONED } from '../column-types.js';
 import { shown } from '../faults.js';
 import { DATE_ORDERS, type Source } from '../source.js';
-import { DECIMAL_MARKS, type Evidence, type Example, type Outcome, type Reading } from './evidence.js';
-
-type Candidate = Exclude<Reading, 'text'>;
+import {
+  DECIMAL_MARKS,
+  type Evidence,
+  type Example,
+  type Outcome,
+  type Reading,
+  type ValueReading,
+} from './evidence.js';
 
 export interface Context {
   column: string;
@@ -30,7 +35,7 @@ const TELLING_RUN = 3;
 
 const at = (file: string, { line, value }: Example): string => `${file}, line ${line}, has ${shown(value)}`;
 
-function fitting(evidence: Evidence, family: readonly Candidate[]): Candidate[] {
+function fitting(evidence: Evidence, family: readonly ValueReading[]): ValueReading[] {
   const fits = family.filter((reading) => !evidence.outcomes[reading].misfit);
   // Nobody means a year by the 13 of 13/01/24, unless nothing else fits.
   const isUnlikely = fits.length > 1 && /^\d\d[/.]/.test(evidence.doubtful?.value ?? '');
@@ -39,9 +44,9 @@ function fitting(evidence: Evidence, family: readonly Candidate[]): Candidate[] 
 
 function agreedBy(
   neighbours: Evidence[][],
-  family: readonly Candidate[],
-  fits: Candidate[],
-): Candidate | undefined {
+  family: readonly ValueReading[],
+  fits: ValueReading[],
+): ValueReading | undefined {
   for (const group of neighbours) {
     const certain = group
       .map((evidence) => fitting(evidence, family))
@@ -53,7 +58,7 @@ function agreedBy(
 }
 
 function byCustom(
-  fits: Candidate[],
+  fits: ValueReading[],
   doubt: Example,
   { column, file, delimiter }: Context,
 ): Omit<Verdict, 'type'> {
@@ -77,7 +82,7 @@ function byCustom(
 
 function choose(
   evidence: Evidence,
-  family: readonly Candidate[],
+  family: readonly ValueReading[],
   context: Context,
 ): Omit<Verdict, 'type'> | undefined {
   const fits = fitting(evidence, family);
@@ -87,14 +92,24 @@ function choose(
   return reading ? { reading } : byCustom(fits, evidence.doubtful, context);
 }
 
-function asNumber(evidence: Evidence, outcome: Outcome, { declared, file }: Context): Partial<Verdict> {
-  const { code, long } = evidence;
+function asNumber(
+  evidence: Evidence,
+  outcome: Outcome,
+  { declared, file, column }: Context,
+): Partial<Verdict> {
+  const { code, long, amount } = evidence;
   const asText = (example: Example, why: string): Verdict => ({
     type: 'VARCHAR',
     reading: 'text',
     whyText: `${at(file, example)}, ${why}`,
   });
   if (declared === 'number') return { type: 'DOUBLE' };
+  if (!declared && amount) {
+    // Currencies may be mixed, and (1) may be a footnote, so the user decides.
+    const verdict = asText(amount, 'which is more than a plain number');
+    const message = `Column "${column}" is read as text, because ${verdict.whyText}. To read such amounts, give it the type number in source.types (--type).`;
+    return { ...verdict, warning: { code: 'read-as-text', column, message } };
+  }
   if (!declared && code) return asText(code, 'which looks like a code');
   if (!declared && outcome.fractional && !long) return { type: 'DOUBLE' };
   if (!long) return { type: 'BIGINT' };
@@ -121,12 +136,14 @@ export function judge(evidence: Evidence, context: Context): Verdict {
   const orders = options.dateFormat ? [options.dateFormat] : DATE_ORDERS;
   const flags = ['boolean'] as const;
   const declaredFamily = { integer: marks, number: marks, boolean: flags, date: orders, time: orders };
-  const families: (readonly Candidate[])[] = declared ? [declaredFamily[declared]] : [marks, flags, orders];
+  const families: (readonly ValueReading[])[] = declared
+    ? [declaredFamily[declared]]
+    : [marks, flags, orders];
 
   for (const family of families) {
     const choice = choose(evidence, family, context);
     if (!choice) continue;
-    const outcome = evidence.outcomes[choice.reading as Candidate];
+    const outcome = evidence.outcomes[choice.reading as ValueReading];
     if (declared === 'integer' && outcome.notWhole) return refused(outcome.notWhole, declared, context);
     if (family === flags) return { ...choice, type: 'BOOLEAN' };
     const typed = family === marks ? asNumber(evidence, outcome, context) : asTime(outcome, context);
@@ -139,6 +156,8 @@ export function judge(evidence: Evidence, context: Context): Verdict {
   if (declared) return refused(misfit, declared, context);
   const whyText = at(file, misfit);
   const message = `Column "${column}" is read as text, because ${whyText}. If that means missing, list it in source.nullValues (--null-value).`;
-  const warning = misfit.after >= TELLING_RUN ? { code: 'read-as-text', column, message } : undefined;
+  const isStray =
+    misfit.after >= TELLING_RUN || (evidence.numberLike > 1 && evidence.numberLike * 2 > evidence.values);
+  const warning = isStray ? { code: 'read-as-text', column, message } : undefined;
   return { type: 'VARCHAR', reading: 'text', whyText, warning };
 }
