@@ -19,14 +19,14 @@ export const until = <T>(check: () => T | Promise<T>) =>
   vi.waitUntil(check, { timeout: PATIENCE, interval: 200 });
 
 /** Our own host.json, with the engine's waits shortened so that a lost message comes back in a minute. */
-function hostSettings(hubName: string | undefined): string {
+function hostSettings(): string {
   const { durableTask } = JSON.parse(readFileSync(here('../../host.json'), 'utf8')).extensions;
   Object.assign(durableTask.storageProvider, {
     maxQueuePollingInterval: '00:00:00.5',
     workItemQueueVisibilityTimeout: '00:01:00',
     controlQueueVisibilityTimeout: '00:01:00',
   });
-  return JSON.stringify({ extensions: { durableTask: { ...durableTask, ...(hubName && { hubName }) } } });
+  return JSON.stringify({ extensions: { durableTask } });
 }
 
 export async function startEngine(entryFile: string) {
@@ -40,7 +40,7 @@ export async function startEngine(entryFile: string) {
   const started = [];
   const ended = [];
 
-  async function startWorker(settings: Record<string, string> = {}, hubName?: string) {
+  async function startWorker(settings: Record<string, string> = {}) {
     const name = `worker${workers.length}`;
     const folder = mkdtempSync(join(tmpdir(), 'fanfold-engine-'));
     // Nothing else is inherited: a developer's own Azure settings must not reach the test.
@@ -55,7 +55,7 @@ export async function startEngine(entryFile: string) {
       Logging__LogLevel__Default: 'Warning',
       ...settings,
     };
-    const args = [entryFile, hostDll, hostSettings(hubName)];
+    const args = [entryFile, hostDll, hostSettings()];
     const child = fork(here('worker.mjs'), args, { env, cwd: folder, execArgv: [], silent: true });
     const logFile = join(logFolder, `${Date.now()}-${name}.log`);
     const log = createWriteStream(logFile);
@@ -72,7 +72,7 @@ export async function startEngine(entryFile: string) {
       },
     };
     workers.push(worker);
-    const ready = await new Promise<{ url; binding; functions }>((resolve, reject) => {
+    const ready = await new Promise<{ url; binding }>((resolve, reject) => {
       exited.then(() => reject(new Error(`The worker ended. See ${logFile}`)));
       child.on('message', (message: { ready?; started?; ended? }) => {
         if (message.ready) resolve(message.ready);
@@ -80,7 +80,19 @@ export async function startEngine(entryFile: string) {
         if (message.ended) ended.push({ ...message.ended, worker: name });
       });
     });
-    return { ...worker, ...ready };
+    async function post(path: string, body: object) {
+      const response = await fetch(`${ready.url}/host/${path}`, {
+        method: 'POST',
+        body: JSON.stringify(body),
+      });
+      if (!response.ok) throw new Error(await response.text());
+    }
+    return {
+      ...worker,
+      ...ready,
+      invoke: (functionName: string, input = {}) => post(`invoke/${functionName}`, input),
+      setMischief: (mischief: { twice?: boolean; holdRepliesOf?: string }) => post('mischief', mischief),
+    };
   }
 
   async function stop() {

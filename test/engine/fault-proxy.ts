@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, request } from 'node:http';
+import { createServer, request, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Azurite } from '../support/azurite.js';
 
@@ -27,12 +27,8 @@ export async function startFaultProxy(azurite: Azurite) {
         proxy.messageSizes.push(Number(headers['content-length']));
       const fault = proxy.decide({ method, url, service });
       if (fault === 'drop') return outgoing.destroy();
-      if (typeof fault === 'number') {
-        const code = fault === 503 ? 'ServerBusy' : 'InternalError';
-        return incoming
-          .resume()
-          .on('end', () => outgoing.writeHead(fault, { 'x-ms-error-code': code }).end());
-      }
+      if (typeof fault === 'number')
+        return incoming.resume().on('end', () => refuse(outgoing, service, fault));
       const options = { host: target.hostname, port: target.port, method, path: url, headers };
       const forwarded = request(options, (reply) => {
         if (fault === 'drop-reply') reply.resume().on('end', () => outgoing.destroy());
@@ -47,4 +43,13 @@ export async function startFaultProxy(azurite: Azurite) {
     proxy.connectionString = proxy.connectionString.replace(`${target.host}/`, `127.0.0.1:${port}/`);
   }
   return proxy;
+}
+
+function refuse(response: ServerResponse, service: string, status: number) {
+  const code = status === 503 ? 'ServerBusy' : 'InternalError';
+  const [type, body] =
+    service === 'table'
+      ? ['application/json', JSON.stringify({ 'odata.error': { code, message: { value: code } } })]
+      : ['application/xml', `<Error><Code>${code}</Code><Message>${code}</Message></Error>`];
+  response.writeHead(status, { 'x-ms-error-code': code, 'Content-Type': type }).end(body);
 }

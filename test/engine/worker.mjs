@@ -2,6 +2,7 @@
 // Usage: fork(worker.mjs, [ENTRY_FILE, HOST_DLL, HOST_SETTINGS_JSON]). It tells its parent of every invocation.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { serve } from '@hono/node-server';
 import { Hono } from 'hono';
 import { loadApp } from '../functions/load-app.mjs';
@@ -10,38 +11,44 @@ const [entryFile, hostDll, hostSettings] = process.argv.slice(2);
 const { functions, invoke } = await loadApp(entryFile);
 const server = new Hono();
 let clientBinding;
-let deliveries = 1;
+/** `twice` runs two copies of each activity at once. `holdRepliesOf` stalls a run at that activity. */
+let mischief = {};
 
 server.get('/host/functions', (c) => c.json(functions));
 server.get('/host/settings', (c) => c.json({ AzureWebJobs: JSON.parse(hostSettings) }));
 
 server.post('/host/client', async (c) => {
   clientBinding = await c.req.text();
-  process.send({ ready: { url, binding: JSON.parse(clientBinding), functions } });
+  process.send({ ready: { url, binding: JSON.parse(clientBinding) } });
   return c.body(null);
 });
 
-server.post('/host/deliveries/:count', (c) => {
-  deliveries = Number(c.req.param('count'));
+server.post('/host/mischief', async (c) => {
+  mischief = await c.req.json();
   return c.body(null);
 });
 
 server.post('/host/invoke/:name', async (c) => {
   const name = c.req.param('name');
   const json = await c.req.text();
-  const { history, instanceId, ...input } = JSON.parse(json);
+  const input = JSON.parse(json);
   const isActivity = functions.some((f) => f.name === name && f.trigger === 'activityTrigger');
-  const call = { name, instanceId, events: history?.length, ...(isActivity && { input }), at: Date.now() };
+  const call = { name, at: Date.now(), ...(isActivity ? { input } : { events: input.history?.length }) };
+  const before = performance.eventLoopUtilization();
+  const report = (error) => {
+    const loopUse = performance.eventLoopUtilization(before).utilization;
+    process.send({ ended: { ...call, ms: Date.now() - call.at, loopUse, error } });
+  };
+
   if (isActivity) process.send({ started: call });
   try {
-    const copies = Array.from({ length: isActivity ? deliveries : 1 }, () =>
-      invoke(name, { json }, clientBinding),
-    );
-    const [reply] = await Promise.all(copies);
-    process.send({ ended: { ...call, ms: Date.now() - call.at } });
+    const deliver = () => invoke(name, { json }, clientBinding);
+    const [reply] = await Promise.all(isActivity && mischief.twice ? [deliver(), deliver()] : [deliver()]);
+    report();
+    while (mischief.holdRepliesOf === name) await sleep(50);
     return c.text(reply?.json ?? 'null');
   } catch (error) {
-    process.send({ ended: { ...call, ms: Date.now() - call.at, error: error.message } });
+    report(error.message);
     return c.text(error.message, 500);
   }
 });

@@ -1,0 +1,62 @@
+import { BlobServiceClient } from '@azure/storage-blob';
+import { expect, onTestFinished, test } from 'vitest';
+import { BRANCHES } from '../../functions/orchestrators.js';
+import { FEATURES } from '../functions/trips.js';
+import { PATIENCE } from './engine.js';
+import { startService } from './service.js';
+
+const SHARDS = 3000;
+const CANDIDATES = 1000;
+const ROWS_EACH = 2;
+/** A call adds two events and its episode two more; the start adds three. */
+const mostEvents = (calls) => 4 * calls + 3;
+
+test('3,000 shards and 1,000 candidates finish, in short histories and small messages', {
+  timeout: 3 * PATIENCE,
+}, async () => {
+  const app = await startService({ shards: SHARDS, rowsEach: ROWS_EACH });
+  onTestFinished(() => app.stop());
+  await app.addWorker();
+
+  const regParam = Array.from({ length: CANDIDATES }, (_, n) => n / CANDIDATES);
+  const models = [{ learner: 'linear-regression', params: { regParam } }];
+  const runId = await app.start({
+    source: { path: app.source, schema: 'nyc-taxi' },
+    folds: 2,
+    taskPer: 'candidate',
+    experiments: [{ name: 'wide', target: 'tip_amount', ...FEATURES, models }],
+  });
+  const run = await app.ended(runId);
+
+  expect(run.status, run.error?.message).toBe('succeeded');
+  expect(run.rows.read).toBe(SHARDS * ROWS_EACH);
+  const scored = run.experiments[0].candidates.filter(({ folds }) => folds.every(Number.isFinite));
+  expect(scored.map(({ params }) => params.regParam)).toEqual(regParam);
+  expect(await app.versionsOf('wide')).toBe(1);
+  expect(app.tasksNamed(runId, 'train').length).toBeGreaterThanOrEqual(2 * CANDIDATES);
+  expect(app.tasksNamed(runId, 'ingest').length).toBeLessThan(SHARDS / 10);
+
+  const longest = (name) =>
+    Math.max(...app.engine.ended.flatMap((call) => (call.name === name ? call.events : [])));
+  expect(longest('fanfold-fan-out')).toBeLessThanOrEqual(mostEvents(BRANCHES) * 2);
+  expect(longest('fanfold-pipeline-run')).toBeLessThan(100);
+
+  const largest = Math.max(...app.engine.proxy.messageSizes);
+  expect(largest).toBeLessThan(45_000);
+  // A larger message would have been moved to a blob, and replaced by a short one.
+  const blobs = BlobServiceClient.fromConnectionString(app.engine.azurite.connectionString);
+  for await (const { name } of blobs.listContainers()) {
+    if (!name.endsWith('largemessages')) continue;
+    expect((await blobs.getContainerClient(name).listBlobsFlat().next()).done).toBe(true);
+  }
+
+  const fits = app.engine.ended.filter(({ name }) => name.endsWith('train'));
+  const inside = fits.reduce((sum, { ms }) => sum + ms, 0) / fits.length;
+  const apart = (fits.at(-1).at - fits[0].at) / (fits.length - 1);
+  console.log(
+    `${app.engine.tasksOf(runId).length} activities. A tiny fit: ${inside.toFixed(1)} ms inside its activity, ` +
+      `${(apart - inside).toFixed(1)} ms in the engine. Longest history: ${longest('fanfold-fan-out')} events ` +
+      `(fan-out), ${longest('fanfold-pipeline-run')} (run). Largest message: ${largest} bytes.`,
+    run.stages,
+  );
+});
