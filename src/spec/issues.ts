@@ -40,7 +40,9 @@ export function checkValue<T>(
   // Compiling a parser costs more than it saves on a value that is checked once.
   const parsed = schema.safeParse(value, { reportInput: true, jitless: true });
   if (parsed.success) return { value: parsed.data };
-  const issues = parsed.error.issues.flatMap((issue) => explain(issue, [], schema));
+  const issues = parsed.error.issues
+    .slice(0, 10 * SHOWN_ISSUES)
+    .flatMap((issue) => explain(issue, [], schema));
   // A misspelt field also shows up as a missing one, and the misspelling is the news.
   issues.sort(
     (a, b) => Number(a.message.startsWith('is required')) - Number(b.message.startsWith('is required')),
@@ -58,7 +60,7 @@ function explain(issue: z.core.$ZodIssue, parent: PropertyKey[], root: z.ZodType
   const say = (message: string): Explained[] => [{ path, message }];
   switch (issue.code) {
     case 'unrecognized_keys':
-      return issue.keys.map((key) => ({
+      return issue.keys.slice(0, SHOWN_ISSUES).map((key) => ({
         path: [...path, key],
         message: `is not a known field. ${suggest(key, fieldsAt(root, path))}`,
       }));
