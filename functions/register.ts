@@ -1,6 +1,7 @@
 import type { TokenCredential } from '@azure/identity';
 import { ACTIVITY_NAMES } from '../src/pipeline/activities.js';
 import { runPipeline } from '../src/pipeline/run-pipeline.js';
+import { SCORING_ACTIVITY_NAMES, scoringPipeline } from '../src/pipeline/scoring/pipeline.js';
 import type { Store } from '../src/store/store.js';
 import { InputError } from '../src/support/errors.js';
 import { registerDurable } from './durable.js';
@@ -34,8 +35,8 @@ export function registerFunctions(options: FunctionsOptions = {}): void {
   const services = createServices(settings, options);
 
   registerDurable({
-    pipelines: { run: runPipeline },
-    activityNames: ACTIVITY_NAMES,
+    pipelines: { run: runPipeline, scoring: scoringPipeline },
+    activityNames: [...ACTIVITY_NAMES, ...SCORING_ACTIVITY_NAMES],
     activities: services.activities,
     retryMs: settings.retryMs,
   });

@@ -4,6 +4,7 @@ import type { TokenCredential } from '@azure/identity';
 import { readSettings, sourceAccess } from '../src/api/settings.js';
 import type { SourceAccess } from '../src/data/types.js';
 import { type ActivityName, createActivities } from '../src/pipeline/activities.js';
+import type { ScoringActivityName } from '../src/pipeline/scoring/pipeline.js';
 import type { Activity } from '../src/pipeline/steps.js';
 import { parseLocation } from '../src/store/location.js';
 import { openStore } from '../src/store/open.js';
@@ -16,7 +17,7 @@ const MEMORY_SHARE = 0.75;
 
 export interface Services {
   host(): Promise<{ store: Store; access: SourceAccess; maxConcurrentRuns: number }>;
-  activities(): Promise<Record<ActivityName, Activity>>;
+  activities(): Promise<Record<ActivityName | ScoringActivityName, Activity>>;
 }
 
 export function createServices(
@@ -32,12 +33,16 @@ export function createServices(
   });
 
   const activities = lazy(async () => {
-    const [{ store, access }, { Compute }] = await Promise.all([
+    const [{ store, access }, { Compute }, { createScoringActivities }] = await Promise.all([
       host(),
       import('../src/pipeline/compute.js'),
+      import('../src/pipeline/scoring/activities.js'),
     ]);
     const memoryBytes = settings.memoryMB && MEMORY_SHARE * settings.memoryMB * 2 ** 20;
-    return createActivities({ store, access, memoryBytes, compute: new Compute(settings.threads) });
+    return {
+      ...createActivities({ store, access, memoryBytes, compute: new Compute(settings.threads) }),
+      ...createScoringActivities({ store, access }),
+    };
   });
 
   return { host, activities };

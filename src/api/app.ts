@@ -1,6 +1,7 @@
 // The HTTP API, which the Functions app and `fanfold serve` both mount. Each host adds its own guard.
 import { Hono } from 'hono';
 import { z } from 'zod';
+import { ModelCache } from '../scoring/cache.js';
 import { InputError, redact } from '../support/errors.js';
 import { API_LIMITS } from './limits.js';
 import { openApiDocument } from './openapi.js';
@@ -8,8 +9,10 @@ import { problemResponse } from './problem.js';
 import { type ApiContext, type ApiOptions, type Route, route } from './route.js';
 import { modelRoutes } from './routes/models.js';
 import { pageRoutes } from './routes/pages.js';
+import { predictRoutes } from './routes/predict.js';
 import { runRoutes } from './routes/runs.js';
 import { scheduleRoutes } from './routes/schedules.js';
+import { type ScoringOptions, scoringRoutes } from './routes/scorings.js';
 
 const ROUTE_GROUPS: ((context: ApiContext) => Route[])[] = [
   runRoutes,
@@ -25,7 +28,7 @@ const HEADERS = {
   'X-Frame-Options': 'DENY',
 };
 
-export function createApi(options: ApiOptions): Hono {
+export function createApi(options: ApiOptions & ScoringOptions): Hono {
   const context: ApiContext = {
     ...options,
     access: { ...options.access, allow: options.access.allow ?? [] },
@@ -34,8 +37,11 @@ export function createApi(options: ApiOptions): Hono {
     basePath: options.basePath ?? '/api',
     logError: options.logError ?? console.error,
   };
+  const models = new ModelCache(context.store);
   const routes: Route[] = [
     ...ROUTE_GROUPS.flatMap((group) => group(context)),
+    ...predictRoutes(models),
+    ...scoringRoutes(context, options),
     route({
       method: 'get',
       path: '/openapi.json',
@@ -49,6 +55,8 @@ export function createApi(options: ApiOptions): Hono {
   const app = new Hono({ strict: false });
   app.use(async (http, next) => {
     await next();
+    // Whatever a client has changed or learnt through another route, its next prediction sees.
+    if (!http.req.path.endsWith('/predict')) models.forgetReferences();
     for (const [name, value] of Object.entries(HEADERS)) http.res.headers.set(name, value);
   });
   for (const { method, path, respond } of routes) app[method](honoPath(path), respond);

@@ -14,6 +14,7 @@ const COMMANDS = [
   'report',
   'runs',
   'models',
+  'predict',
   'export',
   'schedules',
   'serve',

@@ -1,7 +1,9 @@
 // From a model file to what a scan must yield, and from that to predictions. No I/O.
+import { byName, nameKey } from '../data/names.js';
 import { quoteName } from '../data/sql.js';
-import type { CategoryVector, ColumnBatch, Projection } from '../data/types.js';
-import { columnsOfEncoders, encode } from '../features/encoders.js';
+import { isMissingWord } from '../data/text/numbers.js';
+import type { CategoryVector, ColumnBatch, ColumnKind, Projection } from '../data/types.js';
+import { columnsOfEncoders, encode, MISSING_LEVEL } from '../features/encoders.js';
 import { type Categories, type Frame, selectRows } from '../features/frame.js';
 import type { Predictions } from '../features/matrix.js';
 import { predictor } from '../learners/predict.js';
@@ -18,6 +20,23 @@ export interface Scorer {
 export function createScorer(model: ModelFile): Scorer {
   const { numeric, categorical } = columnsOfEncoders(model.encoders);
   const predict = predictor(model.fitted);
+  const derived = new Set(Object.keys(model.input.derive).map(nameKey));
+  const stored = byName(model.input.columns.filter(({ name }) => !derived.has(nameKey(name))));
+  const isSingle = numeric.map((column) => stored.get(nameKey(column))?.type === 'FLOAT');
+  const kinds = categorical.map((column) => stored.get(nameKey(column))?.kind);
+
+  function frameOf({ rows, vectors }: ColumnBatch): Frame {
+    const frame: Frame = { rows, numbers: new Map(), categories: new Map() };
+    numeric.forEach((column, at) => {
+      const values = vectors[at] as Float64Array;
+      frame.numbers.set(column, isSingle[at] ? values.map(toSingle) : values);
+    });
+    categorical.forEach((column, at) => {
+      frame.categories.set(column, asInTraining(vectors[numeric.length + at] as CategoryVector, kinds[at]));
+    });
+    return frame;
+  }
+
   return {
     projection: {
       derive: model.input.derive,
@@ -26,25 +45,42 @@ export function createScorer(model: ModelFile): Scorer {
         ...categorical.map((column) => ({ sql: quoteName(column), as: 'category' as const })),
       ],
     },
-    frameOf: ({ rows, vectors }) => ({
-      rows,
-      numbers: new Map(numeric.map((column, at) => [column, vectors[at] as Float64Array])),
-      categories: new Map(
-        categorical.map((column, at) => [column, ownLevels(vectors[numeric.length + at] as CategoryVector)]),
-      ),
-    }),
+    frameOf,
     predict: (frame) => predict(encode(frame, selectRows(0, frame.rows), model.encoders)),
   };
 }
 
-/** A scan's dictionary only grows, and encoding a batch takes time in proportion to it. */
-function ownLevels(vector: CategoryVector): Categories {
-  if (vector.dictionary.length <= vector.codes.length) return vector;
+/** A model that learnt from 32-bit floats knows 0.1 only as the float nearest to it. */
+function toSingle(value: number): number {
+  const single = Math.fround(value);
+  return Number.isFinite(single) ? single : value;
+}
+
+/** Keeps only this batch's levels: a scan's dictionary only grows, and encoding takes time in proportion to it. */
+function asInTraining({ codes, dictionary }: CategoryVector, kind: ColumnKind | undefined): Categories {
+  const codeOfLevel = new Map([[MISSING_LEVEL, -1]]);
   const recoded = new Map([[-1, -1]]);
-  const dictionary: string[] = [];
-  const codes = vector.codes.map((code) => {
-    if (!recoded.has(code)) recoded.set(code, dictionary.push(vector.dictionary[code]) - 1);
-    return recoded.get(code) as number;
-  });
-  return { codes, dictionary };
+  const levels: string[] = [];
+  const ownCodes = new Int32Array(codes.length);
+  for (let row = 0; row < codes.length; row++) {
+    let code = recoded.get(codes[row]);
+    if (code === undefined) {
+      const level = respelled(dictionary[codes[row]], kind);
+      code = codeOfLevel.get(level) ?? levels.push(level) - 1;
+      codeOfLevel.set(level, code);
+      recoded.set(codes[row], code);
+    }
+    ownCodes[row] = code;
+  }
+  return { codes: ownCodes, dictionary: levels };
+}
+
+/** One odd value makes a whole column text. The others still mean what they did in a column of `kind`. */
+function respelled(level: string, kind: ColumnKind | undefined): string {
+  if (kind !== 'integer' && kind !== 'number' && kind !== 'boolean') return level;
+  if (isMissingWord(level)) return MISSING_LEVEL;
+  const isTrue = /^(?:true|1)$/i.test(level);
+  if (isTrue || /^(?:false|0)$/i.test(level)) return String(kind === 'boolean' ? isTrue : Number(isTrue));
+  if (/^[+-]?\d{1,40}$/.test(level)) return String(BigInt(level));
+  return /^[+-]?\d*\.\d+$/.test(level) ? String(Number(level)) : level;
 }

@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import type { ModelCache } from '../../scoring/cache.js';
+import { checkRows, type Row, scoreRows } from '../../scoring/score-rows.js';
+import { fieldError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
+import { type Route, route } from '../route.js';
+
+/** A request is scored on the event loop, so larger work goes to `POST /scorings`. */
+const PREDICT_LIMITS = { rows: 10_000, bytes: 5_000_000 };
+
+export const scoredBySchema = z.object({ name: z.string(), version: z.int() });
+
+export const warningsSchema = z.array(
+  z.object({
+    code: z.string(),
+    message: z.string(),
+    column: z.string().optional(),
+    details: z.looseObject({}).optional(),
+  }),
+);
+
+const scoredRow = z.looseObject({
+  prediction: z.union([z.number(), z.string(), z.boolean()]),
+  probability: z
+    .number()
+    .optional()
+    .describe(
+      'Of the positive class of two. With more, of the predicted class, beside probability_LABEL for each.',
+    ),
+});
+
+/** Checked by hand, because a schema's copy of a row would lose a column named `__proto__`. */
+function parseRows(body: unknown): Row[] {
+  const rows = (body as { rows?: unknown } | null)?.rows;
+  checkRows(rows);
+  if (rows.length <= PREDICT_LIMITS.rows) return rows;
+  const problem = `has ${formatCount(rows.length)} rows, and the limit is ${formatCount(PREDICT_LIMITS.rows)}.`;
+  throw fieldError(
+    'body-too-large',
+    'rows',
+    `${problem} Send several requests, or score a source with POST /scorings.`,
+  );
+}
+
+export function predictRoutes(models: ModelCache): Route[] {
+  return [
+    route({
+      method: 'post',
+      path: '/models/{name}/predict',
+      operationId: 'predict',
+      summary: 'Score rows with the newest version of a model, or with NAME@3 or NAME@ALIAS',
+      body: {
+        schema: z.object({ rows: z.array(z.looseObject({})).max(PREDICT_LIMITS.rows) }),
+        parse: parseRows,
+        bytes: PREDICT_LIMITS.bytes,
+      },
+      reply: z.object({ model: scoredBySchema, rows: z.array(scoredRow), warnings: warningsSchema }),
+      async handle({ params, body: rows }) {
+        const model = await models.get(params.name);
+        return {
+          model: { name: model.file.name, version: model.version },
+          ...(await scoreRows(model, rows)),
+        };
+      },
+    }),
+  ];
+}

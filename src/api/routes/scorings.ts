@@ -1,0 +1,140 @@
+// Scoring a whole source in the background.
+import pLimit from 'p-limit';
+import { z } from 'zod';
+import { resolveVersion } from '../../models/resolve.js';
+import { ScoringBook, type ScoringRecord } from '../../pipeline/scoring/book.js';
+import { RUN_ID } from '../../runs/run-id.js';
+import { scoringSourceSchema } from '../../scoring/layout.js';
+import { parseRequest } from '../../spec/request.js';
+import { FanfoldError, InputError, messageOf, toFailure } from '../../support/errors.js';
+import { counted } from '../../support/format.js';
+import { API_LIMITS } from '../limits.js';
+import { nextSchema, onePage, pageQuery } from '../paging.js';
+import { type ApiContext, type Route, route } from '../route.js';
+import { checkUntrustedSpec } from '../untrusted.js';
+import { scoredBySchema, warningsSchema } from './predict.js';
+
+export interface ScoringOptions {
+  /** Starts the pipeline of a scoring that is already recorded. Without it, there are no `/scorings` routes. */
+  launchScoring?(runId: string): Promise<void>;
+}
+
+const requestSchema = z.strictObject({
+  model: z.string().min(1).max(200).describe('NAME, NAME@3 or NAME@ALIAS. It is fixed to a version at once.'),
+  source: z.preprocess(
+    (source) => (typeof source === 'string' ? { path: source } : source),
+    scoringSourceSchema,
+  ),
+  format: z.enum(['parquet', 'csv']).default('parquet').describe('The format of the scored files.'),
+});
+
+const scoringSchema = z.object({
+  runId: z.string(),
+  status: z.enum(['running', 'succeeded', 'failed', 'cancelled']),
+  model: scoredBySchema,
+  source: scoringSourceSchema,
+  outputFormat: z.enum(['parquet', 'csv']),
+  createdAt: z.iso.datetime(),
+  finishedAt: z.iso.datetime().optional(),
+  error: z.object({ code: z.string(), message: z.string(), badInput: z.boolean() }).optional(),
+});
+
+const detailsSchema = z.object({
+  progress: z.object({ done: z.int(), total: z.int() }).describe('Shards, while they are being scored.'),
+  rows: z.int(),
+  output: z.string().describe('The folder that holds the parts, and nothing else.'),
+  parts: z.array(z.object({ shard: z.string(), uri: z.string(), rows: z.int() })),
+  warnings: warningsSchema,
+});
+
+const shown = ({ format: _format, owner: _owner, shards: _shards, ...scoring }: ScoringRecord) => scoring;
+
+export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOptions): Route[] {
+  if (!launchScoring) return [];
+  const { store, access, maxConcurrentRuns, ownsRuns, basePath } = context;
+  const book = new ScoringBook(store);
+  const inTurn = pLimit(1);
+
+  async function requireRoom(): Promise<void> {
+    const recent = await book.list({ limit: API_LIMITS.pageSize + maxConcurrentRuns });
+    if (recent.filter(({ status }) => status === 'running').length < maxConcurrentRuns) return;
+    throw new InputError(
+      'too-many-runs',
+      `This server takes ${counted(maxConcurrentRuns, 'scoring')} at a time. Wait for one to end, cancel one, or raise FANFOLD_MAX_CONCURRENT_RUNS.`,
+    );
+  }
+
+  async function launch(runId: string): Promise<void> {
+    try {
+      await launchScoring?.(runId);
+    } catch (cause) {
+      const message = `Scoring ${runId} could not be started, so send the request again. The cause: ${messageOf(cause)}`;
+      const error = new FanfoldError('launch-failed', message);
+      await book.fail(runId, toFailure(error));
+      throw error;
+    }
+  }
+
+  return [
+    route({
+      method: 'post',
+      path: '/scorings',
+      operationId: 'startScoring',
+      summary: 'Score every shard of a source, to files in the store',
+      body: { schema: requestSchema },
+      status: 202,
+      reply: scoringSchema,
+      async handle({ body, http }) {
+        const { name, version } = await resolveVersion(body.model, store);
+        const { source } = await checkUntrustedSpec(
+          parseRequest({ source: body.source, experiments: [{ target: 'none' }] }),
+          access,
+        );
+        const scoring = await inTurn(async () => {
+          await requireRoom();
+          return book.create({ model: { name, version }, source, outputFormat: body.format }, ownsRuns);
+        });
+        await launch(scoring.runId);
+        http.header('Location', `${basePath}/scorings/${scoring.runId}`);
+        return shown(scoring);
+      },
+    }),
+    route({
+      method: 'get',
+      path: '/scorings',
+      operationId: 'listScorings',
+      summary: 'List scorings, newest first',
+      query: pageQuery(RUN_ID),
+      reply: z.object({ scorings: z.array(scoringSchema), next: nextSchema }),
+      async handle({ query }) {
+        const list = (limit: number) => book.list({ after: query.cursor, limit });
+        const { items, next } = await onePage(query.limit, list, ({ runId }) => runId);
+        return { scorings: items.map(shown), next };
+      },
+    }),
+    route({
+      method: 'get',
+      path: '/scorings/{id}',
+      operationId: 'getScoring',
+      summary: "A scoring's progress, or its files once it has succeeded",
+      reply: scoringSchema.extend(detailsSchema.partial().shape),
+      async handle({ params }) {
+        const scoring = await book.get(params.id);
+        if (scoring.status === 'succeeded') return { ...shown(scoring), ...(await book.result(params.id)) };
+        return { ...shown(scoring), progress: await book.progress(scoring) };
+      },
+    }),
+    route({
+      method: 'post',
+      path: '/scorings/{id}/cancel',
+      operationId: 'cancelScoring',
+      summary: 'Stop a scoring, and remove what it has written',
+      reply: scoringSchema,
+      async handle({ params }) {
+        const scoring = await book.cancel(params.id);
+        if (scoring.status === 'cancelled') return shown(scoring);
+        throw new InputError('conflict', `Scoring ${params.id} has already ${scoring.status}.`);
+      },
+    }),
+  ];
+}

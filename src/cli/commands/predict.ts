@@ -1,0 +1,37 @@
+import { resolve } from 'node:path';
+import { Command } from 'commander';
+import { counted } from '../../support/format.js';
+import { type StoreOptions, withStoreOptions } from '../options.js';
+import { printJson, printText, printWarnings } from '../output.js';
+import { type SourceOptions, sourceFrom, withSourceOptions } from '../source-options.js';
+
+/** The input is an argument, the schema is the model's, and no row is dropped. */
+const NOT_FOR_SCORING = ['source', 'schema', 'from', 'to', 'time-column'];
+
+export function register(program: Command): void {
+  const command = withStoreOptions(program.command('predict'))
+    .description('score raw rows with a model, to a CSV or parquet file')
+    .argument('<model>', 'name, name@3, name@production or a model file')
+    .argument('<input>', 'a file, folder, glob, or https://, wasb(s):// or abfss:// URL')
+    .requiredOption('--out <file>', 'the .csv or .parquet file to write')
+    .action(predict);
+  for (const option of withSourceOptions(new Command()).options) {
+    if (!NOT_FOR_SCORING.includes(option.name())) command.addOption(option);
+  }
+}
+
+async function predict(
+  reference: string,
+  input: string,
+  options: StoreOptions & SourceOptions & { out: string },
+): Promise<void> {
+  const source = sourceFrom(options, input);
+  const { loadModel } = await import('../../scoring/load-model.js');
+  const model = await loadModel(reference, { store: options.store });
+  const { rows, warnings } = await model.predictFile(source, options.out);
+  const { name, version } = model;
+  const out = resolve(options.out);
+  printWarnings(warnings);
+  if (options.json) printJson({ model: { name, version }, out, rows, warnings });
+  else printText(`Scored ${counted(rows, 'row')} with ${name}${version ? `@${version}` : ''} to ${out}`);
+}

@@ -1,0 +1,41 @@
+// Drives recorded scorings inside this process, for `fanfold serve`.
+import { messageOf } from '../../support/errors.js';
+import { drive } from '../drive.js';
+import type { Activity } from '../steps.js';
+import { createScoringActivities, type ScoringDependencies } from './activities.js';
+import { INTERRUPTED, ScoringBook } from './book.js';
+import { type ScoringActivityName, scoringPipeline } from './pipeline.js';
+
+/** One shard is read or written by DuckDB's threads while another is scored on this one. */
+const SHARDS_AT_ONCE = 2;
+
+export class LocalScoring {
+  private readonly book: ScoringBook;
+  private readonly activities: Record<ScoringActivityName, Activity>;
+  private readonly log: (message: string) => void;
+  private readonly driven = new Map<string, Promise<void>>();
+
+  constructor(dependencies: ScoringDependencies, log: (message: string) => void) {
+    this.book = new ScoringBook(dependencies.store);
+    this.activities = createScoringActivities(dependencies);
+    this.log = log;
+  }
+
+  /** Resolves once the scoring has started. */
+  async launch(runId: string): Promise<void> {
+    if (this.driven.has(runId)) return;
+    const driving = drive(scoringPipeline(runId), this.activities, { concurrency: SHARDS_AT_ONCE })
+      .then(({ failure }) =>
+        this.log(`Scoring ${runId} ${failure ? `stopped: ${failure.message}` : 'succeeded.'}`),
+      )
+      .catch((error) => this.log(`Scoring ${runId}: ${messageOf(error)}`))
+      .finally(() => this.driven.delete(runId));
+    this.driven.set(runId, driving);
+  }
+
+  /** Records the unfinished scorings as interrupted, and waits for the shards that they have in hand. */
+  async close(): Promise<void> {
+    await Promise.allSettled([...this.driven.keys()].map((runId) => this.book.fail(runId, INTERRUPTED)));
+    await Promise.all(this.driven.values());
+  }
+}
