@@ -4,6 +4,7 @@
 export const TEAM_ADDRESS: usize = 1024;
 export const FIT_ADDRESS: usize = 2048;
 export const BOOSTING_ADDRESS: usize = 2560;
+export const ROUTES_ADDRESS: usize = 2816;
 export const FOREST_ADDRESS: usize = 3072;
 export const BATCH_ADDRESS: usize = 3584;
 export const WORKSPACES_ADDRESS: usize = 4096;

@@ -1,6 +1,6 @@
 // Turns staged feature values into bins.
 import { allocate, BATCH_ADDRESS, get, set } from './arena';
-import { binCount, currentFit, isCategorical } from './fit';
+import { binCount, binsOf, currentFit, isCategorical, TILE_ROWS } from './fit';
 import { inParallel } from './team';
 
 const TASK_ROWS = 1024;
@@ -76,20 +76,21 @@ function binNumbers(values: usize, count: i32, table: usize, bins: i32, out: usi
 function binTask(task: i32, _thread: i32): void {
   const fit = currentFit();
   const batch = currentBatch();
-  const first = task * TASK_ROWS;
-  const count = min(TASK_ROWS, batch.rows - first);
+  const end = min((task + 1) * TASK_ROWS, batch.rows);
+  const stride = fit.tileRows > 1 ? 1 : fit.features;
   for (let feature = 0; feature < fit.features; feature++) {
-    const values = batch.values + (usize(feature * batch.stride + first) << 3);
-    const out = fit.bins + usize(batch.firstRow + first) * fit.features + feature;
-    if (isCategorical(feature)) {
-      for (let i = 0; i < count; i++) store<u8>(out + i * fit.features, u8(get<f64>(values, i)));
-    } else {
-      const table = batch.thresholds + feature * TABLE_SIZE * 8;
-      binNumbers(values, count, table, binCount(feature), out, fit.features);
+    const table = batch.thresholds + feature * TABLE_SIZE * 8;
+    for (let first = task * TASK_ROWS; first < end; first += TILE_ROWS) {
+      const count = min(TILE_ROWS, end - first);
+      const values = batch.values + (usize(feature * batch.stride + first) << 3);
+      const out = binsOf(feature) + usize(batch.firstRow + first) * fit.features;
+      if (!isCategorical(feature)) binNumbers(values, count, table, binCount(feature), out, stride);
+      else for (let i = 0; i < count; i++) store<u8>(out + i * stride, u8(get<f64>(values, i)));
     }
   }
 }
 
+/** `firstRow` must start a tile. */
 export function binBatch(values: usize, stride: i32, firstRow: i32, rows: i32, threads: i32): void {
   const batch = currentBatch();
   batch.values = values;

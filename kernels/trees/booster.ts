@@ -51,9 +51,7 @@ export class Booster {
   nodeHistograms: usize;
   histograms: usize;
   histogramBytes: i32;
-  /** For each place in the level above: its feature, and for each bin a byte that is 1 for the smaller child. */
-  routeFeatures: usize;
-  routes: usize;
+
   /** For each place in the last streamed level: what to add to the scores of its rows. */
   steps: usize;
 

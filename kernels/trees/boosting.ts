@@ -11,7 +11,7 @@ import {
   stepSign,
 } from './booster';
 import { growDepthFirst, WEIGHT_BITS } from './depth-first';
-import { Cells, chooseCells, currentFit } from './fit';
+import { Cells, chooseCells, currentFit, paddedRows, TILE_ROWS } from './fit';
 import {
   BLOCK_SUMS_BYTES,
   chooseUnits,
@@ -22,10 +22,11 @@ import {
   totalHeldOutLoss,
 } from './gradients';
 import { FEATURE_CELLS } from './histogram';
-import { CHUNK_ROWS, growLevels, nodeAt } from './level-wise';
+import { growLevels, nodeAt } from './level-wise';
 import { allocateNodePool, Node, plantRoot } from './node';
-import { drawLimit, drawToFront, mix } from './random';
-import { ROUTE_BYTES, routeRows } from './routes';
+import { drawItems, drawLimit, mix } from './random';
+import { ROUTE_SCRATCH_BYTES, routeRows } from './route-rows';
+import { allocateRoutes } from './routes';
 import { inParallel } from './team';
 import { addWorkspace, workspaceOf } from './workspace';
 
@@ -46,13 +47,12 @@ export function beginBoosting(loss: Loss, outputs: i32, wide: bool, streamedDept
   booster.pool = allocateNodePool();
 
   const places = 1 << streamedDepth;
-  booster.places = allocate(fit.rows, 2);
+  booster.places = allocate(paddedRows(), 2);
   booster.nodes = allocate(2 * places, 4);
   booster.nodeHistograms = allocate(places, 4);
   booster.histogramBytes = fit.features * FEATURE_CELLS * fit.cellBytes;
   booster.histograms = allocate(places >> 1, booster.histogramBytes);
-  booster.routeFeatures = allocate(places >> 1, 4);
-  booster.routes = allocate(places >> 1, ROUTE_BYTES);
+  allocateRoutes(places >> 1);
   booster.steps = allocate(places, 8);
   if (fit.maxDepth > streamedDepth) {
     booster.entries = allocate(fit.rows, 4);
@@ -84,9 +84,8 @@ export function setSampling(rowRate: f64, treeFeatures: i32, heldOutKey: u32, he
 }
 
 function routeBlock(block: i32, thread: i32): void {
-  for (let from = block * BLOCK_ROWS, end = blockEnd(block); from < end; from += CHUNK_ROWS) {
-    routeRows(from, min(from + CHUNK_ROWS, end), workspaceOf(thread).rowList);
-  }
+  const space = workspaceOf(thread);
+  routeRows(block * BLOCK_ROWS, blockEnd(block), space.rowMasks, space.routeScratch);
 }
 
 function addStepsBlock(block: i32, thread: i32): void {
@@ -160,7 +159,8 @@ export function boostTree(iteration: i32, output: i32, factor: f64, stepSize: f6
     const space = addWorkspace();
     space.partials = allocate(max(1, (1 << booster.streamedDepth) >> 2), booster.histogramBytes);
     space.partialsPass = 0;
-    space.rowList = allocate(CHUNK_ROWS, 4);
+    space.rowMasks = allocate(BLOCK_ROWS / TILE_ROWS, 8);
+    space.routeScratch = allocate(1, ROUTE_SCRATCH_BYTES);
   }
   booster.iteration = iteration;
   booster.output = output;
@@ -171,7 +171,7 @@ export function boostTree(iteration: i32, output: i32, factor: f64, stepSize: f6
   const treeKey = mix(iterationKey, output + 1);
   booster.sampleKey = mix(iterationKey, 0);
   for (let feature = 0; feature < fit.features; feature++) set<i32>(fit.treeFeatures, feature, feature);
-  drawToFront(fit.treeFeatures, fit.features, fit.treeFeatureCount, mix(treeKey, 0));
+  drawItems(fit.treeFeatures, fit.features, 0, fit.treeFeatureCount, mix(treeKey, 0));
 
   const isSoftmax = booster.loss === Loss.Softmax;
   if (isSoftmax && iteration === 0 && output === 0) inParallel(softmaxBlock, blockCount(), threads);

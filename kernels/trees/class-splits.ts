@@ -111,7 +111,8 @@ function orderLevels(space: Workspace, feature: i32, cells: usize, byClass: i32)
     const rows = rowsOfClasses(cell);
     if (rows === 0) continue;
     const total = byClass === BY_IMPURITY ? impurityOf(cell, rows) : f64(get<i64>(cell, byClass));
-    insertLevel(space, present++, level, total / f64(rows));
+    // Rounded, so that equal impurities tie and keep the levels' order.
+    insertLevel(space, present++, level, nearest(total / f64(rows) / ROUNDING));
   }
   return present;
 }

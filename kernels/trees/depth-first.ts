@@ -2,9 +2,9 @@
 // and reads only the features that it drew. An entry is a row number above that row's weight.
 import { clear, get, set } from './arena';
 import { addCounts } from './class-splits';
-import { binCount, Cells, currentFit } from './fit';
+import { binCount, binsOf, Cells, currentFit, rowOffset } from './fit';
 import { hasBin, LEAF, Node, setTotalsFromCells } from './node';
-import { beginSearch, endSearch, maySplit, tryFeature } from './split';
+import { beginSearch, drawFeatures, endSearch, maySplit, tryFeature } from './split';
 import { GROUP_FEATURES, MAX_CELLS, Workspace } from './workspace';
 
 export const WEIGHT_BITS: u32 = 4;
@@ -22,25 +22,27 @@ function addToCell(cell: usize, first: i64, second: i64, cells: Cells): void {
 }
 
 // @inline
-function addEntries(space: Workspace, group: usize, size: i32, start: usize, end: usize, cells: Cells): void {
+function addEntries(space: Workspace, size: i32, start: usize, end: usize, cells: Cells): void {
   const fit = currentFit();
   const cellBytes: usize = cells === Cells.Classes ? fit.cellBytes : cells === Cells.Wide ? 16 : 8;
   const stride = (MAX_CELLS + 8) * cellBytes;
   const histograms = space.groupHistograms;
   const statistics = fit.statistics;
-  const features = usize(fit.features);
-  const bins0 = fit.bins + get<i32>(group, 0);
-  const bins1 = fit.bins + get<i32>(group, 1);
-  const bins2 = fit.bins + get<i32>(group, 2);
-  const bins3 = fit.bins + get<i32>(group, 3);
+  const features = u32(fit.features);
+  const tileMask = u32(fit.tileRows - 1);
+  const bins0 = get<usize>(space.groupColumns, 0);
+  const bins1 = get<usize>(space.groupColumns, 1);
+  const bins2 = get<usize>(space.groupColumns, 2);
+  const bins3 = get<usize>(space.groupColumns, 3);
   for (let at = start; at < end; at += 4) {
-    const row = usize(load<u32>(at) >> WEIGHT_BITS);
-    const weight = i64(load<u32>(at) & MAX_WEIGHT);
+    const entry = load<u32>(at);
+    const row = usize(entry >> WEIGHT_BITS);
+    const weight = i64(entry & MAX_WEIGHT);
     const own = statistics + (row << (cells === Cells.Wide ? 4 : 3));
     const first = cells === Cells.Classes ? weight : load<i64>(own) * weight;
     const second = cells === Cells.Wide ? load<i64>(own, 8) * weight : 0;
     const base = cells === Cells.Classes ? histograms + (load<u32>(own) << 3) : histograms;
-    const offset = row * features;
+    const offset = rowOffset(row, features, tileMask);
     addToCell(base + load<u8>(bins0 + offset) * cellBytes, first, second, cells);
     if (size < 2) continue;
     addToCell(base + stride + load<u8>(bins1 + offset) * cellBytes, first, second, cells);
@@ -51,16 +53,31 @@ function addEntries(space: Workspace, group: usize, size: i32, start: usize, end
   }
 }
 
+// A function for each constant, as the optimiser would merge inlined copies in the arms of one `if`.
+function addNarrow(space: Workspace, size: i32, start: usize, end: usize): void {
+  addEntries(space, size, start, end, Cells.Narrow);
+}
+
+function addWide(space: Workspace, size: i32, start: usize, end: usize): void {
+  addEntries(space, size, start, end, Cells.Wide);
+}
+
+function addClasses(space: Workspace, size: i32, start: usize, end: usize): void {
+  addEntries(space, size, start, end, Cells.Classes);
+}
+
 /** Builds the histograms of the `size` features listed at `group`. */
 function buildGroup(space: Workspace, group: usize, size: i32, entries: usize, count: i32): void {
   const fit = currentFit();
   for (let i = 0; i < size; i++) {
-    clear(groupHistogram(space, i), (binCount(get<i32>(group, i)) + 1) * fit.cellBytes);
+    const feature = get<i32>(group, i);
+    set<usize>(space.groupColumns, i, binsOf(feature));
+    clear(groupHistogram(space, i), (binCount(feature) + 1) * fit.cellBytes);
   }
   const end = entries + (count << 2);
-  if (fit.cells === Cells.Narrow) addEntries(space, group, size, entries, end, Cells.Narrow);
-  else if (fit.cells === Cells.Wide) addEntries(space, group, size, entries, end, Cells.Wide);
-  else addEntries(space, group, size, entries, end, Cells.Classes);
+  if (fit.cells === Cells.Narrow) addNarrow(space, size, entries, end);
+  else if (fit.cells === Cells.Wide) addWide(space, size, entries, end);
+  else addClasses(space, size, entries, end);
 }
 
 /** Sets the totals of a root from its entries. */
@@ -80,12 +97,14 @@ export function sumEntries(space: Workspace, root: Node, entries: usize, count: 
 }
 
 function search(space: Workspace, node: Node, pool: usize, entries: usize, count: i32): void {
-  const features = beginSearch(space, node);
-  for (let first = 0; first < features; first += GROUP_FEATURES) {
-    const group = space.nodeFeatures + (first << 2);
-    const size = min(GROUP_FEATURES, features - first);
+  beginSearch(space);
+  for (let tried = 0, drawn = drawFeatures(space, node, 0); tried < drawn; ) {
+    const group = space.nodeFeatures + (tried << 2);
+    const size = min(GROUP_FEATURES, drawn - tried);
     buildGroup(space, group, size, entries, count);
     for (let i = 0; i < size; i++) tryFeature(space, node, get<i32>(group, i), groupHistogram(space, i));
+    tried += size;
+    if (tried === drawn) drawn = drawFeatures(space, node, tried);
   }
   endSearch(space, node, pool);
 }
@@ -96,14 +115,16 @@ function search(space: Workspace, node: Node, pool: usize, entries: usize, count
  */
 function partition(node: Node, from: usize, to: usize, count: i32): i32 {
   const fit = currentFit();
-  const column = fit.bins + node.feature;
+  const column = binsOf(node.feature);
+  const tileMask = u32(fit.tileRows - 1);
   const features = u32(fit.features);
   const leftBins = node.leftBins;
   let front = to;
   let back = to + ((count - 1) << 2);
   for (let at = from, end = from + (count << 2); at < end; at += 4) {
     const entry = load<u32>(at);
-    const step = hasBin(leftBins, load<u8>(column + (entry >> WEIGHT_BITS) * features)) << 2;
+    const step =
+      hasBin(leftBins, load<u8>(column + rowOffset(entry >> WEIGHT_BITS, features, tileMask))) << 2;
     store<u32>(front, entry);
     store<u32>(back, entry);
     front += step;

@@ -1,5 +1,7 @@
 // What every kernel needs to know about the fit in progress.
-import { allocate, FIT_ADDRESS, get, set } from './arena';
+import { allocate, clear, FIT_ADDRESS, get, set } from './arena';
+
+export const TILE_ROWS = 64;
 
 /**
  * What a histogram cell holds. All are 64-bit integers, so the order of a sum cannot change it.
@@ -18,8 +20,10 @@ export enum Cells {
 export class Fit {
   rows: i32;
   features: i32;
-  /** A byte for each feature, row after row. */
+  /** A byte for each value, tile after tile, and feature after feature within a tile. */
   bins: usize;
+  /** `TILE_ROWS` for vectors to read, or 1 to keep each row's bins together. The last tile is padded. */
+  tileRows: i32;
   /** For each feature, its number of bins. The bin after those holds its missing values. */
   binCounts: usize;
   /** For each feature, a byte that is 1 when it is categorical. */
@@ -72,12 +76,28 @@ export function isCategorical(feature: i32): bool {
   return get<bool>(currentFit().categorical, feature);
 }
 
-export function beginFit(rows: i32, features: i32): void {
+/** The distance from the first row's bin of any feature to this row's. */
+// @inline
+export function rowOffset(row: u32, features: u32, tileMask: u32): usize {
+  return (row & ~tileMask) * features + (row & tileMask);
+}
+
+export function binsOf(feature: i32): usize {
+  return currentFit().bins + feature * currentFit().tileRows;
+}
+
+export function paddedRows(): i32 {
+  return (currentFit().rows + TILE_ROWS - 1) & -TILE_ROWS;
+}
+
+export function beginFit(rows: i32, features: i32, tiled: bool): void {
   const fit = currentFit();
   memory.fill(FIT_ADDRESS, 0, offsetof<Fit>());
   fit.rows = rows;
   fit.features = features;
-  fit.bins = allocate(rows, features);
+  fit.tileRows = tiled ? TILE_ROWS : 1;
+  fit.bins = allocate(paddedRows(), features);
+  clear(fit.bins + usize(paddedRows() - TILE_ROWS) * features, TILE_ROWS * features);
   fit.binCounts = allocate(features, 4);
   fit.categorical = allocate(features, 1);
   fit.treeFeatures = allocate(features, 4);
@@ -105,7 +125,9 @@ export function chooseCells(cells: Cells, classes: i32, maxWeight: i32): void {
   fit.classes = classes;
   fit.cellBytes = cells === Cells.Classes ? classes * 8 : cells === Cells.Wide ? 16 : 8;
   fit.countBits = 32 - clz(maxWeight);
-  fit.statistics = allocate(fit.rows, cells === Cells.Wide ? 16 : 8);
+  const rowBytes = cells === Cells.Wide ? 16 : 8;
+  fit.statistics = allocate(paddedRows(), rowBytes);
+  clear(fit.statistics + usize(paddedRows() - TILE_ROWS) * rowBytes, TILE_ROWS * rowBytes);
 }
 
 /** The finest power of two in which `total` can be counted with `bits` bits, leaving one for rounding. */
@@ -114,8 +136,8 @@ export function unitFor(total: f64, bits: i32): f64 {
   return reinterpret<f64>(u64(exponent) << 52);
 }
 
-/** The bits that a cell has for the size of its sum of targets. */
+/** The bits that a cell has for the size of its sum of targets. Narrow ones stay within a double's. */
 export function sumBits(): i32 {
   const fit = currentFit();
-  return fit.cells === Cells.Wide ? 63 : 63 - fit.countBits;
+  return fit.cells === Cells.Wide ? 63 : min(52, 63 - fit.countBits);
 }

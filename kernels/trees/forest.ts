@@ -3,7 +3,7 @@ import { allocate, FOREST_ADDRESS, get, set } from './arena';
 import { growDepthFirst, MAX_WEIGHT, sumEntries, WEIGHT_BITS } from './depth-first';
 import { Cells, chooseCells, currentFit, sumBits, unitFor } from './fit';
 import { allocateNodePool, Node, plantRoot, rootOf } from './node';
-import { drawLimit, mix } from './random';
+import { drawLimit, mix, mixFour } from './random';
 import { inParallel } from './team';
 import { addWorkspace, workspaceOf } from './workspace';
 
@@ -12,7 +12,8 @@ const MAX_WAVE = 256;
 @unmanaged
 class Forest {
   key: u32;
-  /** A row's weight is the number of these limits that its draw reaches. */
+  /** A row's weight is the least weight plus the number of these limits that its draw, as a signed word, passes. */
+  leastWeight: i32;
   weightLimits: usize;
   firstTree: i32;
   pools: usize;
@@ -24,14 +25,16 @@ function currentForest(): Forest {
 }
 
 /** Poisson weights with replacement; without, 1 with a chance of `rate`. */
-function setWeightLimits(limits: usize, rate: f64, withReplacement: bool): void {
+function setWeightLimits(forest: Forest, rate: f64, withReplacement: bool): void {
+  forest.leastWeight = i32(rate === 1 && !withReplacement);
+  const limitCount = withReplacement ? i32(MAX_WEIGHT) : 1 - forest.leastWeight;
   let chance = withReplacement ? Math.exp(-rate) : 1 - rate;
   let total = chance;
-  for (let weight: u32 = 0; weight <= MAX_WEIGHT; weight++) {
-    const isLast = weight === (withReplacement ? MAX_WEIGHT : 1);
-    set<u64>(limits, weight, drawLimit(isLast || total > 1 ? 1 : total));
+  for (let weight = 0; weight <= i32(MAX_WEIGHT); weight++) {
+    const lastDraw = u32(drawLimit(weight < limitCount ? min(total, 1) : 1) - 1);
+    set<i32>(forest.weightLimits, weight, lastDraw ^ i32.MIN_VALUE);
     chance *= rate / f64(weight + 1);
-    total = isLast ? 1 : total + chance;
+    total += chance;
   }
 }
 
@@ -40,8 +43,8 @@ export function beginForest(key: u32, rate: f64, withReplacement: bool, classes:
   const fit = currentFit();
   const forest = currentForest();
   forest.key = key;
-  forest.weightLimits = allocate(MAX_WEIGHT + 1, 8);
-  setWeightLimits(forest.weightLimits, rate, withReplacement);
+  forest.weightLimits = allocate(MAX_WEIGHT + 1, 4);
+  setWeightLimits(forest, rate, withReplacement);
   forest.pools = allocate(MAX_WAVE, 4);
   forest.poolCount = 0;
   // Poisson weights pass this total with a chance below 1e-100.
@@ -72,18 +75,39 @@ export function takeTargets(): void {
   }
 }
 
-/** Appends the entries of rows `from` to `to - 1`, and returns the new count. */
-function drawRows(entries: usize, count: i32, key: u32, from: i32, to: i32): i32 {
+// @inline
+function reaches(draws: v128, limits: usize, weight: i32): v128 {
+  return i32x4.gt_s(draws, v128.load32_splat(limits + (weight << 2)));
+}
+
+// @inline
+function append(next: usize, entry: i32): usize {
+  store<i32>(next, entry);
+  return next + (usize((entry & MAX_WEIGHT) !== 0) << 2);
+}
+
+/** Lists the rows that the tree draws, four at a time, and returns their number. */
+function drawRows(entries: usize, key: u32): i32 {
   const limits = currentForest().weightLimits;
-  for (let row = from; row < to; row++) {
-    const draw = u64(mix(key, row));
-    let weight = i32(draw >= load<u64>(limits)) + i32(draw >= load<u64>(limits, 8));
-    weight += i32(draw >= load<u64>(limits, 16)) + i32(draw >= load<u64>(limits, 24));
-    while (draw >= get<u64>(limits, weight)) weight++;
-    set<u32>(entries, count, (row << WEIGHT_BITS) | weight);
-    count += i32(weight > 0);
+  const leastWeights = i32x4.splat(currentForest().leastWeight);
+  const rowCount = currentFit().rows;
+  let next = entries;
+  let rows = i32x4(0, 1, 2, 3);
+  for (let row = 0; row < rowCount; row += 4, rows = i32x4.add(rows, i32x4.splat(4))) {
+    const draws = v128.xor(mixFour(key, rows), i32x4.splat(i32.MIN_VALUE));
+    let drawn = v128.or(i32x4.shl(rows, WEIGHT_BITS), leastWeights);
+    drawn = i32x4.sub(i32x4.sub(drawn, reaches(draws, limits, 0)), reaches(draws, limits, 1));
+    drawn = i32x4.sub(i32x4.sub(drawn, reaches(draws, limits, 2)), reaches(draws, limits, 3));
+    for (let weight = 4; v128.any_true(reaches(draws, limits, weight)); weight++) {
+      drawn = i32x4.sub(drawn, reaches(draws, limits, weight));
+    }
+    next = append(next, i32x4.extract_lane(drawn, 0));
+    next = append(next, i32x4.extract_lane(drawn, 1));
+    next = append(next, i32x4.extract_lane(drawn, 2));
+    next = append(next, i32x4.extract_lane(drawn, 3));
   }
-  return count;
+  while (next > entries && load<u32>(next - 4) >> WEIGHT_BITS >= u32(rowCount)) next -= 4;
+  return i32((next - entries) >> 2);
 }
 
 function growTree(task: i32, thread: i32): void {
@@ -91,7 +115,7 @@ function growTree(task: i32, thread: i32): void {
   const rows = currentFit().rows;
   const space = workspaceOf(thread);
   const key = mix(forest.key, forest.firstTree + task);
-  let count = drawRows(space.entries, 0, mix(key, 0), 0, rows);
+  let count = drawRows(space.entries, mix(key, 0));
   // A tree that drew nothing takes every row.
   if (count === 0) for (; count < rows; count++) set<u32>(space.entries, count, (count << WEIGHT_BITS) | 1);
 
@@ -108,7 +132,7 @@ export function growWave(firstTree: i32, count: i32, threads: i32): void {
   while (forest.poolCount < count) set<usize>(forest.pools, forest.poolCount++, allocateNodePool());
   while (fit.workspaces < threads) {
     const space = addWorkspace();
-    space.entries = allocate(fit.rows, 4);
+    space.entries = allocate(fit.rows + 3, 4);
     space.spareEntries = allocate(fit.rows, 4);
   }
   forest.firstTree = firstTree;

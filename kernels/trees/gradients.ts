@@ -109,6 +109,24 @@ export function chooseUnits(factor: f64): void {
   if (hasHessians()) fit.hessianUnit = unitFor(sumOfBlocks(HESSIANS), 63 - fit.countBits);
 }
 
+/** Adding this to a double below 2^51 rounds it, and leaves the integer in the low bits. */
+const ROUNDER: f64 = 6755399441055744.0;
+
+function roundNarrow(targets: usize, from: i32, to: i32, perUnit: f64): void {
+  const fit = currentFit();
+  const statistics = fit.statistics;
+  const bits = fit.countBits;
+  const factor = f64x2.splat(perUnit);
+  const rounder = f64x2.splat(ROUNDER);
+  const oneRow = i64x2.splat(1);
+  for (let at = usize(from) << 3, end = usize(to) << 3; at < end; at += 16) {
+    const units = i64x2.sub(f64x2.add(f64x2.mul(v128.load(targets + at), factor), rounder), rounder);
+    v128.store(statistics + at, i64x2.add(i64x2.shl(units, bits), oneRow));
+  }
+  // The last pair may have reached into the padding.
+  if (to & 1) set<i64>(statistics, to, 0);
+}
+
 /** Writes the statistics of rows `from` to `to - 1`. A row outside the tree's sample gets zeros. */
 export function roundRows(from: i32, to: i32, factor: f64): void {
   const fit = currentFit();
@@ -129,11 +147,7 @@ export function roundRows(from: i32, to: i32, factor: f64): void {
       set<i64>(statistics, 2 * row, i64(nearest(get<f64>(targets, row) * perUnit)));
       set<i64>(statistics, 2 * row + 1, (i64(1) << bits) + 1);
     }
-  } else {
-    for (let row = from; row < to; row++) {
-      set<i64>(statistics, row, (i64(nearest(get<f64>(targets, row) * perUnit)) << bits) + 1);
-    }
-  }
+  } else roundNarrow(targets, from, to, perUnit);
   if (booster.heldOutLimit > 0 || booster.sampleLimit < EVERY_DRAW) dropUnsampled(from, to);
 }
 

@@ -2,10 +2,12 @@
 // so that the distance becomes part of the instruction.
 import { clear, get } from './arena';
 import { currentBooster } from './booster';
-import { binCount, Cells, currentFit } from './fit';
+import { binCount, Cells, currentFit, TILE_ROWS } from './fit';
 
 /** The spare cells keep the features' first bins out of each other's cache sets. */
 export const FEATURE_CELLS = 256 + 8;
+/** The most features that one loop over the rows adds. Their cells fit the first cache. */
+const MAX_WIDTH = 12;
 
 export function featureCells(histogram: usize, feature: i32): usize {
   return histogram + feature * FEATURE_CELLS * currentFit().cellBytes;
@@ -35,78 +37,74 @@ export function moveHistogram(part: usize, child: usize, sibling: usize): void {
 
 // `T` is `i64` for narrow cells and `v128` for wide ones.
 // @inline
-function addTo<T>(cell: usize, value: T): T {
-  if (isVector<T>()) return i64x2.add(v128.load(cell), value as v128) as T;
-  return (load<i64>(cell) + i64(value)) as T;
+function plus<T>(cell: T, value: T): T {
+  if (isVector<T>()) return i64x2.add(cell as v128, value as v128) as T;
+  return (i64(cell) + i64(value)) as T;
 }
 
+/** Written out, because only literal offsets become part of an instruction. */
 // @inline
-function addTwo<T>(histogram: usize, bins: usize, value: T): void {
-  const first = histogram + usize(load<u8>(bins)) * sizeof<T>();
-  const second = histogram + usize(load<u8>(bins, 1)) * sizeof<T>() + FEATURE_CELLS * sizeof<T>();
-  store<T>(first, addTo<T>(first, value));
-  store<T>(second, addTo<T>(second, value));
+function addRow<T>(histogram: usize, bins: usize, value: T, width: i32): void {
+  const stride = FEATURE_CELLS * sizeof<T>();
+  let cell = histogram + usize(load<u8>(bins, 0 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 0 * stride), value), 0 * stride);
+  if (width === 1) return;
+  cell = histogram + usize(load<u8>(bins, 1 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 1 * stride), value), 1 * stride);
+  if (width === 2) return;
+  cell = histogram + usize(load<u8>(bins, 2 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 2 * stride), value), 2 * stride);
+  if (width === 3) return;
+  cell = histogram + usize(load<u8>(bins, 3 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 3 * stride), value), 3 * stride);
+  if (width === 4) return;
+  cell = histogram + usize(load<u8>(bins, 4 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 4 * stride), value), 4 * stride);
+  if (width === 5) return;
+  cell = histogram + usize(load<u8>(bins, 5 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 5 * stride), value), 5 * stride);
+  if (width === 6) return;
+  cell = histogram + usize(load<u8>(bins, 6 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 6 * stride), value), 6 * stride);
+  if (width === 7) return;
+  cell = histogram + usize(load<u8>(bins, 7 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 7 * stride), value), 7 * stride);
+  if (width === 8) return;
+  cell = histogram + usize(load<u8>(bins, 8 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 8 * stride), value), 8 * stride);
+  if (width === 9) return;
+  cell = histogram + usize(load<u8>(bins, 9 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 9 * stride), value), 9 * stride);
+  if (width === 10) return;
+  cell = histogram + usize(load<u8>(bins, 10 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 10 * stride), value), 10 * stride);
+  if (width === 11) return;
+  cell = histogram + usize(load<u8>(bins, 11 * TILE_ROWS)) * sizeof<T>();
+  store<T>(cell, plus<T>(load<T>(cell, 11 * stride), value), 11 * stride);
 }
 
-// @inline
-function addRow<T>(histogram: usize, bins: usize, features: i32, value: T): void {
-  const pair = 2 * FEATURE_CELLS * sizeof<T>();
-  for (let left = features; left >= 8; left -= 8) {
-    addTwo<T>(histogram, bins, value);
-    addTwo<T>(histogram + pair, bins + 2, value);
-    addTwo<T>(histogram + 2 * pair, bins + 4, value);
-    addTwo<T>(histogram + 3 * pair, bins + 6, value);
-    histogram += 4 * pair;
-    bins += 8;
-  }
-  if (features & 4) {
-    addTwo<T>(histogram, bins, value);
-    addTwo<T>(histogram + pair, bins + 2, value);
-    histogram += 2 * pair;
-    bins += 4;
-  }
-  if (features & 2) {
-    addTwo<T>(histogram, bins, value);
-    histogram += pair;
-    bins += 2;
-  }
-  if (features & 1) {
-    const cell = histogram + usize(load<u8>(bins)) * sizeof<T>();
-    store<T>(cell, addTo<T>(cell, value));
-  }
-}
-
-function addRange<T>(histogram: usize, from: i32, to: i32): void {
+function addGroup<T>(histograms: usize, from: i32, to: i32, masks: usize, feature: i32, width: i32): void {
   const fit = currentFit();
-  const features = fit.features;
-  const statistics = fit.statistics;
-  for (let row = from, bins = fit.bins + usize(from) * features; row < to; row++, bins += features) {
-    addRow<T>(histogram, bins, features, load<T>(statistics + usize(row) * sizeof<T>()));
-  }
-}
-
-function addListed<T>(histograms: usize, list: usize, count: i32): void {
-  const fit = currentFit();
-  const features = fit.features;
-  const statistics = fit.statistics;
-  const bins = fit.bins;
-  const places = currentBooster().places;
   const histogramBytes = currentBooster().histogramBytes;
-  for (let i = 0; i < count; i++) {
-    const row = get<i32>(list, i);
-    const histogram = histograms + usize(get<u16>(places, row) >> 1) * histogramBytes;
-    const value = load<T>(statistics + usize(row) * sizeof<T>());
-    addRow<T>(histogram, bins + usize(row) * features, features, value);
+  for (let first = from; first < to; first += TILE_ROWS, masks += 8) {
+    const tile = fit.bins + usize(first) * fit.features + feature * TILE_ROWS;
+    const places = currentBooster().places + (first << 1);
+    const statistics = fit.statistics + usize(first) * sizeof<T>();
+    for (let mask = load<u64>(masks); mask !== 0; mask &= mask - 1) {
+      const row = i32(ctz(mask));
+      const histogram = histograms + usize(get<u16>(places, row) >> 1) * histogramBytes;
+      addRow<T>(histogram, tile + row, get<T>(statistics, row), width);
+    }
   }
 }
 
-export function addRowRange(histogram: usize, from: i32, to: i32): void {
-  if (currentFit().cells === Cells.Wide) addRange<v128>(histogram, from, to);
-  else addRange<i64>(histogram, from, to);
-}
-
-/** Adds each listed row to the histogram that has the number of its parent's place. */
-export function addListedRows(histograms: usize, list: usize, count: i32): void {
-  if (currentFit().cells === Cells.Wide) addListed<v128>(histograms, list, count);
-  else addListed<i64>(histograms, list, count);
+/** Adds each row that has a bit in `masks` to the histogram that has the number of its parent's place. */
+export function addRows(histograms: usize, from: i32, to: i32, masks: usize): void {
+  const fit = currentFit();
+  for (let feature = 0; feature < fit.features; feature += MAX_WIDTH) {
+    const width = min(MAX_WIDTH, fit.features - feature);
+    const group = featureCells(histograms, feature);
+    if (fit.cells === Cells.Wide) addGroup<v128>(group, from, to, masks, feature, width);
+    else addGroup<i64>(group, from, to, masks, feature, width);
+  }
 }

@@ -11,5 +11,5 @@ export {
 } from './boosting';
 export { beginFit, setGrowth } from './fit';
 export { beginForest, growWave, takeClasses, takeTargets, waveRoot } from './forest';
-export { beginScoring, scoreBatch } from './score';
+export { beginScoring, chooseTrees, scoreBatch } from './score';
 export { abandonTask, serve } from './team';

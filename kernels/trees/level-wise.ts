@@ -2,17 +2,18 @@
 // the smaller child of each split. The larger child's histogram is then its parent's less that.
 import { clear, get, set } from './arena';
 import { BLOCK_ROWS, blockCount, blockEnd, currentBooster } from './booster';
-import { binCount, currentFit } from './fit';
+import { binCount, currentFit, TILE_ROWS } from './fit';
 import { roundRows } from './gradients';
-import { addListedRows, addRowRange, clearHistogram, featureCells, moveHistogram } from './histogram';
+import { addRows, clearHistogram, featureCells, moveHistogram } from './histogram';
 import { LEAF, Node, setTotalsFromCells } from './node';
-import { leftIsSmaller, routeRows, setLeafRoute, setRoute } from './routes';
-import { beginSearch, endSearch, maySplit, tryFeature } from './split';
+import { routeRows } from './route-rows';
+import { leftIsSmaller, planRoutes, setLeafRoute, setRoute } from './routes';
+import { beginSearch, drawFeatures, endSearch, maySplit, tryFeature } from './split';
 import { inParallel } from './team';
 import { Workspace, workspaceOf } from './workspace';
 
 /** Few enough rows to stay in the first cache between two steps of a pass. */
-export const CHUNK_ROWS = 1024;
+const CHUNK_ROWS = 1024;
 
 function heapIndex(depth: i32, place: i32): i32 {
   return (1 << depth) + place;
@@ -50,12 +51,13 @@ function sumBlock(block: i32, thread: i32): void {
   const partials = partialsOf(space);
   for (let from = block * BLOCK_ROWS, end = blockEnd(block); from < end; from += CHUNK_ROWS) {
     const to = min(from + CHUNK_ROWS, end);
-    if (booster.depth > 0) addListedRows(partials, space.rowList, routeRows(from, to, space.rowList));
+    if (booster.depth > 0) routeRows(from, to, space.rowMasks, space.routeScratch);
     else {
       roundRows(from, to, booster.targetFactor);
-      clear(booster.places + (from << 1), (to - from) << 1);
-      addRowRange(partials, from, to);
+      clear(booster.places + (from << 1), ((to - from + TILE_ROWS - 1) & -TILE_ROWS) << 1);
+      for (let tile = 0; tile < CHUNK_ROWS / TILE_ROWS; tile++) set<i64>(space.rowMasks, tile, -1);
     }
+    addRows(partials, from, to, space.rowMasks);
   }
 }
 
@@ -70,6 +72,16 @@ function gather(parentPlace: i32, child: usize, sibling: usize): void {
   }
 }
 
+function search(space: Workspace, node: Node, histogram: usize): void {
+  beginSearch(space);
+  for (let tried = 0, drawn = drawFeatures(space, node, 0); tried < drawn; ) {
+    const feature = get<i32>(space.nodeFeatures, tried++);
+    tryFeature(space, node, feature, featureCells(histogram, feature));
+    if (tried === drawn) drawn = drawFeatures(space, node, tried);
+  }
+  endSearch(space, node, currentBooster().pool);
+}
+
 /** Splits the node at a place if it can, and tells the next level. */
 function settle(space: Workspace, place: i32, histogram: usize): void {
   const booster = currentBooster();
@@ -77,18 +89,14 @@ function settle(space: Workspace, place: i32, histogram: usize): void {
   const node = nodeAt(depth, place);
   if (node !== null && histogram && maySplit(node)) {
     set<usize>(booster.nodeHistograms, heapIndex(depth, place), histogram);
-    for (let i = 0, count = beginSearch(space, node); i < count; i++) {
-      const feature = get<i32>(space.nodeFeatures, i);
-      tryFeature(space, node, feature, featureCells(histogram, feature));
-    }
-    endSearch(space, node, booster.pool);
+    search(space, node, histogram);
   }
   if (node !== null && node.feature !== LEAF) {
     setRoute(place, node);
     setNode(depth + 1, 2 * place, leftIsSmaller(node) ? node.right : node.left);
     setNode(depth + 1, 2 * place + 1, leftIsSmaller(node) ? node.left : node.right);
   } else {
-    if (node !== null) setLeafRoute(place);
+    setLeafRoute(place);
     setNode(depth + 1, 2 * place, node);
     setNode(depth + 1, 2 * place + 1, null);
   }
@@ -128,10 +136,12 @@ export function growLevels(root: Node, threads: i32): void {
   gather(0, booster.histograms, 0);
   setTotalsFromCells(root, booster.histograms, binCount(0) + 1);
   settle(workspaceOf(0), 0, booster.histograms);
+  planRoutes(1);
   let depth = 1;
   for (; depth < booster.streamedDepth && levelHasSplit(depth - 1); depth++) {
     sumLevel(depth, threads);
     inParallel(settleChildren, 1 << (depth - 1), threads);
+    planRoutes(1 << depth);
   }
   booster.depth = depth;
 }

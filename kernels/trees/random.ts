@@ -10,15 +10,29 @@ export function mix(key: u32, position: u32): u32 {
   return bits ^ (bits >>> 15);
 }
 
+// @inline
+function foldDown(bits: v128, shift: i32): v128 {
+  return v128.xor(bits, i32x4.shr_u(bits, shift));
+}
+
+/** `mix` for four positions. */
+// @inline
+export function mixFour(key: u32, positions: v128): v128 {
+  let bits = v128.xor(i32x4.mul(foldDown(positions, 16), i32x4.splat(0x9e3779b1)), i32x4.splat(key));
+  bits = i32x4.mul(foldDown(bits, 16), i32x4.splat(0x21f0aaad));
+  bits = i32x4.add(foldDown(bits, 15), i32x4.splat(key * 0x85ebca6b + 0x6d2b79f5));
+  return foldDown(i32x4.mul(foldDown(bits, 15), i32x4.splat(0x735a2d97)), 15);
+}
+
 /** Draws below this limit have the given chance. */
 export function drawLimit(chance: f64): u64 {
   return u64(Math.ceil(chance * 4294967296.0));
 }
 
-/** Moves `wanted` of the items, drawn without replacement, to the front. Wanting all keeps their order. */
-export function drawToFront(items: usize, count: i32, wanted: i32, key: u32): void {
-  if (wanted >= count) return;
-  for (let i = 0; i < wanted; i++) {
+/** Fills positions `from` to `to - 1` with items drawn from `from` on. Drawing all at once keeps their order. */
+export function drawItems(items: usize, count: i32, from: i32, to: i32, key: u32): void {
+  if (to - from === count) return;
+  for (let i = from; i < to; i++) {
     const drawn = i + i32((u64(mix(key, i)) * u64(count - i)) >> 32);
     const item = get<i32>(items, drawn);
     set<i32>(items, drawn, get<i32>(items, i));

@@ -3,27 +3,28 @@
 import { BATCH_ADDRESS, get, set } from './arena';
 import { inParallel } from './team';
 
-export const TILE_ROWS = 256;
+const TILE_ROWS = 256;
 /**
- * A column of a tile is two runs of cells. A number is in both: in the first a missing one stays NaN and goes
- * left, in the second it is infinite and goes right. A category has its code plus 1 in the first.
+ * A tile holds runs of 64-bit cells, a cell for each row.
+ * A numeric column has two runs of its values' sort keys: a missing value is lowest in the first, and highest
+ * in the second. A categorical column has a bit for "unseen" and for each level, in as many runs as that takes.
  */
-export const TILE_RUN_BYTES = TILE_ROWS * 8 + 64;
+const RUN_BYTES = TILE_ROWS * 8 + 64;
 const LANES = 8;
-const NODE_BYTES: usize = 24;
+/** From this depth on, it pays to ask whether every lane has reached a leaf. */
+const EARLY_LEAF_DEPTH = 10;
 
+/** A row goes to `above` when its cell, masked, is above the threshold. */
 @unmanaged
 class PackedNode {
-  /** Infinite for a leaf or a categorical split. */
-  threshold: f64;
-  /** Where the run of its feature starts in a tile. */
+  mask: u64;
+  threshold: u64;
+  /** Where its run starts in a tile. */
   run: usize;
-  /** The right child follows it. */
-  left: usize;
-  /** Of a categorical split: a bit for each code that goes right. Of a leaf: its values. */
-  data: usize;
-  /** All ones for a categorical split. */
-  codeMask: u32;
+  otherwise: usize;
+  above: usize;
+  /** 0 for a split. */
+  leafValues: usize;
 }
 
 @unmanaged
@@ -32,7 +33,6 @@ class PackedTree {
   depth: i32;
   firstOutput: i32;
   outputCount: i32;
-  hasCategories: i32;
 }
 
 @unmanaged
@@ -50,48 +50,70 @@ class Batch {
   sums: usize;
   /** One for each thread. */
   tiles: usize;
+  tileBytes: i32;
 }
 
 function currentBatch(): Batch {
   return changetype<Batch>(BATCH_ADDRESS);
 }
 
+/** Unsigned integers in the order of the doubles. Both zeros have one key. */
+function sortKey(value: f64): u64 {
+  const bits = reinterpret<i64>(value) === i64.MIN_VALUE ? 0 : reinterpret<i64>(value);
+  return bits ^ ((bits >> 63) | i64.MIN_VALUE);
+}
+
+function fillNumbers(run: usize, values: usize, count: i32): void {
+  for (let i = 0; i < count; i++) {
+    const value = get<f64>(values, i);
+    set<u64>(run, i, isNaN(value) ? 0 : sortKey(value));
+    set<u64>(run + RUN_BYTES, i, isNaN(value) ? u64.MAX_VALUE : sortKey(value));
+  }
+}
+
+function fillLevels(run: usize, word: i32, codes: usize, count: i32, levels: i32): void {
+  for (let i = 0; i < count; i++) {
+    const code = i32(get<f64>(codes, i));
+    const bit = u32(code) < u32(levels) ? code + 1 : 0;
+    set<u64>(run, i, u64(bit >> 6 === word) << u64(bit));
+  }
+}
+
+/** The cells past the last row keep what they held, and lead to some leaf all the same. */
 function fillTile(tile: usize, first: i32, count: i32): void {
   const batch = currentBatch();
-  for (let column = 0; column < batch.columns; column++) {
+  for (let column = 0, run = tile; column < batch.columns; column++) {
     const values = batch.values + (usize(column * batch.stride + first) << 3);
-    const run = tile + column * 2 * TILE_RUN_BYTES;
-    const levels = f64(get<i32>(batch.levels, column));
-    // The lanes past the last row repeat it.
-    for (let i = 0, padded = (count + LANES - 1) & -LANES; i < padded; i++) {
-      const value = get<f64>(values, min(i, count - 1));
-      if (levels > 0) set<i64>(run, i, value >= 0 && value < levels ? i64(value) + 1 : 0);
-      else {
-        set<f64>(run, i, value);
-        set<f64>(run + TILE_RUN_BYTES, i, isNaN(value) ? Infinity : value);
-      }
+    const levels = get<i32>(batch.levels, column);
+    if (levels > 0) {
+      for (let word = 0; word <= levels >> 6; word++, run += RUN_BYTES)
+        fillLevels(run, word, values, count, levels);
+    } else {
+      fillNumbers(run, values, count);
+      run += 2 * RUN_BYTES;
     }
   }
 }
 
 // @inline
-function descend(node: PackedNode, lane: usize, hasCategories: bool): PackedNode {
-  let right = u32(load<f64>(lane + node.run) > node.threshold);
-  if (hasCategories) {
-    const code = load<u32>(lane + node.run) & node.codeMask;
-    right |= (load<u32>(node.data + ((code >> 5) << 2)) >> code) & node.codeMask & 1;
-  }
-  return changetype<PackedNode>(node.left + right * NODE_BYTES);
+function descend(node: PackedNode, lane: usize): PackedNode {
+  const isAbove = (load<u64>(lane + node.run) & node.mask) > node.threshold;
+  // An indexed load: with a `select`, V8 loads every lane's fields first and runs out of registers.
+  return load<PackedNode>(changetype<usize>(node) + (usize(isAbove) << 2), offsetof<PackedNode>('otherwise'));
 }
 
 // @inline
 function addLeaf(leaf: PackedNode, sums: usize, count: i32): void {
-  store<f64>(sums, load<f64>(sums) + load<f64>(leaf.data));
-  for (let k = 1; k < count; k++) set<f64>(sums, k, get<f64>(sums, k) + get<f64>(leaf.data, k));
+  store<f64>(sums, load<f64>(sums) + load<f64>(leaf.leafValues));
+  for (let k = 1; k < count; k++) set<f64>(sums, k, get<f64>(sums, k) + get<f64>(leaf.leafValues, k));
 }
 
 // @inline
-function addTree(tree: PackedTree, tile: usize, rows: i32, sums: usize, hasCategories: bool): void {
+function areLeaves(a: PackedNode, b: PackedNode, c: PackedNode, d: PackedNode): bool {
+  return min(min(a.leafValues, b.leafValues), min(c.leafValues, d.leafValues)) > 0;
+}
+
+function addTree(tree: PackedTree, tile: usize, rows: i32, sums: usize): void {
   const rowBytes = usize(currentBatch().outputs) << 3;
   const count = tree.outputCount;
   for (let lanes = tile, end = tile + (rows << 3); lanes < end; lanes += LANES * 8) {
@@ -103,15 +125,18 @@ function addTree(tree: PackedTree, tile: usize, rows: i32, sums: usize, hasCateg
     let node5 = node0;
     let node6 = node0;
     let node7 = node0;
-    for (let depth = tree.depth; depth > 0; depth--) {
-      node0 = descend(node0, lanes, hasCategories);
-      node1 = descend(node1, lanes + 8, hasCategories);
-      node2 = descend(node2, lanes + 16, hasCategories);
-      node3 = descend(node3, lanes + 24, hasCategories);
-      node4 = descend(node4, lanes + 32, hasCategories);
-      node5 = descend(node5, lanes + 40, hasCategories);
-      node6 = descend(node6, lanes + 48, hasCategories);
-      node7 = descend(node7, lanes + 56, hasCategories);
+    for (let depth = 0; depth < tree.depth; depth++) {
+      if (depth >= EARLY_LEAF_DEPTH && areLeaves(node0, node1, node2, node3)) {
+        if (areLeaves(node4, node5, node6, node7)) break;
+      }
+      node0 = descend(node0, lanes);
+      node1 = descend(node1, lanes + 8);
+      node2 = descend(node2, lanes + 16);
+      node3 = descend(node3, lanes + 24);
+      node4 = descend(node4, lanes + 32);
+      node5 = descend(node5, lanes + 40);
+      node6 = descend(node6, lanes + 48);
+      node7 = descend(node7, lanes + 56);
     }
     addLeaf(node0, sums, count);
     addLeaf(node1, sums + rowBytes, count);
@@ -129,39 +154,35 @@ function scoreTile(task: i32, thread: i32): void {
   const batch = currentBatch();
   const first = task * TILE_ROWS;
   const rows = min(TILE_ROWS, batch.rows - first);
-  const tile = batch.tiles + thread * batch.columns * 2 * TILE_RUN_BYTES;
+  const tile = batch.tiles + thread * batch.tileBytes;
   fillTile(tile, first, rows);
   for (let i = 0; i < batch.treeCount; i++) {
     const tree = changetype<PackedTree>(batch.trees + i * offsetof<PackedTree>());
     const sums = batch.sums + (usize(first * batch.outputs + tree.firstOutput) << 3);
-    if (tree.hasCategories) addTree(tree, tile, rows, sums, true);
-    else addTree(tree, tile, rows, sums, false);
+    addTree(tree, tile, rows, sums);
   }
 }
 
-export function beginScoring(trees: usize, treeCount: i32, outputs: i32, columns: i32, levels: usize): void {
+export function beginScoring(outputs: i32, columns: i32, levels: usize, tiles: usize, tileBytes: i32): void {
   const batch = currentBatch();
-  batch.trees = trees;
-  batch.treeCount = treeCount;
   batch.outputs = outputs;
   batch.columns = columns;
   batch.levels = levels;
+  batch.tiles = tiles;
+  batch.tileBytes = tileBytes;
+}
+
+export function chooseTrees(trees: usize, count: i32): void {
+  currentBatch().trees = trees;
+  currentBatch().treeCount = count;
 }
 
 /** `sums` needs room for a whole number of tiles. */
-export function scoreBatch(
-  values: usize,
-  stride: i32,
-  rows: i32,
-  sums: usize,
-  tiles: usize,
-  threads: i32,
-): void {
+export function scoreBatch(values: usize, stride: i32, rows: i32, sums: usize, threads: i32): void {
   const batch = currentBatch();
   batch.values = values;
   batch.stride = stride;
   batch.rows = rows;
   batch.sums = sums;
-  batch.tiles = tiles;
   inParallel(scoreTile, (rows + TILE_ROWS - 1) / TILE_ROWS, threads);
 }

@@ -1,10 +1,10 @@
 // The search for one node's split, whichever grower supplies the histograms:
-// `beginSearch`, then `tryFeature` for each feature that it drew, then `endSearch`.
+// `beginSearch`, then `tryFeature` for each feature that `drawFeatures` gives, then `endSearch`.
 import { get, set } from './arena';
 import { largestClass, tryClassLevelSets, tryClassThresholds } from './class-splits';
 import { Cells, currentFit, isCategorical } from './fit';
 import { LEAF, Node, setTotals, takeChildren } from './node';
-import { drawToFront, mix } from './random';
+import { drawItems, mix } from './random';
 import { sumGain, tryLevelSets, tryThresholds } from './sum-splits';
 import { Workspace } from './workspace';
 
@@ -14,14 +14,24 @@ export function maySplit(node: Node): bool {
   return fit.cells !== Cells.Classes || get<i64>(node.classCounts, largestClass(node)) < i64(node.count);
 }
 
-/** Draws the node's features into `space.nodeFeatures`, and returns their number. */
-export function beginSearch(space: Workspace, node: Node): i32 {
+export function beginSearch(space: Workspace): void {
   const fit = currentFit();
   space.bestScore = 0;
-  for (let i = 0; i < fit.treeFeatureCount; i++)
+  for (let i = 0; i < fit.treeFeatureCount; i++) {
     set<i32>(space.nodeFeatures, i, get<i32>(fit.treeFeatures, i));
-  drawToFront(space.nodeFeatures, fit.treeFeatureCount, fit.nodeFeatureCount, mix(node.key, 2));
-  return min(fit.nodeFeatureCount, fit.treeFeatureCount);
+  }
+}
+
+/**
+ * Draws the next features into `space.nodeFeatures`, after the `tried` ones, and returns where they end.
+ * A node draws again only while nothing splits it: Spark would give up, and leave a needlessly coarse leaf.
+ */
+export function drawFeatures(space: Workspace, node: Node, tried: i32): i32 {
+  if (node.feature !== LEAF) return tried;
+  const fit = currentFit();
+  const end = min(tried + fit.nodeFeatureCount, fit.treeFeatureCount);
+  drawItems(space.nodeFeatures, fit.treeFeatureCount, tried, end, mix(node.key, 2));
+  return end;
 }
 
 export function tryFeature(space: Workspace, node: Node, feature: i32, cells: usize): void {

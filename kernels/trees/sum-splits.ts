@@ -48,10 +48,18 @@ function scanCells(space: Workspace, node: Node, cells: usize, count: i32, start
   return bestIndex;
 }
 
+function scanNarrow(space: Workspace, node: Node, cells: usize, count: i32, start: usize): i32 {
+  return scanCells(space, node, cells, count, start, false);
+}
+
+function scanWide(space: Workspace, node: Node, cells: usize, count: i32, start: usize): i32 {
+  return scanCells(space, node, cells, count, start, true);
+}
+
 /** The last cell of the prefix that beats the best split so far, or -1. The cell `start`, if any, goes left. */
 function bestPrefix(space: Workspace, node: Node, cells: usize, count: i32, start: usize): i32 {
-  if (currentFit().cells === Cells.Wide) return scanCells(space, node, cells, count, start, true);
-  return scanCells(space, node, cells, count, start, false);
+  if (currentFit().cells === Cells.Wide) return scanWide(space, node, cells, count, start);
+  return scanNarrow(space, node, cells, count, start);
 }
 
 function rowsIn(cell: usize): i32 {

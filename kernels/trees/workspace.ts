@@ -16,6 +16,7 @@ export class Workspace {
   leftClassCounts: usize;
 
   nodeFeatures: usize;
+  groupColumns: usize;
   groupHistograms: usize;
   /** The levels of a categorical feature that the node has, with their sort keys and cells. */
   levels: usize;
@@ -30,7 +31,8 @@ export class Workspace {
   /** Boosting: this thread's share of a level's histograms, and the pass that they belong to. */
   partials: usize;
   partialsPass: i32;
-  rowList: usize;
+  rowMasks: usize;
+  routeScratch: usize;
 }
 
 export function workspaceOf(thread: i32): Workspace {
@@ -43,6 +45,7 @@ export function addWorkspace(): Workspace {
   const space = changetype<Workspace>(allocate(1, offsetof<Workspace>()));
   space.leftClassCounts = allocate(1, fit.cellBytes);
   space.nodeFeatures = allocate(fit.features, 4);
+  space.groupColumns = allocate(GROUP_FEATURES, 4);
   space.groupHistograms = allocate(GROUP_FEATURES * (MAX_CELLS + 8), fit.cellBytes);
   space.levels = allocate(MAX_CELLS, 4);
   space.levelKeys = allocate(MAX_CELLS, 8);

@@ -78,7 +78,7 @@ function boost(
   context: FitContext,
 ): Boosted {
   const { kernels } = engine;
-  const bins = binFeatures(engine, train, params.maxBins, context);
+  const bins = binFeatures(engine, train, params.maxBins, 'tiles', context);
   const stopsEarly = prepare(engine, train, params, objective, context);
   const reading = { bins, maxDepth: params.maxDepth, classes: 0, centre: 0, scale: objective.leafScale };
   const outputs = objective.base.length;

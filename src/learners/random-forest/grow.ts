@@ -69,7 +69,7 @@ function growCuts(
 ): void {
   const { kernels } = engine;
   const { classes } = train;
-  const bins = binFeatures(engine, train, params.maxBins, context);
+  const bins = binFeatures(engine, train, params.maxBins, 'rows', context);
   const { centre, scale } = loadTarget(engine, train, params, context.seed);
   const maxNodes = 2 * possibleLeaves(params, train.rows);
   const treeBytes = maxNodes * nodeBytes(classes);

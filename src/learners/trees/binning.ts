@@ -35,6 +35,7 @@ export function binFeatures(
   engine: Engine,
   train: FeatureMatrix,
   maxBins: number,
+  layout: 'rows' | 'tiles',
   context: FitContext,
 ): FeatureBins[] {
   const { rows, features } = train;
@@ -53,7 +54,7 @@ export function binFeatures(
 
   const { kernels } = engine;
   engine.reset();
-  kernels.beginFit(rows, features.length);
+  kernels.beginFit(rows, features.length, layout === 'tiles');
   kernels.beginBinning();
   bins.forEach(({ count, thresholds }, feature) => {
     const table = kernels.describeFeature(feature, count, !thresholds);

@@ -8,7 +8,7 @@ export interface Kernels {
   serve(thread: number): never;
   abandonTask(): void;
 
-  beginFit(rows: number, features: number): void;
+  beginFit(rows: number, features: number, tiled: boolean): void;
   setGrowth(maxDepth: number, maxNodes: number, minRows: number, minGain: number, nodeFeatures: number): void;
   beginBinning(): void;
   describeFeature(feature: number, bins: number, categorical: boolean): Address;
@@ -27,15 +27,9 @@ export interface Kernels {
   boostTree(iteration: number, output: number, factor: number, stepSize: number, threads: number): Address;
   heldOutLoss(threads: number): number;
 
-  beginScoring(trees: Address, treeCount: number, outputs: number, columns: number, levels: Address): void;
-  scoreBatch(
-    values: Address,
-    stride: number,
-    rows: number,
-    sums: Address,
-    tiles: Address,
-    threads: number,
-  ): void;
+  beginScoring(outputs: number, columns: number, levels: Address, tiles: Address, tileBytes: number): void;
+  chooseTrees(trees: Address, count: number): void;
+  scoreBatch(values: Address, stride: number, rows: number, sums: Address, threads: number): void;
 }
 
 export function instantiate(

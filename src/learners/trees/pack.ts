@@ -1,124 +1,154 @@
-// Lays trees out as the records that kernels/trees/score.ts walks.
+// Lays trees out as the records that kernels/trees/score.ts walks. Offsets here count 32-bit words.
 import type { Feature } from '../../features/matrix.js';
 import type { Tree } from '../fitted.js';
 
 export const TILE_ROWS = 256;
-export const TILE_RUN_BYTES = TILE_ROWS * 8 + 64;
-export const TREE_BYTES = 20;
-const NODE_BYTES = 24;
+export const TREE_BYTES = 16;
+const RUN_BYTES = TILE_ROWS * 8 + 64;
 
-/** Trees' records come first, then each tree's nodes, leaves and level sets. */
+const MASK = 0;
+const THRESHOLD = 2;
+const RUN = 4;
+const OTHERWISE = 5;
+const ABOVE = 6;
+const LEAF_VALUES = 7;
+const NODE_WORDS = 8;
+const SIGN_BIT = 1 << 31;
+
+/** The trees' records come first, then each tree's nodes and leaf values. */
 export interface PackedTrees {
   bytes: Uint8Array;
   /** The features that the trees use, in the order of the kernel's columns. */
   columns: number[];
+  tileBytes: number;
 }
 
-const levelSetBytes = (levels: number): number => 8 * ((levels >> 6) + 1);
-const roundUp = (bytes: number): number => 8 * Math.ceil(bytes / 8);
+/** A node tests 64 levels, so a split on more is a chain of nodes. */
+const nodesPerSplit = (feature: Feature): number =>
+  feature.kind === 'numeric' ? 1 : (feature.levels >> 6) + 1;
 
-function bytesOf(tree: Tree, features: Feature[]): number {
-  let bytes = (2 * tree.feature.length + 1) * NODE_BYTES + 8 * tree.leaves.length;
-  for (const index of tree.feature) {
-    const feature = features[index];
-    if (feature.kind === 'categorical') bytes += levelSetBytes(feature.levels);
-  }
-  return bytes;
+/** Keeps every node within one cache line. */
+const wholeNodes = (words: number): number => NODE_WORDS * Math.ceil(words / NODE_WORDS);
+
+function wordsOf(tree: Tree, features: Feature[]): number {
+  let nodes = tree.feature.length + 1;
+  for (let split = 0; split < tree.feature.length; split++)
+    nodes += nodesPerSplit(features[tree.feature[split]]);
+  return nodes * NODE_WORDS + wholeNodes(2 * tree.leaves.length);
 }
 
 class Packer {
-  readonly bytes: Uint8Array;
+  readonly words: Int32Array;
   readonly columns: number[] = [];
-  readonly #view: DataView;
+  tileBytes = 0;
+  readonly #doubles: Float64Array;
   readonly #features: Feature[];
-  readonly #columnOf: Int32Array;
+  /** Where each used feature's first run starts in a tile. */
+  readonly #runs: Int32Array;
   readonly #base: number;
   #used: number;
 
   constructor(trees: Tree[], features: Feature[], base: number) {
-    this.#used = roundUp(trees.length * TREE_BYTES);
-    this.bytes = new Uint8Array(trees.reduce((bytes, tree) => bytes + bytesOf(tree, features), this.#used));
-    this.#view = new DataView(this.bytes.buffer);
+    this.#used = wholeNodes((trees.length * TREE_BYTES) / 4);
+    this.words = new Int32Array(trees.reduce((words, tree) => words + wordsOf(tree, features), this.#used));
+    this.#doubles = new Float64Array(this.words.buffer);
     this.#features = features;
-    this.#columnOf = new Int32Array(features.length).fill(-1);
+    this.#runs = new Int32Array(features.length).fill(-1);
     this.#base = base;
   }
 
-  /** The children of split `i` are nodes `2i + 1` and `2i + 2`. */
+  /** Children are written before their parents, which can then point to them. */
   addTree(tree: Tree, index: number, outputs: number): void {
     const splits = tree.feature.length;
-    const leafBytes = 8 * (tree.output === undefined ? outputs : 1);
-    const root = this.#take((2 * splits + 1) * NODE_BYTES);
-    const leaves = this.#take(8 * tree.leaves.length);
-    const treeEnd = this.#used;
-    new Float64Array(this.bytes.buffer, leaves, tree.leaves.length).set(tree.leaves);
-
-    const nodeOf = new Uint32Array(splits).fill(root);
-    const depthOf = new Int32Array(splits);
-    let depth = 0;
-    if (splits === 0) this.#writeNode(root, Infinity, 0, root, leaves, 0);
-    for (let split = 0; split < splits; split++) {
-      const left = root + (2 * split + 1) * NODE_BYTES;
-      this.#writeSplit(nodeOf[split], tree, split, left);
-      depth = Math.max(depth, depthOf[split] + 1);
-      for (let side = 0; side < 2; side++) {
-        const child = side === 0 ? tree.left[split] : tree.right[split];
-        const node = left + side * NODE_BYTES;
-        if (child < 0) this.#writeNode(node, Infinity, 0, node, leaves + ~child * leafBytes, 0);
-        else {
-          nodeOf[child] = node;
-          depthOf[child] = depthOf[split] + 1;
-        }
-      }
+    const valuesPerLeaf = tree.output === undefined ? outputs : 1;
+    const values = this.#take(wholeNodes(2 * tree.leaves.length));
+    this.#doubles.set(tree.leaves, values / 2);
+    // Both are indexed by a child's number plus `origin`, as leaves' numbers are negative.
+    const origin = splits + 1;
+    const addresses = new Uint32Array(origin + splits);
+    const heights = new Int32Array(origin + splits);
+    for (let leaf = 0; leaf <= splits; leaf++) {
+      addresses[origin + ~leaf] = this.#addLeaf(values + 2 * leaf * valuesPerLeaf);
     }
-    const record = [this.#base + root, depth, tree.output ?? 0, leafBytes / 8, Number(this.#used > treeEnd)];
-    new Uint32Array(this.bytes.buffer, index * TREE_BYTES, record.length).set(record);
+    for (let split = splits - 1; split >= 0; split--) {
+      const left = origin + tree.left[split];
+      const right = origin + tree.right[split];
+      const feature = this.#features[tree.feature[split]];
+      addresses[origin + split] =
+        feature.kind === 'numeric'
+          ? this.#addThreshold(tree, split, addresses[left], addresses[right])
+          : this.#addLevelSet(tree, split, feature.levels, addresses[left], addresses[right]);
+      heights[origin + split] = nodesPerSplit(feature) + Math.max(heights[left], heights[right]);
+    }
+    const root = origin + (splits > 0 ? 0 : ~0);
+    this.words.set(
+      [addresses[root], heights[root], tree.output ?? 0, valuesPerLeaf],
+      (index * TREE_BYTES) / 4,
+    );
   }
 
-  #take(bytes: number): number {
-    this.#used += bytes;
-    return this.#used - bytes;
+  #take(words: number): number {
+    this.#used += words;
+    return this.#used - words;
   }
 
-  #writeSplit(node: number, tree: Tree, split: number, left: number): void {
-    const index = tree.feature[split];
-    const feature = this.#features[index];
-    if (this.#columnOf[index] < 0) this.#columnOf[index] = this.columns.push(index) - 1;
-    const run = 2 * this.#columnOf[index] * TILE_RUN_BYTES;
-    if (feature.kind === 'numeric') {
-      this.#writeNode(
-        node,
-        tree.threshold[split],
-        tree.missingLeft[split] ? run : run + TILE_RUN_BYTES,
-        left,
-        0,
-        0,
-      );
-      return;
-    }
-    // Bit 0 is for an unseen level. All go right until cleared.
-    const set = this.#take(levelSetBytes(feature.levels));
-    for (let at = set; at < this.#used; at++) this.bytes[at] = 0xff;
-    if (tree.missingLeft[split]) this.bytes[set] &= ~1;
-    for (const level of tree.leftLevels[tree.threshold[split]]) {
-      if (level < feature.levels) this.bytes[set + ((level + 1) >> 3)] &= ~(1 << ((level + 1) & 7));
-    }
-    this.#writeNode(node, Infinity, run, left, set, -1);
+  #addressOf(word: number): number {
+    return this.#base + 4 * word;
   }
 
-  #writeNode(
-    node: number,
-    threshold: number,
-    run: number,
-    left: number,
-    data: number,
-    codeMask: number,
-  ): void {
-    this.#view.setFloat64(node, threshold, true);
-    this.#view.setUint32(node + 8, run, true);
-    this.#view.setUint32(node + 12, this.#base + left, true);
-    this.#view.setUint32(node + 16, this.#base + data, true);
-    this.#view.setInt32(node + 20, codeMask, true);
+  #runOf(index: number): number {
+    if (this.#runs[index] < 0) {
+      const feature = this.#features[index];
+      this.columns.push(index);
+      this.#runs[index] = this.tileBytes;
+      this.tileBytes += RUN_BYTES * (feature.kind === 'numeric' ? 2 : nodesPerSplit(feature));
+    }
+    return this.#runs[index];
+  }
+
+  #addNode(run: number, above: number, otherwise: number): number {
+    const node = this.#take(NODE_WORDS);
+    this.words[node + RUN] = run;
+    this.words[node + ABOVE] = above;
+    this.words[node + OTHERWISE] = otherwise;
+    return node;
+  }
+
+  #addLeaf(values: number): number {
+    const itself = this.#addressOf(this.#used);
+    this.words[this.#addNode(0, itself, itself) + LEAF_VALUES] = this.#addressOf(values);
+    return itself;
+  }
+
+  #addThreshold(tree: Tree, split: number, left: number, right: number): number {
+    const { words } = this;
+    const run = this.#runOf(tree.feature[split]) + (tree.missingLeft[split] ? 0 : RUN_BYTES);
+    const node = this.#addNode(run, right, left);
+    words[node + MASK] = words[node + MASK + 1] = -1;
+    // The kernel's `sortKey`. Adding 0 turns -0 into 0.
+    this.#doubles[(node + THRESHOLD) / 2] = tree.threshold[split] + 0;
+    const sign = words[node + THRESHOLD + 1] >> 31;
+    words[node + THRESHOLD] ^= sign;
+    words[node + THRESHOLD + 1] ^= sign | SIGN_BIT;
+    return this.#addressOf(node);
+  }
+
+  #addLevelSet(tree: Tree, split: number, levels: number, left: number, right: number): number {
+    const run = this.#runOf(tree.feature[split]);
+    const first = this.#used;
+    const masks = first + MASK;
+    const count = (levels >> 6) + 1;
+    for (let word = 0; word < count; word++) {
+      const otherwise = word + 1 < count ? this.#addressOf(this.#used + NODE_WORDS) : right;
+      this.#addNode(run + word * RUN_BYTES, left, otherwise);
+    }
+    this.words[masks] = tree.missingLeft[split];
+    const leftLevels = tree.leftLevels[tree.threshold[split]];
+    for (let i = 0; i < leftLevels.length; i++) {
+      const bit = leftLevels[i] + 1;
+      if (bit <= levels) this.words[masks + (bit >> 6) * NODE_WORDS + ((bit >> 5) & 1)] |= 1 << (bit & 31);
+    }
+    return this.#addressOf(first);
   }
 }
 
@@ -126,5 +156,5 @@ class Packer {
 export function packTrees(trees: Tree[], outputs: number, features: Feature[], base: number): PackedTrees {
   const packer = new Packer(trees, features, base);
   for (const [index, tree] of trees.entries()) packer.addTree(tree, index, outputs);
-  return { bytes: packer.bytes, columns: packer.columns };
+  return { bytes: new Uint8Array(packer.words.buffer), columns: packer.columns, tileBytes: packer.tileBytes };
 }

@@ -1,7 +1,7 @@
 import type { FeatureMatrix } from '../../features/matrix.js';
 import type { Tree, TreeEnsemble } from '../fitted.js';
 import { type Engine, withEngine } from './engine.js';
-import { type PackedTrees, packTrees, TILE_ROWS, TILE_RUN_BYTES, TREE_BYTES } from './pack.js';
+import { type PackedTrees, packTrees, TILE_ROWS, TREE_BYTES } from './pack.js';
 import { rowsPerBatch, stageRows } from './staging.js';
 
 const SECONDS_PER_TREE_ROW = 5e-9;
@@ -9,8 +9,7 @@ const SECONDS_PER_TREE_ROW = 5e-9;
 /** Where the packed trees and their buffers lie, for as long as nobody else resets the engine. */
 interface Loaded {
   trees: number;
-  levels: number;
-  tiles: number;
+
   threads: number;
   columns: number[];
   stride: number;
@@ -36,22 +35,14 @@ export class LeafAdder {
       const outputs = this.#outputs;
       const threads = engine.threads(allowedThreads, matrix.rows * (end - first) * SECONDS_PER_TREE_ROW);
       const loaded = this.#load(engine, matrix, threads);
-      const { stride, values, tiles } = loaded;
+      const { stride, values } = loaded;
       const features = loaded.columns.map((index) => matrix.features[index]);
-      const trees = loaded.trees + first * TREE_BYTES;
-      engine.kernels.beginScoring(trees, end - first, outputs, features.length, loaded.levels);
+      engine.kernels.chooseTrees(loaded.trees + first * TREE_BYTES, end - first);
       for (let from = 0; from < matrix.rows; from += stride) {
         const to = Math.min(matrix.rows, from + stride);
         stageRows(features, from, to, values, stride);
         loaded.sums.set(sums.subarray(from * outputs, to * outputs));
-        engine.kernels.scoreBatch(
-          values.byteOffset,
-          stride,
-          to - from,
-          loaded.sums.byteOffset,
-          tiles,
-          threads,
-        );
+        engine.kernels.scoreBatch(values.byteOffset, stride, to - from, loaded.sums.byteOffset, threads);
         sums.set(loaded.sums.subarray(0, (to - from) * outputs), from * outputs);
       }
     });
@@ -62,11 +53,11 @@ export class LeafAdder {
     // The first allocation always has the same address, so the packed addresses stay right.
     engine.reset();
     this.#packed ??= packTrees(this.#trees, this.#outputs, features, engine.allocate(0, 0));
-    const { bytes, columns } = this.#packed;
+    const { bytes, columns, tileBytes } = this.#packed;
     engine.reset();
     const trees = engine.allocate(bytes.length, 1);
     const levels = engine.allocate(columns.length, 4);
-    const tiles = engine.allocate(threads * columns.length, 2 * TILE_RUN_BYTES);
+    const tiles = engine.allocate(threads, tileBytes);
     const stride = rowsPerBatch(columns.length + this.#outputs);
     const doubles = (count: number): Float64Array => engine.doubles(engine.allocate(count, 8), count);
     const values = doubles(stride * columns.length);
@@ -75,7 +66,8 @@ export class LeafAdder {
     new Int32Array(engine.memory.buffer, levels).set(
       columns.map((index) => (features[index].kind === 'categorical' ? features[index].levels : 0)),
     );
-    this.#loaded = { trees, levels, tiles, threads, columns, stride, values, sums };
+    engine.kernels.beginScoring(this.#outputs, columns.length, levels, tiles, tileBytes);
+    this.#loaded = { trees, threads, columns, stride, values, sums };
     engine.owner = this.#loaded;
     return this.#loaded;
   }

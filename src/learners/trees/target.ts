@@ -1,7 +1,9 @@
 // The kernels sum targets as integers. Centring and scaling them first keeps those sums fine at any scale.
 import type { Numbers } from '../../features/matrix.js';
+import { spreadRows } from './sample.js';
 
 const SAMPLE_ROWS = 1000;
+const MIN_DEVIATIONS = 10;
 const MAX_EXPONENT = 1000;
 /** A narrow cell has at least this many bits for its sum and its row count together. */
 const NARROW_BITS = 56;
@@ -36,12 +38,12 @@ export function measureTarget(target: Numbers): TargetScale {
   const rows = target.length;
   const exponent = Math.ceil(Math.log2(largestSize(target) || 1));
   const scale = 2 ** Math.max(-MAX_EXPONENT, Math.min(MAX_EXPONENT, exponent));
-  const sample = new Float64Array(Math.min(rows, SAMPLE_ROWS)).map(
-    (_, i, { length }) => target[Math.floor((i * rows) / length)],
-  );
+  const sample = Float64Array.from(spreadRows(rows, SAMPLE_ROWS, 0), (row) => target[row]);
   const centre = medianOf(sample);
   const shift = centre / scale;
-  const typical = medianOf(sample.map((value) => Math.abs(value / scale - shift)).filter((size) => size > 0));
+  const deviations = sample.map((value) => Math.abs(value / scale - shift)).filter((size) => size > 0);
+  // A sample of a nearly constant target cannot tell ordinary rows from outliers.
+  const typical = deviations.length < MIN_DEVIATIONS ? 0 : medianOf(deviations);
 
   let total = 0;
   let sizes = 0;

@@ -1,18 +1,12 @@
 // Spark's rule for the candidate thresholds of a numeric feature.
 import type { Numbers } from '../../features/matrix.js';
-import { uniform } from '../../support/random.js';
+import { spreadRows } from './sample.js';
 
 const MIN_SAMPLE = 10_000;
 
-/** The rows that thresholds are taken from: all, or one at random from each of many equal runs. */
+/** The rows that thresholds are taken from. */
 export function sampleRows(rows: number, bins: number, key: number): Int32Array {
-  const sample = new Int32Array(Math.min(rows, Math.max(bins * bins, MIN_SAMPLE)));
-  for (let i = 0, start = 0; i < sample.length; i++) {
-    const end = Math.floor(((i + 1) * rows) / sample.length);
-    sample[i] = start + Math.floor(uniform(key, i) * (end - start));
-    start = end;
-  }
-  return sample;
+  return spreadRows(rows, Math.max(bins * bins, MIN_SAMPLE), key);
 }
 
 function sortedSample(values: Numbers, rows: Int32Array): Float64Array {
