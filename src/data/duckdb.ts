@@ -54,8 +54,9 @@ async function start(access: SourceAccess): Promise<Database> {
     "Calendar = 'gregorian'",
     // This cache trusts modification times, and grows with the source.
     'enable_external_file_cache = false',
-    // This optimizer lifts shared work out of TRY(), and one bad row then fails the whole query.
-    "disabled_optimizers = 'common_subexpressions'",
+    // The first lifts shared work out of TRY(), so that one bad row fails the whole query.
+    // The second turns a long IN list into a join, which gives the rows in another order.
+    "disabled_optimizers = 'common_subexpressions,in_clause'",
     ...(access.allow
       ? [`allowed_directories = ${readableFolders(access)}`, 'enable_external_access = false']
       : []),

@@ -24,7 +24,7 @@ export interface Expression {
 }
 
 /** How many nodes an expression may have once DuckDB has expanded it. */
-const MOST_NODES = 20_000;
+const MOST_NODES = 200_000;
 /** How many times longer than its input a text result may be. A constant counts one for each `UNIT` characters. */
 const MOST_GROWTH = 256;
 const UNIT = 32;

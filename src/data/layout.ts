@@ -1,5 +1,6 @@
 // Makes one table of a source's shards. Pure: it looks at profiles, never at files.
 import { fieldError, InputError } from '../support/errors.js';
+import { fingerprint } from '../support/hash.js';
 import { suggest } from '../support/suggest.js';
 import type { Warning } from '../support/warning.js';
 import { checkColumnCount, someOf } from './faults.js';
@@ -59,7 +60,9 @@ function planOf({ passedOver: _, ...shard }: Shard, profile: ShardProfile, sourc
   const { rows, format, firstRow } = profile;
   const { schema, encoding, delimiter, headerRow, sheet, nullValues } = source;
   const options = format === 'parquet' ? undefined : { encoding, delimiter, headerRow, sheet, nullValues };
-  return { shard, rows, format, firstRow, options, schema, columns: [], supplies: [] };
+  const shape =
+    format === 'parquet' ? fingerprint(profile.fields.map(({ name, type }) => [name, type])) : undefined;
+  return { shard, rows, format, firstRow, shape, options, schema, columns: [], supplies: [] };
 }
 
 function findTimeColumn(columns: Column[], source: Source): string | undefined {

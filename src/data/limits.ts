@@ -15,7 +15,8 @@ export const DATA_LIMITS = {
   /** A workbook and its shared strings are held in memory. */
   workbookBytes: 256 * MIB,
   footerBytes: 128 * MIB,
-  expressionLength: 10_000,
+  /** Well above a spec's own limit, since a run joins all its filters into one expression. */
+  expressionLength: 100_000,
 } as const;
 
 export function mebibytes(bytes: number): string {

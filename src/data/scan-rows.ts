@@ -71,7 +71,8 @@ function joinBatches(
     as === 'number' ? new Float64Array(rows) : { codes: new Int32Array(rows), dictionary: [] },
   );
   for (let index = 0, start = 0; index < result.chunkCount; index++) {
-    const batch = toBatch(result.getChunk(index).chunk);
+    const { chunk, rowCount } = result.getChunk(index);
+    const batch = toBatch({ chunk, start: 0, end: rowCount });
     for (const [at, part] of batch.vectors.entries()) {
       const whole = vectors[at];
       if ('codes' in whole && 'codes' in part) {

@@ -1,61 +1,84 @@
-import type { DuckDBDataChunk } from '@duckdb/node-api';
-import { type Connection, connect } from './duckdb.js';
+import { connect } from './duckdb.js';
 import { BrokenShardError } from './faults.js';
 import { Scratch } from './files/open.js';
 import { narrowPlan } from './layout.js';
-import { compileProjection, pruneProjection } from './projection.js';
+import { readParquetSql } from './parquet/local-copy.js';
+import { type CompiledProjection, compileProjection, pruneProjection } from './projection.js';
 import { blameShard, piecesOf, relationSql } from './relation.js';
-import type { ColumnBatch, Projection, ShardPlan, SourceAccess } from './types.js';
+import { type Slice, scanShared } from './shared-scan.js';
+import type { ColumnBatch, Piece, Projection, ShardPlan, SourceAccess } from './types.js';
 import { batchReader } from './vectors.js';
 
-/** Up to this many values, a result is taken whole, which saves a trip to DuckDB's thread for each chunk. */
+/** A parquet file with up to this many values is read whole. A larger one streams. */
 const MOST_VALUES_AT_ONCE = 2 ** 20;
 
-async function* chunksOf(
-  connection: Connection,
+async function* streamed(
   sql: string,
-  isSmall: boolean,
-): AsyncIterable<DuckDBDataChunk> {
-  if (!isSmall) return yield* await connection.stream(sql);
-  const result = await connection.run(sql);
-  for (let index = 0; index < result.chunkCount; index++) yield result.getChunk(index);
+  plan: ShardPlan,
+  expectedRows: number,
+  access: SourceAccess,
+): AsyncIterable<Slice> {
+  const connection = await connect(access);
+  let rows = 0;
+  try {
+    for await (const { chunk, rowCount } of await connection.stream(sql)) {
+      rows += rowCount;
+      yield { chunk, start: 0, end: rowCount };
+    }
+    // A stream that fails part-way just ends. Running the query to its end brings out the cause.
+    if (rows !== expectedRows) await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${sql})`);
+  } catch (error) {
+    throw blameShard(error, plan);
+  } finally {
+    connection.closeSync();
+  }
+  if (rows !== expectedRows)
+    throw new BrokenShardError(plan.shard.name, `${rows} of its ${expectedRows} rows could be read`);
 }
 
-/** Every row of a shard, in the file's order. Only the columns that the outputs need are read. */
+async function slicesOf(
+  { from, rows, wholeFile: file }: Piece,
+  plan: ShardPlan,
+  compiled: CompiledProjection,
+  access: SourceAccess,
+): Promise<Iterable<Slice> | AsyncIterable<Slice>> {
+  const sqlOver = (relation: string): string => compiled.sql(relationSql(plan, relation));
+  const columns = compiled.outputs.length;
+  if (file && rows * columns <= MOST_VALUES_AT_ONCE) {
+    const key = JSON.stringify([plan.shape, sqlOver(''), access.allow, access.tempFolder]);
+    const slices = await scanShared({
+      key,
+      sql: (files) => sqlOver(readParquetSql(files)),
+      file,
+      rows,
+      columns,
+      access,
+    });
+    if (slices) return slices;
+  }
+  return streamed(sqlOver(from), plan, rows, access);
+}
+
+/**
+ * Every row of a shard, in the file's order. Only the columns that the outputs need are read.
+ * Small shards are read faster several at once than one after another.
+ */
 export async function* scanShard(
   plan: ShardPlan,
   projection: Projection,
   access: SourceAccess,
 ): AsyncIterable<ColumnBatch> {
   if (plan.rows === 0) return;
-  const connection = await connect(access);
+  const compiled = await compileProjection(plan.columns, (await pruneProjection(projection)).projection);
+  const narrow = narrowPlan(plan, compiled.needed);
+  const toBatch = batchReader(compiled.vectorTypes, plan.rows);
   const scratch = new Scratch(access);
   try {
-    const compiled = await compileProjection(plan.columns, (await pruneProjection(projection)).projection);
-    const narrow = narrowPlan(plan, compiled.needed);
-    const toBatch = batchReader(compiled.vectorTypes, Number.POSITIVE_INFINITY);
     for await (const piece of piecesOf(narrow, access, scratch)) {
-      const sql = compiled.sql(relationSql(narrow, piece.from));
-      const isSmall = piece.rows * projection.outputs.length <= MOST_VALUES_AT_ONCE;
-      let rows = 0;
-      try {
-        for await (const { chunk } of chunksOf(connection, sql, isSmall)) {
-          const batch = toBatch(chunk);
-          rows += batch.rows;
-          yield batch;
-        }
-        // A stream that fails part-way just ends. Running the query to its end brings out the cause.
-        if (rows !== piece.rows) await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${sql})`);
-      } catch (error) {
-        throw blameShard(error, plan);
-      }
-      if (rows !== piece.rows) {
-        throw new BrokenShardError(plan.shard.name, `${rows} of its ${piece.rows} rows could be read`);
-      }
+      for await (const slice of await slicesOf(piece, narrow, compiled, access)) yield toBatch(slice);
       await scratch.clear();
     }
   } finally {
-    connection.closeSync();
     await scratch.clear();
   }
 }

@@ -28,6 +28,7 @@ export interface Shard {
    * with a suffix for each later part of a split file. So a copy, a move or another format samples the same rows.
    */
   identity: string;
+  /** The size of the whole file, for a part too. */
   bytes: number;
   /** Changes whenever the content does. */
   version: string;
@@ -107,6 +108,8 @@ export interface ShardPlan {
   rows: number;
   format: Format;
   firstRow?: number;
+  /** Equal for parquet files whose fields have the same names and types. */
+  shape?: string;
   options?: TextOptions;
   schema?: Source['schema'];
   /** The table's stored columns, before the schema derives any. One with no supply reads as null. */

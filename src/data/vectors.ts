@@ -1,7 +1,8 @@
 // Copies DuckDB's vectors into typed arrays straight from their memory. Asking for each value is far slower.
-import type { DataChunk, Vector } from '@duckdb/node-bindings';
+import type { Vector } from '@duckdb/node-bindings';
 import { duckdbBindings } from './duckdb.js';
 import type { VectorType } from './projection.js';
+import type { Slice } from './shared-scan.js';
 import type { CategoryVector, ColumnBatch } from './types.js';
 
 /** A DuckDB string is four words: its length, then either its bytes or a prefix and a pointer. */
@@ -17,30 +18,34 @@ function categoryOf(text: string): string {
   return /^-?(?:0|[1-9]\d*)\.0+$/.test(trimmed) ? trimmed.replace(/\.0+$/, '').replace(/^-0$/, '0') : trimmed;
 }
 
-function wordsOf(vector: Vector, count: number): Int32Array {
-  const bytes = duckdbBindings().vector_get_data(vector, count * 4);
-  return new Int32Array(bytes.buffer, bytes.byteOffset, count);
+/** Some rows of one vector. */
+interface Span {
+  vector: Vector;
+  start: number;
+  rows: number;
+  /** A bit for each row of the whole vector, set unless it is null. Null itself when no row is. */
+  validity: Uint8Array | null;
 }
 
-function doublesOf(vector: Vector, rows: number): Float64Array {
-  const bytes = duckdbBindings().vector_get_data(vector, rows * 8);
-  return new Float64Array(bytes.buffer, bytes.byteOffset, rows);
+function wordsOf({ vector, start, rows }: Span, wordsInRow: number): Int32Array {
+  const bytes = duckdbBindings().vector_get_data(vector, 4 * wordsInRow * (start + rows));
+  return new Int32Array(bytes.buffer, bytes.byteOffset + 4 * wordsInRow * start, wordsInRow * rows);
 }
 
-/** A bit for each row, set unless it is null. Null itself when no row is. */
-function validityOf(vector: Vector, rows: number): Uint8Array | null {
-  return duckdbBindings().vector_get_validity(vector, Math.ceil(rows / 64) * 8);
+function doublesOf(span: Span): Float64Array {
+  const { buffer, byteOffset } = wordsOf(span, 2);
+  return new Float64Array(buffer, byteOffset, span.rows);
 }
 
 const isNull = (validity: Uint8Array | null, row: number): boolean =>
   validity !== null && (validity[row >> 3] & (1 << (row & 7))) === 0;
 
-function readNumbers(vector: Vector, rows: number, into: Float64Array): Float64Array {
-  const values = doublesOf(vector, rows);
-  const validity = validityOf(vector, rows);
+function readNumbers(span: Span, into: Float64Array): Float64Array {
+  const { start, rows, validity } = span;
+  const values = doublesOf(span);
   for (let row = 0; row < rows; row++) {
     const value = values[row];
-    into[row] = Number.isFinite(value) && !isNull(validity, row) ? value : Number.NaN;
+    into[row] = Number.isFinite(value) && !isNull(validity, start + row) ? value : Number.NaN;
   }
   return into.subarray(0, rows);
 }
@@ -62,11 +67,11 @@ class CategoryReader {
     this.cache = new Int32Array(6 << this.cacheBits);
   }
 
-  read(vector: Vector, rows: number, type: VectorType): CategoryVector {
-    if (type === 'text-category') this.readTexts(vector, rows);
-    else if (type === 'integer-category') this.readIntegers(vector, rows);
-    else this.readDoubles(vector, rows);
-    return { codes: this.codes.subarray(0, rows), dictionary: this.dictionary };
+  read(span: Span, type: VectorType): CategoryVector {
+    if (type === 'text-category') this.readTexts(span);
+    else if (type === 'integer-category') this.readIntegers(span);
+    else this.readDoubles(span);
+    return { codes: this.codes.subarray(0, span.rows), dictionary: this.dictionary };
   }
 
   private intern(text: string): number {
@@ -79,12 +84,13 @@ class CategoryReader {
     return code;
   }
 
-  private readDoubles(vector: Vector, rows: number): void {
-    const values = doublesOf(vector, rows);
-    const validity = validityOf(vector, rows);
+  private readDoubles(span: Span): void {
+    const values = doublesOf(span);
+    const { start, rows, validity } = span;
     for (let row = 0; row < rows; row++) {
       const value = values[row];
-      let code = isNull(validity, row) || !Number.isFinite(value) ? MISSING : this.codeOfNumber.get(value);
+      let code =
+        isNull(validity, start + row) || !Number.isFinite(value) ? MISSING : this.codeOfNumber.get(value);
       if (code === undefined) {
         code = this.intern(String(value));
         this.codeOfNumber.set(value, code);
@@ -93,14 +99,14 @@ class CategoryReader {
     }
   }
 
-  private readIntegers(vector: Vector, rows: number): void {
+  private readIntegers(span: Span): void {
     const { codes, codeOfSmall } = this;
-    const words = wordsOf(vector, rows * 2);
-    const validity = validityOf(vector, rows);
+    const words = wordsOf(span, 2);
+    const { start, rows, validity } = span;
     for (let row = 0; row < rows; row++) {
       const low = words[2 * row] >>> 0;
       const high = words[2 * row + 1];
-      if (isNull(validity, row)) {
+      if (isNull(validity, start + row)) {
         codes[row] = MISSING;
       } else if (high === 0 && low < SMALL_INTEGERS) {
         if (codeOfSmall[low] === UNKNOWN) codeOfSmall[low] = this.intern(String(low));
@@ -111,13 +117,13 @@ class CategoryReader {
     }
   }
 
-  private readTexts(vector: Vector, rows: number): void {
+  private readTexts(span: Span): void {
     const { codes, cache } = this;
-    const words = wordsOf(vector, rows * STRING_WORDS);
-    const validity = validityOf(vector, rows);
+    const words = wordsOf(span, STRING_WORDS);
+    const { start, rows, validity } = span;
     const chunk = ++this.chunk;
     for (let row = 0, at = 0; row < rows; row++, at += STRING_WORDS) {
-      if (isNull(validity, row)) {
+      if (isNull(validity, start + row)) {
         codes[row] = MISSING;
         continue;
       }
@@ -149,23 +155,23 @@ function decodeString(words: Int32Array, at: number): string {
 }
 
 /** Turns the chunks of one scan into batches. A batch is overwritten by the next. */
-export function batchReader(
-  types: readonly VectorType[],
-  mostRows: number,
-): (chunk: DataChunk) => ColumnBatch {
-  const { data_chunk_get_size, data_chunk_get_vector, vector_size } = duckdbBindings();
+export function batchReader(types: readonly VectorType[], mostRows: number): (slice: Slice) => ColumnBatch {
+  const { data_chunk_get_vector, vector_get_validity, vector_size } = duckdbBindings();
   const capacity = Math.min(mostRows, vector_size());
   const readers = types.map((type) =>
     type === 'number' ? new Float64Array(capacity) : new CategoryReader(capacity),
   );
-  return (chunk) => {
-    const rows = data_chunk_get_size(chunk);
+  return ({ chunk, start, end }) => {
     const vectors = readers.map((reader, at) => {
       const vector = data_chunk_get_vector(chunk, at);
-      return reader instanceof CategoryReader
-        ? reader.read(vector, rows, types[at])
-        : readNumbers(vector, rows, reader);
+      const span = {
+        vector,
+        start,
+        rows: end - start,
+        validity: vector_get_validity(vector, 8 * Math.ceil(end / 64)),
+      };
+      return reader instanceof CategoryReader ? reader.read(span, types[at]) : readNumbers(span, reader);
     });
-    return { rows, vectors };
+    return { rows: end - start, vectors };
   };
 }

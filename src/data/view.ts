@@ -67,9 +67,6 @@ export async function withDataView<Result>(
   const signed = withSecretOf(table.source.path, access);
   const hasWindow = table.source.from !== undefined || table.source.to !== undefined;
   const read = hasWindow && table.timeColumn ? [...needed, table.timeColumn] : needed;
-  const schemas = new Map(
-    table.shards.map(({ uri }, at) => [uri, table.profiles[at].fields.map(({ name, type }) => [name, type])]),
-  );
   const scratch = new Scratch(access);
 
   async function partsOf(whole: ShardPlan): Promise<Part[]> {
@@ -79,7 +76,7 @@ export async function withDataView<Result>(
       parts.push({
         plan,
         piece,
-        shape: piece.wholeFile && JSON.stringify([schemas.get(plan.shard.uri), plan.supplies]),
+        shape: piece.wholeFile && JSON.stringify([plan.shape, plan.supplies]),
       });
     }
     return parts;

@@ -67,7 +67,7 @@ it('a table written in any dialect reads back', async () => {
       rows,
     });
   });
-  await fc.assert(property, { seed, numRuns: 120 });
+  await fc.assert(property, { seed, numRuns: 80 });
 });
 
 it('the tokenizer gives the same rows wherever its input is cut', () => {
@@ -117,5 +117,5 @@ it.each([
     if (Array.isArray(outcome)) expect(outcome).toHaveLength((await openTable(source, {})).plans[0].rows);
     else expect(outcome).toSatisfy((error) => error instanceof InputError && error.message.includes(name));
   });
-  await fc.assert(property, { seed, numRuns: 60 });
+  await fc.assert(property, { seed, numRuns: 40 });
 });

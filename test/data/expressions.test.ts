@@ -91,7 +91,7 @@ it.each(
     nest(40, (inner) => `(${inner} BETWEEN true AND true)`),
     nest(40, (inner) => `CASE ${inner} WHEN 1 THEN 1 WHEN 2 THEN 2 END`),
     nest(1200, (inner) => `-(${inner})`),
-    'a+'.repeat(6000),
+    'a+'.repeat(60_000),
   ].map((sql) => [sql.slice(0, 40), sql]),
 )('refuses %s', async (_, sql) => {
   await expect(checkExpression(sql)).rejects.toMatchObject({ name: 'InputError', code: 'bad-expression' });

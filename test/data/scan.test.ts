@@ -49,6 +49,52 @@ describe('scanShard', () => {
     }
   });
 
+  it('gives small shards their own rows when they are scanned at once, and blames only a bad one', async () => {
+    const part = (first, rows) =>
+      parquet(
+        `SELECT ${first} + range n, nullif('category number ' || n % 5, 'category number 0') t, n::VARCHAR digits FROM range(${rows})`,
+      );
+    const sizes = [1, 3000, 77, 2048, 5];
+    const files = Object.fromEntries(sizes.map((rows, at) => [`${at}.parquet`, part(10_000 * at, rows)]));
+    const path = await folderOf({
+      ...files,
+      'bad.parquet': parquet("SELECT 1::BIGINT n, 't' t, 'x' digits"),
+    });
+    const { plans } = await openTable({ path, types: { digits: 'integer' } }, {});
+    for (const [threads, together] of [
+      [1, plans.slice(0, -1)],
+      [2, plans.slice(0, -1)],
+      [2, plans],
+    ]) {
+      const scans = together.map((plan) =>
+        scan({ plans: [plan] }, [number('digits'), category('t')], {}, { threads }).catch(String),
+      );
+      const results = await Promise.all(scans);
+      for (const [at, rows] of sizes.entries()) {
+        const numbers = Array.from({ length: rows }, (_, row) => 10_000 * at + row);
+        expect(results[at]).toEqual([
+          numbers,
+          numbers.map((n) => (n % 5 ? `category number ${n % 5}` : null)),
+        ]);
+      }
+      if (together === plans) expect(results.at(-1)).toContain('bad.parquet has a value');
+    }
+  });
+
+  it('keeps the order of rows under a long IN list', async () => {
+    const path = await fileOf(
+      'a.parquet',
+      parquet('SELECT range n FROM range(20500)', ', ROW_GROUP_SIZE 2048'),
+    );
+    const [numbers] = await scan(
+      { path },
+      [number('n'), number('n IN (1, 3, 5, 7, 9, 11, 13, 15)')],
+      {},
+      { threads: 2 },
+    );
+    expect(numbers).toEqual([...Array(20500).keys()]);
+  });
+
   it('gives null for a row on which an expression fails, however often it is repeated', async () => {
     const path = await fileOf('a.csv', 't,n\n2,0\nx,1\n');
     const outputs = [number('t::INT + 1'), number('(t::INT + 1) * 2'), number('ln(n)'), number('ratio > 0')];
