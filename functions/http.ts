@@ -19,6 +19,7 @@ export function registerHttp(services: Services, routePrefix: string): void {
       ...(await services.host()),
       basePath,
       launch: (runId) => startPipeline(df.getClient(current()), 'run', runId),
+      launchScoring: (runId) => startPipeline(df.getClient(current()), 'scoring', runId),
       logError: (message) => current().error(message),
     });
   });

@@ -1,7 +1,6 @@
 // A pipeline records its own end. This records the end of a run whose orchestration could not.
 import type { DurableOrchestrationStatus } from 'durable-functions';
 import type { RunRecord } from '../src/runs/record.js';
-import type { RunBook } from '../src/runs/run-book.js';
 import { type Failure, redact } from '../src/support/errors.js';
 import { findInstance, type InstanceClient } from './instances.js';
 
@@ -10,13 +9,17 @@ const LAUNCH_MS = 5 * 60_000;
 const PAGE = 1000;
 const REMEDY = 'Start it again: its finished tasks will be reused.';
 
+type Run = Pick<RunRecord, 'runId' | 'status' | 'createdAt' | 'owner' | 'error'>;
+
+/** The records of one pipeline's runs, such as trainings or scorings. */
+interface Book {
+  list(page: { after?: string; limit: number }): Promise<Run[]>;
+  fail(runId: string, failure: Failure): Promise<Run>;
+}
+
 /** Returns the runs that it closed. */
-export async function reconcileRuns(
-  runs: RunBook,
-  client: InstanceClient,
-  now = new Date(),
-): Promise<RunRecord[]> {
-  const closed: RunRecord[] = [];
+export async function reconcileRuns(runs: Book, client: InstanceClient, now = new Date()): Promise<Run[]> {
+  const closed: Run[] = [];
   for await (const run of durableRunsInProgress(runs)) {
     const instance = await findInstance(client, run.runId);
     const failure = instance ? failureOfInstance(instance) : failureOfMissing(run, now);
@@ -28,8 +31,8 @@ export async function reconcileRuns(
   return closed;
 }
 
-async function* durableRunsInProgress(runs: RunBook): AsyncGenerator<RunRecord> {
-  let page: RunRecord[] = [];
+async function* durableRunsInProgress(runs: Book): AsyncGenerator<Run> {
+  let page: Run[] = [];
   do {
     page = await runs.list({ after: page.at(-1)?.runId, limit: PAGE });
     yield* page.filter((run) => run.status === 'running' && !run.owner);
@@ -55,7 +58,7 @@ function failureOfInstance({ runtimeStatus, output }: DurableOrchestrationStatus
   }
 }
 
-function failureOfMissing({ createdAt }: RunRecord, now: Date): Failure | undefined {
+function failureOfMissing({ createdAt }: Run, now: Date): Failure | undefined {
   if (now.getTime() - Date.parse(createdAt) < LAUNCH_MS) return undefined;
   return failure(
     'orchestration-missing',

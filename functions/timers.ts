@@ -1,5 +1,7 @@
 import { app, type InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
+import { ScoringBook } from '../src/pipeline/scoring/book.js';
+import { RunBook } from '../src/runs/run-book.js';
 import { messageOf } from '../src/support/errors.js';
 import { startPipeline } from './instances.js';
 import { reconcileRuns } from './reconcile.js';
@@ -11,10 +13,11 @@ const EVERY_FIVE_MINUTES = '0 */5 * * * *';
 
 export function registerTimers(services: Services, settings: AppSettings): void {
   async function reconcile(context: InvocationContext): Promise<void> {
-    const { RunBook } = await import('../src/runs/run-book.js');
     const { store } = await services.host();
-    for (const { runId, error } of await reconcileRuns(new RunBook(store), df.getClient(context))) {
-      context.warn(`Run ${runId} is now recorded as failed: ${error?.message}`);
+    for (const book of [new RunBook(store), new ScoringBook(store)]) {
+      for (const { runId, error } of await reconcileRuns(book, df.getClient(context))) {
+        context.warn(`Run ${runId} is now recorded as failed: ${error?.message}`);
+      }
     }
   }
 

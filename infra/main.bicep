@@ -31,6 +31,7 @@ param maximumInstanceCount int = 100
 param alwaysReadyInstances int = 0
 
 @description('URL prefixes that a spec may read, separated by commas. Empty for Open Datasets and the data container.')
+@secure() // An entry may carry a SAS token.
 param allowedSources string = ''
 
 @description('How many runs may be in progress at once.')

@@ -9,6 +9,7 @@ param packageContainerUrl string
 param instanceMemoryMB int
 param maximumInstanceCount int
 param alwaysReadyInstances int
+@secure()
 param fanfoldSettings object
 
 resource insights 'Microsoft.Insights/components@2020-02-02' existing = {
