@@ -15,13 +15,13 @@ export const MAX_REPORT_BYTES = 2_000_000;
 
 /**
  * A report takes the first of these that keeps it under the limit. Every name and message is clipped,
- * so the last one fits whatever the run.
+ * so the last one fits any run that a spec's limits allow.
  */
 export const ALLOWANCES: Allowance[] = [
   { experiments: 8, parameterPlots: 12, points: 1000, rows: 3000, specCharacters: 200_000 },
   { experiments: 12, parameterPlots: 6, points: 400, rows: 100, specCharacters: 100_000 },
   { experiments: 20, parameterPlots: 2, points: 120, rows: 24, specCharacters: 50_000 },
-  { experiments: 8, parameterPlots: 2, points: 120, rows: 20, specCharacters: 20_000 },
+  { experiments: 4, parameterPlots: 2, points: 120, rows: 20, specCharacters: 20_000 },
 ];
 
 /** At most `count` of the items, evenly spread, with the first and the last. */

@@ -1,5 +1,7 @@
+// What both pages put first: the best candidates, the gravest warnings, and one score for each model.
 import { higherIsBetter } from '../metrics/scores.js';
 import type { CandidateResult, ExperimentResult } from '../runs/result.js';
+import type { Warning } from '../support/warning.js';
 
 export interface Ranked extends CandidateResult {
   rank: number;
@@ -21,6 +23,12 @@ export function rankCandidates({ candidates, metric, best }: ExperimentResult): 
     }))
     .sort((a, b) => tier(a) - tier(b) || sign * ((a.mean ?? 0) - (b.mean ?? 0)))
     .map((candidate, index) => ({ ...candidate, rank: index + 1 }));
+}
+
+export const isLeak = (warning: Warning): boolean => warning.code === 'leakage';
+
+export function leaksFirst(warnings: Warning[]): Warning[] {
+  return warnings.toSorted((a, b) => Number(isLeak(b)) - Number(isLeak(a)));
 }
 
 export const NOT_SCORED = 'Not scored: neither a holdout nor folds gave it a score.';

@@ -4,7 +4,7 @@ import type { RunResult } from '../runs/result.js';
 import { counted } from '../support/format.js';
 import { ALLOWANCES, type Allowance, MAX_REPORT_BYTES } from './allowance.js';
 import { clip, formatSeconds } from './format.js';
-import { code, type Html, htmlDocument, leftOut, pageAsset } from './html.js';
+import { code, type Html, htmlDocument, pageAsset } from './html.js';
 import { dataSection } from './sections/data.js';
 import { modelSection } from './sections/model.js';
 import { retrainingSection } from './sections/retraining.js';
@@ -64,7 +64,7 @@ ${shown.map(({ name }, index) => html`<a href="#experiment-${index}">${clip(name
 ${verdictSection(result, details, allowance)}
 ${dataSection(result, details, allowance)}
 ${experiments}
-${leftOut(result.experiments.length - shown.length)}
+${shown.length < result.experiments.length && html`<p class="note">The other experiments have a verdict only, to keep this file small.</p>`}
 ${runSection(result, details, allowance)}
 </main>`;
 }

@@ -181,7 +181,17 @@ describe('the leaderboard', () => {
   });
 });
 
-describe('a scheduled run', () => {
+describe('retraining', () => {
+  it('folds the drift plot away when nothing drifted, and does not magnify its noise', async () => {
+    const { texts, figure } = await open({ classes: [0] }, ({ result }) => {
+      const drift = [{ column: 'fare', psi: 0.0004, drifted: false }];
+      Object.assign(result.experiments[0], { promotion: undefined, drift });
+    });
+    const plot = figure('Drift of each feature');
+    expect(plot.closest('details')).not.toBeNull();
+    expect(texts('[aria-label="x-axis tick label"] text', plot).at(-1)).toBe('0.25');
+  });
+
   it('shows the decision with its figures, and what drifted', async () => {
     const { texts } = await open({ classes: [0] }, ({ result }) => {
       Object.assign(result.experiments[0].promotion ?? {}, {
@@ -191,9 +201,12 @@ describe('a scheduled run', () => {
     });
     expect(texts('h3')).toContain('Not promoted to production');
     expect(texts('p')).toEqual(
-      expect.arrayContaining(['It won by too little.', '1 of 6 features drifted from the training data.']),
+      expect.arrayContaining([
+        'It won by too little.',
+        'In the held-out rows, 1 of 6 features drifted from the rows that trained version 2.',
+      ]),
     );
-    expect(texts('#experiment-0 .facts dd').slice(-4)).toEqual(['0.4700', '0.5200', '0.01', '1,234']);
+    expect(texts('#experiment-0 .facts dd').slice(-4)).toEqual(['0.4700', '0.5200', '1%', '1,234']);
   });
 });
 
@@ -221,10 +234,12 @@ describe('the file', () => {
     [
       'names that are long, and longer once escaped',
       { ...large, classes: new Array(20).fill(8), warnings: 500, named: (name) => name + '"'.repeat(500) },
-      8,
+      4,
     ],
   ])('stays under 2 MB with %s', async (_, shape, sections) => {
     const { result, details } = syntheticRun(shape);
+    for (const each of result.experiments) each.inferred = new Array(8).fill(each.inferred[0]);
+    details.plots.push(...details.plots);
     const page = await renderReport(result, details);
     expect(Buffer.byteLength(page)).toBeLessThan(2_000_000);
     expect(page.match(/class="card"/g)).toHaveLength(result.experiments.length);

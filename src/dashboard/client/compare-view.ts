@@ -66,15 +66,15 @@ function experimentTable(pair: Pair): TemplateResult {
     <p>${judgement(pair)}</p>
     <table class="sides">${SIDES}<tbody>
       ${row('Model', ({ model }) => html`<a href=${linkTo('models', model.name)}>${model.name}@${model.version}</a>`)}
+      ${[...metrics].map((metric) => row(metricLabel(metric), ({ holdout }) => formatScore(holdout[metric])))}
+      ${row('Baseline', (each) => `${metricLabel(each.metric)} ${formatScore(headlineScore(each).baseline)}`)}
+      ${row('Across folds', ({ metric, candidates, best }) => `${metricLabel(metric)} ${formatScore(candidates[best.index].mean)}`)}
       ${row('Target', ({ target }) => target)}
       ${row('Features', ({ numeric, categorical }) => [...numeric, ...categorical].join(', '))}
       ${row('Learner', ({ best }) => best.learner)}
       ${row('Parameters', ({ best }) => describeParams(best.params))}
       ${row('Training rows', ({ rows }) => formatCount(rows.train))}
       ${row('Holdout rows', ({ rows }) => formatCount(rows.holdout))}
-      ${row('Across folds', ({ metric, candidates, best }) => `${metricLabel(metric)} ${formatScore(candidates[best.index].mean)}`)}
-      ${row('Baseline', (each) => `${metricLabel(each.metric)} ${formatScore(headlineScore(each).baseline)}`)}
-      ${[...metrics].map((metric) => row(metricLabel(metric), ({ holdout }) => formatScore(holdout[metric])))}
     </tbody></table>`;
 }
 
@@ -95,8 +95,7 @@ function judgement([a, b]: Pair): string {
   ].join(' ');
 }
 
-/** Marks a row whose texts differ, so that the eye finds what changed. */
+/** Fades a row that is the same on both sides, so that the eye finds what changed. */
 function tableRow(label: string, cells: unknown[]): TemplateResult {
-  const differs = typeof cells[0] === 'string' && cells[0] !== cells[1];
-  return html`<tr class=${differs ? 'differs' : nothing}><th scope="row">${label}</th>${cells.map((cell) => html`<td>${cell}</td>`)}</tr>`;
+  return html`<tr class=${cells[0] === cells[1] ? 'same' : nothing}><th scope="row">${label}</th>${cells.map((cell) => html`<td>${cell}</td>`)}</tr>`;
 }

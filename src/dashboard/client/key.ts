@@ -41,7 +41,7 @@ export function askForKey(): Promise<void> {
         <input id="function-key" name="key" type="password" autocomplete="off" required
           pattern=${'\\s*[!-~]+\\s*'} title="A key has no spaces or accents." aria-describedby="key-problem">
         <p id="key-problem" class="problem" role="alert">${key ? 'That key was not accepted.' : nothing}</p>
-        <button class="primary">Continue</button>
+        <p class="actions"><button class="primary">Continue</button></p>
       </form>`,
       place,
     );

@@ -13,8 +13,8 @@ export function showModels(screen: Screen): void {
     return { items: items.map(({ latest }) => latest), next };
   };
   showVersions(screen, 'Models', 'Model', load, ({ name, version, target }) => {
-    return html`<a href=${linkTo('models', name)}>${name}</a>
-      <span class="muted block">Version ${version}, predicts <code>${target}</code></span>`;
+    return html`<a href=${linkTo('models', name)}>${name}</a><span class="muted">@${version}</span>
+      <span class="muted block">Predicts <code>${target}</code></span>`;
   });
 }
 

@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { describeParams, formatSeconds, formatShare, metricLabel } from '../../report/format.js';
-import { headlineScore, NOT_SCORED } from '../../report/ranking.js';
+import { headlineScore, leaksFirst, NOT_SCORED } from '../../report/ranking.js';
 import type { RunProgress } from '../../runs/record.js';
 import type { ExperimentResult } from '../../runs/result.js';
 import { formatCount, formatScore } from '../../support/format.js';
@@ -57,7 +57,7 @@ function progressBar({ stage, done, total }: RunProgress): TemplateResult {
 
 function outcome({ experiments, warnings, rows, tasks, seconds }: FinishedRun): TemplateResult {
   return html`<div class="cards">${experiments.map(card)}</div>
-    ${warnings.length > 0 ? html`<h2>Warnings</h2><ul class="warnings">${warnings.map(warningItem)}</ul>` : nothing}
+    ${warnings.length > 0 ? html`<h2>Warnings</h2><ul class="warnings">${leaksFirst(warnings).map(warningItem)}</ul>` : nothing}
     ${facts([
       ['Rows read', formatCount(rows.read)],
       ['Kept', formatCount(rows.kept)],
@@ -68,7 +68,7 @@ function outcome({ experiments, warnings, rows, tasks, seconds }: FinishedRun): 
 }
 
 function card(experiment: ExperimentResult): TemplateResult {
-  const { name, target, metric, interval, best, model } = experiment;
+  const { name, target, metric, interval, best, model, promotion } = experiment;
   const { score, baseline, measured } = headlineScore(experiment);
   return html`<article class="card">
     <h2>${name}</h2>
@@ -83,6 +83,7 @@ function card(experiment: ExperimentResult): TemplateResult {
       <dt>Baseline</dt><dd>${formatScore(baseline)}</dd>
       <dt>Best model</dt><dd>${best.learner} <span class="muted block">${describeParams(best.params)}</span></dd>
       <dt>Saved as</dt><dd><a href=${linkTo('models', model.name)}>${model.name}@${model.version}</a></dd>
+      ${promotion ? html`<dt>Promotion</dt><dd>${promotion.reason}</dd>` : nothing}
     </dl>
   </article>`;
 }

@@ -1,16 +1,22 @@
-// What a scheduled run adds: whether its model went into service, and how far the data has moved.
+// Whether the model went into service, and how far the data has moved.
 import { html } from 'hono/html';
 import type { ExperimentResult, FeatureDrift, PromotionDecision } from '../../runs/result.js';
 import { counted, formatCount, formatScore } from '../../support/format.js';
 import { clip, formatValue, metricLabel } from '../format.js';
-import { type Content, code, facts, figure, figureGrid, type Html } from '../html.js';
+import { type Content, code, disclosure, facts, figure, figureGrid, type Html } from '../html.js';
 import { barRows } from '../plots/bars.js';
 import { ACCENT, CAUTION, legend } from '../plots/chart.js';
+import type { Range } from '../plots/ranges.js';
 
 const MAX_FEATURES = 20;
+/** The axis reaches at least this far, so that noise does not look like movement. */
+const LEAST_PSI_SHOWN = 0.25;
 
 export function retrainingSection({ promotion, drift = [], metric }: ExperimentResult): Content {
-  return [promotion && decision(promotion, metricLabel(metric)), drift.length > 0 && movement(drift)];
+  return [
+    promotion && decision(promotion, metricLabel(metric)),
+    drift.length > 0 && movement(drift, promotion),
+  ];
 }
 
 function decision(promotion: PromotionDecision, metric: string): Html {
@@ -20,14 +26,14 @@ function decision(promotion: PromotionDecision, metric: string): Html {
 ${facts([
   [`${metric} of new version ${challenger.version}`, formatScore(challenger.score)],
   champion
-    ? [`${metric} of version ${champion.version}, in service`, formatScore(champion.score)]
+    ? [`${metric} of old version ${champion.version}`, formatScore(champion.score)]
     : ['In service before', 'None'],
-  ['Margin to win by', formatValue(margin)],
+  ['Margin to win by', `${formatValue(100 * margin)}%`],
   ['Recent rows scored', formatCount(rows)],
 ])}`;
 }
 
-function movement(drift: FeatureDrift[]): Html {
+function movement(drift: FeatureDrift[], promotion?: PromotionDecision): Html {
   const drifted = drift.filter((feature) => feature.drifted).length;
   const bars = drift
     .toSorted((a, b) => b.psi - a.psi)
@@ -37,12 +43,23 @@ function movement(drift: FeatureDrift[]): Html {
       value: feature.psi,
       colour: feature.drifted ? CAUTION : ACCENT,
     }));
-  const chart = barRows(bars, { labelTitle: 'Feature', valueTitle: 'Population stability index' });
+  const range: Range = [0, Math.max(LEAST_PSI_SHOWN, bars[0].value)];
+  const chart = barRows(bars, { range, labelTitle: 'Feature', valueTitle: 'Population stability index' });
   const key = legend([
     { label: 'Drifted', colour: CAUTION },
     { label: 'Stable', colour: ACCENT },
   ]);
+  const plot = figureGrid([
+    figure(
+      'Drift of each feature',
+      [chart, key],
+      drift.length > MAX_FEATURES && `The ${MAX_FEATURES} that moved most.`,
+    ),
+  ]);
+  const reference = promotion?.champion
+    ? `the rows that trained version ${promotion.champion.version}`
+    : 'the training rows';
   return html`<h3>Drift</h3>
-<p class="muted">${drifted || 'None'} of ${counted(drift.length, 'feature')} drifted from the training data.</p>
-${figureGrid([figure('Drift of each feature', [chart, key], drift.length > MAX_FEATURES && `The ${MAX_FEATURES} that moved most.`)])}`;
+<p class="muted">In the held-out rows, ${drifted || 'none'} of ${counted(drift.length, 'feature')} drifted from ${reference}.</p>
+${drifted > 0 || promotion ? plot : disclosure('Each feature’s figure', plot)}`;
 }

@@ -8,11 +8,9 @@ import type { Warning } from '../../support/warning.js';
 import type { Allowance } from '../allowance.js';
 import { clip, describeParams, formatShare, metricLabel } from '../format.js';
 import { type Content, code, disclosure, type Html, leftOut } from '../html.js';
-import { headlineScore, NOT_SCORED } from '../ranking.js';
+import { headlineScore, isLeak, leaksFirst, NOT_SCORED } from '../ranking.js';
 
 const OPEN_WARNINGS = 6;
-
-const isLeak = (warning: Warning): boolean => warning.code === 'leakage';
 
 export function verdictSection(
   { experiments, warnings }: RunResult,
@@ -66,8 +64,7 @@ function againstBaseline(experiment: ExperimentResult): string {
 
 function warningList(warnings: Warning[], allowance: Allowance): Html {
   if (warnings.length === 0) return html`<p class="muted">No warnings.</p>`;
-  const items = warnings
-    .toSorted((a, b) => Number(isLeak(b)) - Number(isLeak(a)))
+  const items = leaksFirst(warnings)
     .slice(0, allowance.rows)
     .map(
       (warning) =>
