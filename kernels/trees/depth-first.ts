@@ -97,7 +97,7 @@ export function sumEntries(space: Workspace, root: Node, entries: usize, count: 
 }
 
 function search(space: Workspace, node: Node, pool: usize, entries: usize, count: i32): void {
-  beginSearch(space);
+  beginSearch(space, node);
   for (let tried = 0, drawn = drawFeatures(space, node, 0); tried < drawn; ) {
     const group = space.nodeFeatures + (tried << 2);
     const size = min(GROUP_FEATURES, drawn - tried);

@@ -73,7 +73,7 @@ function gather(parentPlace: i32, child: usize, sibling: usize): void {
 }
 
 function search(space: Workspace, node: Node, histogram: usize): void {
-  beginSearch(space);
+  beginSearch(space, node);
   for (let tried = 0, drawn = drawFeatures(space, node, 0); tried < drawn; ) {
     const feature = get<i32>(space.nodeFeatures, tried++);
     tryFeature(space, node, feature, featureCells(histogram, feature));

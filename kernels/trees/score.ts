@@ -1,6 +1,7 @@
 // Adds up packed trees' leaves for staged rows. src/learners/trees/pack.ts writes the trees.
 // A tile of rows walks each tree eight at a time, without a branch: a leaf leads back to itself.
 import { BATCH_ADDRESS, get, set } from './arena';
+import { sortKey } from './sort';
 import { inParallel } from './team';
 
 const TILE_ROWS = 256;
@@ -57,17 +58,12 @@ function currentBatch(): Batch {
   return changetype<Batch>(BATCH_ADDRESS);
 }
 
-/** Unsigned integers in the order of the doubles. Both zeros have one key. */
-function sortKey(value: f64): u64 {
-  const bits = reinterpret<i64>(value) === i64.MIN_VALUE ? 0 : reinterpret<i64>(value);
-  return bits ^ ((bits >> 63) | i64.MIN_VALUE);
-}
-
 function fillNumbers(run: usize, values: usize, count: i32): void {
   for (let i = 0; i < count; i++) {
     const value = get<f64>(values, i);
-    set<u64>(run, i, isNaN(value) ? 0 : sortKey(value));
-    set<u64>(run + RUN_BYTES, i, isNaN(value) ? u64.MAX_VALUE : sortKey(value));
+    const key = sortKey(value === 0 ? 0 : value);
+    set<u64>(run, i, isNaN(value) ? 0 : key);
+    set<u64>(run + RUN_BYTES, i, isNaN(value) ? u64.MAX_VALUE : key);
   }
 }
 

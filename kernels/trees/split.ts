@@ -5,7 +5,7 @@ import { largestClass, tryClassLevelSets, tryClassThresholds } from './class-spl
 import { Cells, currentFit, isCategorical } from './fit';
 import { LEAF, Node, setTotals, takeChildren } from './node';
 import { drawItems, mix } from './random';
-import { sumGain, tryLevelSets, tryThresholds } from './sum-splits';
+import { breakEvenScore, sumGain, tryLevelSets, tryThresholds } from './sum-splits';
 import { Workspace } from './workspace';
 
 export function maySplit(node: Node): bool {
@@ -14,9 +14,9 @@ export function maySplit(node: Node): bool {
   return fit.cells !== Cells.Classes || get<i64>(node.classCounts, largestClass(node)) < i64(node.count);
 }
 
-export function beginSearch(space: Workspace): void {
+export function beginSearch(space: Workspace, node: Node): void {
   const fit = currentFit();
-  space.bestScore = 0;
+  space.bestScore = fit.cells === Cells.Classes ? 0 : breakEvenScore(node);
   for (let i = 0; i < fit.treeFeatureCount; i++) {
     set<i32>(space.nodeFeatures, i, get<i32>(fit.treeFeatures, i));
   }
@@ -71,7 +71,7 @@ export function endSearch(space: Workspace, node: Node, pool: usize): void {
   if (node.feature === LEAF) return;
   const fit = currentFit();
   node.gain = fit.cells === Cells.Classes ? space.bestScore : sumGain(node, space.bestScore);
-  if (node.gain <= 0 || node.gain < fit.minGain * f64(node.count)) {
+  if (node.gain < fit.minGain * f64(node.count)) {
     node.feature = LEAF;
     return;
   }

@@ -115,14 +115,18 @@ export function tryLevelSets(space: Workspace, node: Node, feature: i32, cells: 
   }
 }
 
+/** The score at which a split gains nothing: it must pay the penalty of a second leaf, and beat rounding. */
+export function breakEvenScore(node: Node): f64 {
+  const fit = currentFit();
+  const l2 = fit.l2 / fit.hessianUnit;
+  const both = f64(node.hessian) + 2 * l2;
+  return (f64(node.sum) * f64(node.sum) * (l2 / (both * (both - l2)) + ROUNDING)) / both;
+}
+
 /** The gain of the split with this score, in the target's units. */
 export function sumGain(node: Node, score: f64): f64 {
   const fit = currentFit();
-  const l2 = fit.l2 / fit.hessianUnit;
-  const hessian = f64(node.hessian);
-  const squared = f64(node.sum) * f64(node.sum);
-  const both = hessian + 2 * l2;
-  if (score * both <= squared * ROUNDING) return 0;
-  const secondPenalty = (squared * l2) / (both * (hessian + l2));
-  return ((score * both - secondPenalty) * fit.sumUnit * fit.sumUnit) / fit.hessianUnit;
+  const both = f64(node.hessian) * fit.hessianUnit + 2 * fit.l2;
+  const unit = fit.sumUnit / fit.hessianUnit;
+  return (score - breakEvenScore(node)) * both * unit * unit;
 }

@@ -6,7 +6,7 @@ import type { FitContext } from '../learner.js';
 import type { Engine } from './engine.js';
 import { MAX_BINS } from './limits.js';
 import { rowsPerBatch, stageRows } from './staging.js';
-import { findThresholds, sampleRows } from './thresholds.js';
+import { findThresholds, sampleRows, sampleSorter } from './thresholds.js';
 
 export interface FeatureBins {
   /** The bin after these holds the missing values. */
@@ -15,12 +15,12 @@ export interface FeatureBins {
   thresholds?: number[];
 }
 
-function findBins(train: FeatureMatrix, maxBins: number, seed: number): FeatureBins[] {
+function findBins(engine: Engine, train: FeatureMatrix, maxBins: number, seed: number): FeatureBins[] {
   const bins = Math.min(maxBins, MAX_BINS, train.rows);
-  const sample = sampleRows(train.rows, bins, streamKey(seed, 'thresholds'));
+  const sortedSample = sampleSorter(engine, sampleRows(train.rows, bins, streamKey(seed, 'thresholds')));
   return train.features.map((feature) => {
     if (feature.kind === 'numeric') {
-      const thresholds = findThresholds(feature.values, sample, bins);
+      const thresholds = findThresholds(sortedSample(feature.values), bins);
       return { count: thresholds.length + 1, thresholds };
     }
     if (feature.levels <= MAX_BINS) return { count: feature.levels };
@@ -31,6 +31,7 @@ function findBins(train: FeatureMatrix, maxBins: number, seed: number): FeatureB
   });
 }
 
+/** Boosting reads a tile of rows at a time, and a forest single rows. */
 export function binFeatures(
   engine: Engine,
   train: FeatureMatrix,
@@ -50,7 +51,8 @@ export function binFeatures(
   }
   // Asking first lets helpers start while the thresholds are found.
   context.threads();
-  const bins = findBins(train, maxBins, context.seed);
+  engine.reset();
+  const bins = findBins(engine, train, maxBins, context.seed);
 
   const { kernels } = engine;
   engine.reset();

@@ -1,5 +1,6 @@
 // Spark's rule for the candidate thresholds of a numeric feature.
 import type { Numbers } from '../../features/matrix.js';
+import type { Engine } from './engine.js';
 import { spreadRows } from './sample.js';
 
 const MIN_SAMPLE = 10_000;
@@ -9,14 +10,19 @@ export function sampleRows(rows: number, bins: number, key: number): Int32Array 
   return spreadRows(rows, Math.max(bins * bins, MIN_SAMPLE), key);
 }
 
-function sortedSample(values: Numbers, rows: Int32Array): Float64Array {
-  const sample = new Float64Array(rows.length);
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    const value = values[rows[i]];
-    if (!Number.isNaN(value)) sample[count++] = value;
-  }
-  return sample.subarray(0, count).sort();
+/** Returns a function that sorts a feature's known values in these rows. Each result overwrites the last. */
+export function sampleSorter(engine: Engine, rows: Int32Array): (values: Numbers) => Float64Array {
+  const spare = engine.allocate(rows.length + 128, 8);
+  const sample = engine.doubles(engine.allocate(rows.length, 8), rows.length);
+  return (values) => {
+    let count = 0;
+    for (let i = 0; i < rows.length; i++) {
+      const value = values[rows[i]];
+      if (!Number.isNaN(value)) sample[count++] = value;
+    }
+    engine.kernels.sortDoubles(sample.byteOffset, count, spare);
+    return sample.subarray(0, count);
+  };
 }
 
 /** At least `low` and below `high`, even when they are neighbouring doubles or near the largest. */
@@ -25,12 +31,18 @@ function midpoint(low: number, high: number): number {
   return middle >= low && middle < high ? middle : low;
 }
 
+/** Where each distinct value but the first starts. */
+function startsOfValues(sorted: Float64Array): Int32Array {
+  const starts = new Int32Array(sorted.length);
+  let count = 0;
+  for (let i = 1; i < sorted.length; i++) if (sorted[i] !== sorted[i - 1]) starts[count++] = i;
+  return starts.subarray(0, count);
+}
+
 /** At most `bins - 1` thresholds, in rising order. */
-export function findThresholds(values: Numbers, rows: Int32Array, bins: number): number[] {
-  const sorted = sortedSample(values, rows);
-  const starts: number[] = [];
-  for (let i = 1; i < sorted.length; i++) if (sorted[i] !== sorted[i - 1]) starts.push(i);
-  if (starts.length < bins) return starts.map((start) => midpoint(sorted[start - 1], sorted[start]));
+export function findThresholds(sorted: Float64Array, bins: number): number[] {
+  const starts = startsOfValues(sorted);
+  if (starts.length < bins) return Array.from(starts, (start) => midpoint(sorted[start - 1], sorted[start]));
 
   const thresholds: number[] = [];
   const stride = sorted.length / bins;

@@ -10,7 +10,11 @@ export const sum = (items, of) => items.reduce((total, item) => total + of(item)
 export function naiveThresholds(train, maxBins) {
   const bins = Math.min(maxBins, train.rows);
   const rows = sampleRows(train.rows, bins, streamKey(SEED, 'thresholds'));
-  return train.features.map((feature) => feature.values && findThresholds(feature.values, rows, bins));
+  const sorted = (values) =>
+    Float64Array.from(rows, (row) => values[row])
+      .filter(Number.isFinite)
+      .sort();
+  return train.features.map(({ values }) => values && findThresholds(sorted(values), bins));
 }
 
 /** In the order of drawing, which is their own when all are wanted at once. */

@@ -1,11 +1,28 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { findThresholds, sampleRows } from '../../../src/learners/trees/thresholds.js';
+import { withEngine } from '../../../src/learners/trees/engine.js';
+import { findThresholds, sampleRows, sampleSorter } from '../../../src/learners/trees/thresholds.js';
 import { range } from './naive.js';
 
-const thresholdsOf = (values, bins) =>
-  findThresholds(Float64Array.from(values), Int32Array.from(values.keys()), bins);
+const sortedOf = (values) =>
+  withEngine((engine) => {
+    engine.reset();
+    return sampleSorter(engine, Int32Array.from(values.keys()))(Float64Array.from(values)).slice();
+  });
+const thresholdsOf = (values, bins) => findThresholds(sortedOf(values), bins);
 const repeated = (counts) => counts.flatMap((count, value) => new Array(count).fill(value));
+
+it('sorts as JavaScript does, and leaves out missing values', () => {
+  const values = fc.array(fc.oneof(fc.double(), fc.float(), fc.integer({ min: -3, max: 3 })), {
+    size: 'large',
+  });
+  const property = fc.property(values, (sample) => {
+    expect(sortedOf(sample)).toEqual(
+      Float64Array.from(sample.filter((value) => !Number.isNaN(value))).sort(),
+    );
+  });
+  fc.assert(property, { seed: 1 });
+});
 
 it('takes every midpoint when there are no more distinct values than bins', () => {
   expect(thresholdsOf([3, 1, Number.NaN, 1, 7, -0, 0], 4)).toEqual([0.5, 2, 5]);
