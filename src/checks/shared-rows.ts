@@ -8,6 +8,7 @@ import { holdoutRows, type Problem, trainingRows } from '../training/problem.js'
 
 const PROBED_ROWS = 2_000;
 const LEAST_SHARE = 0.1;
+const ALARMING_SHARE = 0.3;
 const SLOTS = 1 << 20;
 
 type Values = Numbers | Int32Array;
@@ -21,8 +22,9 @@ export function findSharedRows(problem: Problem): Warning[] {
     ...numeric.map((name) => numbersOf(frame, name)),
     ...categorical.map((name) => categoriesOf(frame, name).codes),
   ];
-  const columns = [target, ...features];
-  const trainHashes = hashRows(columns, trainingRows(problem), 0);
+  const columns = [...features, target];
+  const train = trainingRows(problem);
+  const trainHashes = hashRows(columns, train, 0);
 
   const shared = shareFound(hashRows(columns, probes, 0), trainHashes);
   if (shared < LEAST_SHARE) return [];
@@ -32,6 +34,10 @@ export function findSharedRows(problem: Problem): Warning[] {
     trainHashes,
   );
   if (shared - byChance < LEAST_SHARE || shared < 3 * byChance) return [];
+  // Columns that go together, as a fare does with a distance, coincide more often still. But then the target
+  // often differs, and between true duplicates it never does.
+  const sharedFeatures = shareFound(hashRows(features, probes, 0), hashRows(features, train, 0));
+  if (shared < ALARMING_SHARE && shared < 0.995 * sharedFeatures) return [];
   return [
     {
       code: 'shared-rows',

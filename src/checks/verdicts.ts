@@ -2,7 +2,7 @@
 import type { MetricName } from '../metrics/types.js';
 import type { ExperimentResult } from '../runs/result.js';
 import { acceptsValue } from '../spec/candidates.js';
-import { formatScore } from '../support/format.js';
+import { counted, formatScore } from '../support/format.js';
 import type { Warning } from '../support/warning.js';
 import { type Standing, shortfall } from '../tuning/selection.js';
 
@@ -44,10 +44,11 @@ export function scoreWarnings({
   const warnings: Warning[] = [];
   const undefinedMetrics = Object.keys(holdout).filter((name) => holdout[name] === null);
   if (undefinedMetrics.length > 0) {
-    warnings.push({
-      code: 'undefined-metric',
-      message: `The target has one class or one value in all ${rows.holdout} holdout rows, so these are null: ${undefinedMetrics.join(', ')}. Use a larger or different holdout.`,
-    });
+    const why =
+      undefinedMetrics.join() === 'precision'
+        ? 'No holdout row is predicted to be of the positive class, so precision is null. Use the probability with a lower threshold than 0.5.'
+        : `The target has one class or one value in all ${counted(rows.holdout, 'holdout row')}, so these are null: ${undefinedMetrics.join(', ')}. Use a larger or different holdout.`;
+    warnings.push({ code: 'undefined-metric', message: why });
   }
   const onHoldout = typeof holdout[metric] === 'number';
   const [own, constant] = onHoldout

@@ -80,7 +80,7 @@ export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding
     categories: columnsAs('category'),
     required: requiredColumns(experiments, splits),
     holdoutWhere,
-    timeColumn: layout.timeColumn,
+    timeColumn: usableTimeColumn(spec, layout, columns),
     sample,
     seed,
   };
@@ -97,6 +97,17 @@ function withRecentHoldout(spec: Spec, { timeColumn }: TableLayout): Spec {
     'promote',
     'needs to know which rows are recent. Name their time column with holdout: { time: COLUMN }.',
   );
+}
+
+/** Without a window the time only dates the model, so a column that cannot be read must not stop the run. */
+function usableTimeColumn(
+  { source }: Spec,
+  { timeColumn }: TableLayout,
+  columns: Columns,
+): string | undefined {
+  const column = timeColumn === undefined ? undefined : columns.find(timeColumn);
+  if (column?.kind === 'time' && !column.problem) return timeColumn;
+  return source.from || source.to || source.lastMonths ? timeColumn : undefined;
 }
 
 const toOutput = ({ column, as }: ColumnUse): Projection['outputs'][number] => ({

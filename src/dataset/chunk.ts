@@ -19,8 +19,6 @@ export interface ChunkSummary {
   wide: boolean[];
   /** The latest time among the rows. */
   latest?: number;
-  /** Why the shard was skipped, when its pages turned out to be broken. */
-  broken?: string;
 }
 
 const ALIGNMENT = 8;

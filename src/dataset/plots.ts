@@ -1,10 +1,18 @@
 // Summaries of the training rows for the report's plots.
-import { quantile, sortedValues } from '../features/distribution.js';
-import { countLevels, type FeatureSet, levelLabel } from '../features/encoders.js';
+import {
+  assignBins,
+  type Bins,
+  categoricalBins,
+  numericBins,
+  quantile,
+  sortedValues,
+} from '../features/distribution.js';
+import { countLevels, levelLabel } from '../features/encoders.js';
 import {
   type Categories,
   compareLabels,
   type Frame,
+  gather,
   numbersOf,
   type Selection,
   thin,
@@ -13,18 +21,34 @@ import { histogram } from '../features/histogram.js';
 import type { Numbers } from '../features/matrix.js';
 import type { Box, DataPlot } from '../runs/details.js';
 import type { PlotSpec } from '../spec/schema.js';
-import { labelsOf } from './target.js';
+import type { Goal } from './problems.js';
+import { labelsOf, targetValues } from './target.js';
 
 const MOST_LABELS = 24;
+const RANKING_ROWS = 1_000;
+const RANKING_BINS = 8;
 const SCATTER_POINTS = 1_000;
 const BOX_SAMPLE_ROWS = 5_000;
 
-/** The target's spread, and how it goes with the first feature of each kind. */
-export function defaultPlots(
-  target: string,
-  isClassification: boolean,
-  { numeric, categorical }: FeatureSet,
-): PlotSpec[] {
+/** The target's spread, and how it goes with the features of each kind that say most about it. */
+export function defaultPlots(frame: Frame, rows: Selection, { target, classes, features }: Goal): PlotSpec[] {
+  const isClassification = classes !== undefined;
+  const values = targetValues(frame, target, classes);
+  const sample = thin(rows, RANKING_ROWS).filter((row) => !Number.isNaN(values[row]));
+  const mostTelling = (all: Bins[]): string[] =>
+    all
+      .map((bins) => ({
+        column: bins.column,
+        spread: spreadBetween(assignBins(frame, sample, bins), gather(values, sample)),
+      }))
+      .sort((a, b) => b.spread - a.spread)
+      .map(({ column }) => column);
+  const numeric = mostTelling(
+    features.numeric.map((column) => numericBins(frame, sample, column, RANKING_BINS)),
+  );
+  const categorical = mostTelling(
+    features.categorical.map((column) => categoricalBins(frame, sample, column, RANKING_BINS)),
+  );
   const plots: PlotSpec[] = [{ kind: isClassification ? 'bar' : 'histogram', x: target }];
   for (const column of numeric.slice(0, categorical.length > 0 ? 2 : 3)) {
     plots.push(
@@ -34,6 +58,17 @@ export function defaultPlots(
   for (const x of categorical.slice(0, 1))
     plots.push(isClassification ? { kind: 'bar', x } : { kind: 'box', x, y: target });
   return plots;
+}
+
+/** The target's sum of squares between bins, plus a constant that is the same for every column. */
+function spreadBetween(binOfRow: Int32Array, target: Numbers): number {
+  const sums = new Float64Array(RANKING_BINS + 1);
+  const counts = new Float64Array(RANKING_BINS + 1);
+  binOfRow.forEach((bin, i) => {
+    sums[bin] += target[i] - target[0];
+    counts[bin]++;
+  });
+  return sums.reduce((total, sum, bin) => total + (sum * sum) / (counts[bin] || 1), 0);
 }
 
 export function summarisePlot(frame: Frame, rows: Selection, { kind, x, y = '', title }: PlotSpec): DataPlot {

@@ -1,5 +1,7 @@
 // The pipeline's activities. Each is idempotent: it may be delivered twice, or retried after a crash.
+
 import { LRUCache } from 'lru-cache';
+import { mapSettled } from '../data/parallel.js';
 import { PUBLISH_STAGE, RunBook } from '../runs/run-book.js';
 import type { Spec } from '../spec/schema.js';
 import { type Failure, FanfoldError, messageOf, toFailure } from '../support/errors.js';
@@ -119,8 +121,11 @@ function working<J extends Job>(runJob: JobRunner<J>): Handler {
   return async (context, { runId, stage = '', index = 0 }) => {
     const startedAt = Date.now();
     const { label, jobs } = (await context.plans.get<Plan<J>>(runId, stage)).tasks[index];
-    let reusedJobs = 0;
-    for (const job of jobs) if (await context.work.ensure(job, () => runJob(context, job))) reusedJobs++;
+    // All at once: small parquet scans that wait together share one query.
+    const found = await mapSettled(jobs, jobs.length, (job) =>
+      context.work.ensure(job, () => runJob(context, job)),
+    );
+    const reusedJobs = found.filter(Boolean).length;
     const reused = reusedJobs === jobs.length;
     await context.book.tasks.record(
       { runId, stage, label, startedAt, endedAt: Date.now(), reused, jobs: jobs.length, reusedJobs },

@@ -7,7 +7,7 @@ import { planRounds } from '../tuning/halving.js';
 import { expectedSplit, familyCosts, fractionThatFits, type Load, peakBytes, probeLoad } from './memory.js';
 import { jobsOf } from './plans.js';
 import { previewRun } from './preview.js';
-import type { IngestJob } from './stages/ingest.js';
+import { type IngestJob, sourcesOf } from './stages/ingest.js';
 
 /** Measured on one core; docs/performance.md has the method. */
 export const RATES = {
@@ -99,10 +99,9 @@ export async function estimateRun(
 
   const peak = peakBytes(spec, binding, load, host.threads);
   const fits = peak <= host.memoryBytes;
-  const files = new Map(jobs.map(({ plan: { shard } }) => [shard.identity, shard.bytes]));
   return {
     shards: jobs.length,
-    bytes: [...files.values()].reduce((sum, bytes) => sum + bytes, 0),
+    bytes: sourcesOf(ingested).reduce((sum, { bytes }) => sum + bytes, 0),
     rows: {
       read: jobs.reduce((sum, { rows }) => sum + rows, 0),
       training: Math.round(expectedSplit(binding, load.rows).trainRows),

@@ -1,12 +1,14 @@
 // Which rows of which shards a run would read, worked out in this process without starting one.
-import pLimit from 'p-limit';
+
+import { mapSettled } from '../data/parallel.js';
 import { profileShard } from '../data/profile.js';
 import type { SourceAccess } from '../data/types.js';
+import { surveyShard } from '../dataset/extract.js';
 import type { Spec } from '../spec/schema.js';
 import { jobsOf } from './plans.js';
 import { type IngestPlan, planIngest } from './stages/ingest.js';
 import { type InspectPlan, planInspect } from './stages/inspect.js';
-import { planSurvey, type SurveyPlan, surveyDays } from './stages/survey.js';
+import { planSurvey, type SurveyPlan } from './stages/survey.js';
 import type { Job, Work } from './work.js';
 
 const PARALLEL_SHARDS = 8;
@@ -25,7 +27,7 @@ export async function previewRun(
   { access, now, work, mostSurveyed = Infinity }: PreviewOptions,
 ): Promise<{ inspected: InspectPlan; surveyed: SurveyPlan; ingested: IngestPlan }> {
   const each = <J extends Job, T>(jobs: J[], produce: (job: J) => Promise<T>): Promise<T[]> =>
-    pLimit(PARALLEL_SHARDS).map(jobs, async (job) => {
+    mapSettled(jobs, PARALLEL_SHARDS, async (job) => {
       if (!work) return produce(job);
       await work.ensure(job, async () => ({ value: await produce(job) }));
       return work.read<T>(job);
@@ -36,8 +38,8 @@ export async function previewRun(
   );
   const surveyed = await planSurvey(spec, inspected, profiles, now);
   const surveyJobs = jobsOf(surveyed);
-  const surveys = await each(surveyJobs.length <= mostSurveyed ? surveyJobs : [], (job) =>
-    surveyDays(spec, job, access),
+  const surveys = await each(surveyJobs.length <= mostSurveyed ? surveyJobs : [], ({ plan, timeColumn }) =>
+    surveyShard(plan, timeColumn, access),
   );
   return { inspected, surveyed, ingested: await planIngest(spec, surveyed, surveys, now) };
 }

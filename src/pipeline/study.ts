@@ -13,8 +13,6 @@ import type { IngestPlan } from './stages/ingest.js';
 export interface Study extends Plan {
   datasetKey: string;
   rows: RowCounts;
-  /** Shards whose rows could not be read, by name. */
-  skipped: string[];
   trainedThrough?: number;
   experiments: Experiment[];
   plots: DataPlot[];

@@ -1,6 +1,6 @@
 // Intermediate results: immutable blobs, each named by a hash of all that decides it.
 // So a retry, a resumed run and another run with the same inputs all find the work already done.
-import pLimit from 'p-limit';
+import { mapSettled } from '../data/parallel.js';
 import { createJson, readJson } from '../store/json.js';
 import type { Blobs } from '../store/store.js';
 import { FanfoldError } from '../support/errors.js';
@@ -60,7 +60,7 @@ export class Work {
   }
 
   readAll<T>(jobs: Job[]): Promise<T[]> {
-    return pLimit(PARALLEL_READS).map(jobs, (job) => this.read<T>(job));
+    return mapSettled(jobs, PARALLEL_READS, (job) => this.read<T>(job));
   }
 
   async readAttachment({ attachment }: Required<Job>): Promise<Uint8Array> {

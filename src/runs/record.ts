@@ -1,4 +1,5 @@
 import type { Failure } from '../support/errors.js';
+import type { Owner } from './owner.js';
 
 export type RunStatus = 'running' | 'succeeded' | 'failed' | 'cancelled';
 
@@ -17,7 +18,7 @@ export interface RunRecord {
   /** How many tasks the stage has. */
   stageTasks: number;
   /** The process that drives the run, when Durable Functions does not. */
-  owner?: { host: string; pid: number };
+  owner?: Owner;
   error?: Failure;
 }
 

@@ -1,10 +1,11 @@
 // The record of every run: its spec, its state, and at last its result.
-import { hostname } from 'node:os';
+
 import type { Spec } from '../spec/schema.js';
 import { createJson, readJson } from '../store/json.js';
 import type { Store, Table } from '../store/store.js';
 import { type Failure, FanfoldError, InputError } from '../support/errors.js';
 import type { RunDetails } from './details.js';
+import { hasDied, thisProcess } from './owner.js';
 import type { RunProgress, RunRecord } from './record.js';
 import type { CandidateResult, RunResult } from './result.js';
 import { newestFirstKey, newRunId, RUN_ID } from './run-id.js';
@@ -56,7 +57,7 @@ export class RunBook {
       createdAt: now.toISOString(),
       stage: 'start',
       stageTasks: 0,
-      ...(owned && { owner: { host: hostname(), pid: process.pid } }),
+      ...(owned && { owner: thisProcess() }),
     };
     await createJson(this.store.blobs, `runs/${runId}/spec.json`, { format: FORMAT, spec });
     return (await this.runs.insert(RUNS, newestFirstKey(runId), record)) ? record : this.get(runId);
@@ -175,7 +176,7 @@ export class RunBook {
 
   /** A run whose process was killed could not record its own end, so whoever notices does. */
   private async settled(run: RunRecord): Promise<RunRecord> {
-    if (run.status !== 'running' || run.owner?.host !== hostname() || isAlive(run.owner.pid)) return run;
+    if (run.status !== 'running' || !hasDied(run.owner)) return run;
     const message =
       'The process that drove this run ended before it did. Start it again: its finished tasks will be reused.';
     return this.fail(run.runId, { code: 'interrupted', message, badInput: false });
@@ -207,12 +208,4 @@ function readable<T extends { format: number }>(stored: T): T {
     'newer-format',
     `This run has format version ${stored.format}, and this Fanfold reads up to ${FORMAT}. Upgrade Fanfold.`,
   );
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
 }

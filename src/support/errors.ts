@@ -52,7 +52,10 @@ export function redact(text: string): string {
 }
 
 export function messageOf(error: unknown): string {
-  return redact(error instanceof Error ? error.message : String(error));
+  if (!(error instanceof Error)) return redact(String(error));
+  // A reply with no body, and a refused connection to a name with several addresses, give an empty message.
+  const { statusCode, code } = error as { statusCode?: number; code?: string };
+  return redact(error.message || [error.name, statusCode, code].filter(Boolean).join(' '));
 }
 
 export function toFailure(error: unknown): Failure {

@@ -89,3 +89,10 @@ test('finds holdout rows that repeat training rows, but not the repeats of a coa
   ]);
   expect(shared(...columns.map(() => fresh(() => pick([1, 2, 3]))))).toEqual([]);
 });
+
+test('coarse features that go together are not taken for duplicates', () => {
+  const { uniform } = seeded(2);
+  const route = Array.from({ length: 4000 }, () => Math.floor(8000 * uniform()));
+  const late = route.map(() => Number(uniform() < 0.3));
+  expect(findSharedRows(problemFrom({ route, distance: route.map((id) => 7 * id) }, late, 2))).toEqual([]);
+});

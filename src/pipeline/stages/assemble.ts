@@ -15,7 +15,7 @@ import type { Planner } from '../context.js';
 import { datasetKey } from '../datasets.js';
 import { jobsOf } from '../plans.js';
 import type { Study } from '../study.js';
-import { type IngestPlan, skippedWarning } from './ingest.js';
+import type { IngestPlan } from './ingest.js';
 import { planRound } from './train.js';
 
 export const assemble: Planner = async (context) => {
@@ -42,25 +42,18 @@ export const assemble: Planner = async (context) => {
     settleExperiment({ spec, binding, dataset, rowsRead: counts.read }, index),
   );
   const experiments = settled.map(({ experiment }) => experiment);
-  const { target, classes, features } = experiments[0].goal;
   const plotted = selectRows(0, trainRows);
-  const broken = chunks.flatMap(({ plan }, index) => {
-    const reason = summaries[index].broken;
-    return reason ? [{ name: plan.shard.name, reason }] : [];
-  });
   const study: Study = {
     tasks: [],
     datasetKey: key,
     rows: { ...counts, train: trainRows, holdout: holdoutRows, ...(gap > 0 && { gap }) },
-    skipped: [...ingested.skipped, ...broken].map(({ name }) => name),
     trainedThrough: latestTrainingTime(binding, dataset, summaries),
     experiments,
-    plots: (binding.plots ?? defaultPlots(target, Boolean(classes), features)).map((plot) =>
+    plots: (binding.plots ?? defaultPlots(frame, plotted, experiments[0].goal)).map((plot) =>
       summarisePlot(frame, plotted, plot),
     ),
     warnings: [
       ...ingested.warnings,
-      ...broken.map(skippedWarning),
       ...(holdoutRows === 0 && spec.holdout !== 0 ? [EMPTY_HOLDOUT] : []),
       ...settled.flatMap(({ warnings }) => warnings),
     ],
@@ -79,7 +72,7 @@ function countRows({ extraction }: Binding, summaries: ChunkSummary[]): Omit<Row
     summaries.reduce((sum, summary) => sum + count(summary), 0);
   const dropped = new Map<string, number>();
   dropReasons(extraction).forEach((reason, rule) => {
-    const rows = total((summary) => summary.dropped[rule] ?? 0);
+    const rows = total((summary) => summary.dropped[rule]);
     if (rows > 0 || rule < extraction.filter.length) dropped.set(reason, (dropped.get(reason) ?? 0) + rows);
   });
   const read = total((summary) => summary.read);

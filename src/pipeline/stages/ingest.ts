@@ -1,15 +1,15 @@
 // Decides which shards hold rows of the window, checks that they will fit, and turns each into a chunk.
 
-import { BrokenShardError } from '../../data/faults.js';
 import { narrowPlan, warningsAbout } from '../../data/layout.js';
 import { bindProjection } from '../../data/projection.js';
-import type { ShardPlan, TableLayout } from '../../data/types.js';
+import type { ShardPlan } from '../../data/types.js';
 import type { Binding } from '../../dataset/binding.js';
-import { type ChunkSummary, packChunk } from '../../dataset/chunk.js';
+import { packChunk } from '../../dataset/chunk.js';
 import { extractChunk } from '../../dataset/extract.js';
 import { projectionOf } from '../../dataset/extraction.js';
 import {
   clipWindow,
+  type DayCounts,
   daysInside,
   describeWindow,
   emptyMonths,
@@ -21,6 +21,7 @@ import {
   toWallTime,
   type Window,
 } from '../../dataset/window.js';
+import { compareText } from '../../features/frame.js';
 import type { SourceVersion } from '../../models/model-file.js';
 import type { Spec } from '../../spec/schema.js';
 import { fieldError } from '../../support/errors.js';
@@ -31,7 +32,7 @@ import type { JobRunner, Planner } from '../context.js';
 import { checkMemory } from '../memory.js';
 import { jobsOf, type Plan } from '../plans.js';
 import { type Job, jobFor, withAttachment } from '../work.js';
-import type { Survey, SurveyPlan } from './survey.js';
+import type { SurveyPlan } from './survey.js';
 
 export interface IngestJob extends Required<Job> {
   plan: ShardPlan;
@@ -43,7 +44,7 @@ export interface IngestJob extends Required<Job> {
 export interface IngestPlan extends Plan<IngestJob> {
   binding: Binding;
   incumbents: SurveyPlan['incumbents'];
-  skipped: TableLayout['skipped'];
+  skippedShards: number;
   warnings: Warning[];
 }
 
@@ -52,7 +53,7 @@ export const size: Planner = async ({ spec, run, plans, work, access, memoryByte
   const plan = await planIngest(
     spec,
     surveyed,
-    await work.readAll<Survey>(jobsOf(surveyed)),
+    await work.readAll<DayCounts>(jobsOf(surveyed)),
     new Date(run.createdAt),
   );
   await checkMemory(spec, plan.binding, jobsOf(plan), { access, memoryBytes, threads: compute.threads });
@@ -63,17 +64,13 @@ export const size: Planner = async ({ spec, run, plans, work, access, memoryByte
 export async function planIngest(
   spec: Spec,
   { source, layout, binding, incumbents }: SurveyPlan,
-  surveys: Survey[],
+  surveys: DayCounts[],
   now: Date,
 ): Promise<IngestPlan> {
   const { extraction } = binding;
   const { needed } = await bindProjection(layout.columns, projectionOf(extraction));
-  const window =
-    surveys.length === 0
-      ? undefined
-      : source.from || source.to
-        ? statedWindow(source)
-        : newestMonths(spec, surveys, now);
+  const stated = source.from || source.to ? statedWindow(source) : undefined;
+  const window = surveys.length === 0 ? undefined : (stated ?? newestMonths(spec, surveys, now));
   const jobs = layout.plans.flatMap((whole, index): IngestJob[] => {
     const clipped = window && clipWindow(window, surveys[index]);
     const rows = window
@@ -83,7 +80,7 @@ export async function planIngest(
     const plan = narrowPlan(whole, needed);
     return [
       {
-        ...withAttachment(jobFor('chunk', [plan, extraction, clipped, source.skipBroken])),
+        ...withAttachment(jobFor('chunk', [plan, extraction, clipped])),
         plan,
         window: clipped,
         rows,
@@ -91,37 +88,29 @@ export async function planIngest(
     ];
   });
   if (window && jobs.length === 0) throw emptyWindow(window, surveys);
-  const broken = surveys.flatMap(({ broken: reason }, index) =>
-    reason ? [{ name: layout.plans[index].shard.name, reason }] : [],
-  );
   return {
     binding,
     incumbents,
-    skipped: [...layout.skipped, ...broken],
-    warnings: [
-      ...warningsAbout(layout, needed),
-      ...broken.map(skippedWarning),
-      ...(window ? windowWarnings(window, surveys) : []),
-    ],
+    skippedShards: layout.skipped.length,
+    warnings: [...warningsAbout(layout, needed), ...(window ? windowWarnings(window, surveys) : [])],
     tasks: batchByShard(jobs, ({ plan }) => plan.shard),
   };
 }
 
 /** The files that a run reads, and for each the end of the time that it reads from it. */
 export function sourcesOf(ingested: IngestPlan): SourceVersion[] {
-  return jobsOf(ingested).map(({ plan: { shard }, window }) => ({
-    name: shard.name,
-    version: shard.version,
-    bytes: shard.bytes,
-    ...(window && { before: toWallTime(window.to) }),
-  }));
+  const files = new Map<string, SourceVersion>();
+  // A large file is read in several parts.
+  for (const { plan, window } of jobsOf(ingested).toSorted(
+    (a, b) => (a.window?.to ?? 0) - (b.window?.to ?? 0),
+  )) {
+    const { name, version, bytes } = plan.shard;
+    files.set(name, { name, version, bytes, ...(window && { before: toWallTime(window.to) }) });
+  }
+  return [...files.values()].sort((a, b) => compareText(a.name, b.name));
 }
 
-export function skippedWarning({ name, reason }: TableLayout['skipped'][number]): Warning {
-  return { code: 'skipped-shards', message: `Skipped the broken shard ${name} (${reason}).` };
-}
-
-function newestMonths({ source: { lastMonths = 1 } }: Spec, surveys: Survey[], now: Date): Window {
+function newestMonths({ source: { lastMonths = 1 } }: Spec, surveys: DayCounts[], now: Date): Window {
   const currentMonth = monthOf(now.getTime() / 1000);
   return monthsEnding(
     newestRealMonth(rowsByMonth(surveys.flatMap(({ days }) => days)), currentMonth) ?? currentMonth,
@@ -129,7 +118,7 @@ function newestMonths({ source: { lastMonths = 1 } }: Spec, surveys: Survey[], n
   );
 }
 
-function emptyWindow(window: Window, surveys: Survey[]): Error {
+function emptyWindow(window: Window, surveys: DayCounts[]): Error {
   const days = surveys.flatMap(({ days: own }) => own.map(([day]) => day * 86_400)).sort((a, b) => a - b);
   const span =
     days.length === 0
@@ -142,7 +131,7 @@ function emptyWindow(window: Window, surveys: Survey[]): Error {
   );
 }
 
-function windowWarnings(window: Window, surveys: Survey[]): Warning[] {
+function windowWarnings(window: Window, surveys: DayCounts[]): Warning[] {
   const warnings: Warning[] = [];
   const present = new Set(
     surveys.flatMap((survey) => rowsByMonth(daysInside(survey, window)).map(([month]) => month)),
@@ -162,15 +151,8 @@ function windowWarnings(window: Window, surveys: Survey[]): Warning[] {
   return warnings;
 }
 
-export const ingest: JobRunner<IngestJob> = async ({ spec, run, plans, access }, { plan, window }) => {
+export const ingest: JobRunner<IngestJob> = async ({ run, plans, access }, { plan, window }) => {
   const { binding } = await plans.get<IngestPlan>(run.runId, 'ingest');
-  try {
-    const { chunk, summary } = await extractChunk(plan, binding.extraction, window, access);
-    return { value: summary, attachment: packChunk(chunk) };
-  } catch (error) {
-    if (!spec.source.skipBroken || !(error instanceof BrokenShardError)) throw error;
-    return {
-      value: { read: 0, dropped: [], rows: 0, wide: [], broken: error.reason } satisfies ChunkSummary,
-    };
-  }
+  const { chunk, summary } = await extractChunk(plan, binding.extraction, window, access);
+  return { value: summary, attachment: packChunk(chunk) };
 };

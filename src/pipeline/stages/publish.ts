@@ -39,9 +39,8 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
   if (status !== 'running') throw new FanfoldError('cancelled', 'The run was cancelled.');
 
   const study = await studyOf(context);
-  const skipped = new Set(study.skipped);
-  const attempted = sourcesOf(await plans.get<IngestPlan>(runId, 'ingest'));
-  const sources = attempted.filter(({ name }) => !skipped.has(name));
+  const ingested = await plans.get<IngestPlan>(runId, 'ingest');
+  const sources = sourcesOf(ingested);
   const published = await Promise.all(
     study.experiments.map((_, index) => publishExperiment(context, index, sources)),
   );
@@ -65,7 +64,7 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
     rows: study.rows,
     shards: {
       read: sources.length,
-      skipped: study.skipped.length,
+      skipped: ingested.skippedShards,
       bytes: sources.reduce((sum, { bytes }) => sum + bytes, 0),
     },
     tasks: { run: stages.reduce((sum, stage) => sum + stage.tasks, 0) - reused, reused },
@@ -78,7 +77,7 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
     format: 1,
     fanfoldVersion: FANFOLD_VERSION,
     spec,
-    sources: attempted,
+    sources,
     plots: study.plots,
     experiments: published.map((experiment) => experiment.details),
     timeline: log.map(({ jobs: _jobs, reusedJobs: _reusedJobs, ...task }) => task),

@@ -1,14 +1,13 @@
 // Makes one table of the shards and holds the spec against it. Under a window, learns which days each shard has.
 
 import { posix } from 'node:path';
-import { BrokenShardError } from '../../data/faults.js';
 import { narrowPlan, resolveLayout } from '../../data/layout.js';
 import { isOutsideWindow } from '../../data/partitions.js';
 import type { Source } from '../../data/source.js';
-import type { Shard, ShardPlan, ShardProfile, SourceAccess, TableLayout } from '../../data/types.js';
+import type { Shard, ShardPlan, ShardProfile, TableLayout } from '../../data/types.js';
 import { type Binding, bindSpec } from '../../dataset/binding.js';
 import { surveyShard } from '../../dataset/extract.js';
-import { type DayCounts, monthNamed, monthOf, monthsEnding, newestRealMonth } from '../../dataset/window.js';
+import { monthNamed, monthOf, monthsEnding, newestRealMonth } from '../../dataset/window.js';
 import type { Spec } from '../../spec/schema.js';
 import { fieldError } from '../../support/errors.js';
 import { batchByShard } from '../batches.js';
@@ -22,8 +21,6 @@ export interface SurveyJob extends Job {
   plan: ShardPlan;
   timeColumn: string;
 }
-
-export type Survey = DayCounts & { broken?: string };
 
 /** When there are tasks, there is one job for each of the layout's shards, in order. */
 export interface SurveyPlan extends Plan<SurveyJob> {
@@ -65,7 +62,7 @@ export async function planSurvey(
     );
   const jobs = layout.plans.map((whole) => {
     const plan = narrowPlan(whole, [timeColumn]);
-    return { ...jobFor('days', [plan, timeColumn, source.skipBroken]), plan, timeColumn };
+    return { ...jobFor('days', [plan, timeColumn]), plan, timeColumn };
   });
   return { source, layout, binding, tasks: batchByShard(jobs, ({ plan }) => plan.shard) };
 }
@@ -95,19 +92,6 @@ function narrowByFolders(
   };
 }
 
-export const survey: JobRunner<SurveyJob> = async ({ spec, access }, job) => ({
-  value: await surveyDays(spec, job, access),
+export const survey: JobRunner<SurveyJob> = async ({ access }, { plan, timeColumn }) => ({
+  value: await surveyShard(plan, timeColumn, access),
 });
-
-export async function surveyDays(
-  { source }: Spec,
-  { plan, timeColumn }: SurveyJob,
-  access: SourceAccess,
-): Promise<Survey> {
-  try {
-    return await surveyShard(plan, timeColumn, access);
-  } catch (error) {
-    if (!source.skipBroken || !(error instanceof BrokenShardError)) throw error;
-    return { days: [], undated: 0, broken: error.reason };
-  }
-}
