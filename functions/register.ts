@@ -2,7 +2,7 @@ import type { TokenCredential } from '@azure/identity';
 import { ACTIVITY_NAMES } from '../src/pipeline/activities.js';
 import { runPipeline } from '../src/pipeline/run-pipeline.js';
 import { SCORING_ACTIVITY_NAMES, scoringPipeline } from '../src/pipeline/scoring/pipeline.js';
-import type { Store } from '../src/store/store.js';
+import type { StoreHandle } from '../src/store/handle.js';
 import { InputError } from '../src/support/errors.js';
 import { registerDurable } from './durable.js';
 import { registerHttp } from './http.js';
@@ -12,7 +12,7 @@ import { registerTimers } from './timers.js';
 
 export interface FunctionsOptions {
   /** An open store, an account URL, a connection string or `azurite`. Default: the setting FANFOLD_STORE. */
-  store?: string | Store;
+  store?: string | StoreHandle;
   /** Signs in to an account URL. Default: in Azure, the app's managed identity; elsewhere, the default chain. */
   credential?: TokenCredential;
   /**

@@ -1,11 +1,13 @@
 // What the functions work with. Each part is made on first use: Flex allows 30 s for start-up, and a
 // store that is briefly out of reach must not keep the app from starting.
+
 import type { TokenCredential } from '@azure/identity';
 import { readSettings, sourceAccess } from '../src/api/settings.js';
 import type { SourceAccess } from '../src/data/types.js';
 import { type ActivityName, createActivities } from '../src/pipeline/activities.js';
 import type { ScoringActivityName } from '../src/pipeline/scoring/pipeline.js';
 import type { Activity } from '../src/pipeline/steps.js';
+import { type StoreHandle, storeBehind } from '../src/store/handle.js';
 import { parseLocation } from '../src/store/location.js';
 import { openStore } from '../src/store/open.js';
 import type { Store } from '../src/store/store.js';
@@ -22,12 +24,15 @@ export interface Services {
 
 export function createServices(
   settings: AppSettings,
-  given: { store?: string | Store; credential?: TokenCredential },
+  given: { store?: string | StoreHandle; credential?: TokenCredential },
 ): Services {
   const host = lazy(async () => {
     const shared = readSettings();
     const location = given.store ?? settings.store;
-    const store = typeof location === 'object' ? location : await open(location, given.credential, settings);
+    const store =
+      typeof location === 'object'
+        ? await storeBehind(location)
+        : await open(location, given.credential, settings);
     const access = { ...sourceAccess(shared, store), threads: settings.threads };
     return { store, access, maxConcurrentRuns: shared.maxConcurrentRuns };
   });

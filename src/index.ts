@@ -1,0 +1,35 @@
+/**
+ * Cross-validated model training, from parquet shards to a versioned model.
+ * All that is exported here is kept working in later releases; nothing else in the package is public.
+ *
+ * @packageDocumentation
+ */
+export { type FunctionsOptions, registerFunctions } from '../functions/register.js';
+export type { Params, Task } from './learners/learner.js';
+export type { Interval, MetricName, Scores } from './metrics/types.js';
+export { type RecipeRequest, type RunOptions, run } from './run.js';
+export type { RunProgress } from './runs/record.js';
+export type {
+  CandidateResult,
+  ExperimentResult,
+  FeatureDrift,
+  ModelReference,
+  PromotionDecision,
+  RowCounts,
+  RunResult,
+  StageTime,
+} from './runs/result.js';
+export {
+  type ClassLabel,
+  type LoadModelOptions,
+  loadModel,
+  type Model,
+  type ModelInput,
+  type Prediction,
+  type ScoringInput,
+  type ScoringWarning,
+} from './scoring/load-model.js';
+export type { RunSpec } from './spec/schema.js';
+export { type OpenStoreOptions, openStoreHandle as openStore, type StoreHandle } from './store/handle.js';
+export { FanfoldError, type FieldIssue, InputError } from './support/errors.js';
+export type { Warning } from './support/warning.js';
