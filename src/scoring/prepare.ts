@@ -7,6 +7,7 @@ import { LIMITS } from '../spec/limits.js';
 import { InputError } from '../support/errors.js';
 import { type Conventions, conventionsOf, type Input, inputsOf } from './inputs.js';
 import { type Outputs, outputsOf } from './outputs.js';
+import { type PlainReader, plainReader } from './plain-rows.js';
 import { createScorer } from './scorer.js';
 import { knownLevelsOf, Tally } from './tally.js';
 
@@ -18,6 +19,7 @@ export interface PreparedModel {
   inputs: Input[];
   conventions: Conventions;
   outputs: Outputs;
+  readPlain: PlainReader;
   newTally(): Tally;
   /** An array for each output column. */
   score(batch: ColumnBatch, tally: Tally): Float64Array[];
@@ -37,6 +39,7 @@ export async function prepareModel(file: ModelFile, version?: number): Promise<P
     const message = `Model "${file.name}" is refused. ${error.message.trim()} Use a model file as Fanfold wrote it, or train it again.`;
     throw new InputError(error.code, message);
   }
+  const conventions = conventionsOf(file);
   const outputs = outputsOf(file);
   const known = knownLevelsOf(file.encoders);
   return {
@@ -44,8 +47,9 @@ export async function prepareModel(file: ModelFile, version?: number): Promise<P
     version,
     projection: scorer.projection,
     inputs,
-    conventions: conventionsOf(file),
+    conventions,
     outputs,
+    readPlain: plainReader(file, inputs, conventions),
     newTally: () => new Tally(known),
     score(batch, tally) {
       const frame = scorer.frameOf(batch);

@@ -1,7 +1,8 @@
-// Scores objects in memory. They take the same path through the reader as the rows of a file.
+// Scores objects in memory. They are read as the rows of a file would be.
 import type { DeclaredType } from '../data/column-types.js';
 import { nameKey } from '../data/names.js';
 import { scanRows } from '../data/scan-rows.js';
+import type { ColumnBatch } from '../data/types.js';
 import { fieldError } from '../support/errors.js';
 import type { Warning } from '../support/warning.js';
 import { type Input, requireInputs } from './inputs.js';
@@ -24,19 +25,11 @@ export async function scoreRows(
   rows: readonly Row[],
 ): Promise<{ rows: Row[]; warnings: Warning[] }> {
   if (rows.length === 0) return { rows: [], warnings: [] };
-  const { file, inputs, conventions, outputs } = model;
+  const { outputs } = model;
   const keys = new Set<string>();
   for (const row of rows) for (const key of Object.keys(row)) keys.add(key);
 
-  const { readable, types } = asInTraining(rows, [...keys], inputs);
-  const options = {
-    schema: file.input.schema,
-    dateFormat: conventions.dateFormat,
-    nullValues: conventions.nullValues,
-    types,
-  };
-  const { batch, unsupplied } = await scanRows(readable, options, model.projection, inputs);
-  requireInputs(file, inputs, unsupplied, () => [...keys]);
+  const batch = model.readPlain(rows, keys) ?? (await readRows(model, rows, keys));
   const tally = model.newTally();
   const values = model.score(batch, tally);
 
@@ -56,6 +49,23 @@ export async function scoreRows(
     message: `The input's "${column}" is returned as "${name}".`,
   }));
   return { rows: scored, warnings: [...notices, ...tally.warnings(rows.length)] };
+}
+
+async function readRows(
+  { file, inputs, conventions, projection }: PreparedModel,
+  rows: readonly Row[],
+  keys: Set<string>,
+): Promise<ColumnBatch> {
+  const { readable, types } = asInTraining(rows, [...keys], inputs);
+  const options = {
+    schema: file.input.schema,
+    dateFormat: conventions.dateFormat,
+    nullValues: conventions.nullValues,
+    types,
+  };
+  const { batch, unsupplied } = await scanRows(readable, options, projection, inputs);
+  requireInputs(file, inputs, unsupplied, () => [...keys]);
+  return batch;
 }
 
 /** A few rows say little about a column's type, so each takes training's. True and false count as 1 and 0. */

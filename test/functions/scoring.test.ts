@@ -1,0 +1,49 @@
+// The compiled app's scoring pipeline, under durable-functions' own replay.
+import { expect, test, vi } from 'vitest';
+import { ScoringBook } from '../../src/pipeline/scoring/book.js';
+import { builtFile } from '../../src/support/package.js';
+import { readRows, workshop } from '../scoring/fixture.js';
+import { loadApp } from './load-app.mjs';
+import { createReplay } from './replay.js';
+import { FEATURES, writeTrips } from './trips.js';
+
+const SHARDS = 18;
+const shop = await workshop();
+const path = writeTrips(shop.path('trips'), SHARDS, 10);
+await shop.train({
+  source: { path, schema: 'nyc-taxi' },
+  experiments: [{ target: 'tipped', ...FEATURES, models: [{ learner: 'random-forest' }] }],
+});
+
+vi.stubEnv('IDENTITY_ENDPOINT', '');
+vi.stubEnv('FANFOLD_STORE', shop.location);
+vi.stubEnv('FANFOLD_ALLOWED_SOURCES', path);
+const app = await loadApp(builtFile('functions', 'index.js'));
+const book = new ScoringBook(shop.store);
+
+async function replayed(source: string) {
+  const request = {
+    model: { name: 'tipped', version: 1 },
+    source: { path: source },
+    outputFormat: 'parquet',
+  };
+  const { runId } = await book.create(request, false);
+  const replay = createReplay(app, { newestFirst: true });
+  await replay.orchestrate('fanfold-pipeline-scoring', runId);
+  return { runId, calls: replay.calls.map(({ name }) => name) };
+}
+
+test('one activity a shard gives the rows of predict, in order, though tasks end out of order', async () => {
+  const { runId, calls } = await replayed(path);
+  expect(calls.filter((name) => name.endsWith('score-shard'))).toHaveLength(SHARDS);
+  const { output } = await book.result(runId);
+  expect(await readRows(`${output}/*.parquet`)).toEqual(
+    (await shop.scoreFile(await shop.load('tipped'), path)).rows,
+  );
+});
+
+test('a source that is not allowed fails at the first activity, which is not retried', async () => {
+  const { runId, calls } = await replayed(writeTrips(shop.path('private'), 1, 10));
+  expect(calls).toEqual(['fanfold-activity-score-list', 'fanfold-activity-score-close']);
+  expect(await book.get(runId)).toMatchObject({ status: 'failed', error: { code: 'source-not-allowed' } });
+});
