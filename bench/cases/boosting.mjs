@@ -1,0 +1,116 @@
+import { inMemory, wholeRun } from '../harness/fanfold.mjs';
+import { python } from '../harness/peers.mjs';
+import { copies } from '../harness/sources.mjs';
+import {
+  AS_GOOD,
+  atLeast,
+  atMost,
+  ratios,
+  speedup,
+  UNITS,
+  under,
+  valuesOf,
+  verdict,
+} from '../harness/verdicts.mjs';
+import { withParams } from '../harness/workspace.mjs';
+import { OURS, ourSides, twoThreads, WHOLE } from './shared.mjs';
+
+const PEERS = {
+  XGBoost: { library: 'xgboost' },
+  LightGBM: { library: 'lightgbm' },
+  'scikit-learn': { library: 'sklearn' },
+};
+const REUSING_PEERS = {
+  'XGBoost, reusing iterations': { library: 'xgboost', reuse: true },
+  'LightGBM, reusing iterations': { library: 'lightgbm', reuse: true },
+};
+const asGood = AS_GOOD.trees;
+
+const peerSides = (workspace, spec, peers) =>
+  Object.fromEntries(
+    Object.entries(peers).map(([name, peer]) => [name, () => python(workspace, 'boosting', spec, peer)]),
+  );
+const among = (sides, peers) => Object.keys(peers).map((name) => sides[name]);
+
+export const boostedFit = {
+  title: 'durations.json, 100 trees of depth 8 (RMSE)',
+  rivals: [Object.keys(PEERS)],
+  sides(workspace) {
+    const spec = workspace.spec('durations');
+    return { ...ourSides(workspace, spec), ...peerSides(workspace, spec, PEERS) };
+  },
+  judge: (sides) => [
+    speedup('Boosted fit: speed against the fastest peer', sides[OURS], among(sides, PEERS), {
+      target: atLeast(1),
+      asGood,
+    }),
+    verdict('Boosted fit: holdout RMSE', {
+      values: valuesOf(sides[OURS], 'score'),
+      unit: UNITS.score,
+      target: atMost(4.262),
+      sides: [sides[OURS]],
+    }),
+    speedup('Boosted fit: whole command against that peer in memory', sides[WHOLE], among(sides, PEERS), {
+      target: atLeast(0.6),
+      asGood,
+    }),
+    twoThreads('Boosted fit', sides),
+  ],
+};
+
+export const boostingSweep = {
+  title: 'durations.json, 3 folds x depth [6, 8] x iterations [25, 50, 100], and the refit (RMSE)',
+  repeats: 2,
+  rivals: [Object.keys(PEERS), Object.keys(REUSING_PEERS)],
+  sides(workspace) {
+    const grid = { maxDepth: [6, 8], numIterations: [25, 50, 100] };
+    const spec = { ...withParams(workspace.spec('durations'), grid), folds: { column: 'fold' } };
+    return {
+      [OURS]: () => inMemory(workspace, spec),
+      ...peerSides(workspace, spec, { ...PEERS, ...REUSING_PEERS }),
+    };
+  },
+  judge: (sides) => [
+    speedup('Boosting sweep: speed against the fastest grid search', sides[OURS], among(sides, PEERS), {
+      target: atLeast(2),
+      asGood,
+    }),
+    speedup(
+      'Boosting sweep: speed against the fastest peer that reuses iterations',
+      sides[OURS],
+      among(sides, REUSING_PEERS),
+      { asGood },
+    ),
+  ],
+};
+
+export const tenTimesTheRows = {
+  title: 'the whole command of durations.json, on its file and on ten copies of it (RMSE)',
+  repeats: 1,
+  sides(workspace) {
+    const spec = workspace.spec('durations');
+    return {
+      'One file': () => wholeRun(workspace, spec),
+      'Ten copies': () =>
+        wholeRun(workspace, { ...spec, source: { path: copies(workspace, spec.source.path, 10) } }),
+    };
+  },
+  judge: ({ 'One file': one, 'Ten copies': ten }) => [
+    verdict('Ten times the rows: time of the whole command', {
+      values: ratios(ten, one),
+      target: atMost(11),
+      sides: [ten, one],
+    }),
+    verdict('Ten times the rows: time of the fit and its holdout score', {
+      values: ratios(ten, one, ({ stages }) => stages.refit),
+      target: atMost(11),
+      sides: [ten, one],
+    }),
+    verdict('Ten times the rows: peak memory of the whole process', {
+      values: valuesOf(ten, 'peakBytes'),
+      unit: UNITS.bytes,
+      target: under(1.5e9),
+      sides: [ten],
+    }),
+  ],
+};

@@ -1,0 +1,28 @@
+import { boostedFit, boostingSweep, tenTimesTheRows } from './boosting.mjs';
+import { checks, npmStart } from './commands.mjs';
+import { halving } from './halving.mjs';
+import { ingestion } from './ingest.mjs';
+import { mlRandomForest, parquetjsLite } from './packages.mjs';
+import { predictRoute } from './predict-route.mjs';
+import { rates } from './rates.mjs';
+import { batchScoring } from './scoring.mjs';
+import { forestSweep, linearSweep, logisticSweep } from './sweeps.mjs';
+
+/** By the names that `--only` takes. harness/turns.mjs says what a case is. */
+export const CASES = {
+  'boosted-fit': boostedFit,
+  'boosting-sweep': boostingSweep,
+  'forest-sweep': forestSweep,
+  'linear-sweep': linearSweep,
+  'logistic-sweep': logisticSweep,
+  ingest: ingestion,
+  scoring: batchScoring,
+  scale: tenTimesTheRows,
+  start: npmStart,
+  checks,
+  halving,
+  'predict-route': predictRoute,
+  'ml-random-forest': mlRandomForest,
+  'parquetjs-lite': parquetjsLite,
+  rates,
+};

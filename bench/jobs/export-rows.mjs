@@ -1,0 +1,20 @@
+// Writes a spec's rows for peers/rows.py: one file of doubles for each column.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadProblem, numericColumns } from './problem.mjs';
+
+export async function run({ spec, folder }) {
+  const problem = await loadProblem(spec);
+  const columns = numericColumns(problem);
+  const write = (name, values) => writeFileSync(join(folder, `${name}.f64`), new Float64Array(values));
+  mkdirSync(folder);
+  for (const [index, { values }] of columns.entries()) write(index, values);
+  write('target', problem.target);
+  write('fold', problem.folds.scoredIn);
+  const layout = {
+    trainRows: problem.trainRows,
+    folds: problem.folds.count,
+    levels: columns.map(({ levels }) => levels),
+  };
+  writeFileSync(join(folder, 'layout.json'), JSON.stringify(layout));
+}

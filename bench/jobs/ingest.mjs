@@ -1,0 +1,52 @@
+// Drives the real pipeline through ingestion and assembly, and stops before any training.
+import { createActivities } from '../../dist/src/pipeline/activities.js';
+import { drive } from '../../dist/src/pipeline/drive.js';
+import { Plans } from '../../dist/src/pipeline/plans.js';
+import { runPipeline } from '../../dist/src/pipeline/run-pipeline.js';
+import { RunBook } from '../../dist/src/runs/run-book.js';
+import { parseSpec } from '../../dist/src/spec/parse.js';
+import { openStore } from '../../dist/src/store/open.js';
+import { now, since } from './timing.mjs';
+
+/** Passes the pipeline's steps on, and notes the time at the end of each activity. */
+function* throughAssembly(runId, endOf) {
+  const start = now();
+  const pipeline = runPipeline(runId);
+  for (let step = pipeline.next().value; !endOf.assemble; ) {
+    const outcome = yield step;
+    if (!outcome.ok) throw new Error(outcome.failure.message);
+    endOf[step.activity] = since(start);
+    step = pipeline.next(outcome).value;
+  }
+}
+
+export async function run({ spec, warmUp, store: folder, threads }) {
+  const store = await openStore(folder);
+  const activities = createActivities({ store, compute: { threads }, access: { threads } });
+  const read = async (path) => {
+    const parsed = parseSpec({ ...spec, source: { ...spec.source, path } });
+    const { runId } = await new RunBook(store).create(parsed, { trigger: 'library', owned: true });
+    const endOf = {};
+    await drive(throughAssembly(runId, endOf), activities, { concurrency: threads });
+    return { runId, endOf };
+  };
+  await read(warmUp);
+  const { runId, endOf } = await read(spec.source.path);
+
+  const plans = new Plans(store.blobs);
+  const { rows } = await plans.get(runId, 'study');
+  const { binding, tasks } = await plans.get(runId, 'ingest');
+  const shards = tasks.flatMap(({ jobs }) => jobs.map(({ plan }) => plan.shard));
+  return {
+    ...endOf.ingest,
+    rows: rows.kept,
+    assembledSeconds: endOf.assemble.seconds,
+    extractSeconds: endOf.ingest.seconds - endOf.size.seconds,
+    source: {
+      rows: rows.read,
+      columns: binding.extraction.numbers.length + binding.extraction.categories.length,
+      shards: shards.length,
+      bytes: shards.reduce((sum, { bytes }) => sum + bytes, 0),
+    },
+  };
+}
