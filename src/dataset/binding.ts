@@ -4,7 +4,6 @@ import { bindProjection } from '../data/projection.js';
 import { quoteName } from '../data/sql.js';
 import type { Column, Projection, TableLayout } from '../data/types.js';
 import { columnsOfFeatures } from '../features/encoders.js';
-import type { ModelFile } from '../models/model-file.js';
 import { targetOf } from '../spec/parse.js';
 import type { PlotSpec, Spec } from '../spec/schema.js';
 import { type Splits, splitsOf } from '../spec/splits.js';
@@ -12,6 +11,7 @@ import { fieldError, InputError } from '../support/errors.js';
 import { type BoundExperiment, bindExperiment } from './bind-experiment.js';
 import { Columns } from './columns.js';
 import type { ColumnUse, Extraction } from './extraction.js';
+import { ingredientsOf } from './model-input.js';
 
 export interface Binding {
   /** The table's own columns, and the same with the derived ones. */
@@ -193,39 +193,4 @@ function requiredColumns(experiments: BoundExperiment[], { holdout, folds }: Spl
       anyOf: [{ column, as: 'number' as const }],
     })),
   ];
-}
-
-/** The names, in lower case, that these columns' derivations read, directly or through others. */
-async function ingredientsOf(columns: string[], derive: Record<string, string>): Promise<Set<string>> {
-  const wanted = new Set(columns.map((column) => column.toLowerCase()));
-  const ingredients = new Set<string>();
-  for (const [name, sql] of Object.entries(derive).reverse()) {
-    if (!wanted.has(name.toLowerCase())) continue;
-    for (const column of (await checkExpression(sql)).columns) {
-      wanted.add(column.toLowerCase());
-      ingredients.add(column.toLowerCase());
-    }
-  }
-  return ingredients;
-}
-
-/** What a model must carry to compute these columns from raw rows, and no more. */
-export async function modelInput(
-  spec: Spec,
-  binding: Binding,
-  features: string[],
-): Promise<ModelFile['input']> {
-  const used = new Set([
-    ...features.map((name) => name.toLowerCase()),
-    ...(await ingredientsOf(features, spec.derive)),
-  ]);
-  const derive = Object.fromEntries(
-    Object.entries(spec.derive).filter(([name]) => used.has(name.toLowerCase())),
-  );
-  const outputs = features.map((column) => toOutput({ column, as: 'category' }));
-  const { needed } = await bindProjection(binding.sourceColumns, { derive, outputs });
-  const columns = binding.sourceColumns
-    .filter(({ name }) => needed.includes(name))
-    .map(({ name, kind, type }) => ({ name, kind, type }));
-  return { schema: spec.source.schema, columns, derive };
 }

@@ -13,7 +13,7 @@ const describe = (schema: z.ZodType): JsonSchema => {
 export function specJsonSchema(): JsonSchema {
   const schema = describe(specSchema);
   const itemsOf = (parent: JsonSchema, field: string): JsonSchema =>
-    (parent.properties?.[field] as JsonSchema).items as JsonSchema;
+    (parent.properties as Record<string, JsonSchema>)[field].items as JsonSchema;
   itemsOf(itemsOf(schema, 'experiments'), 'models').allOf = LEARNER_NAMES.map((learner) => ({
     if: { properties: { learner: { const: learner } } },
     // biome-ignore lint/suspicious/noThenProperty: it is JSON Schema's keyword

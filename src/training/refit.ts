@@ -1,5 +1,5 @@
 // Trains the chosen candidate on all the training rows, and scores it on the holdout.
-import { measureDrift } from '../checks/drift.js';
+
 import { type Distribution, describeDistributions } from '../features/distribution.js';
 import { columnsOfFeatures, type Encoder } from '../features/encoders.js';
 import { gather, type Selection } from '../features/frame.js';
@@ -13,6 +13,7 @@ import { meanOf } from '../tuning/selection.js';
 import { baselineScore } from './baseline.js';
 import { type Champion, type Contest, holdContest, rowsNewTo } from './contest.js';
 import { permutationImportance, predictionDetails } from './diagnostics.js';
+import { measureDrift } from './drift.js';
 import {
   holdoutRows,
   type Problem,

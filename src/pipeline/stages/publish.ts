@@ -1,7 +1,7 @@
 // Writes each model and its version, then the run's result.
-import { driftWarnings } from '../../checks/drift.js';
+
 import { scoreWarnings } from '../../checks/verdicts.js';
-import { modelInput } from '../../dataset/binding.js';
+import { modelInput } from '../../dataset/model-input.js';
 import { columnsOfEncoders } from '../../features/encoders.js';
 import type { Lineage } from '../../models/model-file.js';
 import { Registry } from '../../models/registry.js';
@@ -12,6 +12,7 @@ import { type LoggedTask, stageTimes } from '../../runs/task-log.js';
 import { FanfoldError } from '../../support/errors.js';
 import { FANFOLD_VERSION } from '../../support/package.js';
 import type { Warning } from '../../support/warning.js';
+import { driftWarnings } from '../../training/drift.js';
 import type { Refit } from '../../training/refit.js';
 import type { FitResult } from '../compute-worker.js';
 import type { RunContext } from '../context.js';
@@ -105,7 +106,7 @@ async function publishExperiment(
   const checkWarnings = checkJob ? await work.read<Warning[]>(checkJob) : [];
 
   const { numeric, categorical } = columnsOfEncoders(encoders);
-  const input = await modelInput(spec, binding, [...numeric, ...categorical]);
+  const input = await modelInput(spec, binding.sourceColumns, [...numeric, ...categorical]);
   // Nothing in the file comes from the clock, so a second delivery writes the very same bytes.
   const lineage: Lineage = {
     runId: run.runId,

@@ -1,0 +1,146 @@
+// Settles what an experiment predicts and from what, where its spec left that open. Only training rows have a say.
+import { columnsOfFeatures, type FeatureSet, withoutColumns } from '../features/encoders.js';
+import { categoriesOf, type Frame, numbersOf, selectRows } from '../features/frame.js';
+import type { Task } from '../learners/learner.js';
+import type { MetricName } from '../metrics/types.js';
+import { inferRole, inferTask, isIdentifier } from '../spec/infer.js';
+import { statedTask } from '../spec/rules.js';
+import type { ExperimentSpec, Spec } from '../spec/schema.js';
+import { fieldError } from '../support/errors.js';
+import type { Dataset } from './assemble.js';
+import type { BoundExperiment } from './bind-experiment.js';
+import type { Binding } from './binding.js';
+import { columnFacts, sampleForFacts } from './facts.js';
+import type { Notes } from './notes.js';
+import type { Goal } from './problems.js';
+import { findClasses } from './target.js';
+
+export interface Setting {
+  spec: Spec;
+  binding: Binding;
+  dataset: Dataset;
+  rowsRead: number;
+}
+
+export function settleGoal(setting: Setting, index: number, notes: Notes): Goal {
+  const stated = setting.spec.experiments[index];
+  const bound = setting.binding.experiments[index];
+  const classes = settleClasses(setting, stated, bound.target, notes);
+  const metric = settleMetric(stated, classes?.labels.length ?? 0, notes);
+  return { target: bound.target.column, classes, metric, features: settleFeatures(setting, bound, notes) };
+}
+
+function hasValue(frame: Frame, column: string, as: 'number' | 'category'): (row: number) => boolean {
+  if (as === 'category') {
+    const { codes } = categoriesOf(frame, column);
+    return (row) => codes[row] >= 0;
+  }
+  const values = numbersOf(frame, column);
+  return (row) => !Number.isNaN(values[row]);
+}
+
+function settleClasses(
+  { dataset, rowsRead }: Setting,
+  stated: ExperimentSpec,
+  target: BoundExperiment['target'],
+  notes: Notes,
+): Goal['classes'] {
+  const { column, kind, as } = target;
+  const rows = selectRows(0, dataset.trainRows, hasValue(dataset.frame, column, as));
+  if (rows.length === 0) {
+    throw fieldError(
+      'no-rows',
+      `${notes.field}.target`,
+      `"${column}" is missing in every training row. Choose another target or source.`,
+    );
+  }
+  const inferredTask = (): Task => {
+    const facts = columnFacts(dataset, rows, { name: column, kind }, as, rowsRead);
+    return inferTask(facts, facts.whole);
+  };
+  const task = statedTask(stated) ?? inferredTask();
+  const classes =
+    task === 'classification'
+      ? findClasses(dataset.frame, rows, target, stated.positiveClass, notes.field)
+      : undefined;
+  if (!stated.task) {
+    notes.inferred.push(
+      classes
+        ? `Task: classification, as "${column}" has ${classes.labels.length} values.`
+        : `Task: regression of "${column}".`,
+    );
+  }
+  if (classes?.labels.length === 2 && stated.positiveClass === undefined && classes.kind === 'text') {
+    notes.inferred.push(`Positive class: "${classes.labels[1]}".`);
+  }
+  return classes;
+}
+
+function settleMetric({ metric }: ExperimentSpec, classes: number, notes: Notes): MetricName {
+  if (classes > 2 && (metric === 'auc' || metric === 'prAuc')) {
+    throw fieldError(
+      'bad-spec',
+      `${notes.field}.metric`,
+      `${metric} needs two classes, and the target has ${classes}. Use logLoss, accuracy or f1.`,
+    );
+  }
+  if (metric) return metric;
+  const chosen = classes === 0 ? 'rmse' : classes === 2 ? 'auc' : 'logLoss';
+  notes.inferred.push(`Metric: ${chosen}.`);
+  return chosen;
+}
+
+function settleFeatures(
+  { spec, binding, dataset, rowsRead }: Setting,
+  bound: BoundExperiment,
+  notes: Notes,
+): FeatureSet {
+  const sample = sampleForFacts(dataset);
+  const allRows = selectRows(0, dataset.trainRows);
+  const { numeric, categorical } = columnsOfFeatures(bound.features);
+  const leftOut = [...bound.leftOut];
+  for (const column of binding.columns.filter(
+    ({ name }) => numeric.includes(name) || categorical.includes(name),
+  )) {
+    const { name } = column;
+    const as = numeric.includes(name) ? 'number' : 'category';
+    const sampled = columnFacts(dataset, sample, column, as, rowsRead);
+    // A sparse column may be empty in the sample alone.
+    const facts = sampled.present > 0 ? sampled : columnFacts(dataset, allRows, column, as, rowsRead);
+    const role = inferRole(facts);
+    if (bound.unnamed.includes(name)) {
+      if (role.role === 'unused') leftOut.push({ column: name, why: role.why });
+    } else if (facts.present === 0) {
+      notes.warn(
+        'empty-column',
+        `"${name}" is missing in every training row, so the model cannot use it.`,
+        name,
+      );
+    } else if (spec.checks && isIdentifier(facts)) {
+      notes.warn(
+        'identifier',
+        `"${name}" looks like an identifier: nearly every row has its own value. A model can only memorise it, so remove it from the features.`,
+        name,
+      );
+    }
+  }
+  const features = withoutColumns(
+    bound.features,
+    leftOut.map(({ column }) => column),
+  );
+  const reasons = leftOut.map(({ column, why }) => `${column} (${why})`).join(', ');
+  if (Object.values(features).every((list) => list.length === 0)) {
+    throw fieldError(
+      'no-features',
+      notes.field,
+      `has no feature to learn from. ${reasons && `Left out: ${reasons}. `}List some under numeric or categorical.`,
+    );
+  }
+  if (bound.unnamed.length > 0) {
+    for (const role of ['numeric', 'categorical'] as const) {
+      if (features[role].length > 0) notes.inferred.push(`Features, ${role}: ${features[role].join(', ')}.`);
+    }
+  }
+  if (reasons) notes.inferred.push(`Left out: ${reasons}.`);
+  return features;
+}
