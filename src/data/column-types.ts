@@ -69,6 +69,8 @@ export function castSql(value: string, from: string, to: string): string {
     const zeros = isFloating(from) ? '\\.0$' : '\\.?0+$';
     return `regexp_replace(CAST(${finiteSql(value, from)} AS VARCHAR), '${zeros}', '')`;
   }
+  // Impala and old Hive store text as bare bytes.
+  if (from === 'BLOB' && to === 'VARCHAR') return `decode(${value})`;
   if (from !== 'VARCHAR') return `CAST(${value} AS ${to})`;
   const present = `CASE WHEN lower(trim(${value})) NOT IN (${MISSING_WORDS.map(quoteText).join(', ')}) THEN ${value} END`;
   if (target !== 'integer') return `CAST(${present} AS ${to})`;

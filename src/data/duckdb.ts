@@ -52,6 +52,8 @@ async function start(access: SourceAccess): Promise<Database> {
   const settings = [
     "TimeZone = 'UTC'",
     "Calendar = 'gregorian'",
+    // Faulty map metadata would otherwise fail a file whose geometry nobody uses.
+    'enable_geoparquet_conversion = false',
     // This cache trusts modification times, and grows with the source.
     'enable_external_file_cache = false',
     // The first lifts shared work out of TRY(), so that one bad row fails the whole query.

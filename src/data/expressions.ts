@@ -144,8 +144,10 @@ function growthOf(node: SyntaxNode, sql: string, ofColumn: (name: string) => num
   const longest = Math.max(1, ...parts);
   const sum = parts.reduce((total, part) => total + part, 0);
   let growth = name === 'concat_ws' ? sum + parts[0] * parts.length : sum;
-  if (name === undefined || SHRINKING_FUNCTIONS.has(name)) {
-    growth = node.type === 'ARRAY_CONSTRUCTOR' ? sum : longest;
+  if (name === 'list_value' || node.type === 'ARRAY_CONSTRUCTOR') {
+    growth = 2 * sum;
+  } else if (name === undefined || SHRINKING_FUNCTIONS.has(name)) {
+    growth = longest;
   } else if (BOUNDED_FUNCTIONS.has(name)) {
     growth = 1;
   } else if (REPLACING_FUNCTIONS.has(name) || PADDING_FUNCTIONS.has(name)) {

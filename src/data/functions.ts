@@ -26,8 +26,8 @@ export const SHRINKING_FUNCTIONS: ReadonlySet<string> = words(`
   json_extract_string ->>
 `);
 
-/** Their result is about as long as all their arguments together. */
-export const JOINING_FUNCTIONS: ReadonlySet<string> = words('|| concat concat_ws list_value strftime');
+/** Their result is about as long as all their arguments together; a list's text, with its escapes, twice that. */
+const JOINING_FUNCTIONS: ReadonlySet<string> = words('|| concat concat_ws list_value strftime');
 
 /** They can make text far longer, so the argument that says how much must be a constant. */
 export const REPLACING_FUNCTIONS: ReadonlySet<string> = words('replace regexp_replace');

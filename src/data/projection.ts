@@ -154,6 +154,9 @@ async function compile(
   const derivedTypes = new Map<string, Column>();
   for (const { name, expression } of steps) {
     const column = { ...(await bind(connection, scope, expression)), name };
+    // On lists, + joins, and so could double a row's size at every step.
+    if (column.type.endsWith(']'))
+      throw expressionError(expression.sql, 'a derived column cannot be a list.');
     scope.set(nameKey(name), column);
     derivedTypes.set(name, column);
   }

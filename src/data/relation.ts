@@ -10,8 +10,7 @@ import { TAXI_LAYERS } from './taxi.js';
 import type { Column, Piece, ShardPlan, SourceAccess, Supply } from './types.js';
 
 /** The supplies that are read from the file itself. */
-export const fieldSupplies = (plan: ShardPlan): Supply[] =>
-  plan.supplies.filter(({ index }) => index !== undefined);
+const fieldSupplies = (plan: ShardPlan): Supply[] => plan.supplies.filter(({ index }) => index !== undefined);
 
 function valueSql({ type }: Column, supply: Supply | undefined, keepNaN: boolean): string {
   if (supply?.index === undefined) {

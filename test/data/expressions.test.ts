@@ -87,6 +87,7 @@ it.each(
     ],
     ...['replace(a, b, a)', '[x FOR x IN [1]]', 'a::INTEGER[100000][100000]'],
     nest(9, (inner) => `replace(${inner}, 'a', 'aaaaaaaa')`),
+    nest(30, (inner) => `[${inner}]::VARCHAR`),
     nest(40, (inner) => `nullif(${inner}, 1)`),
     nest(40, (inner) => `(${inner} BETWEEN true AND true)`),
     nest(40, (inner) => `CASE ${inner} WHEN 1 THEN 1 WHEN 2 THEN 2 END`),
@@ -104,6 +105,12 @@ it('refuses text that doubles from one derivation to the next', async () => {
   const columns = [{ name: 't0', kind: 'text' as const, type: 'VARCHAR' }];
   await expect(bindProjection(columns, { derive, outputs: [number('length(t30)')] })).rejects.toThrow(
     'times as long',
+  );
+});
+
+it('refuses a derived list', async () => {
+  await expect(bindProjection([], { derive: { pair: '[1] + [2]' }, outputs: [] })).rejects.toThrow(
+    'cannot be a list',
   );
 });
 

@@ -63,6 +63,13 @@ describe('parquet', () => {
     expect(await scan({ path, skipBroken: true }, [number('n')])).toEqual([[7]]);
   });
 
+  it("refuses Hadoop's LZ4 by name, and does not skip it as broken", async () => {
+    const bytes = readFileSync(await fileOf('a.parquet', parquet('SELECT 1 n', ', COMPRESSION lz4_raw')));
+    // In the footer the codec follows the column's name, doubled: LZ4_RAW is 7, and LZ4 is 5.
+    bytes[bytes.lastIndexOf('n\x15\x0e') + 2] = 10;
+    await expect(read({ 'a.parquet': bytes }, { skipBroken: true })).rejects.toThrow("Hadoop's LZ4");
+  });
+
   it.each([0, 5, -9])('names a file cut at byte %i', async (end) => {
     const whole = readFileSync(await fileOf('a.parquet', parquet('SELECT 1 n')));
     await expect(read({ 'cut.parquet': whole.subarray(0, end) })).rejects.toThrow(/^cut\.parquet is broken/);

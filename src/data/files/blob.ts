@@ -98,6 +98,12 @@ export function blobFiles(location: BlobLocation, access: SourceAccess): FileSys
       throw explain(error, urlOf(path));
     }
     const folders = new Set(content.folders);
+    if (folders.has('')) {
+      throw new InputError(
+        'bad-source',
+        `${urlOf(path)} holds blobs with two slashes in a row in their names. Rename them.`,
+      );
+    }
     content.files = content.files.filter(({ name }) => name !== '' && !folders.has(name));
     return content.folders.length + content.files.length > 0 ? content : undefined;
   }

@@ -1,5 +1,6 @@
 import type { RowGroup } from 'hyparquet';
 import { LRUCache } from 'lru-cache';
+import { InputError } from '../../support/errors.js';
 import { describeQuery, duckdbMessage, isResourceFault, withConnection } from '../duckdb.js';
 import { BrokenShardError, checkColumnCount } from '../faults.js';
 import { Scratch } from '../files/open.js';
@@ -40,7 +41,20 @@ async function typedFields(shard: Shard, footer: Footer, access: SourceAccess): 
   return fields;
 }
 
+/** Such a file is sound, so it is refused rather than skipped. */
+function checkCodecs(shard: Shard, groups: RowGroup[]): void {
+  const codecs = groups.flatMap(({ columns }) => columns.map((chunk) => chunk.meta_data?.codec));
+  const codec = codecs.find((each) => each === 'LZ4' || each === 'LZO');
+  if (!codec) return;
+  const remedy = 'Write it with snappy, zstd, gzip, brotli or lz4_raw.';
+  throw new InputError(
+    'unreadable-format',
+    `${shard.name} uses Hadoop's ${codec} codec, which is not supported. ${remedy}`,
+  );
+}
+
 function withStatistics(field: Field, chunk: number, groups: RowGroup[]): Field {
+  if (field.type === '"NULL"') return { ...field, empty: true };
   // A null count of a nested column is that of its leaves.
   if (/^(?:STRUCT|MAP|UNION|VARIANT)|\]$/.test(field.type ?? '')) return field;
   const statistics = groups.map(({ columns }) => columns[chunk]?.meta_data?.statistics);
@@ -62,6 +76,7 @@ export async function profileParquet(
   const footer = await readFooter(shard, access);
   checkColumnCount(footer.metadata.schema[0]?.num_children ?? 0, shard.name);
   const groups = rowGroupsOf(shard, footer);
+  checkCodecs(shard, groups);
   // pandas writes a table of no columns so, and DuckDB refuses it.
   if (footer.fieldOfChunk.length === 0 && rowsIn(groups) === 0)
     return { format: 'parquet', rows: 0, fields: [] };

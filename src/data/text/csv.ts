@@ -1,5 +1,6 @@
 import { InputError } from '../../support/errors.js';
 import { BrokenShardError } from '../faults.js';
+import { DATA_LIMITS } from '../limits.js';
 import { checkLineLength, lengthOf, peek } from './decode.js';
 import { extentOf, findHeader, rowsBelowHeader } from './header.js';
 import { type Pass, type Row, textOf } from './records.js';
@@ -83,7 +84,7 @@ async function* readGrid(
     // Some old programs end a file with Ctrl-Z.
     waiting += part.replaceAll('\x1a', '');
     // An unfinished row is read again from its start, so a long one is retried only when it has doubled.
-    if (waiting.length < rest.length) continue;
+    if (waiting.length < rest.length && rest.length + waiting.length <= DATA_LIMITS.lineLength) continue;
     yield take(waiting, false);
     waiting = '';
   }
