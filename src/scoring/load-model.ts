@@ -1,7 +1,9 @@
-// Scoring from a user's own code. These types are the public surface, so they refer to none of our others.
+// Scoring from a user's own code. The types here are public, and stay the same when internal ones change.
 import type { TokenCredential } from '@azure/identity';
+import { isUrl } from '../data/source.js';
 import { resolveModel } from '../models/resolve.js';
 import { checkValue, specError } from '../spec/issues.js';
+import { type StoreHandle, storeBehind } from '../store/handle.js';
 import type { Store } from '../store/store.js';
 import { InputError } from '../support/errors.js';
 import { scoringSourceSchema } from './layout.js';
@@ -10,8 +12,8 @@ import { refuseOverwrite, scoreFile } from './score-file.js';
 import { checkRows, scoreRows } from './score-rows.js';
 
 export interface LoadModelOptions {
-  /** A folder, `azurite`, a connection string or an account URL. Default: the folder `.fanfold`. */
-  store?: string;
+  /** An open store, a folder, `azurite`, a connection string or an account URL. Default: the folder `.fanfold`. */
+  store?: string | StoreHandle;
   /** Signs in to an account URL. Default: Azure's default credential chain. */
   credential?: TokenCredential;
 }
@@ -87,9 +89,7 @@ export interface Model {
 export async function loadModel(reference: string, options: LoadModelOptions = {}): Promise<Model> {
   let opened: Promise<Store> | undefined;
   const store = (): Promise<Store> => {
-    opened ??= import('../store/open.js').then(({ openStore }) =>
-      openStore(options.store, { credential: options.credential }),
-    );
+    opened ??= storeBehind(options.store, { credential: options.credential });
     return opened;
   };
   const { model: file, version } = await resolveModel(reference, store);
@@ -109,7 +109,8 @@ export async function loadModel(reference: string, options: LoadModelOptions = {
       if (source.issues) throw new InputError('bad-usage', specError(source.issues).message, source.issues);
       if (!version) await refuseOverwrite(out, [reference]);
       // A source in the store's own account is read with the store's credential.
-      const own = version || options.store ? (await store()).account : undefined;
+      const own =
+        isUrl(source.value.path) && (version || options.store) ? (await store()).account : undefined;
       return scoreFile(model, source.value, out, { own });
     },
   };

@@ -3,7 +3,7 @@ import type { DeclaredType } from '../data/column-types.js';
 import { nameKey } from '../data/names.js';
 import { scanRows } from '../data/scan-rows.js';
 import type { ColumnBatch } from '../data/types.js';
-import { fieldError } from '../support/errors.js';
+import { fieldError, InputError } from '../support/errors.js';
 import type { Warning } from '../support/warning.js';
 import { type Input, requireInputs } from './inputs.js';
 import type { PreparedModel } from './prepare.js';
@@ -63,9 +63,21 @@ async function readRows(
     nullValues: conventions.nullValues,
     types,
   };
-  const { batch, unsupplied } = await scanRows(readable, options, projection, inputs);
+  const { batch, unsupplied } = await scanRows(readable, options, projection, inputs).catch(inTermsOfRows);
   requireInputs(file, inputs, unsupplied, () => [...keys]);
   return batch;
+}
+
+/** The reader counts lines from 1, and offers remedies that only files have. */
+function inTermsOfRows(error: unknown): never {
+  if (!(error instanceof InputError) || error.code !== 'unreadable-column') throw error;
+  const message = error.message
+    .replace(/rows, line (\d+),/, (_, line) => `rows[${line - 1}]`)
+    .replace(
+      /\. (?:Mend it, or list|Set source\.).*/s,
+      '. Send a JSON number, true or false, an ISO 8601 time, or null.',
+    );
+  throw new InputError(error.code, message);
 }
 
 /** A few rows say little about a column's type, so each takes training's. True and false count as 1 and 0. */

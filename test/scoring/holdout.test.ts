@@ -1,3 +1,4 @@
+import parquet from 'parquetjs-lite';
 import { expect, test } from 'vitest';
 import { LEARNER_NAMES } from '../../src/learners/index.js';
 import { allScores } from '../../src/metrics/index.js';
@@ -85,3 +86,14 @@ test.each(result.experiments)("$name gives the run's own holdout metrics exactly
     expect(row.probability).toBe(Math.max(...outputs.map((name) => row[name])));
   }
 });
+
+test.each(['price', 'dear', 'band', 'stars'])(
+  'parquetjs-lite reads the predictions of %s',
+  async (target) => {
+    const { rows, out } = await shop.scoreFile(await shop.load(`${target}-random-forest`), input);
+    const reader = await parquet.ParquetReader.openFile(out);
+    const { prediction } = await reader.getCursor().next();
+    await reader.close();
+    expect(String(prediction)).toBe(String(rows[0].prediction));
+  },
+);

@@ -100,9 +100,9 @@ describe('a column whose type has changed', () => {
     ['rooms', 2.5],
   ])('%s of %s is refused with its place', async (column, value) => {
     const rows = [ROWS[0], { ...ROWS[1], [column]: value }];
-    const naming = (line) => new RegExp(`"${column}".*line ${line}, has "${value}"`);
-    await expect(shop.scoreFile(model, shop.write('.csv', toCsv(rows)))).rejects.toThrow(naming(3));
-    await expect(model.predict(rows)).rejects.toThrow(naming(2));
+    const naming = (place) => new RegExp(`"${column}".*${place} has "${value}"`);
+    await expect(shop.scoreFile(model, shop.write('.csv', toCsv(rows)))).rejects.toThrow(naming('line 3,'));
+    await expect(model.predict(rows)).rejects.toThrow(naming('rows\\[1\\]'));
   });
 });
 

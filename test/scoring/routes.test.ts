@@ -166,6 +166,20 @@ describe('/scorings', () => {
     expect(await (await held()).post('/scorings', body)).toMatchObject({ status, body: { code } });
   });
 
+  test('a scoring whose server has stopped or restarted does not stay running', async () => {
+    const host = new LocalScoring({ store, access }, () => {});
+    const { post, send } = await held({ ownsRuns: true });
+    for (const stop of [() => host.recover(), (runId) => Promise.all([host.launch(runId), host.close()])]) {
+      const { runId } = (await post('/scorings', { model: 'price', source })).body;
+      await stop(runId);
+      expect((await send(`/scorings/${runId}`)).body).toMatchObject({
+        status: 'failed',
+        error: { code: 'interrupted' },
+      });
+      expect(await blobsOf(runId)).toEqual([]);
+    }
+  });
+
   test('a launch that fails is recorded, and past the limit none is started', async () => {
     const request = { model: 'price', source };
     const broken = await held({ launchScoring: () => Promise.reject(new Error('no hub')) });

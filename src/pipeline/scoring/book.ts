@@ -1,5 +1,5 @@
 // The record of every scoring of a source: what was asked, how it stands, and at last its files.
-import { hostname } from 'node:os';
+import { hasDied, thisProcess } from '../../runs/owner.js';
 import type { RunRecord } from '../../runs/record.js';
 import { newestFirstKey, newRunId, RUN_ID } from '../../runs/run-id.js';
 import type { ScoringSource } from '../../scoring/layout.js';
@@ -63,7 +63,7 @@ export class ScoringBook {
       status: 'running',
       ...request,
       createdAt: now.toISOString(),
-      ...(owned && { owner: { host: hostname(), pid: process.pid } }),
+      ...(owned && { owner: thisProcess() }),
     };
     await this.rows.insert(PARTITION, newestFirstKey(record.runId), record);
     return record;
@@ -126,8 +126,7 @@ export class ScoringBook {
 
   private async settled(record: ScoringRecord): Promise<ScoringRecord> {
     const { runId, status, owner } = record;
-    const isOrphan = status === 'running' && owner?.host === hostname() && !isAlive(owner.pid);
-    return isOrphan ? this.fail(runId, INTERRUPTED) : record;
+    return status === 'running' && hasDied(owner) ? this.fail(runId, INTERRUPTED) : record;
   }
 
   private end(runId: string, ending: Partial<ScoringRecord>): Promise<ScoringRecord> {
@@ -141,13 +140,5 @@ export class ScoringBook {
     const changed = { ...value, ...changes };
     const isWritten = await this.rows.replace(PARTITION, newestFirstKey(runId), changed, etag);
     return isWritten ? changed : this.change(runId, changes);
-  }
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
   }
 }

@@ -1,4 +1,6 @@
 // Drives recorded scorings inside this process, for `fanfold serve`.
+import { isDeepStrictEqual } from 'node:util';
+import { thisProcess } from '../../runs/owner.js';
 import { messageOf } from '../../support/errors.js';
 import { drive } from '../drive.js';
 import type { Activity } from '../steps.js';
@@ -19,6 +21,14 @@ export class LocalScoring {
     this.book = new ScoringBook(dependencies.store);
     this.activities = createScoringActivities(dependencies);
     this.log = log;
+  }
+
+  /** For start-up. A restarted container has its old name and process id, so its dead scorings look alive. */
+  async recover(): Promise<void> {
+    for (const { runId, status, owner } of await this.book.list()) {
+      if (status === 'running' && isDeepStrictEqual(owner, thisProcess()))
+        await this.book.fail(runId, INTERRUPTED);
+    }
   }
 
   /** Resolves once the scoring has started. */
