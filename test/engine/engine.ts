@@ -13,7 +13,7 @@ import { startFaultProxy } from './fault-proxy.js';
 export const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
 /** Long enough for a busy machine. No test measures time by it. */
-export const PATIENCE = 600_000;
+export const PATIENCE = 1_200_000;
 
 export const until = <T>(check: () => T | Promise<T>) =>
   vi.waitUntil(check, { timeout: PATIENCE, interval: 200 });
@@ -52,6 +52,7 @@ export async function startEngine(entryFile: string) {
       // The engine tells workers apart by these two, else by the machine's name.
       WEBSITE_CURRENT_STAMPNAME: 'test',
       RoleInstanceId: name,
+      DOTNET_EnableDiagnostics: '0',
       Logging__LogLevel__Default: 'Warning',
       ...settings,
     };
@@ -65,6 +66,7 @@ export async function startEngine(entryFile: string) {
     const worker = {
       name,
       logFile,
+      folder,
       async kill() {
         child.kill('SIGKILL');
         await exited;

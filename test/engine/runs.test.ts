@@ -1,4 +1,5 @@
 // Starting, stopping and scheduling runs, with two workers on one task hub.
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { parseSpec } from '../../src/spec/parse.js';
@@ -38,6 +39,11 @@ test("two workers share a run that HTTP started, and give the command line's sco
 
   await app.expectSoundSweep(runId, 1);
   expect(new Set(app.tasksNamed(runId, 'train').map(({ worker }) => worker)).size).toBe(2);
+  // Each has a temporary folder of its own, in which a run leaves no file to fill the disk.
+  const left = app.workers.flatMap(({ folder }) =>
+    readdirSync(folder, { recursive: true, withFileTypes: true }),
+  );
+  expect(left.filter((entry) => entry.isFile())).toEqual([]);
 });
 
 test('one Idempotency-Key, sent to both workers at once, starts one run', async () => {

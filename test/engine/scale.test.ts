@@ -1,6 +1,5 @@
 import { BlobServiceClient } from '@azure/storage-blob';
 import { expect, onTestFinished, test } from 'vitest';
-import { BRANCHES } from '../../functions/orchestrators.js';
 import { FEATURES } from '../functions/trips.js';
 import { PATIENCE } from './engine.js';
 import { startService } from './service.js';
@@ -8,13 +7,14 @@ import { startService } from './service.js';
 const SHARDS = 3000;
 const CANDIDATES = 1000;
 const ROWS_EACH = 2;
-/** A call adds two events and its episode two more; the start adds three. */
-const mostEvents = (calls) => 4 * calls + 3;
+/** A call adds at most four events, so one flat history of this run would have thousands. */
+const MOST_EVENTS = 100;
 
 test('3,000 shards and 1,000 candidates finish, in short histories and small messages', {
-  timeout: 3 * PATIENCE,
+  timeout: PATIENCE,
 }, async () => {
-  const app = await startService({ shards: SHARDS, rowsEach: ROWS_EACH });
+  // Azurite would take minutes over this many blobs, and it is the engine that is on trial.
+  const app = await startService({ shards: SHARDS, rowsEach: ROWS_EACH, onDisk: true });
   onTestFinished(() => app.stop());
   await app.addWorker();
 
@@ -38,8 +38,8 @@ test('3,000 shards and 1,000 candidates finish, in short histories and small mes
 
   const longest = (name) =>
     Math.max(...app.engine.ended.flatMap((call) => (call.name === name ? call.events : [])));
-  expect(longest('fanfold-fan-out')).toBeLessThanOrEqual(mostEvents(BRANCHES) * 2);
-  expect(longest('fanfold-pipeline-run')).toBeLessThan(100);
+  expect(longest('fanfold-fan-out')).toBeLessThan(MOST_EVENTS);
+  expect(longest('fanfold-pipeline-run')).toBeLessThan(MOST_EVENTS);
 
   const largest = Math.max(...app.engine.proxy.messageSizes);
   expect(largest).toBeLessThan(45_000);
@@ -57,6 +57,5 @@ test('3,000 shards and 1,000 candidates finish, in short histories and small mes
     `${app.engine.tasksOf(runId).length} activities. A tiny fit: ${inside.toFixed(1)} ms inside its activity, ` +
       `${(apart - inside).toFixed(1)} ms in the engine. Longest history: ${longest('fanfold-fan-out')} events ` +
       `(fan-out), ${longest('fanfold-pipeline-run')} (run). Largest message: ${largest} bytes.`,
-    run.stages,
   );
 });

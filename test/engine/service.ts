@@ -12,7 +12,8 @@ import { builtFile } from '../../src/support/package.js';
 import { cliScores, scoresOf, sweep, writeTrips } from '../functions/trips.js';
 import { startEngine, until } from './engine.js';
 
-export async function startService({ shards = 4, rowsEach = 500 } = {}) {
+/** With `onDisk`, the source and the store are folders, and only the task hub is on Azurite. */
+export async function startService({ shards = 4, rowsEach = 500, onDisk = false } = {}) {
   const engine = await startEngine(builtFile('functions', 'index.js'));
   const folder = mkdtempSync(join(tmpdir(), 'fanfold-service-'));
   const localSource = writeTrips(join(folder, 'trips'), shards, rowsEach);
@@ -20,19 +21,21 @@ export async function startService({ shards = 4, rowsEach = 500 } = {}) {
   const { connectionString } = engine.azurite;
   const data = BlobServiceClient.fromConnectionString(connectionString).getContainerClient('data');
   await data.create();
-  await pLimit(8).map(readdirSync(localSource), (name) =>
+  await pLimit(8).map(onDisk ? [] : readdirSync(localSource), (name) =>
     data.getBlockBlobClient(`trips/${name}`).uploadData(readFileSync(join(localSource, name))),
   );
-  const source = `${/BlobEndpoint=([^;]+)/.exec(engine.proxy.connectionString)[1]}/data/trips`;
+  const proxiedBlobs = /BlobEndpoint=([^;]+)/.exec(engine.proxy.connectionString)[1];
+  const source = onDisk ? localSource : `${proxiedBlobs}/data/trips`;
+  const storeFolder = onDisk ? join(folder, 'store') : undefined;
 
   // The test's own view of the store goes around the proxy, and so meets no faults.
-  const store = await openStore(connectionString);
+  const store = await openStore(storeFolder ?? connectionString);
   const book = new RunBook(store);
   const workers = [];
 
   async function addWorker() {
     const worker = await engine.startWorker({
-      FANFOLD_STORE: engine.proxy.connectionString,
+      FANFOLD_STORE: storeFolder ?? engine.proxy.connectionString,
       // Loopback alone, whatever a spec or recipe names.
       FANFOLD_ALLOWED_SOURCES: source,
       FANFOLD_RECIPE: 'tip-forest',
