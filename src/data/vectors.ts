@@ -8,6 +8,7 @@ import type { CategoryVector, ColumnBatch } from './types.js';
 /** A DuckDB string is four words: its length, then either its bytes or a prefix and a pointer. */
 const STRING_WORDS = 4;
 const INLINE_BYTES = 12;
+const MOST_CACHE_BITS = 10;
 const SMALL_INTEGERS = 1024;
 const MISSING = -1;
 const UNKNOWN = -2;
@@ -63,7 +64,7 @@ class CategoryReader {
 
   constructor(capacity: number) {
     this.codes = new Int32Array(capacity);
-    this.cacheBits = 33 - Math.clz32(capacity);
+    this.cacheBits = Math.min(MOST_CACHE_BITS, 33 - Math.clz32(capacity));
     this.cache = new Int32Array(6 << this.cacheBits);
   }
 
