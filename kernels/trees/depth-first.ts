@@ -144,7 +144,7 @@ export function growDepthFirst(
   scores: usize,
   sign: f64,
 ): void {
-  if (maySplit(node)) search(space, node, pool, entries, count);
+  if (count > 1 && maySplit(node)) search(space, node, pool, entries, count);
   if (node.feature === LEAF) {
     for (let i = 0; scores && i < count; i++) {
       const row = get<u32>(entries, i) >> WEIGHT_BITS;

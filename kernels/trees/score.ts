@@ -4,7 +4,7 @@ import { BATCH_ADDRESS, get, set } from './arena';
 import { sortKey } from './sort';
 import { inParallel } from './team';
 
-const TILE_ROWS = 256;
+const TILE_ROWS = 512;
 /**
  * A tile holds runs of 64-bit cells, a cell for each row.
  * A numeric column has two runs of its values' sort keys: a missing value is lowest in the first, and highest

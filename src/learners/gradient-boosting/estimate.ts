@@ -7,12 +7,12 @@ import { featureCount, meanBins } from '../trees/size.js';
 import { type BoostingParams, longestOf } from './params.js';
 
 // Nanoseconds, measured as docs/trees.md describes.
-const BIN_VALUE = 4;
+const BIN_VALUE = 10;
 const SQUARED_GRADIENT = 2;
 const LOG_LOSS_GRADIENT = 12;
-const MOVE_ROW = 1;
-const SUM_VALUE = 0.5;
-const SCAN_CELL = 3;
+const MOVE_ROW = 0.8;
+const SUM_VALUE = 0.48;
+const SCAN_CELL = 2;
 /** The usual share of a level's rows that are in smaller children. */
 const SUMMED_SHARE = 0.35;
 

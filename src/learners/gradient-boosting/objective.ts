@@ -29,7 +29,7 @@ export interface Objective {
 }
 
 function squaredError({ target }: TrainingSet, isSpark: boolean): Objective {
-  const measured = measureTarget(target);
+  const measured = measureTarget(target, 'boosting');
   const { centre, scale, mean, wide } = measured;
   return {
     loss: LOSS.squared,

@@ -7,12 +7,12 @@ import { featureCount, meanBins } from '../trees/size.js';
 import { type ForestParams, largestOf, nodeFeatures } from './params.js';
 
 // Nanoseconds, measured as docs/trees.md describes.
-const BIN_VALUE = 4;
+const BIN_VALUE = 10;
 const DRAW_ROW = 2;
-const MOVE_ROW = 1.5;
-const SUM_VALUE = 0.6;
-const SCAN_CELL = 2;
-const COPY_LEAF = 300;
+const MOVE_ROW = 2;
+const SUM_VALUE = 0.9;
+const SCAN_CELL = 1.5;
+const COPY_LEAF = 1000;
 
 export function estimateForest(
   members: ForestParams[],

@@ -49,7 +49,7 @@ function loadTarget(
     return engine.doubles(kernels.beginForest(key, params.subsamplingRate, bootstrap, classes, wide), rows);
   };
   if (classes === 0) {
-    const measured = measureTarget(target);
+    const measured = measureTarget(target, 'forest');
     writeScaled(target, measured, 0, begin(measured.wide));
     kernels.takeTargets();
     return measured;

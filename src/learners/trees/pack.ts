@@ -2,7 +2,7 @@
 import type { Feature } from '../../features/matrix.js';
 import type { Tree } from '../fitted.js';
 
-export const TILE_ROWS = 256;
+export const TILE_ROWS = 512;
 export const TREE_BYTES = 16;
 const RUN_BYTES = TILE_ROWS * 8 + 64;
 

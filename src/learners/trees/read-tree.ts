@@ -32,6 +32,10 @@ export interface GrownTree {
   gains: Float64Array;
 }
 
+export function emptyTree(): Tree {
+  return { feature: [], threshold: [], missingLeft: [], left: [], right: [], leftLevels: [], leaves: [] };
+}
+
 function goesLeft(memory: DataView, node: number, bin: number): number {
   return (memory.getUint8(node + LEFT_BINS + (bin >> 3)) >> (bin & 7)) & 1;
 }
@@ -57,15 +61,7 @@ function pushLeaf(
 
 /** Splits are numbered level by level, whichever order threads grew them in. */
 export function readTree(memory: DataView, root: number, reading: TreeReading): GrownTree {
-  const tree: Tree = {
-    feature: [],
-    threshold: [],
-    missingLeft: [],
-    left: [],
-    right: [],
-    leftLevels: [],
-    leaves: [],
-  };
+  const tree = emptyTree();
   const gains = new Float64Array(reading.bins.length);
   const splits: number[] = [];
   const depths: number[] = [];

@@ -5,8 +5,8 @@ import { spreadRows } from './sample.js';
 const SAMPLE_ROWS = 1000;
 const MIN_DEVIATIONS = 10;
 const MAX_EXPONENT = 1000;
-/** A narrow cell has at least this many bits for its sum and its row count together. */
-const NARROW_BITS = 56;
+/** The fewest bits that a narrow cell has for its sum and row count. Forests leave room for their weights. */
+const NARROW_BITS = { forest: 55, boosting: 60 };
 /** Narrow cells serve while they can tell this many steps within a typical deviation. */
 const MIN_STEPS = 256;
 
@@ -34,7 +34,7 @@ function largestSize(target: Numbers): number {
   return largest;
 }
 
-export function measureTarget(target: Numbers): TargetScale {
+export function measureTarget(target: Numbers, use: keyof typeof NARROW_BITS): TargetScale {
   const rows = target.length;
   const exponent = Math.ceil(Math.log2(largestSize(target) || 1));
   const scale = 2 ** Math.max(-MAX_EXPONENT, Math.min(MAX_EXPONENT, exponent));
@@ -52,7 +52,7 @@ export function measureTarget(target: Numbers): TargetScale {
     total += value;
     sizes += Math.abs(value);
   }
-  const narrowStep = (sizes * rows) / 2 ** NARROW_BITS;
+  const narrowStep = (sizes * rows) / 2 ** NARROW_BITS[use];
   return { centre, scale, mean: total / rows, wide: narrowStep * MIN_STEPS > typical };
 }
 

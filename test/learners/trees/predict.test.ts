@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { randomForest } from '../../../src/learners/random-forest/index.js';
 import { checkEnsemble } from '../../../src/learners/trees/check.js';
 import { treePredictor } from '../../../src/learners/trees/predict.js';
+import { emptyTree } from '../../../src/learners/trees/read-tree.js';
 import { uniform } from '../../../src/support/random.js';
 import { naiveOutputs, range } from './naive.js';
 import { fit, labelsOf, levels, numbers, syntheticRows, table } from './synthetic.js';
@@ -39,15 +40,7 @@ function randomRows(draw, rows) {
 
 /** Often long and thin, as each new split takes one of the latest open places. */
 function randomTree(draw, features, outputs) {
-  const tree = {
-    feature: [],
-    threshold: [],
-    missingLeft: [],
-    left: [],
-    right: [],
-    leftLevels: [],
-    leaves: [],
-  };
+  const tree = emptyTree();
   const open = [];
   const splits = draw(40);
   for (let split = 0; split < splits; split++) {
