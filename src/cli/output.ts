@@ -21,9 +21,13 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
+/** A warning that several experiments share is printed once. */
 export function printWarnings(warnings: Warning[]): void {
-  for (const { code, experiment, message } of warnings) {
-    printNote(`warning [${code}] ${experiment ? `${experiment}: ` : ''}${message}`);
+  for (const warning of warnings) {
+    const { code, message } = warning;
+    const alike = warnings.filter((other) => other.code === code && other.message === message);
+    const experiments = alike.flatMap(({ experiment }) => experiment ?? []).join(', ');
+    if (alike[0] === warning) printNote(`warning [${code}] ${experiments && `${experiments}: `}${message}`);
   }
 }
 

@@ -111,9 +111,11 @@ function settleFeatures(
     if (bound.unnamed.includes(name)) {
       if (role.role === 'unused') leftOut.push({ column: name, why: role.why });
     } else if (facts.present === 0) {
+      // Left in, it would be demanded of every file that the model scores.
+      leftOut.push({ column: name, why: 'empty' });
       notes.warn(
         'empty-column',
-        `"${name}" is missing in every training row, so the model cannot use it.`,
+        `"${name}" is missing in every training row, so the model leaves it out.`,
         name,
       );
     } else if (spec.checks && isIdentifier(facts)) {

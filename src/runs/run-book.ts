@@ -111,7 +111,10 @@ export class RunBook {
     return this.whileRunning(runId, () => ({ ...ended('failed'), error }));
   }
 
-  /** The run's own row is written last, as the commit. */
+  /**
+   * Each model's `uri` must be its blob's name, which `result` turns into an address, so that a store can be moved.
+   * The run's own row is written last, as the commit.
+   */
   async succeed(result: RunResult, details: RunDetails): Promise<void> {
     const { runId } = result;
     const experiments = result.experiments.map((experiment) => ({ ...experiment, candidates: [] }));
@@ -138,6 +141,7 @@ export class RunBook {
     ]);
     if (!row) throw this.damaged(runId, 'result');
     const { format: _, ...result } = readable(row.value);
+    for (const { model } of result.experiments) model.uri = this.store.blobs.uri(model.uri);
     for (const { value } of candidateRows) {
       const { format: _format, runId: _runId, experiment, ...candidate } = value;
       result.experiments.find(({ name }) => name === experiment)?.candidates.push(candidate);

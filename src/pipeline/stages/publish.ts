@@ -146,7 +146,7 @@ async function publishExperiment(
     candidates: standings,
     best: { ...job.candidate, index: best },
     ...figures,
-    model: { name, version: version.version, uri: registry.uri(version) },
+    model: { name, version: version.version, uri: version.blob },
     promotion: spec.promote && (await decidePromotion(context, spec.promote, entry)),
   };
   const warnings = [
