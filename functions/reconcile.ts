@@ -6,6 +6,8 @@ import { findInstance, type InstanceClient } from './instances.js';
 
 /** A run is recorded first and launched next. This is well past the 230 s that a request may take. */
 const LAUNCH_MS = 5 * 60_000;
+/** A task that kills its whole instance never fails: the queue delivers it again, without end. */
+const STALL_HOURS = 24;
 const PAGE = 1000;
 const REMEDY = 'Start it again: its finished tasks will be reused.';
 
@@ -15,6 +17,7 @@ type Run = Pick<RunRecord, 'runId' | 'status' | 'createdAt' | 'owner' | 'error'>
 interface Book {
   list(page: { after?: string; limit: number }): Promise<Run[]>;
   fail(runId: string, failure: Failure): Promise<Run>;
+  tasks?: { list(runId: string): Promise<{ endedAt: number }[]> };
 }
 
 /** Returns the runs that it closed. */
@@ -22,7 +25,9 @@ export async function reconcileRuns(runs: Book, client: InstanceClient, now = ne
   const closed: Run[] = [];
   for await (const run of durableRunsInProgress(runs)) {
     const instance = await findInstance(client, run.runId);
-    const failure = instance ? failureOfInstance(instance) : failureOfMissing(run, now);
+    const failure = instance
+      ? (failureOfInstance(instance) ?? (await failureOfStalled(runs, run, instance, now)))
+      : failureOfMissing(run, now);
     if (!failure) continue;
     // This changes nothing if the pipeline has meanwhile recorded its own end.
     const record = await runs.fail(run.runId, failure);
@@ -56,6 +61,23 @@ function failureOfInstance({ runtimeStatus, output }: DurableOrchestrationStatus
     default:
       return undefined;
   }
+}
+
+async function failureOfStalled(
+  runs: Book,
+  { runId }: Run,
+  { runtimeStatus, lastUpdatedTime }: DurableOrchestrationStatus,
+  now: Date,
+): Promise<Failure | undefined> {
+  const isOld = (time: Date | number) => now.getTime() - new Date(time).getTime() > STALL_HOURS * 3_600_000;
+  if ((runtimeStatus as string) === 'Suspended' || !isOld(lastUpdatedTime)) return undefined;
+  // The orchestration itself moves only between stages.
+  const tasks = (await runs.tasks?.list(runId)) ?? [];
+  if (!tasks.every(({ endedAt }) => isOld(endedAt))) return undefined;
+  const message =
+    `No task has ended for ${STALL_HOURS} hours. One may be running its instance out of memory: ` +
+    'use a smaller sample or larger instances.';
+  return { code: 'orchestration-stalled', message, badInput: false };
 }
 
 function failureOfMissing({ createdAt }: Run, now: Date): Failure | undefined {

@@ -28,7 +28,9 @@ async function reconciled(getStatus, { now = later, owned = false } = {}) {
 }
 
 test.each(['Pending', 'Running', 'Suspended'])('a %s orchestration is left alone', async (runtimeStatus) => {
-  expect(await reconciled(async () => ({ runtimeStatus }))).toMatchObject({ status: 'running' });
+  expect(await reconciled(async () => ({ runtimeStatus, lastUpdatedTime: created }))).toMatchObject({
+    status: 'running',
+  });
 });
 
 test.each([
@@ -60,4 +62,20 @@ test('a run that ends while it is being looked at keeps its own end', async () =
 test('a fault in asking is not taken for a missing orchestration', async () => {
   await expect(reconciled(() => Promise.reject(new Error('status code: 500')))).rejects.toThrow('500');
   expect(await runs.list()).toMatchObject([{ status: 'running' }]);
+});
+
+test('a run fails when neither it nor any of its tasks has moved for a day', async () => {
+  const { runId } = await runs.create(spec, { trigger: 'http', now: created });
+  const endedAt = Date.parse('2024-01-02T00:00Z');
+  await runs.tasks.record({ runId, stage: 'train', startedAt: endedAt, endedAt }, 0);
+  async function statusAt(time, runtimeStatus) {
+    const getStatus = async () => ({ runtimeStatus, lastUpdatedTime: created });
+    await reconcileRuns(runs, { getStatus, startNew: undefined }, new Date(time));
+    return runs.get(runId);
+  }
+  expect(await statusAt('2024-01-02T23:00Z', 'Running')).toMatchObject({ status: 'running' });
+  expect(await statusAt('2024-01-03T01:00Z', 'Suspended')).toMatchObject({ status: 'running' });
+  expect(await statusAt('2024-01-03T01:00Z', 'Running')).toMatchObject({
+    error: { code: 'orchestration-stalled' },
+  });
 });
