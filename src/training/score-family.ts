@@ -62,6 +62,8 @@ export function scoreFamily(
 function shareOf({ units, seed }: Problem, rows: Selection, fraction: number): Selection {
   if (fraction >= 1) return rows;
   const key = streamKey(seed, 'halving');
-  const share = rows.filter((row) => uniform(key, units[row]) < fraction);
-  return share.length > 0 ? share : rows;
+  const share = new Int32Array(rows.length);
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) if (uniform(key, units[rows[i]]) < fraction) share[count++] = rows[i];
+  return count > 0 ? share.subarray(0, count) : rows;
 }

@@ -8,24 +8,31 @@ export interface Round {
   candidates: number;
 }
 
-const DEFAULT_FACTOR = 4;
+/**
+ * Candidates fall faster than rows grow. A fit has a cost that does not shrink with its rows, and survivors
+ * share less work than a full grid, so at equal rates every round would cost more than its share.
+ */
+const DEFAULT_FACTORS = { rows: 4, candidates: 8 };
 /** On fewer rows, small models win whatever is best on the whole. */
 const LEAST_ROWS = 1_000;
-const LEAST_FINALISTS = 3;
+const LEAST_WORTH_CUTTING = 5;
+const LEAST_FINALISTS = 2;
 
 /** The last round always has every row. Without halving it is the only one. */
 export function planRounds(search: ExperimentSpec['search'], candidates: number, rows: number): Round[] {
-  const factor = search?.factor ?? DEFAULT_FACTOR;
-  let cuts = 0;
-  if (search?.method === 'halving') {
-    while (
-      rows / factor ** (cuts + 1) >= LEAST_ROWS &&
-      Math.ceil(candidates / factor ** (cuts + 1)) >= LEAST_FINALISTS
-    )
-      cuts++;
+  if (search?.method !== 'halving') return [{ fraction: 1, candidates }];
+  const growth = search.factor ?? DEFAULT_FACTORS.rows;
+  const cut = search.factor ?? DEFAULT_FACTORS.candidates;
+  const entrants = [candidates];
+  for (
+    let left = candidates;
+    left >= LEAST_WORTH_CUTTING && rows / growth ** entrants.length >= LEAST_ROWS;
+  ) {
+    left = Math.max(LEAST_FINALISTS, Math.ceil(left / cut));
+    entrants.push(left);
   }
-  return Array.from({ length: cuts + 1 }, (_, round) => ({
-    fraction: factor ** (round - cuts),
-    candidates: Math.ceil(candidates / factor ** round),
+  return entrants.map((count, round) => ({
+    fraction: growth ** (round + 1 - entrants.length),
+    candidates: count,
   }));
 }
