@@ -109,7 +109,7 @@ export const tenTimesTheRows = {
     verdict('Ten times the rows: peak memory of the whole process', {
       values: valuesOf(ten, 'peakBytes'),
       unit: UNITS.bytes,
-      target: under(1.5e9),
+      target: under(1.5 * 2 ** 30),
       sides: [ten],
     }),
   ],

@@ -5,6 +5,8 @@ import { largeShards, parquetFiles, rewritten, smallShards, warmUpShard } from '
 import { medianOf, UNITS, valuesOf, verdict } from '../harness/verdicts.mjs';
 import { THREADS } from '../harness/workspace.mjs';
 
+const ALL_YELLOW_TRIPS = { rows: 1.5e9, files: 2_700, instances: 100, instanceGb: 2 };
+
 const RUNS = {
   'durations.json': (workspace) => workspace.spec('durations'),
   'tips-forest.json': (workspace) => workspace.spec('tips-forest'),
@@ -27,10 +29,11 @@ async function planAndRun(workspace, spec) {
   return { ...(await wholeRun(workspace, spec)), planned };
 }
 
+const cells = ({ source }) => source.rows * source.columns;
+const perCell = (sample) => sample.extractSeconds / cells(sample);
+
 /** The two parquet sources have few shards with many cells, and the reverse, so each gives one of two rates. */
 function measuredRates({ 'Large shards': large, 'Small shards': small, CSV: csv }) {
-  const cells = ({ source }) => source.rows * source.columns;
-  const perCell = (sample) => sample.extractSeconds / cells(sample);
   const perShard = (sample) =>
     (sample.extractSeconds - cells(sample) * medianOf(large, perCell)) / sample.source.shards;
   const perTextByte = ({ extractSeconds, source }) => extractSeconds / source.bytes;
@@ -47,6 +50,25 @@ function measuredRates({ 'Large shards': large, 'Small shards': small, CSV: csv 
     rate('secondsPerShard', perShard, UNITS.seconds, small, large),
     rate('secondsPerTextByte', perTextByte, UNITS.nanoseconds, csv),
     rate('secondsPerAssembledCell', perAssembledCell, UNITS.nanoseconds, large),
+  ];
+}
+
+/** Each file is one activity to inspect it and one to ingest it. */
+function projection(large) {
+  const { rows, files, instances, instanceGb } = ALL_YELLOW_TRIPS;
+  const coreSeconds = valuesOf(
+    large,
+    (sample) => rows * sample.source.columns * perCell(sample) + 2 * files * RATES.secondsPerActivity,
+  );
+  const projected = (what, scale, unit) =>
+    verdict(`PROJECTION, not measured: ingest of 1.5 billion rows, ${what}`, {
+      values: coreSeconds.map((seconds) => seconds * scale),
+      unit,
+      sides: [large],
+    });
+  return [
+    projected(`time on ${instances} instances`, 1 / instances, UNITS.seconds),
+    projected('GB-seconds', instanceGb, UNITS.count),
   ];
 }
 
@@ -76,5 +98,9 @@ export const rates = {
       ]),
     ),
   }),
-  judge: (sides) => [...measuredRates(sides), ...Object.keys(RUNS).flatMap((name) => accuracy(sides[name]))],
+  judge: (sides) => [
+    ...measuredRates(sides),
+    ...Object.keys(RUNS).flatMap((name) => accuracy(sides[name])),
+    ...projection(sides['Large shards']),
+  ],
 };
