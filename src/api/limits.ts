@@ -4,6 +4,9 @@ export const API_LIMITS = {
   /** YAML takes far longer to parse than JSON, and does so on the event loop. */
   yamlBytes: 100_000,
   yamlKeys: 2000,
+  /** Rows are scored on the event loop, so larger work goes to `POST /scorings`. */
+  predictRows: 10_000,
+  predictBytes: 5_000_000,
   nesting: 16,
   pageSize: 200,
   idempotencyKeyLength: 255,

@@ -1,6 +1,7 @@
 // What `fanfold serve` runs: the API, with its runs driven in this process.
 import { hostname } from 'node:os';
 import { LocalHost } from '../pipeline/local.js';
+import { LocalScoring } from '../pipeline/scoring/local.js';
 import type { RunRecord } from '../runs/record.js';
 import { RunBook } from '../runs/run-book.js';
 import type { Store } from '../store/store.js';
@@ -31,6 +32,8 @@ export async function startService(options: ServiceOptions): Promise<Listening &
   const book = new RunBook(store);
   // A restarted container has its old name and process id, so its dead runs would pass for live ones.
   for (const { runId } of (await book.list()).filter(isOwn)) await book.fail(runId, INTERRUPTED);
+  const scorings = new LocalScoring({ store, access }, log);
+  await scorings.recover();
 
   const host = new LocalHost({ store, access, threads });
   const driven = new Set<string>();
@@ -52,7 +55,15 @@ export async function startService(options: ServiceOptions): Promise<Listening &
   }
 
   const { maxConcurrentRuns } = settings;
-  const api = createApi({ store, access, launch, maxConcurrentRuns, ownsRuns: true, logError: log });
+  const api = createApi({
+    store,
+    access,
+    launch,
+    launchScoring: (runId) => scorings.launch(runId),
+    maxConcurrentRuns,
+    ownsRuns: true,
+    logError: log,
+  });
   const server = await listen(api, options).catch(async (error) => {
     await host.close();
     throw error;
@@ -63,7 +74,7 @@ export async function startService(options: ServiceOptions): Promise<Listening &
     async close() {
       await server.close();
       await Promise.allSettled([...driven].map((runId) => book.fail(runId, INTERRUPTED)));
-      await host.close();
+      await Promise.all([host.close(), scorings.close()]);
     },
   };
 }

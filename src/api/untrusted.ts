@@ -17,7 +17,16 @@ const COUNTING_MS = 10_000;
 
 /** Returns the spec to record, in which a local path is absolute. */
 export async function checkUntrustedSpec(spec: Spec, access: SourceAccess): Promise<Spec> {
-  const given = spec.source.path;
+  await checkExpressions(spec);
+  return { ...spec, source: await checkUntrustedSource(spec.source, access) };
+}
+
+/** Returns the source to record, in which a local path is absolute. */
+export async function checkUntrustedSource<Source extends Spec['source']>(
+  requested: Source,
+  access: SourceAccess,
+): Promise<Source> {
+  const given = requested.path;
   if (splitSecret(given).signedUrl) {
     throw fieldError(
       'source-not-allowed',
@@ -34,10 +43,9 @@ export async function checkUntrustedSpec(spec: Spec, access: SourceAccess): Prom
       ? fieldError(error.code, PATH_FIELD, error.message)
       : error;
   }
-  await checkExpressions(spec);
-  const source = { ...spec.source, path };
+  const source = { ...requested, path };
   await checkListing(source, access);
-  return { ...spec, source };
+  return source;
 }
 
 /**

@@ -50,18 +50,29 @@ it('trains for a remote command, and answers as its OpenAPI document says', asyn
   const { runId, experiments } = await json('run', 'spec.json', '--remote', url);
   expect(experiments[0].coefficients.x).toBeCloseTo(3, 6);
 
-  await fetch(`${url}/api/models/line/promote`, {
-    method: 'POST',
-    headers: { 'Content-Type': 'application/json' },
-    body: '{"version":1}',
-  });
+  const post = async (path, body) => {
+    const headers = { 'Content-Type': 'application/json' };
+    return (await fetch(`${url}/api${path}`, { method: 'POST', headers, body: JSON.stringify(body) })).json();
+  };
+  await post('/models/line/promote', { version: 1 });
+  const { rows } = await post('/models/line@production/predict', { rows: [{ x: 10 }] });
+  expect(rows).toEqual([{ x: 10, prediction: expect.closeTo(32, 4) }]);
+  const scoring = `/scorings/${(await post('/scorings', { model: 'line', source: 'line.csv' })).runId}`;
+  await expect
+    .poll(() => get(scoring), { timeout: 60_000 })
+    .toMatchObject({ status: 'succeeded', rows: 3000 });
+
   const { paths } = await get('/openapi.json');
   expect(Object.keys(paths)).toEqual(
     expect.arrayContaining(['/runs', '/runs/{id}/cancel', '/models/{name}']),
   );
   for (const [template, { get: operation }] of Object.entries(paths)) {
     const schema = operation?.responses[200].content['application/json']?.schema;
-    const path = template.replace('{id}', runId).replace('{name}', 'line').replace('{version}', '1');
+    const path = template
+      .replace('/scorings/{id}', scoring)
+      .replace('{id}', runId)
+      .replace('{name}', 'line')
+      .replace('{version}', '1');
     if (schema)
       expect(z.fromJSONSchema(schema).safeParse(await get(`${path}?a=1`)).error, path).toBeUndefined();
   }

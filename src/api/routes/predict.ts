@@ -3,10 +3,8 @@ import type { ModelCache } from '../../scoring/cache.js';
 import { checkRows, type Row, scoreRows } from '../../scoring/score-rows.js';
 import { fieldError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
+import { API_LIMITS } from '../limits.js';
 import { type Route, route } from '../route.js';
-
-/** A request is scored on the event loop, so larger work goes to `POST /scorings`. */
-const PREDICT_LIMITS = { rows: 10_000, bytes: 5_000_000 };
 
 export const scoredBySchema = z.object({ name: z.string(), version: z.int() });
 
@@ -33,8 +31,8 @@ const scoredRow = z.looseObject({
 function parseRows(body: unknown): Row[] {
   const rows = (body as { rows?: unknown } | null)?.rows;
   checkRows(rows);
-  if (rows.length <= PREDICT_LIMITS.rows) return rows;
-  const problem = `has ${formatCount(rows.length)} rows, and the limit is ${formatCount(PREDICT_LIMITS.rows)}.`;
+  if (rows.length <= API_LIMITS.predictRows) return rows;
+  const problem = `has ${formatCount(rows.length)} rows, and the limit is ${formatCount(API_LIMITS.predictRows)}.`;
   throw fieldError(
     'body-too-large',
     'rows',
@@ -50,9 +48,9 @@ export function predictRoutes(models: ModelCache): Route[] {
       operationId: 'predict',
       summary: 'Score rows with the newest version of a model, or with NAME@3 or NAME@ALIAS',
       body: {
-        schema: z.object({ rows: z.array(z.looseObject({})).max(PREDICT_LIMITS.rows) }),
+        schema: z.object({ rows: z.array(z.looseObject({})).max(API_LIMITS.predictRows) }),
         parse: parseRows,
-        bytes: PREDICT_LIMITS.bytes,
+        bytes: API_LIMITS.predictBytes,
       },
       reply: z.object({ model: scoredBySchema, rows: z.array(scoredRow), warnings: warningsSchema }),
       async handle({ params, body: rows }) {

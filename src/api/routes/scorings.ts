@@ -5,13 +5,12 @@ import { resolveVersion } from '../../models/resolve.js';
 import { ScoringBook, type ScoringRecord } from '../../pipeline/scoring/book.js';
 import { RUN_ID } from '../../runs/run-id.js';
 import { scoringSourceSchema } from '../../scoring/layout.js';
-import { parseRequest } from '../../spec/request.js';
 import { FanfoldError, InputError, messageOf, toFailure } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
 import { API_LIMITS } from '../limits.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
 import { type ApiContext, type Route, route } from '../route.js';
-import { checkUntrustedSpec } from '../untrusted.js';
+import { checkUntrustedSource } from '../untrusted.js';
 import { scoredBySchema, warningsSchema } from './predict.js';
 
 export interface ScoringOptions {
@@ -86,10 +85,7 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
       reply: scoringSchema,
       async handle({ body, http }) {
         const { name, version } = await resolveVersion(body.model, store);
-        const { source } = await checkUntrustedSpec(
-          parseRequest({ source: body.source, experiments: [{ target: 'none' }] }),
-          access,
-        );
+        const source = await checkUntrustedSource(body.source, access);
         const scoring = await inTurn(async () => {
           await requireRoom();
           return book.create({ model: { name, version }, source, outputFormat: body.format }, ownsRuns);
