@@ -4,11 +4,12 @@ import { linearPredictor } from './linear/predict.js';
 import { applyLink } from './link.js';
 import { treePredictor } from './trees/predict.js';
 
-/** Prepares a model once, to score any number of batches. */
-export function predictor(model: FittedModel): (matrix: FeatureMatrix) => Predictions {
-  const rawOutputs = model.form === 'linear' ? linearPredictor(model) : treePredictor(model);
+/** Prepares a model once, to score any number of batches. Threads never change a prediction. */
+export function predictor(model: FittedModel): (matrix: FeatureMatrix, threads?: number) => Predictions {
+  const rawOutputs: (matrix: FeatureMatrix, threads?: number) => Float64Array =
+    model.form === 'linear' ? linearPredictor(model) : treePredictor(model);
   const outputs = model.form === 'linear' ? model.intercepts.length : model.base.length;
-  return (matrix) => applyLink(model.link, rawOutputs(matrix), outputs);
+  return (matrix, threads) => applyLink(model.link, rawOutputs(matrix, threads), outputs);
 }
 
 /** With two classes, the probability above which the positive one is predicted. */

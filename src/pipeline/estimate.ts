@@ -19,11 +19,13 @@ export const RATES = {
   /** To load one value of a chunk into the assembled table. */
   secondsPerAssembledCell: 5e-9,
   /** One activity's trip through the Durable engine's queues and history, on Azurite. */
-  secondsPerActivity: 0.03,
+  secondsPerActivity: 0.022,
 } as const;
 
 /** list, bind, size, assemble, aggregate, select, screen and publish. */
 const SINGLE_ACTIVITIES = 8;
+/** Flex Consumption bills a waking instance at least this. Charging it to every task gives an upper bound. */
+const LEAST_BILLED_SECONDS = 1;
 const CHECK_SHARE_OF_REFIT = 0.3;
 /** Past this many, a window's rows are judged from the folders alone, so that planning stays quick. */
 const SURVEYED_SHARDS = 200;
@@ -89,7 +91,15 @@ export async function estimateRun(
     ...trainingStages(spec, binding, load),
   ].filter(({ tasks }) => tasks > 0);
   const tasks = stages.reduce((sum, stage) => sum + stage.tasks, SINGLE_ACTIVITIES - 1);
-  const coreSeconds = stages.reduce((sum, stage) => sum + stage.coreSeconds, 0);
+  const billedSeconds = stages.reduce(
+    (sum, stage) =>
+      sum +
+      Math.max(
+        stage.tasks * LEAST_BILLED_SECONDS,
+        stage.coreSeconds + stage.tasks * RATES.secondsPerActivity,
+      ),
+    (SINGLE_ACTIVITIES - 1) * LEAST_BILLED_SECONDS,
+  );
   const wallSeconds = (workers: number, overhead: number, isDivisible: boolean): number =>
     stages.reduce((sum, stage) => {
       const waves =
@@ -117,7 +127,7 @@ export async function estimateRun(
     azure: {
       instances: azure.instances,
       seconds: wallSeconds(azure.instances, RATES.secondsPerActivity, false),
-      gbSeconds: azure.instanceGb * (coreSeconds + tasks * RATES.secondsPerActivity),
+      gbSeconds: azure.instanceGb * billedSeconds,
     },
   };
 }

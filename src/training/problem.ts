@@ -77,6 +77,16 @@ export function beside(
   return { target: gather(target, rows), predictions, classes, threshold };
 }
 
-export function predictRows(problem: Problem, rows: Selection, { encoders, fitted }: TrainedModel): Scored {
-  return beside(problem, rows, predictor(fitted)(encode(problem.frame, rows, encoders)), thresholdOf(fitted));
+export function predictRows(
+  problem: Problem,
+  rows: Selection,
+  { encoders, fitted }: TrainedModel,
+  threads?: number,
+): Scored {
+  return beside(
+    problem,
+    rows,
+    predictor(fitted)(encode(problem.frame, rows, encoders), threads),
+    thresholdOf(fitted),
+  );
 }

@@ -53,7 +53,7 @@ export function refit(
   const train = trainingRows(problem);
   const holdout = holdoutRows(problem);
   const model = trainModel(problem, train, request.candidate, context);
-  const { figures, details } = evaluate(problem, holdout, model, request.withChecks);
+  const { figures, details } = evaluate(problem, holdout, model, request.withChecks, context.threads());
   const foldBaselines = request.folds.map((fold) => {
     const rows = foldRows(problem.folds, train, fold);
     return baselineScore(problem, rows.train, rows.validation);
@@ -85,9 +85,10 @@ function evaluate(
   holdout: Selection,
   model: TrainedModel,
   withImportance: boolean,
+  threads: number,
 ): { figures: HoldoutFigures; details: Refit['details'] } {
   if (holdout.length === 0) return { figures: { holdout: {} }, details: {} };
-  const scored = predictRows(problem, holdout, model);
+  const scored = predictRows(problem, holdout, model, threads);
   const units = gather(new Int32Array(problem.units.buffer), holdout);
   return {
     figures: {

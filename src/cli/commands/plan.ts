@@ -66,7 +66,7 @@ function describe(estimate: RunEstimate, threads: number, megabytes: number): st
     `Tasks    ${formatCount(tasks)}, planning included`,
     `Memory   about ${formatBytes(peakBytes)} at an activity's peak, which ${fits ? 'fits' : 'does not fit'} in ${formatCount(megabytes)} MB${fits ? '' : `; ${remedy}`}`,
     `Here     about ${about(seconds)} s on ${counted(threads, 'thread')}`,
-    `Azure    about ${about(azure.seconds)} s on up to ${counted(azure.instances, 'instance')}, and ${about(azure.gbSeconds)} GB-seconds`,
+    `Azure    about ${about(azure.seconds)} s on up to ${counted(azure.instances, 'instance')}, and up to ${about(azure.gbSeconds)} GB-seconds`,
     '',
     formatTable(
       ['stage', 'tasks', 'core seconds'],
