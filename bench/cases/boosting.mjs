@@ -61,6 +61,7 @@ export const boostedFit = {
 export const boostingSweep = {
   title: 'durations.json, 3 folds x depth [6, 8] x iterations [25, 50, 100], and the refit (RMSE)',
   repeats: 2,
+  margin: 1,
   rivals: [Object.keys(PEERS), Object.keys(REUSING_PEERS)],
   sides(workspace) {
     const grid = { maxDepth: [6, 8], numIterations: [25, 50, 100] };

@@ -4,11 +4,12 @@ import { MissingPeer } from './processes.mjs';
 
 const DEFAULT_REPEATS = 3;
 /** A peer that took this much longer than a rival in the first turn will not be the fastest. */
-const OUT_OF_THE_RACE = 1.25;
+const DEFAULT_MARGIN = 1.25;
 
 /**
  * A case has a `title`, `sides(workspace)`, which names a function for each side that takes one sample, and
  * `judge(sides)`, which gives its verdicts. `rivals` are groups of peers, of which only the fastest counts.
+ * A long case saves time with fewer `repeats`, and a smaller `margin`.
  */
 export async function runCase(name, benchmark, workspace, repeats) {
   const takers = benchmark.sides(workspace);
@@ -26,15 +27,18 @@ export async function runCase(name, benchmark, workspace, repeats) {
       }
     }
     const beaten = (benchmark.rivals ?? []).flatMap((group) =>
-      outOfTheRace(group.map((side) => sides[side])),
+      outOfTheRace(
+        group.map((side) => sides[side]),
+        benchmark.margin,
+      ),
     );
     active = active.filter((side) => side.samples.length > 0 && !beaten.includes(side));
   }
   return { name, title: benchmark.title, sides: Object.values(sides), verdicts: benchmark.judge(sides) };
 }
 
-function outOfTheRace(group) {
+function outOfTheRace(group, margin = DEFAULT_MARGIN) {
   const firstTime = ({ samples }) => samples[0]?.seconds ?? Infinity;
   const best = Math.min(...group.map(firstTime));
-  return group.filter((side) => firstTime(side) > OUT_OF_THE_RACE * best);
+  return group.filter((side) => firstTime(side) > margin * best);
 }
