@@ -20,7 +20,7 @@ if (!existsSync(fromRoot(TRIPS))) {
 
 console.log(`Running the tip-forest recipe on synthetic trips, generated in ${TRIPS}.\n`);
 const args = ['run', '--recipe', 'tip-forest', '--source', TRIPS, ...process.argv.slice(2)];
-process.exitCode = runNode(fromRoot('dist', 'src', 'cli', 'main.js'), args);
+process.exitCode = runNode(fromRoot('dist', 'bin', 'fanfold.js'), args);
 if (process.exitCode === 0) {
   console.log(`
 These trips are synthetic, so their scores say nothing of real ones. In this folder, "npx fanfold" is the

@@ -4,7 +4,7 @@ import { fromRoot } from '../../scripts/tools.mjs';
 import { execute, runJob } from './processes.mjs';
 import { THREADS } from './workspace.mjs';
 
-export const CLI = fromRoot('dist', 'src', 'cli', 'main.js');
+export const CLI = fromRoot('dist', 'bin', 'fanfold.js');
 
 /** From assembled rows to the holdout score of the refitted winner. */
 export function inMemory(workspace, spec, threads = THREADS) {

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FANFOLD_VERSION } from '../support/package.js';
 import { PROBLEM_TYPE, problemSchema } from './problem.js';
 import { KEY_HEADER } from './protocol.js';

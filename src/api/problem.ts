@@ -1,6 +1,6 @@
 // Errors as application/problem+json (RFC 9457).
 import { STATUS_CODES } from 'node:http';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FanfoldError, InputError, redact } from '../support/errors.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';

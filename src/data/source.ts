@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const FORMATS = ['parquet', 'csv', 'jsonl', 'xlsx'] as const;
 export const DECLARED_TYPES = ['text', 'integer', 'number', 'boolean', 'date', 'time'] as const;

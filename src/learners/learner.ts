@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { FeatureMatrix, Predictions, TrainingSet } from '../features/matrix.js';
 import type { FittedModel } from './fitted.js';
 

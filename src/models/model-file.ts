@@ -1,5 +1,5 @@
 // A model is one self-contained JSON file: how to read rows, the encoders, the fitted learner, and its lineage.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Column } from '../data/types.js';
 import type { Distribution } from '../features/distribution.js';
 import { type Encoder, featureLabels } from '../features/encoders.js';

@@ -17,7 +17,7 @@ export class Compute {
   constructor(threads: number = availableParallelism()) {
     this.threads = threads;
     this.pool = new Piscina({
-      filename: builtFile('src', 'pipeline', 'compute-worker.js'),
+      filename: builtFile('bin', 'compute-worker.js'),
       minThreads: threads,
       maxThreads: threads,
       // A worker that waits on a lock could not look after the helper threads that a fit starts.

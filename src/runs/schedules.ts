@@ -1,5 +1,5 @@
 // Specs that the timer runs whenever their source has something new.
-import { z } from 'zod';
+import * as z from 'zod';
 import { splitSecret } from '../data/source.js';
 import { checkValue, specError } from '../spec/issues.js';
 import { DURATION, MODEL_NAME, type Spec } from '../spec/schema.js';

@@ -1,5 +1,5 @@
 // The source columns that a model needs, and how training read them.
-import { z } from 'zod';
+import * as z from 'zod';
 import { type DeclaredType, SQL_TYPES } from '../data/column-types.js';
 import { checkExpression } from '../data/expressions.js';
 import { byName, nameKey } from '../data/names.js';

@@ -1,5 +1,5 @@
 // Lays a source out for one model, so that each column has the type that it had in training. Reads no file.
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { type DeclaredType, SQL_TYPES } from '../data/column-types.js';
 import { resolveLayout, warningsAbout } from '../data/layout.js';
 import { byName, nameKey } from '../data/names.js';

@@ -1,5 +1,5 @@
 // Checks a model that may have come from anywhere, and readies all that scoring it needs.
-import { z } from 'zod';
+import * as z from 'zod';
 import { checkExpression } from '../data/expressions.js';
 import type { ColumnBatch, Projection } from '../data/types.js';
 import type { ModelFile } from '../models/model-file.js';
@@ -22,7 +22,7 @@ export interface PreparedModel {
   readPlain: PlainReader;
   newTally(): Tally;
   /** An array for each output column. */
-  score(batch: ColumnBatch, tally: Tally): Float64Array[];
+  score(batch: ColumnBatch, tally: Tally, threads?: number): Float64Array[];
 }
 
 /** A kind picks one of our own SQL types. The file's `type` is only ever compared, and its names are quoted. */
@@ -51,10 +51,10 @@ export async function prepareModel(file: ModelFile, version?: number): Promise<P
     outputs,
     readPlain: plainReader(file, inputs, conventions),
     newTally: () => new Tally(known),
-    score(batch, tally) {
+    score(batch, tally, threads) {
       const frame = scorer.frameOf(batch);
       tally.count(frame);
-      return outputs.compute(scorer.predict(frame));
+      return outputs.compute(scorer.predict(frame, threads));
     },
   };
 }

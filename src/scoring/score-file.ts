@@ -1,5 +1,6 @@
 // Scores a whole source into one file, in this process.
 import { stat } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
 import { type Addition, appendColumns } from '../data/append.js';
 import { isUrl } from '../data/source.js';
 import { openTable } from '../data/table.js';
@@ -10,11 +11,12 @@ import { layOut, type ScoringSource, sourceFor } from './layout.js';
 import type { PreparedModel } from './prepare.js';
 import type { Tally } from './tally.js';
 
-export function additionOf(model: PreparedModel, tally: Tally): Addition {
+export function additionOf(model: PreparedModel, tally: Tally, access: SourceAccess): Addition {
+  const threads = access.threads ?? availableParallelism();
   return {
     projection: model.projection,
     columns: model.outputs.columns,
-    compute: (batch) => model.score(batch, tally),
+    compute: (batch) => model.score(batch, tally, threads),
   };
 }
 
@@ -33,7 +35,7 @@ export async function scoreFile(
   );
   const { table, own, warnings } = await layOut(model, source, shards, profiles);
   const tally = model.newTally();
-  const written = await appendColumns({ ...table, own }, additionOf(model, tally), out, access);
+  const written = await appendColumns({ ...table, own }, additionOf(model, tally, access), out, access);
   return {
     rows: written.rows,
     warnings: [...warnings, ...written.warnings, ...tally.warnings(written.rows)],

@@ -14,7 +14,8 @@ export interface Scorer {
   projection: Projection;
   /** The batch's vectors under their names, for as long as the batch is valid. */
   frameOf(batch: ColumnBatch): Frame;
-  predict(frame: Frame): Predictions;
+  /** The same on any number of threads. */
+  predict(frame: Frame, threads?: number): Predictions;
 }
 
 export function createScorer(model: ModelFile): Scorer {
@@ -46,7 +47,7 @@ export function createScorer(model: ModelFile): Scorer {
       ],
     },
     frameOf,
-    predict: (frame) => predict(encode(frame, selectRows(0, frame.rows), model.encoders)),
+    predict: (frame, threads) => predict(encode(frame, selectRows(0, frame.rows), model.encoders), threads),
   };
 }
 

@@ -1,5 +1,5 @@
 // Turns zod's findings into sentences that name the field and the nearest valid name.
-import { z } from 'zod';
+import * as z from 'zod';
 import { type FieldIssue, InputError, redact } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 

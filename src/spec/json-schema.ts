@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { LEARNER_NAMES, learnerNamed } from '../learners/index.js';
 import { rangeSchema, specSchema } from './schema.js';
 

@@ -1,6 +1,6 @@
 // The shape of a run spec. Rules that span fields are in rules.ts.
 
-import { z } from 'zod';
+import * as z from 'zod';
 import { sourceSchema } from '../data/source.js';
 import { LEARNER_NAMES } from '../learners/index.js';
 import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from '../metrics/types.js';

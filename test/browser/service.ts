@@ -58,7 +58,7 @@ export async function startService() {
   const trips = writeCsv(join(data, 'trips.csv'), 1200, syntheticTrip);
   const sales = writeCsv(join(data, 'sales.csv'), 1200, syntheticSale);
   const options = ['--port', '0', '--threads', '1', '--store', join(folder, 'store'), '--json'];
-  const child = spawn(process.execPath, [builtFile('src/cli/main.js'), 'serve', ...options], {
+  const child = spawn(process.execPath, [builtFile('bin', 'fanfold.js'), 'serve', ...options], {
     env: { ...process.env, FANFOLD_ALLOWED_SOURCES: data },
   });
   const exited = once(child, 'exit');

@@ -9,7 +9,7 @@ import { z } from 'zod';
 import { builtFile } from '../../src/support/package.js';
 import { tempFolder } from '../api/fixture.js';
 
-const MAIN = builtFile('src', 'cli', 'main.js');
+const MAIN = builtFile('bin', 'fanfold.js');
 const env = { ...process.env, FANFOLD_KEY: '', FANFOLD_ALLOWED_SOURCES: '' };
 const specOf = (learner, params) => ({
   source: { path: 'line.csv' },

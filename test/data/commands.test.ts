@@ -15,7 +15,7 @@ const cwd = await folderOf({ 'my data.csv': ['row_id;__proto__;kind: #1;seen;bou
 
 function fanfold(...words) {
   const env = { ...process.env, TZ: 'Asia/Kolkata' };
-  return spawnSync(process.execPath, [builtFile('src/cli/main.js'), ...words], {
+  return spawnSync(process.execPath, [builtFile('bin', 'fanfold.js'), ...words], {
     cwd,
     env,
     encoding: 'utf8',

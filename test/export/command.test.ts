@@ -9,7 +9,7 @@ import { runOnnx } from './runtime.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'fanfold-export-'));
 const fanfold = (...args) =>
-  spawnSync(process.execPath, [builtFile('src', 'cli', 'main.js'), ...args], {
+  spawnSync(process.execPath, [builtFile('bin', 'fanfold.js'), ...args], {
     cwd: folder,
     encoding: 'utf8',
   });

@@ -84,7 +84,7 @@ export async function cliScores(folder: string, specOrOptions: object | string[]
   writeFileSync(specFile, JSON.stringify(specOrOptions));
   const args = Array.isArray(specOrOptions) ? specOrOptions : [specFile];
   const command = [
-    builtFile('src', 'cli', 'main.js'),
+    builtFile('bin', 'fanfold.js'),
     'run',
     ...args,
     '--json',

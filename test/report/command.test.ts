@@ -16,7 +16,7 @@ let newer: string;
 let failed: string;
 
 const report = (...args: string[]) =>
-  spawnSync(process.execPath, [builtFile('src/cli/main.js'), 'report', ...args], {
+  spawnSync(process.execPath, [builtFile('bin', 'fanfold.js'), 'report', ...args], {
     cwd: folder,
     encoding: 'utf8',
   });

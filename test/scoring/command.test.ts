@@ -11,7 +11,7 @@ const input = shop.write('.csv', toCsv(rows).replaceAll(',', '!'));
 const predict = (...args) =>
   spawnSync(
     process.execPath,
-    [builtFile('src', 'cli', 'main.js'), 'predict', ...args, '--store', shop.location],
+    [builtFile('bin', 'fanfold.js'), 'predict', ...args, '--store', shop.location],
     { encoding: 'utf8' },
   );
 

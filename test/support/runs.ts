@@ -11,7 +11,7 @@ import { openStore } from '../../src/store/open.js';
 import { fromFailure } from '../../src/support/errors.js';
 import { builtFile } from '../../src/support/package.js';
 
-export const CLI = builtFile('src', 'cli', 'main.js');
+export const CLI = builtFile('bin', 'fanfold.js');
 
 /** A folder that is removed when the test file ends. Call it at the top of the file. */
 export function scratchFolder() {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { ALIAS_PATTERN, Aliases, DEFAULT_ALIAS } from '../../models/aliases.js';
 import { compareVersions } from '../../models/compare.js';
 import { type ModelVersion, Registry } from '../../models/registry.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { ModelCache } from '../../scoring/cache.js';
 import { checkRows, type Row, scoreRows } from '../../scoring/score-rows.js';
 import { fieldError } from '../../support/errors.js';

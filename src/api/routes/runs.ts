@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { RunProgress, RunRecord } from '../../runs/record.js';
 import { RunBook } from '../../runs/run-book.js';
 import { RUN_ID } from '../../runs/run-id.js';

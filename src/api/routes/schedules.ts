@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Schedules, scheduleFields } from '../../runs/schedules.js';
 import { parseRequest } from '../../spec/request.js';
 import { type ApiContext, type Route, route } from '../route.js';

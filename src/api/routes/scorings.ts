@@ -1,6 +1,6 @@
 // Scoring a whole source in the background.
 import pLimit from 'p-limit';
-import { z } from 'zod';
+import * as z from 'zod';
 import { resolveVersion } from '../../models/resolve.js';
 import { ScoringBook, type ScoringRecord } from '../../pipeline/scoring/book.js';
 import { RUN_ID } from '../../runs/run-id.js';

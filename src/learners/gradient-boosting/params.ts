@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { share, treeCount, treeParams } from '../trees/params.js';
 
 const current = z.strictObject({

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { sharedParams } from '../linear/params.js';
 
 const iterations = z.int().min(1).max(1_000_000);

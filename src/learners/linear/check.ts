@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { FeatureLabel } from '../../features/matrix.js';
 import { InputError } from '../../support/errors.js';
 import type { LinearModel } from '../fitted.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { FitContext } from '../learner.js';
 import type { Iterate } from './quasi-newton.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { featuresPerNode, treeParams } from '../trees/params.js';
 
 export const mlForestParams = z.strictObject({

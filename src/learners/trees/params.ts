@@ -1,5 +1,5 @@
 // The parameters that forests and boosting share, with Spark's names and defaults.
-import { z } from 'zod';
+import * as z from 'zod';
 import { MAX_BINS, MAX_DEPTH, MAX_TREES } from './limits.js';
 
 const STRATEGIES = 'auto, all, sqrt, log2, onethird, a share in (0, 1) or a whole number of features';

@@ -113,7 +113,7 @@ export const scoreShard: Stage = async ({ work, scoring, model, access }, index)
       const path = await scratch.newPath(scoring.outputFormat);
       const tally = model.newTally();
       const table = { source: scoring.source, plans: [plan], own: { columns: own.columns, plans: [own] } };
-      const written = await appendColumns(table, additionOf(model, tally), path, access);
+      const written = await appendColumns(table, additionOf(model, tally, access), path, access);
       if ((await stat(path)).size > MOST_PART_BYTES) {
         const problem = `The scored rows of ${plan.shard.name} take more than ${formatBytes(MOST_PART_BYTES)}.`;
         throw new InputError(
