@@ -3,8 +3,11 @@ import { createServer, request } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 
-/** A status to answer with, `drop` to close the connection, or `cut` to close it half-way through the reply. */
-export type Fault = number | 'drop' | 'cut';
+/**
+ * A status to answer with; `drop` or `cut` to close the connection before or half-way through the reply;
+ * `mute` or `stall` to fall silent there; or a function that rewrites the reply.
+ */
+export type Fault = number | 'drop' | 'cut' | 'mute' | 'stall' | ((text: string, headers: object) => string);
 
 /** Passes requests on to a loopback server. A planned fault strikes only after its request took effect. */
 export async function startFaultyProxy(endpoint: string) {
@@ -16,11 +19,16 @@ export async function startFaultyProxy(endpoint: string) {
     const [reply] = await once(incoming.pipe(forwarded), 'response');
     const body = await buffer(reply);
     const fault = planned[0]?.method.test(method) ? planned.shift()?.fault : undefined;
+    if (fault === 'mute') return;
     if (fault === 'drop') outgoing.destroy();
     else if (typeof fault === 'number') outgoing.writeHead(fault).end();
-    else if (fault === 'cut') {
+    else if (typeof fault === 'function') {
+      const { 'content-length': _, ...others } = reply.headers;
+      const text = fault(body.toString(), others);
+      outgoing.writeHead(reply.statusCode, others).end(text);
+    } else if (fault === 'cut' || fault === 'stall') {
       outgoing.writeHead(reply.statusCode, reply.headers);
-      outgoing.write(body.subarray(0, body.length / 2), () => outgoing.destroy());
+      outgoing.write(body.subarray(0, body.length / 2), () => fault === 'cut' && outgoing.destroy());
     } else outgoing.writeHead(reply.statusCode, reply.headers).end(body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -1,4 +1,6 @@
+import type { Readable } from 'node:stream';
 import { BlobServiceClient, ContainerClient, type StoragePipelineOptions } from '@azure/storage-blob';
+import { downloadWhole, isFolderBlob, withTimeouts } from '../../support/azure-requests.js';
 import { InputError, messageOf } from '../../support/errors.js';
 import { changedError } from '../faults.js';
 import { splitSecret } from '../source.js';
@@ -6,20 +8,17 @@ import type { Shard, SourceAccess } from '../types.js';
 import type { FileSystem, FolderContent, StoredFile } from './file-system.js';
 import { type BlobLocation, blobUrl, isUnder, parseBlobUrl } from './location.js';
 
+const RETRIES = 3;
 // The SDK hands `redirectOptions` to its pipeline, though its own type leaves them out.
 const CLIENT_OPTIONS: StoragePipelineOptions & { redirectOptions: { maxRetries: number } } = {
   redirectOptions: { maxRetries: 0 },
-  retryOptions: { maxTries: 4, retryDelayInMs: 250, maxRetryDelayInMs: 4000 },
+  retryOptions: { maxTries: RETRIES + 1, retryDelayInMs: 250, maxRetryDelayInMs: 4000 },
 };
 /** Each request is short, so that a slow reader holds no connection open. */
 const REQUEST_BYTES = 8 * 2 ** 20;
-const REQUEST_TIMEOUT_MS = 120_000;
 
 const FROM_FIRST_WILDCARD = /(?<![:/])\/(?!\/)[^/]*(?:[*?[{]|%2a|%3f|%5b|%7b).*$/is;
 
-const deadline = (): { abortSignal: AbortSignal } => ({
-  abortSignal: AbortSignal.timeout(REQUEST_TIMEOUT_MS),
-});
 const statusOf = (error: unknown): number => (error as { statusCode?: number }).statusCode ?? 0;
 
 /** A token goes only with requests under its own URL, and our credential only to our own account. */
@@ -56,7 +55,7 @@ function explain(error: unknown, url: string): Error {
 }
 
 export function blobFiles(location: BlobLocation, access: SourceAccess): FileSystem {
-  const container = clientFor(location, access);
+  const container = withTimeouts(clientFor(location, access));
   const urlOf = (path: string): string => blobUrl({ ...location, path });
   const stored = (path: string, properties: { contentLength?: number; etag?: string }): StoredFile => ({
     uri: urlOf(path),
@@ -68,10 +67,9 @@ export function blobFiles(location: BlobLocation, access: SourceAccess): FileSys
   async function file(path: string): Promise<StoredFile | undefined> {
     if (!path) return undefined;
     try {
-      const properties = await container.getBlobClient(path).getProperties(deadline());
-      // Data Lake and Hadoop keep an empty blob under each folder's name.
+      const properties = await container.getBlobClient(path).getProperties();
       const isFolder =
-        properties.metadata?.hdi_isfolder || (!properties.contentLength && !/\.\w+$/.test(path));
+        isFolderBlob(properties.metadata) || (!properties.contentLength && !/\.\w+$/.test(path));
       return isFolder ? undefined : stored(path, properties);
     } catch (error) {
       if (statusOf(error) === 404) return undefined;
@@ -109,19 +107,18 @@ export function blobFiles(location: BlobLocation, access: SourceAccess): FileSys
   }
 
   async function download(shard: Shard, start: number, count: number): Promise<Buffer> {
-    const parts: Buffer[] = [];
+    const blob = container.getBlobClient(parseBlobUrl(shard.uri).path);
+    const begin = async () => {
+      const response = await blob.download(start, count, { conditions: { ifMatch: `"${shard.version}"` } });
+      if (response.contentLength === count) return response;
+      (response.readableStreamBody as Readable | undefined)?.destroy();
+      throw new Error('the server sent another range than was asked for');
+    };
     try {
-      const options = { conditions: { ifMatch: `"${shard.version}"` }, maxRetryRequests: 3, ...deadline() };
-      const response = await container
-        .getBlobClient(parseBlobUrl(shard.uri).path)
-        .download(start, count, options);
-      if (response.contentLength !== count)
-        throw new Error('the server sent another range than was asked for');
-      for await (const part of response.readableStreamBody ?? []) parts.push(part as Buffer);
+      return await downloadWhole(begin, RETRIES);
     } catch (error) {
       throw [404, 412, 416].includes(statusOf(error)) ? changedError(shard.name) : explain(error, shard.uri);
     }
-    return Buffer.concat(parts);
   }
 
   async function* read(shard: Shard, start: number, end: number): AsyncIterable<Buffer> {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { ContainerClient } from '@azure/storage-blob';
+import { downloadWhole, isFolderBlob } from '../../support/azure-requests.js';
 import { checkBlobName } from '../names.js';
 import type { Blobs } from '../store.js';
 import { hasStatus, ignoreNotFound, RETRY } from './faults.js';
@@ -37,26 +38,19 @@ export function azureBlobs(container: ContainerClient): Blobs {
     },
 
     async read(name) {
-      // The SDKs retry a reply that never begins, but not one that breaks off half-way.
-      for (let attempt = 0; ; attempt++) {
-        const response = await clientOf(name).download().catch(ignoreNotFound);
-        if (!response) return undefined;
-        try {
-          return await collect(
-            response.readableStreamBody as AsyncIterable<Buffer>,
-            response.contentLength ?? 0,
-          );
-        } catch (cause) {
-          if (attempt === RETRY.retries)
-            throw new Error(`The download of ${name} keeps breaking off.`, { cause });
-        }
-      }
+      const blob = clientOf(name);
+      const content = await downloadWhole(() => blob.download(), RETRY.retries).catch(ignoreNotFound);
+      return content && new Uint8Array(content.buffer, content.byteOffset, content.length);
     },
 
     exists: async (name) => clientOf(name).exists(),
 
     async *list(prefix) {
-      for await (const { name, properties } of container.listBlobsFlat({ prefix })) {
+      for await (const { name, properties, metadata } of container.listBlobsFlat({
+        prefix,
+        includeMetadata: true,
+      })) {
+        if (isFolderBlob(metadata)) continue;
         yield { name, bytes: properties.contentLength ?? 0, modifiedAt: properties.lastModified };
       }
     },
@@ -72,15 +66,4 @@ export function azureBlobs(container: ContainerClient): Blobs {
 
 function asBuffers(parts: Uint8Array[]): Buffer[] {
   return parts.map((part) => Buffer.from(part.buffer, part.byteOffset, part.byteLength));
-}
-
-async function collect(chunks: AsyncIterable<Buffer>, bytes: number): Promise<Uint8Array> {
-  const content = new Uint8Array(bytes);
-  let filled = 0;
-  for await (const chunk of chunks) {
-    content.set(chunk, filled);
-    filled += chunk.byteLength;
-  }
-  if (filled < bytes) throw new Error(`Only ${filled} of ${bytes} bytes arrived.`);
-  return content;
 }

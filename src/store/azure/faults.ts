@@ -1,5 +1,3 @@
-import type { TableClient } from '@azure/data-tables';
-
 /** The SDKs retry 500, 503 and dropped connections. Their first pause would otherwise be up to 4 s. */
 export const RETRY = { retries: 5, retryDelayInMs: 200, maxRetryDelayInMs: 5000 };
 
@@ -11,15 +9,3 @@ export function hasStatus(error: unknown, ...statuses: number[]): boolean {
 export function ignoreNotFound(error: unknown): undefined {
   if (!hasStatus(error, 404)) throw error;
 }
-
-type Policy = Parameters<TableClient['pipeline']['addPolicy']>[0];
-
-/** The table SDK calls a reply that breaks off a parse error, and gives up. It does retry a reset. */
-export const retryBrokenReplies: Policy = {
-  name: 'retryBrokenReplies',
-  sendRequest: (request, next) =>
-    next(request).catch((error) => {
-      if (error.code === 'PARSE_ERROR') error.code = 'ECONNRESET';
-      throw error;
-    }),
-};

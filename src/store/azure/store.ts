@@ -3,12 +3,13 @@ import { connect } from 'node:net';
 import { TableClient } from '@azure/data-tables';
 import type { TokenCredential } from '@azure/identity';
 import { BlobServiceClient, type ContainerClient, type RestError } from '@azure/storage-blob';
+import { withTimeouts } from '../../support/azure-requests.js';
 import { FanfoldError, InputError } from '../../support/errors.js';
 import { MARKER_NAME, MARKER_TEXT, parseStored } from '../format.js';
 import type { AzureLocation } from '../location.js';
 import type { Blobs, Store, Table, TableName } from '../store.js';
 import { azureBlobs } from './blobs.js';
-import { hasStatus, RETRY, retryBrokenReplies } from './faults.js';
+import { hasStatus, RETRY } from './faults.js';
 import { azureTable } from './table.js';
 
 const CONTAINER = 'fanfold';
@@ -22,7 +23,7 @@ interface Clients {
 export async function openAzureStore(location: AzureLocation, credential?: TokenCredential): Promise<Store> {
   await Promise.all([location.blobEndpoint, location.tableEndpoint].map(checkEmulator));
   const clients = await clientsOf(location, credential);
-  const container = clients.service.getContainerClient(CONTAINER);
+  const container = withTimeouts(clients.service).getContainerClient(CONTAINER);
   const blobs = azureBlobs(container);
   const explain = (error: RestError): never => {
     throw hasStatus(error, 401, 403) ? refused(location, error) : error;
@@ -38,7 +39,7 @@ export async function openAzureStore(location: AzureLocation, credential?: Token
       // The prefix keeps clear of the account's other tables, Durable's among them.
       const fullName = `fanfold${name[0].toUpperCase()}${name.slice(1)}`;
       if (!tables.has(name)) {
-        const client = clients.table(fullName);
+        const client = withTimeouts(clients.table(fullName));
         tables.set(
           name,
           azureTable(client, blobs, () => client.createTable().catch(explain)),
@@ -55,7 +56,6 @@ async function clientsOf(location: AzureLocation, given?: TokenCredential): Prom
   const blobOptions = { retryOptions: { maxTries: retries + 1, ...delays } };
   const tableOptions = {
     retryOptions: { maxRetries: retries, ...delays },
-    additionalPolicies: [{ policy: retryBrokenReplies, position: 'perRetry' as const }],
     allowInsecureConnection: tableEndpoint.startsWith('http:'),
   };
   if (connectionString) {
