@@ -19,14 +19,7 @@ import { formatScore } from '../support/format.js';
 import { streamKey, uniform } from '../support/random.js';
 import type { Warning } from '../support/warning.js';
 import { baselineScore } from '../training/baseline.js';
-import {
-  beside,
-  holdoutRows,
-  type Problem,
-  predictRows,
-  trainingRows,
-  trainModel,
-} from '../training/problem.js';
+import { beside, type Problem, predictRows, trainModel } from '../training/problem.js';
 
 const SCAN_ROWS = 15_000;
 const LEAST_ROWS = 40;
@@ -47,7 +40,7 @@ interface Halves {
 
 export function findLeaks(problem: Problem, candidate: Candidate, context: FitContext): Warning[] {
   const { frame, metric, units, seed } = problem;
-  const train = trainingRows(problem);
+  const { train } = problem;
   if (train.length < LEAST_ROWS) return [];
   const key = streamKey(seed, 'leakage');
   const divide = (rows: Selection): Halves => ({
@@ -66,7 +59,7 @@ export function findLeaks(problem: Problem, candidate: Candidate, context: FitCo
   ].filter(isSuspect);
   if (leaks.length === 0) return [];
 
-  const holdout = holdoutRows(problem);
+  const { holdout } = problem;
   const final =
     holdout.length > 0
       ? { fit: thin(train, REFIT_ROWS), test: thin(holdout, REFIT_ROWS) }

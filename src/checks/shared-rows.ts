@@ -4,7 +4,7 @@ import { categoriesOf, numbersOf, type Selection, thin } from '../features/frame
 import type { Numbers } from '../features/matrix.js';
 import { mix } from '../support/random.js';
 import type { Warning } from '../support/warning.js';
-import { holdoutRows, type Problem, trainingRows } from '../training/problem.js';
+import type { Problem } from '../training/problem.js';
 
 const PROBED_ROWS = 2_000;
 const LEAST_SHARE = 0.1;
@@ -15,7 +15,7 @@ type Values = Numbers | Int32Array;
 
 export function findSharedRows(problem: Problem): Warning[] {
   const { frame, target } = problem;
-  const probes = thin(holdoutRows(problem), PROBED_ROWS);
+  const probes = thin(problem.holdout, PROBED_ROWS);
   if (probes.length === 0) return [];
   const { numeric, categorical } = columnsOfFeatures(problem.features);
   const features = [
@@ -23,7 +23,7 @@ export function findSharedRows(problem: Problem): Warning[] {
     ...categorical.map((name) => categoriesOf(frame, name).codes),
   ];
   const columns = [...features, target];
-  const train = trainingRows(problem);
+  const { train } = problem;
   const trainHashes = hashRows(columns, train, 0);
 
   const shared = shareFound(hashRows(columns, probes, 0), trainHashes);

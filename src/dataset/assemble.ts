@@ -1,5 +1,5 @@
 // Joins the chunks into one table in shared memory, with the training rows first.
-import { type Categories, type Frame, numbersOf, sharedArray } from '../features/frame.js';
+import { type Categories, copyRows, type Frame, numbersOf, sharedArray } from '../features/frame.js';
 import type { Numbers } from '../features/matrix.js';
 import type { Splits } from '../spec/splits.js';
 import { GAP, HOLDOUT, splitHoldout, TRAIN } from '../tuning/holdout.js';
@@ -74,8 +74,12 @@ class CategoryMerger {
       if (!codeOf.has(label)) codeOf.set(label, merged.dictionary.push(label) - 1);
       recoded[code + 1] = codeOf.get(label) as number;
     });
-    for (let i = 0; i < codes.length; i++) merged.codes[at + i] = recoded[codes[i] + 1];
+    recodeInto(merged.codes.subarray(at), codes, recoded);
   }
+}
+
+function recodeInto(target: Int32Array, codes: Int32Array, recoded: Int32Array): void {
+  for (let i = 0; i < codes.length; i++) target[i] = recoded[codes[i] + 1];
 }
 
 function orderBySide(sides: Uint8Array): { order: Int32Array; counts: Int32Array } {
@@ -87,24 +91,11 @@ function orderBySide(sides: Uint8Array): { order: Int32Array; counts: Int32Array
   return { order, counts };
 }
 
-/** Moves the values as raw words through one spare column, so that the table is never held twice. */
+/** Goes through one spare column, so that the table is never held twice. */
 function reorder(columns: (Numbers | Int32Array | Uint32Array)[], order: Int32Array): void {
-  const spare = new Int32Array(2 * order.length);
+  const spare = new ArrayBuffer(Float64Array.BYTES_PER_ELEMENT * order.length);
   for (const column of columns) {
-    const words = new Int32Array(column.buffer);
-    if (column.BYTES_PER_ELEMENT === 4) gatherWords(words, order, spare);
-    else gatherWordPairs(words, order, spare);
-    words.set(spare.subarray(0, words.length));
-  }
-}
-
-function gatherWords(words: Int32Array, order: Int32Array, into: Int32Array): void {
-  for (let i = 0; i < order.length; i++) into[i] = words[order[i]];
-}
-
-function gatherWordPairs(words: Int32Array, order: Int32Array, into: Int32Array): void {
-  for (let i = 0; i < order.length; i++) {
-    into[2 * i] = words[2 * order[i]];
-    into[2 * i + 1] = words[2 * order[i] + 1];
+    copyRows(column, order, spare);
+    new Int32Array(column.buffer).set(new Int32Array(spare, 0, column.byteLength / 4));
   }
 }

@@ -1,5 +1,5 @@
 // Makes an experiment ready to train: its goal, its usable folds, and the candidates that their learners accept.
-import { countLevels, MAX_COMBINATIONS } from '../features/encoders.js';
+import { MAX_COMBINATIONS } from '../features/encoders.js';
 import { categoriesOf, type Selection } from '../features/frame.js';
 import { learnerNamed } from '../learners/index.js';
 import type { ProblemSize, Task } from '../learners/learner.js';
@@ -8,8 +8,8 @@ import { defaultModels } from '../spec/infer.js';
 import { fieldError } from '../support/errors.js';
 import { counted, formatCount } from '../support/format.js';
 import type { Warning } from '../support/warning.js';
-import { holdoutRows, type Problem, trainingRows } from '../training/problem.js';
-import { foldRows } from '../tuning/folds.js';
+import type { Problem } from '../training/problem.js';
+import { isTrainedOn } from '../tuning/folds.js';
 import { planRounds, type Round } from '../tuning/halving.js';
 import { type Setting, settleGoal } from './goal.js';
 import { Notes } from './notes.js';
@@ -43,8 +43,8 @@ export function settleExperiment(
   const { classes } = goal;
   const task = classes ? 'classification' : 'regression';
   const problem = problemOf(dataset, goal, binding.splits, spec.seed);
-  const train = trainingRows(problem);
-  const rows = { train: train.length, holdout: holdoutRows(problem).length };
+  const { train } = problem;
+  const rows = { train: train.length, holdout: problem.holdout.length };
   if (!classes && isConstant(problem.target, train)) {
     throw fieldError(
       'constant-target',
@@ -66,7 +66,7 @@ export function settleExperiment(
   const models = stated.models ?? defaultModels(task, folds.length > 0);
   if (!stated.models)
     notes.inferred.push(`Models: a default sweep of ${models.map(({ learner }) => learner).join(', ')}.`);
-  const size = problemSize(problem, train);
+  const size = problemSize(problem);
   const candidates = listCandidates(models, stated.search, spec.seed).map((candidate) => ({
     ...candidate,
     error: refusal(candidate, task, size),
@@ -93,11 +93,15 @@ export function settleExperiment(
 function trainableFolds(problem: Problem, train: Selection, notes: Notes): number[] {
   const { folds, target, classes, metric } = problem;
   const sameness = classes > 0 ? 'only one class' : 'a constant target';
+  // This nearly always ends within a few rows, so the folds' rows are not listed for it.
+  const varies = (isIn: (row: number) => boolean): boolean => {
+    const first = train.find(isIn);
+    return first !== undefined && train.some((row) => target[row] !== target[first] && isIn(row));
+  };
   const trainable: number[] = [];
   let scorable = 0;
   for (let fold = 0; fold < folds.count; fold++) {
-    const rows = foldRows(folds, train, fold);
-    if (isConstant(target, rows.train)) {
+    if (!varies((row) => isTrainedOn(folds, fold, row))) {
       notes.warn(
         'undefined-metric',
         `Fold ${fold + 1} has ${sameness} to train on, so its scores are null and the means leave it out.`,
@@ -105,7 +109,7 @@ function trainableFolds(problem: Problem, train: Selection, notes: Notes): numbe
       continue;
     }
     trainable.push(fold);
-    if (['auc', 'prAuc', 'r2'].includes(metric) && isConstant(target, rows.validation)) {
+    if (['auc', 'prAuc', 'r2'].includes(metric) && !varies((row) => folds.scoredIn[row] === fold)) {
       notes.warn(
         'undefined-metric',
         `Fold ${fold + 1} has ${sameness} to score, so its ${metric} is null and the means leave it out.`,
@@ -122,8 +126,9 @@ function trainableFolds(problem: Problem, train: Selection, notes: Notes): numbe
   );
 }
 
-function problemSize({ frame, features, classes }: Problem, rows: Selection): ProblemSize {
-  const levelCount = (column: string): number => countLevels(categoriesOf(frame, column), rows).length;
+function problemSize({ frame, features, classes, train: rows }: Problem): ProblemSize {
+  // An upper bound, which is all that a learner's limits need.
+  const levelCount = (column: string): number => categoriesOf(frame, column).dictionary.length + 1;
   const crossed = features.interactions.map(({ categorical }) =>
     Math.min(
       MAX_COMBINATIONS,

@@ -1,6 +1,6 @@
 // Settles what an experiment predicts and from what, where its spec left that open. Only training rows have a say.
 import { columnsOfFeatures, type FeatureSet, withoutColumns } from '../features/encoders.js';
-import { categoriesOf, type Frame, numbersOf, selectRows } from '../features/frame.js';
+import { categoriesOf, numbersOf, rowsWithValue, type Selection, selectRows } from '../features/frame.js';
 import type { Task } from '../learners/learner.js';
 import type { MetricName } from '../metrics/types.js';
 import { inferRole, inferTask, isIdentifier } from '../spec/infer.js';
@@ -30,13 +30,11 @@ export function settleGoal(setting: Setting, index: number, notes: Notes): Goal 
   return { target: bound.target.column, classes, metric, features: settleFeatures(setting, bound, notes) };
 }
 
-function hasValue(frame: Frame, column: string, as: 'number' | 'category'): (row: number) => boolean {
-  if (as === 'category') {
-    const { codes } = categoriesOf(frame, column);
-    return (row) => codes[row] >= 0;
-  }
-  const values = numbersOf(frame, column);
-  return (row) => !Number.isNaN(values[row]);
+function rowsWithTarget({ frame, trainRows }: Dataset, { column, as }: BoundExperiment['target']): Selection {
+  if (as === 'number') return rowsWithValue(numbersOf(frame, column), 0, trainRows);
+  const { codes } = categoriesOf(frame, column);
+  const rows = selectRows(0, trainRows);
+  return codes.includes(-1) ? rows.filter((row) => codes[row] >= 0) : rows;
 }
 
 function settleClasses(
@@ -46,7 +44,7 @@ function settleClasses(
   notes: Notes,
 ): Goal['classes'] {
   const { column, kind, as } = target;
-  const rows = selectRows(0, dataset.trainRows, hasValue(dataset.frame, column, as));
+  const rows = rowsWithTarget(dataset, target);
   if (rows.length === 0) {
     throw fieldError(
       'no-rows',
@@ -96,7 +94,6 @@ function settleFeatures(
   notes: Notes,
 ): FeatureSet {
   const sample = sampleForFacts(dataset);
-  const allRows = selectRows(0, dataset.trainRows);
   const { numeric, categorical } = columnsOfFeatures(bound.features);
   const leftOut = [...bound.leftOut];
   for (const column of binding.columns.filter(
@@ -106,7 +103,10 @@ function settleFeatures(
     const as = numeric.includes(name) ? 'number' : 'category';
     const sampled = columnFacts(dataset, sample, column, as, rowsRead);
     // A sparse column may be empty in the sample alone.
-    const facts = sampled.present > 0 ? sampled : columnFacts(dataset, allRows, column, as, rowsRead);
+    const facts =
+      sampled.present > 0
+        ? sampled
+        : columnFacts(dataset, selectRows(0, dataset.trainRows), column, as, rowsRead);
     const role = inferRole(facts);
     if (bound.unnamed.includes(name)) {
       if (role.role === 'unused') leftOut.push({ column: name, why: role.why });

@@ -1,9 +1,9 @@
 import { columnsOfFeatures, type FeatureSet } from '../features/encoders.js';
-import { type Frame, sharedArray } from '../features/frame.js';
+import { type Frame, rowsWithValue, sharedArray } from '../features/frame.js';
 import type { MetricName } from '../metrics/types.js';
 import type { Splits } from '../spec/splits.js';
 import { fingerprint } from '../support/hash.js';
-import { type Problem, trainingRows } from '../training/problem.js';
+import type { Problem } from '../training/problem.js';
 import { assignFolds } from '../tuning/folds.js';
 import { unitKeys } from '../tuning/units.js';
 import type { Dataset } from './assemble.js';
@@ -36,7 +36,7 @@ function makeProblem(
 ): Problem {
   const { frame, units, trainRows, holdoutRows } = dataset;
   const target = targetValues(frame, column, classes);
-  const rows = trainingRows({ target, trainRows, holdoutRows });
+  const rows = rowsWithValue(target, 0, trainRows);
   const [group] = [splits.holdout, splits.folds].flatMap((split) =>
     'group' in split && split.group ? [split.group] : [],
   );
@@ -48,8 +48,8 @@ function makeProblem(
   return {
     frame: withOnly(frame, features),
     units: together,
-    trainRows,
-    holdoutRows,
+    train: rows,
+    holdout: rowsWithValue(target, trainRows, trainRows + holdoutRows),
     target,
     classes: classes?.labels.length ?? 0,
     features,

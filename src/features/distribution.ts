@@ -1,9 +1,9 @@
 // A column's distribution in a model's training rows, kept so that later rows can be compared with it.
 import { type ColumnsByRole, countLevels, MISSING_LEVEL } from './encoders.js';
-import { categoriesOf, type Frame, numbersOf, type Selection, thin } from './frame.js';
+import { categoriesOf, type Frame, gather, numbersOf, type Selection, thin } from './frame.js';
 import type { Numbers } from './matrix.js';
 
-const SAMPLE_ROWS = 20_000;
+const SAMPLE_ROWS = 5_000;
 const NUMERIC_BINS = 10;
 const NAMED_LEVELS = 20;
 
@@ -17,11 +17,11 @@ export type Distribution = Bins & { counts: number[] };
 
 /** The values that are present in these rows, in ascending order. */
 export function sortedValues(values: Numbers, rows: Selection): Float64Array {
-  const present = new Float64Array(rows.length);
-  let count = 0;
-  for (let i = 0; i < rows.length; i++)
-    if (!Number.isNaN(values[rows[i]])) present[count++] = values[rows[i]];
-  return present.subarray(0, count).sort();
+  // Sorting puts NaN last.
+  const sorted = new Float64Array(gather(values, rows)).sort();
+  let count = sorted.length;
+  while (count > 0 && Number.isNaN(sorted[count - 1])) count--;
+  return sorted.subarray(0, count);
 }
 
 export function quantile(sorted: Float64Array, share: number): number {
@@ -53,11 +53,21 @@ export function assignBins(frame: Frame, rows: Selection, bins: Bins): Int32Arra
     const { codes, dictionary } = categoriesOf(frame, bins.column);
     const indexOf = new Map(bins.levels.map((level, index) => [level, index]));
     const binOfCode = [MISSING_LEVEL, ...dictionary].map((level) => indexOf.get(level) ?? bins.levels.length);
-    return rows.map((row) => binOfCode[codes[row] + 1]);
+    const assigned = new Int32Array(rows.length);
+    for (let i = 0; i < rows.length; i++) assigned[i] = binOfCode[codes[rows[i]] + 1];
+    return assigned;
   }
-  const values = numbersOf(frame, bins.column);
-  const edges = Float64Array.from(bins.edges);
-  return rows.map((row) => (Number.isNaN(values[row]) ? edges.length + 1 : firstAtLeast(edges, values[row])));
+  return binValues(
+    new Float64Array(gather(numbersOf(frame, bins.column), rows)),
+    Float64Array.from(bins.edges),
+  );
+}
+
+function binValues(values: Float64Array, edges: Float64Array): Int32Array {
+  const bins = new Int32Array(values.length);
+  for (let i = 0; i < values.length; i++)
+    bins[i] = Number.isNaN(values[i]) ? edges.length + 1 : firstAtLeast(edges, values[i]);
+  return bins;
 }
 
 export function firstAtLeast(sorted: Float64Array, value: number): number {
@@ -73,7 +83,8 @@ export function firstAtLeast(sorted: Float64Array, value: number): number {
 
 export function countInBins(frame: Frame, rows: Selection, bins: Bins): number[] {
   const counts = new Array<number>(binCount(bins)).fill(0);
-  for (const bin of assignBins(frame, rows, bins)) counts[bin]++;
+  const assigned = assignBins(frame, rows, bins);
+  for (let i = 0; i < assigned.length; i++) counts[assigned[i]]++;
   return counts;
 }
 

@@ -66,12 +66,18 @@ export function countLevels(
   { codes, dictionary }: Categories,
   rows: Selection,
 ): { level: string; rows: number }[] {
-  const counts = new Int32Array(dictionary.length + 1);
-  for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
+  const counts = countCodes(codes, rows, dictionary.length);
   return [MISSING_LEVEL, ...dictionary]
     .map((level, slot) => ({ level, rows: counts[slot] }))
     .filter((entry) => entry.rows > 0)
     .sort((a, b) => b.rows - a.rows || compareText(a.level, b.level));
+}
+
+/** Slot 0 counts the missing. */
+function countCodes(codes: Int32Array, rows: Selection, levels: number): Int32Array {
+  const counts = new Int32Array(levels + 1);
+  for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
+  return counts;
 }
 
 function fitLevels(frame: Frame, rows: Selection, column: string, maxLevels: number): CategoricalEncoder {
@@ -126,9 +132,13 @@ function encodeLevels(
   const indexOf = new Map(levels.map((level, index) => [level, index]));
   const other = pooled ? levels.length : UNSEEN;
   const recoded = Int16Array.from([MISSING_LEVEL, ...dictionary], (level) => indexOf.get(level) ?? other);
+  return { kind: 'categorical', codes: recode(codes, rows, recoded), levels: levels.length + Number(pooled) };
+}
+
+function recode(codes: Int32Array, rows: Selection, recoded: Int16Array): Int16Array {
   const encoded = new Int16Array(rows.length);
   for (let i = 0; i < rows.length; i++) encoded[i] = recoded[codes[rows[i]] + 1];
-  return { kind: 'categorical', codes: encoded, levels: levels.length + Number(pooled) };
+  return encoded;
 }
 
 function encodeCrossed(frame: Frame, rows: Selection, { numeric, when }: CrossedEncoder): Float64Array {

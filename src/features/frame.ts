@@ -29,10 +29,19 @@ export function categoriesOf(frame: Frame, column: string): Categories {
   return categories;
 }
 
-export function selectRows(start: number, end: number, keep?: (row: number) => boolean): Selection {
+// These loops are small and see one kind of array each, so that a short run does not wait for them to be recompiled.
+
+export function selectRows(start: number, end: number): Selection {
   const rows = new Int32Array(end - start);
+  for (let i = 0; i < rows.length; i++) rows[i] = start + i;
+  return rows;
+}
+
+/** The rows from `start` up to `end` whose value is not missing, in shared memory. */
+export function rowsWithValue(values: Numbers, start: number, end: number): Selection {
+  const rows = sharedArray(Int32Array, end - start);
   let count = 0;
-  for (let row = start; row < end; row++) if (!keep || keep(row)) rows[count++] = row;
+  for (let row = start; row < end; row++) if (!Number.isNaN(values[row])) rows[count++] = row;
   return rows.subarray(0, count);
 }
 
@@ -54,8 +63,31 @@ export function gather<T extends Numbers | Int32Array>(values: T, rows: Selectio
   if (count > 0 && rows[count - 1] - rows[0] === count - 1)
     return values.subarray(rows[0], rows[0] + count) as T;
   const gathered = new (values.constructor as new (length: number) => T)(count);
-  for (let i = 0; i < count; i++) gathered[i] = values[rows[i]];
+  copyRows(values, rows, gathered.buffer);
   return gathered;
+}
+
+/** Writes the values of any rows, in any order, to the start of a buffer. */
+export function copyRows(
+  values: Numbers | Int32Array | Uint32Array,
+  rows: Int32Array,
+  into: ArrayBufferLike,
+): void {
+  if (values instanceof Float64Array) copyDoubles(values, rows, new Float64Array(into, 0, rows.length));
+  else
+    copyWords(
+      new Int32Array(values.buffer, values.byteOffset, values.length),
+      rows,
+      new Int32Array(into, 0, rows.length),
+    );
+}
+
+function copyWords(words: Int32Array, rows: Int32Array, into: Int32Array): void {
+  for (let i = 0; i < rows.length; i++) into[i] = words[rows[i]];
+}
+
+function copyDoubles(values: Float64Array, rows: Int32Array, into: Float64Array): void {
+  for (let i = 0; i < rows.length; i++) into[i] = values[rows[i]];
 }
 
 interface ArrayType<T> {

@@ -89,7 +89,9 @@ const search = z.strictObject({
     .min(2)
     .max(10)
     .optional()
-    .describe('Halving keeps 1 in this many, and multiplies the rows by it.'),
+    .describe(
+      'Halving keeps 1 in this many, and multiplies the rows by it. Default: 1 in 8, on 4 times the rows.',
+    ),
 });
 
 export const experimentSchema = z.strictObject({

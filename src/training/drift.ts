@@ -4,7 +4,7 @@ import { type Frame, type Selection, thin } from '../features/frame.js';
 import type { FeatureDrift } from '../runs/result.js';
 import type { Warning } from '../support/warning.js';
 
-const SAMPLE_ROWS = 20_000;
+const SAMPLE_ROWS = 5_000;
 /** By convention, an index below 0.1 is no change worth acting on. */
 const NOTABLE_PSI = 0.1;
 /** Added to each bin, so that an empty one gives a large index and not an infinite one. */

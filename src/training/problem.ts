@@ -1,6 +1,6 @@
 // One experiment's rows, as worker threads receive them, and the steps that every kind of fit shares.
 import { type Encoder, encode, type FeatureSet, fitEncoders } from '../features/encoders.js';
-import { type Frame, gather, type Selection, selectRows } from '../features/frame.js';
+import { type Frame, gather, type Selection } from '../features/frame.js';
 import type { Numbers, Predictions, TrainingSet } from '../features/matrix.js';
 import type { FittedModel } from '../learners/fitted.js';
 import { learnerNamed } from '../learners/index.js';
@@ -15,8 +15,9 @@ export interface Problem {
   frame: Frame;
   /** A random key for each row, shared by the rows that belong together: copies, or a group's members. */
   units: Uint32Array;
-  trainRows: number;
-  holdoutRows: number;
+  /** The rows that have a target, on each side of the split. */
+  train: Selection;
+  holdout: Selection;
   /** The value or the class index; NaN for a row that this experiment cannot use. */
   target: Numbers;
   /** 0 for regression. */
@@ -30,16 +31,6 @@ export interface Problem {
 export interface TrainedModel {
   encoders: Encoder[];
   fitted: FittedModel;
-}
-
-type Rows = Pick<Problem, 'target' | 'trainRows' | 'holdoutRows'>;
-
-export function trainingRows({ target, trainRows }: Rows): Selection {
-  return selectRows(0, trainRows, (row) => !Number.isNaN(target[row]));
-}
-
-export function holdoutRows({ target, trainRows, holdoutRows: count }: Rows): Selection {
-  return selectRows(trainRows, trainRows + count, (row) => !Number.isNaN(target[row]));
 }
 
 /** Fits the encoders on these rows alone, and encodes them. */

@@ -14,14 +14,7 @@ import { baselineScore } from './baseline.js';
 import { type Champion, type Contest, holdContest, rowsNewTo } from './contest.js';
 import { permutationImportance, predictionDetails } from './diagnostics.js';
 import { measureDrift } from './drift.js';
-import {
-  holdoutRows,
-  type Problem,
-  predictRows,
-  type TrainedModel,
-  trainingRows,
-  trainModel,
-} from './problem.js';
+import { type Problem, predictRows, type TrainedModel, trainModel } from './problem.js';
 import { type Weights, weightsByName } from './weights.js';
 
 export interface RefitRequest {
@@ -50,8 +43,7 @@ export function refit(
   request: RefitRequest,
   context: FitContext,
 ): Refit & { fittedJson: string } {
-  const train = trainingRows(problem);
-  const holdout = holdoutRows(problem);
+  const { train, holdout } = problem;
   const model = trainModel(problem, train, request.candidate, context);
   const { figures, details } = evaluate(problem, holdout, model, request.withChecks, context.threads());
   const foldBaselines = request.folds.map((fold) => {

@@ -7,7 +7,7 @@ import { type Candidate, fullParams } from '../spec/candidates.js';
 import { FanfoldError } from '../support/errors.js';
 import { streamKey, uniform } from '../support/random.js';
 import { foldRows } from '../tuning/folds.js';
-import { beside, type Problem, prepareTraining, trainingRows } from './problem.js';
+import { beside, type Problem, prepareTraining } from './problem.js';
 
 export interface FamilyOnFold {
   fold: number;
@@ -30,7 +30,7 @@ export function scoreFamily(
   { fold, members, fraction }: FamilyOnFold,
   context: FitContext,
 ): MemberScore[] {
-  const whole = foldRows(problem.folds, trainingRows(problem), fold);
+  const whole = foldRows(problem.folds, problem.train, fold);
   const validationRows = shareOf(
     problem,
     whole.validation,

@@ -3,10 +3,12 @@ import { countLevels, MISSING_LEVEL } from '../features/encoders.js';
 import {
   categoriesOf,
   compareLabels,
+  copyRows,
   type Frame,
   gather,
   numbersOf,
   type Selection,
+  selectRows,
   sharedArray,
 } from '../features/frame.js';
 import type { Numbers } from '../features/matrix.js';
@@ -14,7 +16,7 @@ import { LIMITS } from '../spec/limits.js';
 import type { Splits } from '../spec/splits.js';
 import { fieldError } from '../support/errors.js';
 import { counted } from '../support/format.js';
-import { unitKeys } from './units.js';
+import { sortIntoUnits, type Units, unitKeys } from './units.js';
 
 export interface Folds {
   count: number;
@@ -44,8 +46,12 @@ export function assignFolds(split: Splits['folds'], input: FoldInput): Folds {
   return { count, scoredIn };
 }
 
+export function isTrainedOn({ scoredIn, order }: Folds, fold: number, row: number): boolean {
+  return scoredIn[row] !== fold && (!order || order.times[row] < order.trainBefore[fold]);
+}
+
 export function foldRows(
-  { scoredIn, order }: Folds,
+  folds: Folds,
   rows: Selection,
   fold: number,
 ): { train: Selection; validation: Selection } {
@@ -55,8 +61,8 @@ export function foldRows(
   let validated = 0;
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
-    if (scoredIn[row] === fold) validation[validated++] = row;
-    else if (!order || order.times[row] < order.trainBefore[fold]) train[trained++] = row;
+    if (folds.scoredIn[row] === fold) validation[validated++] = row;
+    else if (isTrainedOn(folds, fold, row)) train[trained++] = row;
   }
   return { train: train.subarray(0, trained), validation: validation.subarray(0, validated) };
 }
@@ -108,7 +114,9 @@ function byTime(
 
 /** Deals the units out in random order, class by class, each to the fold that has the least so far. */
 function byUnit(count: number, group: string | undefined, input: FoldInput, scoredIn: Int8Array): void {
-  const { order, starts } = sortByUnit(unitKeys(input.frame, input.units, input.seed, group), input.rows);
+  const { rows, strata } = input;
+  const units = sortIntoUnits(unitKeys(input.frame, input.units, input.seed, group), rows);
+  const { order, starts } = units;
   const unitCount = starts.length - 1;
   if (unitCount < count) {
     const noun = group === undefined ? 'training row' : `"${group}" group`;
@@ -118,47 +126,47 @@ function byUnit(count: number, group: string | undefined, input: FoldInput, scor
       `${count} folds cannot be made from ${counted(unitCount, noun)}. Use fewer folds or more data.`,
     );
   }
-  const sizeOf = (unit: number): number => starts[unit + 1] - starts[unit];
+  const all = selectRows(0, unitCount);
   // A group may hold several classes, so groups are balanced by size alone, the largest first.
-  const strata = group === undefined ? input.strata : undefined;
-  const piles: number[][] = [];
-  for (let unit = 0; unit < unitCount; unit++) {
-    const pile = strata ? strata[order[starts[unit]]] : 0;
-    piles[pile] ??= [];
-    piles[pile].push(unit);
-  }
-  if (group !== undefined) piles[0].sort((a, b) => sizeOf(b) - sizeOf(a));
+  if (group !== undefined)
+    all.sort((a, b) => starts[b + 1] - starts[b] - (starts[a + 1] - starts[a]) || a - b);
+  const piles =
+    strata && group === undefined ? pileByClass(new Int32Array(gather(strata, rows)), units) : [all];
 
   const totals = new Int32Array(count);
-  for (const pile of piles.filter(Boolean)) {
-    const ofClass = new Int32Array(count);
-    for (const unit of pile) {
-      let fold = 0;
-      for (let other = 1; other < count; other++) {
-        if ((ofClass[other] - ofClass[fold] || totals[other] - totals[fold]) < 0) fold = other;
-      }
-      ofClass[fold] += sizeOf(unit);
-      totals[fold] += sizeOf(unit);
-      for (let i = starts[unit]; i < starts[unit + 1]; i++) scoredIn[order[i]] = fold;
-    }
-  }
+  for (const pile of piles) deal(pile, starts, order, rows, totals, scoredIn);
 }
 
-/** The rows in the order of their keys, by radix sort. Unit u is `order[starts[u]]` up to `order[starts[u + 1]]`. */
-function sortByUnit(keys: Uint32Array, rows: Selection): { order: Int32Array; starts: Int32Array } {
-  let order: Int32Array = rows;
-  for (const shift of [0, 16]) {
-    const next = new Int32Array(0x10001);
-    for (let i = 0; i < order.length; i++) next[((keys[order[i]] >>> shift) & 0xffff) + 1]++;
-    for (let digit = 1; digit < next.length; digit++) next[digit] += next[digit - 1];
-    const sorted = new Int32Array(order.length);
-    for (let i = 0; i < order.length; i++) sorted[next[(keys[order[i]] >>> shift) & 0xffff]++] = order[i];
-    order = sorted;
+function pileByClass(classOfPlace: Int32Array, { order, starts }: Units): Int32Array[] {
+  const classOfUnit = new Int32Array(starts.length - 1);
+  copyRows(classOfPlace, gather(order, starts.subarray(0, -1)), classOfUnit.buffer);
+  const sizes = new Int32Array(LIMITS.classes);
+  for (let unit = 0; unit < classOfUnit.length; unit++) sizes[classOfUnit[unit]]++;
+  const piles = Array.from(sizes, (size) => new Int32Array(size));
+  sizes.fill(0);
+  for (let unit = 0; unit < classOfUnit.length; unit++)
+    piles[classOfUnit[unit]][sizes[classOfUnit[unit]]++] = unit;
+  return piles;
+}
+
+function deal(
+  pile: Int32Array,
+  starts: Int32Array,
+  order: Int32Array,
+  rows: Selection,
+  totals: Int32Array,
+  scoredIn: Int8Array,
+): void {
+  const ofPile = new Int32Array(totals.length);
+  for (let at = 0; at < pile.length; at++) {
+    let fold = 0;
+    for (let other = 1; other < totals.length; other++) {
+      if ((ofPile[other] - ofPile[fold] || totals[other] - totals[fold]) < 0) fold = other;
+    }
+    const start = starts[pile[at]];
+    const end = starts[pile[at] + 1];
+    ofPile[fold] += end - start;
+    totals[fold] += end - start;
+    for (let i = start; i < end; i++) scoredIn[rows[order[i]]] = fold;
   }
-  const starts = new Int32Array(order.length + 1);
-  let count = 0;
-  for (let i = 0; i < order.length; i++)
-    if (i === 0 || keys[order[i]] !== keys[order[i - 1]]) starts[count++] = i;
-  starts[count] = order.length;
-  return { order, starts: starts.subarray(0, count + 1) };
 }

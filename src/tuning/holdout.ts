@@ -20,11 +20,13 @@ export function splitHoldout(
   const count = fraction === 0 ? 0 : Math.min(frame.rows - 1, Math.max(1, Math.round(fraction * frame.rows)));
   if (count === 0) return new Uint8Array(frame.rows);
   if (time !== undefined) return byTime(numbersOf(frame, time), count, gap);
-  const key = streamKey(seed, 'holdout');
-  return byDraw(
-    unitKeys(frame, units, seed, group).map((unit) => mix(key, unit)),
-    count,
-  );
+  return byDraw(drawsOf(unitKeys(frame, units, seed, group), streamKey(seed, 'holdout')), count);
+}
+
+function drawsOf(units: Uint32Array, key: number): Uint32Array {
+  const draws = new Uint32Array(units.length);
+  for (let row = 0; row < units.length; row++) draws[row] = mix(key, units[row]);
+  return draws;
 }
 
 function byTime(times: Numbers, count: number, gap: number): Uint8Array {
@@ -38,9 +40,21 @@ function byTime(times: Numbers, count: number, gap: number): Uint8Array {
 
 /** The `count` smallest draws. A unit that straddles the line goes to training, unless the holdout would be empty. */
 function byDraw(draws: Uint32Array, count: number): Uint8Array {
-  const sorted = draws.slice().sort();
-  const limit = Math.max(sorted[count], sorted[0] + 1);
+  const limit = Math.max(drawAtRank(draws, count), drawAtRank(draws, 0) + 1);
   const sides = new Uint8Array(draws.length);
   for (let row = 0; row < draws.length; row++) if (draws[row] < limit) sides[row] = HOLDOUT;
   return sides;
+}
+
+/** Draws are spread evenly, so counting their top bits leaves only a few to sort. */
+function drawAtRank(draws: Uint32Array, rank: number): number {
+  const counts = new Int32Array(2 ** 12);
+  for (let row = 0; row < draws.length; row++) counts[draws[row] >>> 20]++;
+  let bucket = 0;
+  let place = rank;
+  while (place >= counts[bucket]) place -= counts[bucket++];
+  const near = new Uint32Array(counts[bucket]);
+  for (let row = 0, found = 0; found < near.length; row++)
+    if (draws[row] >>> 20 === bucket) near[found++] = draws[row];
+  return near.sort()[place];
 }

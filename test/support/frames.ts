@@ -39,8 +39,8 @@ export function problemFrom(
   return {
     frame,
     units,
-    trainRows,
-    holdoutRows: frame.rows - trainRows,
+    train: selectRows(0, trainRows),
+    holdout: selectRows(trainRows, frame.rows),
     target: Float64Array.from(target),
     classes,
     metric,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { trainingRows, trainModel } from '../../src/training/problem.js';
+import { trainModel } from '../../src/training/problem.js';
 import { refit } from '../../src/training/refit.js';
 import { scoreFamily } from '../../src/training/score-family.js';
 import { foldRows } from '../../src/tuning/folds.js';
@@ -37,7 +37,7 @@ test('changing a row that a fold scores changes none of its encoders, bins, tree
     (seed, candidate, fold, place, odd) => {
       const rows = syntheticRows(120, seed);
       const problem = problemOf(rows);
-      const { train, validation } = foldRows(problem.folds, trainingRows(problem), fold);
+      const { train, validation } = foldRows(problem.folds, problem.train, fold);
       const fitWithOddAt = (row) => trainModel(problemOf(rows.with(row, odd)), train, candidate, oneThread);
       const original = trainModel(problem, train, candidate, oneThread);
       expect(fitWithOddAt(validation[place % validation.length])).toEqual(original);
