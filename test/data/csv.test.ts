@@ -157,6 +157,73 @@ describe('what is ambiguous', () => {
     await expect(csv('note\nHello, you\nGood, thanks\n')).rejects.toThrow('--header-row');
   });
 
+  it.each(['Report for Smith, John\n\n', 'Report,Sales\nAuthor,Bob\n\n'])(
+    'passes over %j, a title as wide as the table',
+    async (title) => {
+      expect(await csv(`${title}id,x\n1,2\n4,5\n`)).toMatchObject({
+        names: ['id', 'x'],
+        rows: [
+          [1, 2],
+          [4, 5],
+        ],
+        warnings: ['title-rows'],
+      });
+    },
+  );
+
+  it('asks which of two lines is the header, and keeps the rows above a repeated one', async () => {
+    const content = 'Report,Sales\n\nname,x\nann,2\nbob,5\n';
+    await expect(csv(content)).rejects.toThrow(/line 1 or on line 3.*--header-row/);
+    expect((await csv(content, { headerRow: 3 })).names).toEqual(['name', 'x']);
+    expect((await csv('a,b\n1,2\n\na,b\n3,4\n')).rows).toEqual([
+      [1, 2],
+      [3, 4],
+    ]);
+    expect((await csv('a,b\n\nNA,NA\n3,4\n')).rows).toEqual([
+      [null, null],
+      [3, 4],
+    ]);
+  });
+
+  it.each([`a,b\nx,y\np,q,r\n${'s,t,3\n'.repeat(9)}`, `a,b\n1,2\nNA,q,r\n${'4,s,t\n'.repeat(9)}`])(
+    'does not take the rows above a wider one for a title (%#)',
+    async (content) => {
+      await expect(csv(content)).rejects.toThrow('a.csv, line 3: the row has 3 values');
+    },
+  );
+
+  it('warns of a closing row of totals', async () => {
+    expect(await csv('name,x\na,2\nTotal,2\n')).toMatchObject({
+      rows: { length: 2 },
+      warnings: ['totals-row'],
+    });
+    expect((await csv('name,x\nTotal,2\na,2\n')).warnings).toEqual([]);
+  });
+
+  it("reads Spark's escaped quotes, and leaves other backslashes alone", async () => {
+    const lines = ['t,n', String.raw`"say \"hi, you\"",1`, String.raw`"C:\dir\",2`, String.raw`"a\\b",3`];
+    expect((await csv(lines.join('\n'))).rows).toEqual([
+      ['say "hi, you"', 1],
+      ['C:\\dir\\', 2],
+      ['a\\\\b', 3],
+    ]);
+  });
+
+  it.each([
+    ['Mar  5 2024  1:05PM', '2024-03-05 13:05:00'],
+    ['05MAR2024:10:00:00', '2024-03-05 10:00:00'],
+    ['2024-Mar-05', '2024-03-05'],
+    ['25. 3. 2024', '2024-03-25'],
+    ['2024-03-05 10:00 UTC+02:00', '2024-03-05 08:00:00+00'],
+  ])('reads the date %s', async (written, value) => {
+    expect((await csv(`d,n\n${written},1\n`)).rows).toEqual([[value, 1]]);
+  });
+
+  it('reads 20240305 as a date only when told to', async () => {
+    expect((await csv('d\n20240305\n')).rows).toEqual([[20240305]]);
+    expect((await csv('d\n20240305\n', { types: { d: 'date' } })).rows).toEqual([['2024-03-05']]);
+  });
+
   it('does not garble UTF-8 for one stray byte', async () => {
     const content = Buffer.concat([Buffer.from('t\n\xff\n', 'latin1'), Buffer.from('Zoë\ncafé\n')]);
     await expect(csv(content)).rejects.toThrow('--encoding');

@@ -2,7 +2,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { openTable } from '../../src/data/table.js';
-import { parseMoment } from '../../src/data/text/dates.js';
+import { isSqlMoment, parseMoment } from '../../src/data/text/dates.js';
+import { newEvidence, observe } from '../../src/data/text/evidence.js';
 import { parseNumber } from '../../src/data/text/numbers.js';
 import { tokenize } from '../../src/data/text/tokenizer.js';
 import { InputError } from '../../src/support/errors.js';
@@ -71,7 +72,7 @@ it('a table written in any dialect reads back', async () => {
 });
 
 it('the tokenizer gives the same rows wherever its input is cut', () => {
-  const noise = fc.string({ unit: fc.constantFrom(...'a, "\r\n'), maxLength: 24 });
+  const noise = fc.string({ unit: fc.constantFrom(...'a, "\r\n', '\\"'), maxLength: 24 });
   const property = fc.property(noise, noise, (first, second) => {
     const head = tokenize(first, ',', 1, false);
     const tail = tokenize(head.rest + second, ',', head.line, true);
@@ -93,6 +94,48 @@ it('whatever parses as a number or a date is one', () => {
     },
   );
   fc.assert(property, { seed, numRuns: 3000 });
+});
+
+it('takes no date on trust that the full parser would refuse', () => {
+  const pad = (value) => `${value}`.padStart(2, '0');
+  const days = Array.from({ length: 14 * 33 }, (_, at) => `2023-${pad(at % 14)}-${pad(Math.floor(at / 14))}`);
+  expect(days.filter(isSqlMoment)).toEqual(days.filter((day) => parseMoment(day, 'ymd')));
+  expect(days.filter(isSqlMoment)).toHaveLength(365);
+  expect(['23:59:59', '24:00:00', '10:60:00'].map((clock) => isSqlMoment(`2023-01-01 ${clock}`))).toEqual([
+    true,
+    false,
+    false,
+  ]);
+});
+
+it('sums a column up alike with and without its short cuts, which a leading space rules out', () => {
+  const numbers = [
+    '0',
+    '7',
+    '-7',
+    '007',
+    '1.5',
+    '-1.5',
+    '2.0',
+    '1.234',
+    '1,5',
+    '20240105',
+    '12345678901234567',
+  ];
+  const dates = ['2024-01-05', '2024-01-05 10:00:00', '2024-02-30', '2024-01-05T10:00Z', '13/01/2024'];
+  const columnOf = (cells) => fc.array(fc.constantFrom(...cells, 'NA'), { maxLength: 6 });
+  const summed = (cells) => {
+    const evidence = newEvidence();
+    for (const [line, cell] of cells.entries()) observe(evidence, cell, line);
+    return evidence;
+  };
+  const property = fc.property(
+    fc.oneof(...[numbers, dates, [...numbers, ...dates, 'x']].map(columnOf)),
+    (cells) => {
+      expect(summed(cells)).toEqual(summed(cells.map((cell) => ` ${cell}`)));
+    },
+  );
+  fc.assert(property, { seed, numRuns: 2000 });
 });
 
 it.each([

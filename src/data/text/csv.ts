@@ -1,9 +1,11 @@
 import { InputError } from '../../support/errors.js';
 import { BrokenShardError } from '../faults.js';
 import { DATA_LIMITS } from '../limits.js';
+import { rowsBelowHeader } from './body.js';
+import { textOf } from './cells.js';
 import { checkLineLength, lengthOf, peek } from './decode.js';
-import { extentOf, findHeader, rowsBelowHeader } from './header.js';
-import { type Pass, type Row, textOf } from './records.js';
+import { extentOf, findHeader } from './header.js';
+import type { Pass, Row } from './records.js';
 import { tokenize } from './tokenizer.js';
 
 /** In a tie the earlier wins: a comma is the likeliest to be part of a value. */

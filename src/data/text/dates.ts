@@ -15,11 +15,19 @@ export interface Moment {
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 );
-const NUMERIC_DAY = /^(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})(?!\d)/;
+const NUMERIC_DAY = /^(\d{1,4})([-/.]|\. )(\d\d?)\2(\d{1,4})(?!\d)/;
+const COMPACT_DAY = /^((?:19|20)\d\d)()(\d\d)(\d\d)(?!\d)/;
 const NAMED_DAY =
-  /^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:(\d\d?)(?:st|nd|rd|th|\.)?[- /]?([a-z]{3,9})\.?|([a-z]{3,9})\.?[- /](\d\d?)(?:st|nd|rd|th)?(?!\d)),?[- /]?(\d{4}|\d\d)(?![\d:])/i;
+  /^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:(\d\d?)(?:st|nd|rd|th|\.)?[- /]?([a-z]{3,9})\.?|([a-z]{3,9})\.?(?:[-/]| +)(\d\d?)(?:st|nd|rd|th)?(?!\d)),?[- /]?(\d{4}|\d\d(?!:))(?!\d)/i;
+const YEAR_THEN_NAME = /^(\d{4})[- /]([a-z]{3,9})[- /](\d\d?)(?!\d)/i;
 const CLOCK =
-  /^(?:T|,? +)(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?(?: ?(?:(Z|UTC|GMT)|([+-]\d\d)(?::?([0-5]\d))?))?$/i;
+  /^(?:[T:]|,? +)(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?(?: ?(?:(Z|UTC|GMT)|(?:UTC|GMT)?([+-]\d\d)(?::?([0-5]\d))?))?$/i;
+/** Leap days are left to `parseMoment`. */
+const SQL_MOMENT =
+  /^[12]\d{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)(?: (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)?$/;
+
+/** A quick test for the commonest case: a valid date or wall time that is already in SQL's spelling. */
+export const isSqlMoment = (text: string): boolean => SQL_MOMENT.test(text);
 
 const pad = (value: number): string => (value < 10 ? `0${value}` : `${value}`);
 
@@ -46,9 +54,21 @@ function numericDay([, first, mark, second, third]: RegExpExecArray, order: Date
     : dayOf(third, Number(first), Number(second));
 }
 
-function namedDay([, dayBefore, nameAfter, nameBefore, dayAfter, year]: RegExpExecArray): string | undefined {
-  const name = (nameAfter ?? nameBefore).toLowerCase();
-  return dayOf(year, MONTHS.findIndex((month) => month.startsWith(name)) + 1, Number(dayBefore ?? dayAfter));
+function monthOf(name: string): number {
+  return MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
+}
+
+/** The day that a text starts with, and the length of its spelling. */
+function leadingDay(text: string, order: DateOrder): [string | undefined, number] {
+  const numeric = NUMERIC_DAY.exec(text) ?? COMPACT_DAY.exec(text);
+  if (numeric) return [numericDay(numeric, order), numeric[0].length];
+  const named = NAMED_DAY.exec(text);
+  if (named) {
+    const [written, dayBefore, nameAfter, nameBefore, dayAfter, year] = named;
+    return [dayOf(year, monthOf(nameAfter ?? nameBefore), Number(dayBefore ?? dayAfter)), written.length];
+  }
+  const [written, year, name, day] = YEAR_THEN_NAME.exec(text) ?? [];
+  return written ? [dayOf(year, monthOf(name), Number(day)), written.length] : [undefined, 0];
 }
 
 function withClock(day: string, text: string): Moment | undefined {
@@ -69,9 +89,6 @@ function withClock(day: string, text: string): Moment | undefined {
 /** `order` settles dates such as 01/02/2024. A leading year or a month's name needs none. */
 export function parseMoment(text: string, order: DateOrder): Moment | undefined {
   if (text.length > 64) return undefined;
-  const numeric = NUMERIC_DAY.exec(text);
-  const match = numeric ?? NAMED_DAY.exec(text);
-  if (!match) return undefined;
-  const day = numeric ? numericDay(numeric, order) : namedDay(match);
-  return day === undefined ? undefined : withClock(day, text.slice(match[0].length).replace('\u202f', ' '));
+  const [day, length] = leadingDay(text, order);
+  return day === undefined ? undefined : withClock(day, text.slice(length).replace('\u202f', ' '));
 }

@@ -10,7 +10,7 @@ import type { Shard } from '../types.js';
 import type { Pass } from './records.js';
 
 /** Text is handed on in slices this long, so that rows are short-lived and the event loop turns. */
-const SLICE_BYTES = 128 * 1024;
+const SLICE_BYTES = 32 * 1024;
 const LONGEST_CHARACTER = 4;
 
 /** Looks at the start of a stream, and gives the whole stream back. */

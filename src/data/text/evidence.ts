@@ -1,8 +1,8 @@
 // Sums up every value of a column, so that its type can be decided later from the whole source.
 import { DATE_ORDERS } from '../source.js';
-import { type DateOrder, parseMoment } from './dates.js';
+import { type Cell, textOf } from './cells.js';
+import { type DateOrder, isSqlMoment, parseMoment } from './dates.js';
 import { type DecimalMark, isCode, isMissingWord, parseAmount, parseNumber } from './numbers.js';
-import { type Cell, textOf } from './records.js';
 
 /** A way to read a column's text as values of another type. */
 export type ValueReading = 'boolean' | DecimalMark | DateOrder;
@@ -46,6 +46,7 @@ export interface Evidence {
 
 export const DECIMAL_MARKS: readonly DecimalMark[] = ['.', ','];
 const SMALL_INTEGER = /^-?(?:0|[1-9]\d{0,14})$/;
+const FRACTION = /^-?\d+\.\d+$/;
 const NUMBER_LIKE = /^-?\d+[.,]\d+$|^\d{4}-\d\d-\d\d/;
 const ISO_DAY = /^\d{4}-/;
 
@@ -108,8 +109,26 @@ function observeMoment(evidence: Evidence, text: string, line: number): void {
   }
 }
 
+/** True for a plain number or date that would change nothing but the counts, as most values do. */
+function isMoreOfTheSame({ outcomes, hasNegative }: Evidence, text: string): boolean {
+  if (!outcomes.boolean.misfit) return false;
+  const { dmy, mdy, ymd } = outcomes;
+  if (dmy.misfit && mdy.misfit && ymd.misfit) {
+    if (text[0] === '-' && !hasNegative) return false;
+    if (SMALL_INTEGER.test(text)) return true;
+    return Boolean(outcomes[','].misfit && outcomes['.'].notWhole) && FRACTION.test(text);
+  }
+  const isClockKnown = text.length === 10 || (dmy.hasClock && mdy.hasClock && ymd.hasClock);
+  return Boolean(isClockKnown && outcomes['.'].misfit && outcomes[','].misfit) && isSqlMoment(text);
+}
+
 export function observe(evidence: Evidence, cell: Cell, line: number): void {
   if (cell === '') return;
+  if (isMoreOfTheSame(evidence, textOf(cell))) {
+    evidence.numberLike++;
+    evidence.values++;
+    return;
+  }
   const text = textOf(cell).trim();
   const { outcomes } = evidence;
   if (SMALL_INTEGER.test(text)) {
@@ -137,6 +156,7 @@ export function convert(cell: Cell | undefined, reading: Reading, keepOffset: bo
     return typeof cell === 'object'
       ? text
       : (parseNumber(text, reading) ?? parseAmount(text, reading) ?? null);
+  if (isSqlMoment(text)) return text;
   if (isMissingWord(text)) return null;
   if (reading === 'boolean') return /^[t1]/i.test(text) ? '1' : '0';
   const moment = parseMoment(text, reading);

@@ -1,15 +1,14 @@
-// Finds the header of a CSV file or a sheet, and holds the rows below it to that header.
+// Finds the header of a CSV file or a sheet.
 import { InputError } from '../../support/errors.js';
-import { checkColumnCount, shown } from '../faults.js';
-import { nameKey } from '../names.js';
+import { shown } from '../faults.js';
+import { type Cell, textOf } from './cells.js';
 import { parseMoment } from './dates.js';
-import { lengthOf, peek } from './decode.js';
-import { parseNumber } from './numbers.js';
-import { type Cell, type Pass, type Row, textOf } from './records.js';
+import { isMissingWord, parseNumber } from './numbers.js';
+import type { Pass, Row } from './records.js';
 
-const SAMPLE_ROWS = 200;
 const MOST_TITLE_ROWS = 50;
-const SET_HEADER_ROW = 'source.headerRow (--header-row)';
+const MOST_WIDE_TITLE_ROWS = 10;
+export const SET_HEADER_ROW = 'source.headerRow (--header-row)';
 
 /** The position after a row's last cell that is not empty. */
 export function extentOf({ cells }: Row): number {
@@ -20,7 +19,7 @@ export function extentOf({ cells }: Row): number {
 
 const filledOf = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
 
-function isValue(cell: Cell | undefined): boolean {
+export function isValue(cell: Cell | undefined): boolean {
   const text = textOf(cell);
   return Boolean(
     parseNumber(text, '.') ?? parseNumber(text, ',') ?? parseMoment(text, 'dmy') ?? parseMoment(text, 'mdy'),
@@ -37,15 +36,43 @@ function isNameLike({ cells }: Row): boolean {
   );
 }
 
-/** True when some column has a name in `row` and a number or date below it. */
-function standsOut(row: Row, below: Row[]): boolean {
-  return row.cells.some(
-    (cell, at) => cell !== '' && !isValue(cell) && below.some(({ cells }) => isValue(cells[at])),
+/** The columns that have a name in `row` and a number or date below it. */
+function headedColumns({ cells }: Row, below: Row[], isName = (cell: Cell) => cell !== ''): number[] {
+  return [...cells.keys()].filter(
+    (at) => isName(cells[at]) && !isValue(cells[at]) && below.some((next) => isValue(next.cells[at])),
   );
 }
 
-/** The index of the header among rows that are not empty: the first as wide as the table, if titles precede it. */
-export function findHeader(rows: Row[]): number {
+const standsOut = (row: Row, below: Row[]): boolean => headedColumns(row, below).length > 0;
+/** Rows are left out only for a header that cannot be a row of missing values. */
+const isWord = (cell: Cell): boolean => !isMissingWord(textOf(cell).trim());
+
+/**
+ * A title may be as wide as its table. Its mark is a lone empty line, then names over columns that have had no
+ * value so far. Gives that row, and the number of such columns.
+ */
+function freshStart(rows: Row[], from: number): { at: number; columns: number } | undefined {
+  const followsGap = (at: number): boolean => at < rows.length && rows[at].line > rows[at - 1].line + 1;
+  for (let at = from + 1; at < Math.min(rows.length, from + MOST_WIDE_TITLE_ROWS); at++) {
+    const row = rows[at];
+    if (
+      !followsGap(at) ||
+      followsGap(at + 1) ||
+      !isNameLike(row) ||
+      !row.cells.slice(0, extentOf(row)).every(isWord)
+    )
+      continue;
+    const above = rows.slice(from, at);
+    const columns = headedColumns(row, rows.slice(at + 1, at + 2)).filter((column) =>
+      above.every(({ cells }, index) => index === 0 || !isValue(cells[column])),
+    ).length;
+    if (columns > 0) return { at, columns };
+  }
+  return undefined;
+}
+
+/** The first row as wide as the table, if what precedes it looks like a title. */
+function firstWideRow(rows: Row[]): number {
   const later = rows.slice(rows.length >> 1);
   const median = (measure: (row: Row) => number): number =>
     later.map(measure).sort((a, b) => a - b)[later.length >> 1];
@@ -61,7 +88,29 @@ export function findHeader(rows: Row[]): number {
   // Wider titles could be the top of a table whose rows grow, so there must be a sign of a new start.
   const followsGap = rows[at].line > rows[at - 1].line + 1 && filledOf(rows[at]) >= extent;
   const isShort = titles.every((row) => filledOf(row) * 2 <= extent) && at < 3;
-  return standsOut(rows[at], below) || (isShort && followsGap) ? at : 0;
+  // Several even rows are a table themselves, unless the new names head columns that they fill.
+  const isTable = at > 1 && !followsGap && titles.every((row) => filledOf(row) === filledOf(titles[0]));
+  const headed = headedColumns(rows[at], below, isWord).filter(
+    (column) => !isTable || column < filledOf(titles[0]),
+  );
+  return headed.length > 0 || (isShort && followsGap) ? at : 0;
+}
+
+/** The index of the header among rows that are not empty. */
+export function findHeader(rows: Row[]): number {
+  const at = firstWideRow(rows);
+  const start = freshStart(rows, at);
+  return start && start.columns > 1 ? start.at : at;
+}
+
+/** One name over numbers may be a header, or a stray entry. */
+function checkIsOnlyHeader(rows: Row[], at: number, name: string): void {
+  const start = freshStart(rows, at);
+  if (!start) return;
+  throw new InputError(
+    'no-header',
+    `${name}: the column names may be on line ${rows[at].line} or on line ${rows[start.at].line}. Set ${SET_HEADER_ROW}.`,
+  );
 }
 
 function checkIsHeader(row: Row, above: Row | undefined, below: Row[], name: string): void {
@@ -77,7 +126,7 @@ function checkIsHeader(row: Row, above: Row | undefined, below: Row[], name: str
 }
 
 /** Sets the pass's names, and returns the line after which the data starts. */
-function readHeader(sample: Row[], pass: Pass): number {
+export function readHeader(sample: Row[], pass: Pass): number {
   const { shard, options } = pass;
   if (options.headerRow === 0) {
     pass.names = Array.from(
@@ -96,7 +145,10 @@ function readHeader(sample: Row[], pass: Pass): number {
     );
   }
   const header = sample[at];
-  if (!options.headerRow) checkIsHeader(header, sample[at - 1], sample.slice(at + 1, at + 6), shard.name);
+  if (!options.headerRow) {
+    checkIsHeader(header, sample[at - 1], sample.slice(at + 1, at + 6), shard.name);
+    checkIsOnlyHeader(sample, at, shard.name);
+  }
   if (!options.headerRow && at > 0) {
     pass.warnings.push({
       code: 'title-rows',
@@ -105,41 +157,4 @@ function readHeader(sample: Row[], pass: Pass): number {
   }
   pass.names = header.cells.map(textOf);
   return header.line;
-}
-
-/** The data rows of a grid of cells. Empty rows are left out; a row wider than the header is refused. */
-export async function* rowsBelowHeader(grid: AsyncIterable<Row[]>, pass: Pass): AsyncIterable<Row[]> {
-  async function* filled(): AsyncIterable<Row[]> {
-    for await (const rows of grid) yield rows.filter((row) => extentOf(row) > 0);
-  }
-  const wanted = SAMPLE_ROWS + (pass.options.headerRow ?? 0);
-  const { head, whole } = await peek(filled(), (batches) => lengthOf(batches) >= wanted);
-  const sample = head.flat().slice(0, wanted);
-  if (sample.length === 0) return;
-  const headerLine = readHeader(sample, pass);
-  const { name } = pass.shard;
-  checkColumnCount(pass.names.length, name);
-
-  const keys = pass.names.map(nameKey);
-  const mayRepeat = headerLine > 0 && keys.filter((key) => key !== '' && !isValue(key)).length > 1;
-  const repeats: number[] = [];
-  const isData = (row: Row): boolean => {
-    if (row.line <= headerLine) return false;
-    if (row.cells.length > keys.length && extentOf(row) > keys.length) {
-      throw new InputError(
-        'ragged-row',
-        `${name}, line ${row.line}: the row has ${extentOf(row)} values, and the header names ${keys.length}. ` +
-          `Name the further columns, quote values that hold the delimiter, or set source.delimiter or ${SET_HEADER_ROW}.`,
-      );
-    }
-    // Files that were joined end to end repeat their header.
-    const isRepeat = mayRepeat && keys.every((key, at) => textOf(row.cells[at]).trim().toLowerCase() === key);
-    if (isRepeat) repeats.push(row.line);
-    return !isRepeat;
-  };
-  for await (const rows of whole) yield rows.filter(isData);
-  if (repeats.length > 0) {
-    const message = `${name} repeats its header ${repeats.length} time(s), first on line ${repeats[0]}. Those lines are not rows.`;
-    pass.warnings.push({ code: 'repeated-header', message });
-  }
 }

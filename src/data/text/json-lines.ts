@@ -1,8 +1,9 @@
 import { InputError } from '../../support/errors.js';
 import { BrokenShardError, checkColumnCount, shown } from '../faults.js';
 import { nameKey } from '../names.js';
+import type { Cell } from './cells.js';
 import { checkLineLength } from './decode.js';
-import type { Cell, Pass, Row } from './records.js';
+import type { Pass, Row } from './records.js';
 
 /** A string, which is skipped, or a number. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?Infinity|NaN|-?\d[\d.eE+-]*/g;

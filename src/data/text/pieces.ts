@@ -3,11 +3,13 @@ import { appendFile } from 'node:fs/promises';
 import type { Scratch } from '../files/open.js';
 import { literalPath } from '../parquet/local-copy.js';
 import type { Piece, ShardPlan, SourceAccess, Supply } from '../types.js';
+import type { Cell } from './cells.js';
 import { convert } from './evidence.js';
-import type { Cell, Pass, Row } from './records.js';
+import type { Pass, Row } from './records.js';
 import { readRows } from './rows.js';
 
 const PIECE_LENGTH = 32 * 2 ** 20;
+const WRITE_LENGTH = 2 ** 20;
 
 /** Taxi times are New York's wall time, whatever offset an export has added. */
 export function convertCell(
@@ -50,19 +52,26 @@ export async function* textPieces(
 ): AsyncIterable<Piece> {
   const pass: Pass = { shard: plan.shard, options: plan.options ?? {}, access, names: [], warnings: [] };
   let path: string | undefined;
+  let unwritten = '';
   let [rows, length, longestLine] = [0, 0, 0];
+  async function write(): Promise<string> {
+    path ??= await scratch.newPath('csv');
+    await appendFile(path, unwritten);
+    unwritten = '';
+    return path;
+  }
   for await (const batch of readRows(plan.format, pass)) {
     if (batch.length === 0) continue;
     const lines = batch.map((row) => lineOf(row, supplies, plan));
     const text = lines.join('');
-    path ??= await scratch.newPath('csv');
-    await appendFile(path, text);
+    unwritten += text;
+    if (unwritten.length >= WRITE_LENGTH) await write();
     rows += batch.length;
     length += text.length;
     longestLine = lines.reduce((longest, line) => Math.max(longest, line.length), longestLine);
     if (length < PIECE_LENGTH) continue;
-    yield { from: readCsvSql(path, supplies, longestLine), rows };
+    yield { from: readCsvSql(await write(), supplies, longestLine), rows };
     [path, rows, length] = [undefined, 0, 0];
   }
-  if (path) yield { from: readCsvSql(path, supplies, longestLine), rows };
+  if (rows > 0) yield { from: readCsvSql(await write(), supplies, longestLine), rows };
 }

@@ -1,13 +1,6 @@
 import type { Warning } from '../../support/warning.js';
 import type { Shard, SourceAccess, TextOptions } from '../types.js';
-
-/** A number that its file marks as one, so that no decimal mark is in doubt. */
-export interface MarkedNumber {
-  digits: string;
-}
-
-/** Empty text is a missing value. */
-export type Cell = string | MarkedNumber;
+import type { Cell } from './cells.js';
 
 export interface Row {
   /** The line of the file, or the row of the sheet, from 1. */
@@ -26,6 +19,3 @@ export interface Pass {
   delimiter?: string;
   warnings: Warning[];
 }
-
-export const textOf = (cell: Cell | undefined): string =>
-  typeof cell === 'object' ? cell.digits : (cell ?? '');

@@ -1,8 +1,9 @@
 import type { Format } from '../types.js';
+import { type Cell, textOf } from './cells.js';
 import { readCsv } from './csv.js';
 import { readText } from './decode.js';
 import { readJsonLines } from './json-lines.js';
-import { type Cell, type Pass, type Row, textOf } from './records.js';
+import type { Pass, Row } from './records.js';
 
 async function* rowsOf(format: Format, pass: Pass): AsyncIterable<Row[]> {
   if (format === 'xlsx') yield* (await import('../xlsx/sheet.js')).readSheet(pass);

@@ -15,11 +15,35 @@ export interface Tokens {
   strayQuoteLine?: number;
 }
 
+const isVisible = (code: number): boolean => code > SPACE && code < 127;
+
 /** The index of the quote that closes the one at `open`, or -1. */
 function closingQuote(text: string, open: number): number {
   let at = text.indexOf('"', open + 1);
   while (at >= 0 && text.charCodeAt(at + 1) === QUOTE) at = text.indexOf('"', at + 2);
   return at;
+}
+
+const ESCAPED_CELL = /"[^"\\\r\n]*(?:\\[^\r\n][^"\\\r\n]*)*"/y;
+const LINE_END = /[\r\n]/g;
+
+/**
+ * Spark and MySQL write a quote inside a value as \". Where the usual rule would end a cell at such a quote, with
+ * text after it, this gives the real closing quote, or -1 until the line is complete.
+ */
+function closeAfterEscapes(
+  text: string,
+  open: number,
+  close: number,
+  delimiter: string,
+  isLast: boolean,
+): number | undefined {
+  const endsCell = (at: number): boolean => `${delimiter}\r\n`.includes(text.charAt(at));
+  if (text[close - 1] !== '\\' || endsCell(close + 1)) return undefined;
+  LINE_END.lastIndex = close;
+  if (!isLast && !LINE_END.test(text)) return -1;
+  ESCAPED_CELL.lastIndex = open;
+  return ESCAPED_CELL.test(text) && endsCell(ESCAPED_CELL.lastIndex) ? ESCAPED_CELL.lastIndex - 1 : undefined;
 }
 
 /**
@@ -37,7 +61,10 @@ export function tokenize(text: string, delimiter: string, firstLine: number, isL
   for (let at = 0; rowStart < length; ) {
     if (separator !== SPACE) while (text.charCodeAt(at) === SPACE) at++;
     const start = at;
-    const close = text.charCodeAt(at) === QUOTE ? closingQuote(text, at) : undefined;
+    let close = text.charCodeAt(at) === QUOTE ? closingQuote(text, at) : undefined;
+    const escapedClose =
+      close === undefined ? undefined : closeAfterEscapes(text, at, close, delimiter, isLast);
+    close = escapedClose ?? close;
     if (close === -1) break;
     if (close !== undefined) at = close + 1;
     let code = 0;
@@ -49,7 +76,10 @@ export function tokenize(text: string, delimiter: string, firstLine: number, isL
     if (!isLast && (at === length || (code === CR && at === length - 1))) break;
 
     if (close === undefined) {
-      cells.push(text.slice(start, at).trim());
+      const cell = text.slice(start, at);
+      cells.push(
+        isVisible(text.charCodeAt(start)) && isVisible(text.charCodeAt(at - 1)) ? cell : cell.trim(),
+      );
     } else {
       const inner = text.slice(start + 1, close);
       const breaks = inner.match(/\r\n?|\n/g)?.length ?? 0;
@@ -57,7 +87,8 @@ export function tokenize(text: string, delimiter: string, firstLine: number, isL
       if (!isWhole && (breaks > 0 || inner.includes(delimiter)))
         tokens.strayQuoteLine ??= tokens.line + innerBreaks;
       innerBreaks += breaks;
-      cells.push(isWhole ? inner.replaceAll('""', '"') : text.slice(start, at).trim());
+      const value = escapedClose ? inner.replace(/\\(["\\])/g, '$1') : inner.replaceAll('""', '"');
+      cells.push(isWhole ? value : text.slice(start, at).trim());
     }
     const endsRow = at === length || code !== separator;
     at += code === CR && text.charCodeAt(at + 1) === LF ? 2 : 1;

@@ -2,8 +2,10 @@ import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { checkColumnCount, shown } from '../faults.js';
 import { byName, nameKey } from '../names.js';
-import { extentOf, rowsBelowHeader } from '../text/header.js';
-import type { Cell, Pass, Row } from '../text/records.js';
+import { rowsBelowHeader } from '../text/body.js';
+import type { Cell } from '../text/cells.js';
+import { extentOf } from '../text/header.js';
+import type { Pass, Row } from '../text/records.js';
 import { type Archive, openArchive, type XmlHandlers } from './archive.js';
 import { type CellFormat, readWorkbook, TextCollector, type Workbook } from './workbook.js';
 
