@@ -30,7 +30,10 @@ function hostSettings(): string {
 }
 
 export async function startEngine(entryFile: string) {
-  const hostDll = dotnet('build', here('host'), '-c', 'Release', '-t:Build', '-getProperty:TargetPath');
+  // Test files run side by side, so each of vitest's processes builds into its own folder.
+  const output = here(`../../.cache/engine-host/${process.env.VITEST_POOL_ID}`);
+  const options = ['-c', 'Release', '--artifacts-path', output, '-t:Build', '-getProperty:TargetPath'];
+  const hostDll = dotnet('build', here('host'), ...options);
   const azurite = await startAzurite();
   const proxy = await startFaultProxy(azurite);
   const logFolder = here('../../.cache/engine-logs');

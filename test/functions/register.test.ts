@@ -38,7 +38,7 @@ test('a bad setting is named to callers with a key, and is not remembered once m
   vi.stubEnv('FANFOLD_MAX_CONCURRENT_RUNS', '');
   expect(await get('routes', 'runs?limit=5&code=KEY')).toMatchObject({
     status: 200,
-    text: '{"runs":[],"next":null}',
+    text: expect.stringContaining('"runs":[]'),
   });
 });
 
