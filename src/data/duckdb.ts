@@ -21,6 +21,9 @@ interface Database {
 /** A service shares 2,048 MB with its learners. */
 const CONFINED_MEMORY_BYTES = 512 * 2 ** 20;
 
+/** After an internal error, DuckDB refuses every later query of that database. */
+const INVALIDATED = /database has been invalidated/i;
+
 const require = createRequire(import.meta.url);
 const databases = new Map<string, Promise<Database>>();
 
@@ -58,7 +61,8 @@ async function start(access: SourceAccess): Promise<Database> {
     'enable_external_file_cache = false',
     // The first lifts shared work out of TRY(), so that one bad row fails the whole query.
     // The second turns a long IN list into a join, which gives the rows in another order.
-    "disabled_optimizers = 'common_subexpressions,in_clause'",
+    // The third gives wrong values for some UNION ALLs of joins, from DuckDB 1.5.1 on.
+    "disabled_optimizers = 'common_subexpressions,in_clause,common_subplan'",
     ...(access.allow
       ? [`allowed_directories = ${readableFolders(access)}`, 'enable_external_access = false']
       : []),
@@ -83,8 +87,17 @@ function databaseFor(access: SourceAccess | undefined): Promise<Database> {
 
 /** A new connection, which the caller closes. Work that reads no file passes no `access`. */
 export async function connect(access?: SourceAccess): Promise<Connection> {
-  const database = await databaseFor(access);
+  const started = databaseFor(access);
+  const database = await started;
   const connection = await database.instance.connect();
+  try {
+    await connection.run('SELECT 1');
+  } catch (error) {
+    connection.closeSync();
+    if (!INVALIDATED.test(messageOf(error))) throw error;
+    for (const [key, each] of databases) if (each === started) databases.delete(key);
+    return connect(access);
+  }
   if (access?.threads && access.threads !== database.threads) {
     database.threads = access.threads;
     await connection.run(`SET GLOBAL threads = ${Math.trunc(access.threads)}`);
@@ -124,5 +137,6 @@ export function duckdbMessage(error: unknown): string {
 
 /** True when the machine, not the data or the SQL, is at fault. */
 export function isResourceFault(error: unknown): boolean {
-  return /Out of Memory Error|No space left|Too many open files/i.test(messageOf(error));
+  const message = messageOf(error);
+  return /Out of Memory Error|No space left|Too many open files/i.test(message) || INVALIDATED.test(message);
 }

@@ -175,6 +175,7 @@ describe('what is ambiguous', () => {
     const content = 'Report,Sales\n\nname,x\nann,2\nbob,5\n';
     await expect(csv(content)).rejects.toThrow(/line 1 or on line 3.*--header-row/);
     expect((await csv(content, { headerRow: 3 })).names).toEqual(['name', 'x']);
+    expect((await csv('a,b\nA1,B\n\nD4,C\n12,3\nE1,F\n')).rows).toHaveLength(4);
     expect((await csv('a,b\n1,2\n\na,b\n3,4\n')).rows).toEqual([
       [1, 2],
       [3, 4],

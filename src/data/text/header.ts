@@ -49,7 +49,7 @@ const isWord = (cell: Cell): boolean => !isMissingWord(textOf(cell).trim());
 
 /**
  * A title may be as wide as its table. Its mark is a lone empty line, then names over columns that have had no
- * value so far. Gives that row, and the number of such columns.
+ * value so far, and have nothing else from there on. Gives that row, and the number of such columns.
  */
 function freshStart(rows: Row[], from: number): { at: number; columns: number } | undefined {
   const followsGap = (at: number): boolean => at < rows.length && rows[at].line > rows[at - 1].line + 1;
@@ -62,9 +62,11 @@ function freshStart(rows: Row[], from: number): { at: number; columns: number } 
       !row.cells.slice(0, extentOf(row)).every(isWord)
     )
       continue;
-    const above = rows.slice(from, at);
-    const columns = headedColumns(row, rows.slice(at + 1, at + 2)).filter((column) =>
-      above.every(({ cells }, index) => index === 0 || !isValue(cells[column])),
+    const [above, below] = [rows.slice(from + 1, at), rows.slice(at + 1)];
+    const columns = headedColumns(row, below).filter(
+      (column) =>
+        !above.some(({ cells }) => isValue(cells[column])) &&
+        below.every(({ cells }) => isValue(cells[column]) || !isWord(cells[column] ?? '')),
     ).length;
     if (columns > 0) return { at, columns };
   }
