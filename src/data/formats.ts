@@ -1,5 +1,6 @@
 // Which files are data, and in which format.
-import type { Format } from './types.js';
+import { nameKey } from './names.js';
+import type { Format, Shard, ShardProfile } from './types.js';
 
 const EXTENSIONS = new Map<string, Format>([
   ['parquet', 'parquet'],
@@ -49,6 +50,16 @@ export function pickDataFiles(paths: string[], format: Format | undefined): stri
     if (named.size > 0) return extension === 'txt' && named.has('csv');
     return format !== undefined || /^(?:txt|json|dat|data|c?\d*)$/.test(extension);
   });
+}
+
+/** The `.txt` files that share no column with the better-named files beside them: notes rather than data. */
+export function notesAmong(shards: Shard[], profiles: ShardProfile[]): Set<Shard> {
+  const isText = ({ name }: Shard): boolean => extensionOf(name) === 'txt';
+  if (!shards.some(isText)) return new Set();
+  const keys = profiles.map(({ fields }) => fields.map(({ name }) => nameKey(name)));
+  const known = new Set(keys.filter((_, at) => formatByName(shards[at].name)).flat());
+  const isForeign = (own: string[]): boolean => own.length > 0 && !own.some((key) => known.has(key));
+  return new Set(shards.filter((shard, at) => known.size > 0 && isText(shard) && isForeign(keys[at])));
 }
 
 const UNREADABLE: [RegExp, string][] = [

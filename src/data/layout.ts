@@ -4,6 +4,7 @@ import { fingerprint } from '../support/hash.js';
 import { suggest } from '../support/suggest.js';
 import type { Warning } from '../support/warning.js';
 import { checkColumnCount, someOf } from './faults.js';
+import { notesAmong } from './formats.js';
 import { type Member, mergeColumn } from './merge.js';
 import { byName, nameKey, uniqueNames } from './names.js';
 import { partitionsOf } from './partitions.js';
@@ -153,11 +154,18 @@ export function resolveLayout(
   const plans: ShardPlan[] = [];
   const skipped: TableLayout['skipped'] = [];
   const fileWarnings: Warning[] = [];
+  // Under a schema, files of one table may spell every column differently.
+  const notes = source.schema ? undefined : notesAmong(shards, profiles);
   shards.forEach((shard, index) => {
     const profile = profiles[index];
     if (shard.passedOver) {
       const message = `Not read, as their names do not mark them as data of this source: ${someOf(shard.passedOver)}.`;
       fileWarnings.push({ code: 'files-passed-over', message });
+    }
+    if (notes?.has(shard)) {
+      const message = `Not read, as it shares no column with the other files: ${shard.name}.`;
+      fileWarnings.push({ code: 'files-passed-over', message });
+      return;
     }
     if (profile.broken) {
       const name = shard.rowGroups

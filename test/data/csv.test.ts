@@ -193,6 +193,11 @@ describe('what is ambiguous', () => {
     },
   );
 
+  it('passes over notes in a .txt file, and reads one that has the same columns', async () => {
+    const files = { 'a.csv': 'n\n1\n', 'about.txt': 'Our sales.\nExported weekly.\n', 'b.txt': 'N\n2\n' };
+    expect(await read(files)).toMatchObject({ rows: [[1], [2]], warnings: ['files-passed-over'] });
+  });
+
   it('warns of a closing row of totals', async () => {
     expect(await csv('name,x\na,2\nTotal,2\n')).toMatchObject({
       rows: { length: 2 },
