@@ -2,7 +2,7 @@
 import type { DuckDBMaterializedResult, DuckDBPreparedStatement } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { type Connection, connect, duckdbApi } from './duckdb.js';
+import { type Connection, connect, duckdbApi, isResourceFault } from './duckdb.js';
 import { narrowPlan, resolveLayout } from './layout.js';
 import { byName, nameKey } from './names.js';
 import { compileProjection, pruneProjection } from './projection.js';
@@ -56,8 +56,14 @@ function execute(sql: string, columns: (string | null)[][]): Promise<DuckDBMater
   return statement.turn(async () => {
     statement.ready ??= await prepare(sql);
     const { prepared } = statement.ready;
-    for (const [at, values] of columns.entries()) prepared.bindList(at + 1, values, LIST(VARCHAR));
-    return prepared.run();
+    try {
+      for (const [at, values] of columns.entries()) prepared.bindList(at + 1, values, LIST(VARCHAR));
+      return await prepared.run();
+    } catch (error) {
+      // Its database may be beyond use, so the next caller prepares it afresh.
+      if (isResourceFault(error)) statements.delete(sql);
+      throw error;
+    }
   });
 }
 

@@ -1,7 +1,8 @@
 import { afterEach, expect, it, vi } from 'vitest';
 import { duckdbApi } from '../../src/data/duckdb.js';
 import { blameShard } from '../../src/data/relation.js';
-import { duckdb } from './support.js';
+import { scanRows } from '../../src/data/scan-rows.js';
+import { decode, duckdb, number } from './support.js';
 
 const INVALIDATED = new Error(
   'FATAL Error: Failed: database has been invalidated because of a previous fatal error.',
@@ -14,6 +15,18 @@ it('starts a new database when DuckDB has given up on the old one', async () => 
   expect(await duckdb('SHOW TABLES')).toEqual([['old']]);
   vi.spyOn(duckdbApi().DuckDBConnection.prototype, 'run').mockRejectedValueOnce(INVALIDATED);
   expect(await duckdb('SHOW TABLES')).toEqual([]);
+});
+
+it('does not keep a statement of such a database', async () => {
+  const score = () => scanRows([{ n: 2 }], {}, { derive: {}, outputs: [number('n * 2')] });
+  await score();
+  const run = vi
+    .spyOn(duckdbApi().DuckDBPreparedStatement.prototype, 'run')
+    .mockRejectedValueOnce(INVALIDATED);
+  await expect(score()).rejects.toThrow('invalidated');
+  const result = await score();
+  expect(decode(result.batch)).toEqual([[4]]);
+  expect(run.mock.contexts.at(-1)).not.toBe(run.mock.contexts[0]);
 });
 
 it('does not call a shard broken for a fault that another one caused', () => {
