@@ -131,8 +131,8 @@ function factsOf(
 export async function compareModels(first: string, second: string, options: StoreOptions): Promise<void> {
   const store = await openStore(options.store);
   const [a, b] = [await resolveVersion(first, store), await resolveVersion(second, store)];
-  const { change, sameSource } = compareVersions(a, b);
-  if (options.json) return printJson({ a, b, change, sameSource });
+  const { change, sameSource, sameHoldout } = compareVersions(a, b);
+  if (options.json) return printJson({ a, b, change, sameSource, sameHoldout });
   const both = (label: string, show: (version: ModelVersion) => string): string[] => [
     label,
     show(a),
@@ -152,10 +152,8 @@ export async function compareModels(first: string, second: string, options: Stor
     ]),
   ];
   printText(formatTable(['', `${a.name}@${a.version}`, `${b.name}@${b.version}`, 'change'], rows));
-  if (!sameSource)
-    printNote(
-      'They were trained on different files, so their holdouts differ, and so may their scores for that reason alone.',
-    );
+  if (!sameHoldout)
+    printNote('Their holdouts hold different rows, so their scores may differ for that reason alone.');
 }
 
 export async function changeAlias(

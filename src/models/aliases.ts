@@ -66,7 +66,7 @@ export class Aliases {
       if (standing.length > 1) return standing[standing.length - 2];
       throw new InputError(
         'conflict',
-        `${name}@${alias} has no earlier version to go back to. Promote the version that you want instead.`,
+        `${name}@${alias} ${history.length > 0 ? 'has no earlier version to go back to' : 'is not set'}. Promote the version that you want instead.`,
       );
     };
     return this.change(name, alias, 'rollback', earlierVersion, options);

@@ -34,8 +34,8 @@ export interface Lineage {
   crossValidated: number | null;
   holdout: Scores;
   trainRows: number;
-  /** The latest time among the training rows, in seconds since 1970, when the run read a time column. */
-  trainedThrough?: number;
+  /** The latest training row, when the run read a time column. Times are in seconds since 1970. */
+  trainedThrough?: { column: string; value: number };
 }
 
 export interface ModelFile {

@@ -1,13 +1,17 @@
 // A run with `promote` sets its new model against the one in service, and moves the alias only if it wins.
+
 import type { Binding } from '../dataset/binding.js';
 import { Columns } from '../dataset/columns.js';
+import type { Experiment } from '../dataset/experiment.js';
+import { ingredientsOf } from '../dataset/model-input.js';
 import { columnsOfEncoders } from '../features/encoders.js';
+import type { Task } from '../learners/learner.js';
 import type { MetricName } from '../metrics/types.js';
 import { Aliases } from '../models/aliases.js';
 import type { ModelFile } from '../models/model-file.js';
 import { Registry } from '../models/registry.js';
 import type { PromotionDecision } from '../runs/result.js';
-import type { Spec } from '../spec/schema.js';
+import type { ExperimentSpec, Spec } from '../spec/schema.js';
 import type { Store } from '../store/store.js';
 import { InputError } from '../support/errors.js';
 import { counted, formatScore } from '../support/format.js';
@@ -22,6 +26,8 @@ const LEAST_ROWS = 20;
 export interface Incumbent {
   version: number;
   checksum: string;
+  task: Task;
+  classes?: string[];
   obstacle?: string;
 }
 
@@ -42,8 +48,14 @@ export async function enlistIncumbents(
     }
     const stored = await registry.get(name, alias.version);
     const model = await registry.read(stored);
-    const obstacle = findObstacle(model, binding, index);
-    incumbents.push({ version: stored.version, checksum: stored.checksum, obstacle });
+    const obstacle = await findObstacle(model, binding, index);
+    incumbents.push({
+      version: stored.version,
+      checksum: stored.checksum,
+      task: model.task,
+      classes: model.classes?.labels,
+      obstacle,
+    });
     if (obstacle) continue;
     const { numeric, categorical } = columnsOfEncoders(model.encoders);
     const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])].sort();
@@ -56,17 +68,44 @@ export async function enlistIncumbents(
   return { binding: { ...binding, extraction }, incumbents };
 }
 
-function findObstacle(
+/** Adds the obstacles that show only once an experiment's task and classes have been inferred from its rows. */
+export function facing(
+  incumbent: Incumbent | null,
+  { task, goal }: Experiment,
+  { positiveClass }: ExperimentSpec,
+): Incumbent | null {
+  if (!incumbent) return null;
+  if (incumbent.task !== task) return { ...incumbent, obstacle: `its task is ${incumbent.task}` };
+  const [before, now] = [incumbent.classes, goal.classes?.labels];
+  // Callers would read `probability` the wrong way round, and nobody has asked for that.
+  const hasFlipped =
+    positiveClass === undefined && before?.length === 2 && now?.length === 2 && before[1] !== now[1];
+  return hasFlipped
+    ? { ...incumbent, obstacle: `its positive class is "${before[1]}", which the spec does not state` }
+    : incumbent;
+}
+
+async function findObstacle(
   { target, input, encoders, lineage }: ModelFile,
   binding: Binding,
   experiment: number,
-): string | undefined {
+): Promise<string | undefined> {
   if (target !== binding.experiments[experiment].target.column) return `it predicts "${target}"`;
-  if (lineage.trainedThrough === undefined) return 'it does not record how recent its training rows were';
-  const { derive } = binding.extraction;
-  const changed = [...Object.keys(input.derive), ...input.columns.map(({ name }) => name)].find(
-    (name) => derive[name] !== input.derive[name],
-  );
+  const { holdout } = binding.splits;
+  const orderedBy = 'time' in holdout ? holdout.time : undefined;
+  if (lineage.trainedThrough?.column !== orderedBy)
+    return `it does not record how recent its training rows were by "${orderedBy}"`;
+  const lowered = (derive: Spec['derive']): Map<string, string> =>
+    new Map(Object.entries(derive).map(([name, sql]) => [name.toLowerCase(), sql]));
+  const own = (lineage.spec as Spec).derive;
+  const [before, now] = [lowered(own), lowered(binding.extraction.derive)];
+  const outcome = [target, orderedBy as string];
+  const changed = [
+    ...outcome,
+    ...(await ingredientsOf(outcome, own)),
+    ...Object.keys(input.derive),
+    ...input.columns.map(({ name }) => name),
+  ].find((name) => before.get(name.toLowerCase()) !== now.get(name.toLowerCase()));
   if (changed) return `it derives "${changed}" in another way than this spec does`;
   const { numeric, categorical } = columnsOfEncoders(encoders);
   const columns = new Columns(binding.columns);
@@ -76,24 +115,13 @@ function findObstacle(
   return lost && `it needs "${lost}", which the source no longer supplies`;
 }
 
-export async function loadChampion(
-  store: Store,
-  name: string,
-  { version }: Incumbent,
-  timeColumn: string,
-): Promise<Champion> {
+export async function loadChampion(store: Store, name: string, { version }: Incumbent): Promise<Champion> {
   const registry = new Registry(store);
   const { encoders, fitted, distributions, classes, lineage } = await registry.read(
     await registry.get(name, version),
   );
-  return {
-    encoders,
-    fitted,
-    distributions,
-    classLabels: classes?.labels,
-    timeColumn,
-    trainedThrough: lineage.trainedThrough as number,
-  };
+  const trainedThrough = lineage.trainedThrough as Champion['trainedThrough'];
+  return { encoders, fitted, distributions, classLabels: classes?.labels, trainedThrough };
 }
 
 export interface Entry {

@@ -1,6 +1,8 @@
 // What the training stages share: the settled experiments, and the way back to their rows.
+
 import type { Experiment } from '../dataset/experiment.js';
 import { problemOf } from '../dataset/problems.js';
+import type { Lineage } from '../models/model-file.js';
 import type { DataPlot } from '../runs/details.js';
 import type { RowCounts } from '../runs/result.js';
 import type { Warning } from '../support/warning.js';
@@ -13,7 +15,7 @@ import type { IngestPlan } from './stages/ingest.js';
 export interface Study extends Plan {
   datasetKey: string;
   rows: RowCounts;
-  trainedThrough?: number;
+  trainedThrough?: Lineage['trainedThrough'];
   experiments: Experiment[];
   plots: DataPlot[];
   warnings: Warning[];

@@ -8,8 +8,7 @@ import { type Problem, predictRows, type TrainedModel } from './problem.js';
 
 export interface Champion extends TrainedModel, Pick<ModelFile, 'distributions'> {
   classLabels?: string[];
-  timeColumn: string;
-  trainedThrough: number;
+  trainedThrough: { column: string; value: number };
 }
 
 export interface Contest {
@@ -18,13 +17,9 @@ export interface Contest {
   champion: number | null;
 }
 
-export function rowsNewTo(
-  { timeColumn, trainedThrough }: Champion,
-  problem: Problem,
-  holdout: Selection,
-): Selection {
-  const times = numbersOf(problem.frame, timeColumn);
-  return holdout.filter((row) => times[row] > trainedThrough);
+export function rowsNewTo({ trainedThrough }: Champion, problem: Problem, holdout: Selection): Selection {
+  const times = numbersOf(problem.frame, trainedThrough.column);
+  return holdout.filter((row) => times[row] > trainedThrough.value);
 }
 
 export function holdContest(

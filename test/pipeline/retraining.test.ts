@@ -114,11 +114,22 @@ test('a window counted from now holds whole months, and a schedule keeps its pac
 });
 
 test('the model in service is scored with its own features and classes, on rows that it never trained on', async () => {
-  const rows = syntheticRows(1200).map((row, t) => ({ ...row, t, y: row.y > -1.5 ? 'high' : 'low' }));
+  const rows = syntheticRows(1200).map((row, t) => ({
+    ...row,
+    t,
+    created: '2020-01-02',
+    y: row.y > -1.5 ? 'high' : 'low',
+  }));
   const train = async (count, experiment, fields) => {
     const source = { path: writeCsv(`${scratch()}.csv`, rows.slice(0, count)) };
     const experiments = [
-      { name: 'level', target: 'y', models: [{ learner: 'logistic-regression' }], ...experiment },
+      {
+        name: 'level',
+        target: 'y',
+        positiveClass: 'high',
+        models: [{ learner: 'logistic-regression' }],
+        ...experiment,
+      },
     ];
     return (
       await run({
@@ -146,5 +157,30 @@ test('the model in service is scored with its own features and classes, on rows 
   expect((await train(1200, { numeric: ['a'] }, { derive: { a: '-a' } })).reason).toMatch(
     /derives "a" in another way/,
   );
+  expect(
+    (await train(1200, { numeric: ['a'] }, { derive: { y: "if(b > 1, 'high', 'low')" } })).reason,
+  ).toMatch(/derives "y" in another way/);
+  expect((await train(1200, { numeric: ['a'] }, { holdout: { time: 'b' } })).reason).toMatch(
+    /how recent.* by "b"/,
+  );
+  expect((await train(1200, { numeric: ['a'], positiveClass: undefined })).reason).toMatch(
+    /its positive class is "high"/,
+  );
   expect(await production('level')).toBe(1);
+});
+
+test('a model of another task is not set against the one in service', async () => {
+  const rows = syntheticRows(600).map(({ a, y }, t) => ({ a, t, y: (y > -3) + (y > 1) }));
+  const train = async (count, task) => {
+    const experiments = [
+      { name: 'grade', target: 'y', task, numeric: ['a'], models: [{ learner: 'random-forest' }] },
+    ];
+    const source = { path: writeCsv(`${scratch()}.csv`, rows.slice(0, count)) };
+    return (await run({ source, folds: 0, holdout: { time: 't' }, promote: {}, experiments })).experiments[0];
+  };
+  await train(300, 'classification');
+  expect((await train(600, 'regression')).promotion).toMatchObject({
+    promoted: false,
+    reason: expect.stringContaining('its task is classification'),
+  });
 });

@@ -147,6 +147,7 @@ export function modelRoutes({ store }: ApiContext): Route[] {
         b: versionSchema,
         change: z.record(z.string(), z.number()).describe("For each holdout score, b's minus a's."),
         sameSource: z.boolean().describe('False when they were trained on different files.'),
+        sameHoldout: z.boolean().describe('False when they were scored on different rows.'),
       }),
       async handle({ params, query }) {
         const [a, b] = await Promise.all([labelled(params.name, query.a), labelled(params.name, query.b)]);

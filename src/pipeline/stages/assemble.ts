@@ -54,7 +54,7 @@ export const assemble: Planner = async (context) => {
     ),
     warnings: [
       ...ingested.warnings,
-      ...(holdoutRows === 0 && spec.holdout !== 0 ? [EMPTY_HOLDOUT] : []),
+      ...holdoutWarnings(binding, dataset),
       ...settled.flatMap(({ warnings }) => warnings),
     ],
   };
@@ -62,10 +62,27 @@ export const assemble: Planner = async (context) => {
   return planRound(context, 0);
 };
 
-const EMPTY_HOLDOUT: Warning = {
-  code: 'empty-holdout',
-  message: 'The holdout has no rows, so the final model is not scored. Check the holdout field.',
-};
+function holdoutWarnings({ splits: { holdout } }: Binding, { frame, holdoutRows }: Dataset): Warning[] {
+  const asked = 'fraction' in holdout ? holdout.fraction : undefined;
+  if (asked === 0) return [];
+  if (holdoutRows === 0) {
+    return [
+      {
+        code: 'empty-holdout',
+        message: 'The holdout has no rows, so the final model is not scored. Check the holdout field.',
+      },
+    ];
+  }
+  const share = holdoutRows / frame.rows;
+  if (asked === undefined || holdoutRows === 1 || (share > asked / 2 && share < 2 * asked)) return [];
+  const percent = (fraction: number): string => `${Number((100 * fraction).toPrecision(2))}%`;
+  return [
+    {
+      code: 'uneven-holdout',
+      message: `The holdout has ${percent(share)} of the rows and not ${percent(asked)}, because a group, or the rows of one time, cannot be divided. Split by a finer column.`,
+    },
+  ];
+}
 
 function countRows({ extraction }: Binding, summaries: ChunkSummary[]): Omit<RowCounts, 'train' | 'holdout'> {
   const total = (count: (summary: ChunkSummary) => number): number =>
@@ -113,13 +130,14 @@ function latestTrainingTime(
   { extraction, splits: { holdout } }: Binding,
   { frame, trainRows }: Dataset,
   summaries: ChunkSummary[],
-): number | undefined {
+): Study['trainedThrough'] {
   const orderedBy = 'time' in holdout ? holdout.time : undefined;
-  const times =
-    orderedBy && orderedBy === (extraction.timeColumn ?? orderedBy)
-      ? numbersOf(frame, orderedBy).subarray(0, trainRows)
-      : Float64Array.from(summaries, ({ latest }) => latest ?? -Infinity);
-  let latest = -Infinity;
-  for (const time of times) latest = Math.max(latest, time);
-  return latest > -Infinity ? latest : undefined;
+  const column = orderedBy ?? extraction.timeColumn;
+  // Under a random holdout the chunks' own latest times serve, which errs on the late and so the safe side.
+  const times = orderedBy
+    ? numbersOf(frame, orderedBy).subarray(0, trainRows)
+    : Float64Array.from(summaries, ({ latest }) => latest ?? -Infinity);
+  let value = -Infinity;
+  for (let i = 0; i < times.length; i++) value = Math.max(value, times[i]);
+  return column && value > -Infinity ? { column, value } : undefined;
 }

@@ -9,7 +9,7 @@ import { counted } from '../../support/format.js';
 import { simplest, withinOneStdError } from '../../tuning/selection.js';
 import type { JobRunner, Planner } from '../context.js';
 import type { Plan } from '../plans.js';
-import { type Incumbent, loadChampion } from '../promotion.js';
+import { facing, type Incumbent, loadChampion } from '../promotion.js';
 import { loadProblem, scoreInputs, studyOf } from '../study.js';
 import { type Job, jobFor, withAttachment } from '../work.js';
 import type { IngestPlan } from './ingest.js';
@@ -39,7 +39,11 @@ export const select: Planner = async (context) => {
   const { incumbents = [] } = await context.plans.get<IngestPlan>(context.run.runId, 'ingest');
   const tasks = choices.map(({ standings, best }, experiment) => {
     const candidate = { learner: standings[best].learner, params: standings[best].params };
-    const incumbent = incumbents[experiment] ?? null;
+    const incumbent = facing(
+      incumbents[experiment] ?? null,
+      study.experiments[experiment],
+      spec.experiments[experiment],
+    );
     const job = withAttachment(
       jobFor('model', [scoreInputs(study, experiment), candidate, spec.checks, incumbent]),
     );
@@ -82,12 +86,8 @@ function choose(
 
 export const refit: JobRunner<RefitJob> = async (context, { experiment, candidate, incumbent }) => {
   const { name, goal, folds } = (await studyOf(context)).experiments[experiment];
-  const { holdout } = (await context.plans.get<IngestPlan>(context.run.runId, 'ingest')).binding.splits;
-  const timeColumn = 'time' in holdout ? holdout.time : undefined;
   const champion =
-    incumbent && !incumbent.obstacle && timeColumn
-      ? await loadChampion(context.store, name, incumbent, timeColumn)
-      : undefined;
+    incumbent && !incumbent.obstacle ? await loadChampion(context.store, name, incumbent) : undefined;
   const request = {
     candidate,
     folds,
