@@ -47,7 +47,7 @@ export function scoreWarnings({
     const why =
       undefinedMetrics.join() === 'precision'
         ? 'No holdout row is predicted to be of the positive class, so precision is null. Use the probability with a lower threshold than 0.5.'
-        : `The target has one class or one value in all ${counted(rows.holdout, 'holdout row')}, so these are null: ${undefinedMetrics.join(', ')}. Use a larger or different holdout.`;
+        : `The target has one class or one value in the holdout (${counted(rows.holdout, 'row')}), so these are null: ${undefinedMetrics.join(', ')}. Use a larger or different holdout.`;
     warnings.push({ code: 'undefined-metric', message: why });
   }
   const onHoldout = typeof holdout[metric] === 'number';

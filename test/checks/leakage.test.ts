@@ -26,6 +26,12 @@ const LEAKS = {
   'a noisy copy of the amount': [0, (s, r) => [s, s + 0.15 * r.normal()]],
   'a multiple of a heavy-tailed amount': [0, (s) => [Math.exp(2 * s), 1.2 * Math.exp(2 * s)]],
   'the amount with a random sign': [0, (s, r) => [s + 10, r.pick([-1, 1]) * (s + 10)]],
+  'a copy of the amount with gaps': [0, (s, r) => [s, r.uniform() < 0.07 ? null : s]],
+  'a copy of the amount with errors': [0, (s, r) => [s, r.uniform() < 0.04 ? r.normal() : s]],
+  'an amount of zero as a missing value': [
+    0,
+    (s, r) => [s > -0.8 ? 0 : 12 + 2 * r.normal(), s > -0.8 ? null : r.normal()],
+  ],
   'a large amount as a missing value': [0, (s, r) => [s > 0 ? 100 + s : s, s > 0 ? null : r.normal()]],
 };
 
