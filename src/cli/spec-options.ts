@@ -1,7 +1,9 @@
 // The arguments that `run`, `plan` and `schedules` share: which spec, and what to change in it.
+
 import type { Command } from 'commander';
 import { InputError } from '../support/errors.js';
 import { parseNumber } from './options.js';
+import { printNote } from './output.js';
 import { type SourceOptions, sourceOverrides, withSourceOptions } from './source-options.js';
 
 export interface SpecOptions extends SourceOptions {
@@ -42,16 +44,9 @@ export async function requestFrom(
   const source = sourceOverrides(options);
   if (target !== undefined && !source.path)
     throw new InputError('bad-usage', '--target needs --source, the table to learn from.');
-  if (
-    Object.keys(source).length === 0 &&
-    !specPath &&
-    !recipe &&
-    sample === undefined &&
-    seed === undefined
-  ) {
-    throw new InputError(
-      'bad-usage',
-      `Say what to run: a spec, --recipe ${DEFAULT_RECIPE}, or --source FILE --target COLUMN.`,
+  if ([specPath, recipe, target].every((given) => given === undefined)) {
+    printNote(
+      `Using the taxi recipe ${DEFAULT_RECIPE}. For your own table, give a spec, or --source FILE --target COLUMN.`,
     );
   }
   const stated = target === undefined ? { recipe: recipe ?? DEFAULT_RECIPE } : { experiments: [{ target }] };

@@ -3,17 +3,18 @@ import { Document, isMap, isScalar, visit } from 'yaml';
 import { byName, nameKey } from '../data/names.js';
 import type { Source } from '../data/source.js';
 import type { ColumnSummary } from '../data/summary.js';
-import { type ColumnFacts, defaultModels, inferRole, inferTask } from '../spec/infer.js';
+import { type ColumnFacts, defaultModels, inferRoles, inferTask } from '../spec/infer.js';
 import { InputError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 
-function factsOf({ name, kind, nulls, distinct, min, max }: ColumnSummary, rows: number): ColumnFacts {
+function factsOf({ name, kind, nulls, distinct, min, max, whole }: ColumnSummary, rows: number): ColumnFacts {
   const isNumeric = kind === 'integer' || kind === 'number';
   return {
     name,
     kind,
     present: rows - nulls,
     distinct,
+    whole,
     ...(isNumeric && { spread: (Number(max) - Number(min)) / rows }),
   };
 }
@@ -53,10 +54,9 @@ export function starterSpec(
   wanted: string,
 ): Document {
   const target = findTarget(columns, wanted);
-  const task = inferTask(factsOf(target, rows), target.whole);
-  const others = columns
-    .filter((column) => column !== target)
-    .map((column) => ({ name: column.name, ...inferRole(factsOf(column, rows)) }));
+  const task = inferTask(factsOf(target, rows));
+  const features = columns.filter((column) => column !== target).map((column) => factsOf(column, rows));
+  const others = inferRoles(features).map((role, index) => ({ name: features[index].name, ...role }));
   const withRole = (role: string): string[] =>
     others.filter((column) => column.role === role).map(({ name }) => name);
   const unused = others.flatMap((column) =>

@@ -32,6 +32,11 @@ export function bindExperiment(
     for (const name of experiment[role] ?? []) stated.set(columns.get(name, `${field}.${role}`).name, role);
   }
 
+  for (const name of experiment.numeric ?? [])
+    columns.getNumeric(name, `${field}.numeric`, 'list the column under categorical');
+  if (statedTask(experiment) === 'regression')
+    columns.getNumeric(target.name, `${field}.target`, 'use task: classification');
+
   const leftOut: BoundExperiment['leftOut'] = [];
   const usable: string[] = [];
   for (const column of columns.all.filter(({ name }) => name !== target.name)) {

@@ -1,5 +1,3 @@
-// Holds a spec against a table's columns, before any row is read, and says what to extract from each shard.
-import { checkExpression } from '../data/expressions.js';
 import { bindProjection } from '../data/projection.js';
 import { quoteName } from '../data/sql.js';
 import type { Column, Projection, TableLayout } from '../data/types.js';
@@ -33,29 +31,20 @@ export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding
   const uses: ColumnUse[] = [];
   const reserved = new Map<string, string>();
   const splits = bindSplits(splitsOf(withRecentHoldout(spec, layout)), (name, field, as) => {
-    const column = columns.get(name, field).name;
+    const column = (as === 'number' ? columns.getNumeric(name, field) : columns.get(name, field)).name;
     uses.push({ column, as });
     reserved.set(column, 'used to split the rows');
     return column;
   });
+  checkGaps(spec, columns);
   const holdoutWhere = 'where' in splits.holdout ? splits.holdout.where : undefined;
   await checkConditions(filter, 'filter', bind);
-  if (holdoutWhere) {
-    await checkConditions([holdoutWhere], 'holdout.where', bind);
-    for (const name of (await checkExpression(holdoutWhere)).columns) {
-      reserved.set(columns.find(name)?.name ?? name, 'used to split the rows');
-    }
-  }
+  await checkConditions(holdoutWhere ? [holdoutWhere] : [], 'holdout.where', bind);
 
   const experiments: BoundExperiment[] = [];
   for (const [index, experiment] of spec.experiments.entries()) {
     const field = `experiments[${index}]`;
-    const ingredients = await ingredientsOf([targetOf(experiment)], derive);
-    const madeFrom = columns.all.filter(({ name }) => ingredients.has(name.toLowerCase()));
-    const unusable = new Map([
-      ...reserved,
-      ...madeFrom.map(({ name }) => [name, 'the target is derived from it'] as const),
-    ]);
+    const unusable = new Map([...reserved, ...(await kinOfTarget(targetOf(experiment), derive, columns))]);
     const bound = bindExperiment(experiment, field, columns, unusable);
     const { numeric, categorical } = columnsOfFeatures(bound.features);
     const own: ColumnUse[] = [
@@ -85,6 +74,36 @@ export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding
     seed,
   };
   return { sourceColumns: layout.columns, columns: columns.all, extraction, splits, plots, experiments };
+}
+
+/** The columns that `derive` ties to the target, which would give it away. */
+async function kinOfTarget(
+  target: string,
+  derive: Spec['derive'],
+  columns: Columns,
+): Promise<[string, string][]> {
+  const parents = await ingredientsOf([target], derive);
+  const kin: [string, string][] = [];
+  for (const { name } of columns.all) {
+    const own = [...(await ingredientsOf([name], derive))];
+    if (parents.has(name.toLowerCase())) kin.push([name, 'the target is derived from it']);
+    else if (own.some((part) => part === target.toLowerCase() || parents.has(part)))
+      kin.push([name, 'derived from the same values as the target']);
+  }
+  return kin;
+}
+
+/** `gap: 7` on a timestamp would be seven seconds, and `7d` on a count of days would be 604,800 of them. */
+function checkGaps({ holdout, folds }: Spec, columns: Columns): void {
+  for (const [field, split] of Object.entries({ holdout, folds })) {
+    if (typeof split !== 'object' || !('gap' in split) || !split.gap || !split.time) continue;
+    const isTime = columns.get(split.time, field).kind === 'time';
+    if (isTime === (typeof split.gap === 'string')) continue;
+    const remedy = isTime
+      ? `is a time, so give the gap a unit, such as ${split.gap}d or ${split.gap}h`
+      : 'holds plain numbers, so give the gap as a number in its units';
+    throw fieldError('bad-spec', `${field}.gap`, `"${split.time}" ${remedy}.`);
+  }
 }
 
 /** Promotion is decided on the newest rows, so its holdout is in time order whether or not the spec says so. */

@@ -25,4 +25,16 @@ export class Columns {
     const names = this.all.map((known) => known.name);
     throw fieldError('missing-column', field, `there is no column "${name}". ${suggest(name, names)}`);
   }
+
+  /** For a use that needs numbers or times. `otherwise` is the remedy if it truly holds text. */
+  getNumeric(name: string, field: string, otherwise = 'choose another column'): Column {
+    const column = this.get(name, field);
+    if (column.kind !== 'text' || column.problem) return column;
+    const why = column.whyText ? `, because ${column.whyText}` : '';
+    throw fieldError(
+      'not-numeric',
+      field,
+      `"${column.name}" holds text${why}. If it should hold numbers, give it a type in source.types or list what means missing in source.nullValues; otherwise ${otherwise}.`,
+    );
+  }
 }

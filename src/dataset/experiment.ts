@@ -54,7 +54,9 @@ export function settleExperiment(
   }
   const unused = dataset.trainRows + dataset.holdoutRows - rows.train - rows.holdout;
   if (unused > 0) {
-    const why = classes ? 'is missing, or is a class that no training row has' : 'is missing';
+    const why = classes
+      ? 'is missing, or is a class that no training row has. The model cannot predict such a class, and its scores do not count that against it'
+      : 'is missing';
     notes.warn(
       'unusable-target',
       `Left out ${counted(unused, 'row')} where "${goal.target}" ${why}.`,

@@ -22,17 +22,17 @@ export function columnFacts(
   { name, kind }: Pick<Column, 'name' | 'kind'>,
   as: ColumnUse['as'],
   rowsRead: number,
-): ColumnFacts & { whole: boolean } {
+): ColumnFacts {
   if (as === 'category') {
     const levels = countLevels(categoriesOf(frame, name), rows).filter(
       ({ level }) => level !== MISSING_LEVEL,
     );
     return {
       name,
-      kind,
+      // As a category, a number is only a label.
+      kind: 'text',
       present: levels.reduce((sum, level) => sum + level.rows, 0),
       distinct: levels.length,
-      whole: false,
     };
   }
   const sorted = sortedValues(numbersOf(frame, name), rows);

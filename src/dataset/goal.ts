@@ -1,9 +1,8 @@
 // Settles what an experiment predicts and from what, where its spec left that open. Only training rows have a say.
 import { columnsOfFeatures, type FeatureSet, withoutColumns } from '../features/encoders.js';
 import { categoriesOf, numbersOf, rowsWithValue, type Selection, selectRows } from '../features/frame.js';
-import type { Task } from '../learners/learner.js';
 import type { MetricName } from '../metrics/types.js';
-import { inferRole, inferTask, isIdentifier } from '../spec/infer.js';
+import { identifierEvidence, inferRoles, inferTask } from '../spec/infer.js';
 import { statedTask } from '../spec/rules.js';
 import type { ExperimentSpec, Spec } from '../spec/schema.js';
 import { fieldError } from '../support/errors.js';
@@ -52,11 +51,8 @@ function settleClasses(
       `"${column}" is missing in every training row. Choose another target or source.`,
     );
   }
-  const inferredTask = (): Task => {
-    const facts = columnFacts(dataset, rows, { name: column, kind }, as, rowsRead);
-    return inferTask(facts, facts.whole);
-  };
-  const task = statedTask(stated) ?? inferredTask();
+  const task =
+    statedTask(stated) ?? inferTask(columnFacts(dataset, rows, { name: column, kind }, as, rowsRead));
   const classes =
     task === 'classification'
       ? findClasses(dataset.frame, rows, target, stated.positiveClass, notes.field)
@@ -96,20 +92,23 @@ function settleFeatures(
   const sample = sampleForFacts(dataset);
   const { numeric, categorical } = columnsOfFeatures(bound.features);
   const leftOut = [...bound.leftOut];
-  for (const column of binding.columns.filter(
-    ({ name }) => numeric.includes(name) || categorical.includes(name),
-  )) {
-    const { name } = column;
-    const as = numeric.includes(name) ? 'number' : 'category';
-    const sampled = columnFacts(dataset, sample, column, as, rowsRead);
-    // A sparse column may be empty in the sample alone.
-    const facts =
-      sampled.present > 0
+  const allFacts = binding.columns
+    .filter(({ name }) => numeric.includes(name) || categorical.includes(name))
+    .map((column) => {
+      const as = numeric.includes(column.name) ? 'number' : 'category';
+      const sampled = columnFacts(dataset, sample, column, as, rowsRead);
+      // A sparse column may be empty or constant in the sample alone.
+      return sampled.distinct > 1
         ? sampled
         : columnFacts(dataset, selectRows(0, dataset.trainRows), column, as, rowsRead);
-    const role = inferRole(facts);
+    });
+  for (const [index, role] of inferRoles(allFacts).entries()) {
+    const facts = allFacts[index];
+    const { name } = facts;
     if (bound.unnamed.includes(name)) {
       if (role.role === 'unused') leftOut.push({ column: name, why: role.why });
+      else if (facts.distinct === 1 && facts.present === dataset.trainRows)
+        leftOut.push({ column: name, why: 'constant' });
     } else if (facts.present === 0) {
       // Left in, it would be demanded of every file that the model scores.
       leftOut.push({ column: name, why: 'empty' });
@@ -118,10 +117,10 @@ function settleFeatures(
         `"${name}" is missing in every training row, so the model leaves it out.`,
         name,
       );
-    } else if (spec.checks && isIdentifier(facts)) {
+    } else if (spec.checks && identifierEvidence(facts) && role.role === 'unused') {
       notes.warn(
         'identifier',
-        `"${name}" looks like an identifier: nearly every row has its own value. A model can only memorise it, so remove it from the features.`,
+        `"${name}" looks like an identifier: few rows share a value. A model can only memorise it, so remove it from the features.`,
         name,
       );
     }

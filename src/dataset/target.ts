@@ -20,6 +20,8 @@ import type { BoundExperiment } from './bind-experiment.js';
 type Target = BoundExperiment['target'];
 export type Classes = NonNullable<ModelFile['classes']>;
 
+/** Nearer to half than this, which class is the rarer would depend on the seed. */
+const RARE_SHARE = 0.35;
 const AFFIRMATIVE = /^(?:1|true|t|yes|y|positive|pos)$/i;
 const NEGATIVE = /^(?:0|false|f|no|n|negative|neg|none)$/i;
 
@@ -46,14 +48,15 @@ export function findClasses(
   positiveClass: string | number | boolean | undefined,
   field: string,
 ): Classes {
-  const byFrequency = countLevels(labelsOf(frame, target.column), rows)
-    .map(({ level }) => level)
-    .filter((level) => level !== MISSING_LEVEL);
+  const counts = countLevels(labelsOf(frame, target.column), rows).filter(
+    ({ level }) => level !== MISSING_LEVEL,
+  );
+  const byFrequency = counts.map(({ level }) => level);
   if (byFrequency.length < 2) {
     throw fieldError(
       'one-class',
       `${field}.target`,
-      `"${target.column}" has only one class ("${byFrequency[0]}") in the training rows, so there is nothing to tell apart. Widen the window, filter or sample, or choose another target.`,
+      `"${target.column}" has only one class ("${byFrequency[0]}") in the training rows, so there is nothing to tell apart. Give it more rows, or choose another target.`,
     );
   }
   if (byFrequency.length > LIMITS.classes) {
@@ -84,15 +87,15 @@ export function findClasses(
   }
   const positive =
     positiveClass === undefined
-      ? likelyPositive(labels, byFrequency[1], kind)
+      ? likelyPositive(labels, counts[1].rows < RARE_SHARE * rows.length ? byFrequency[1] : labels[1], kind)
       : statedPositive(labels, String(positiveClass), field);
   return { labels: [labels[0] === positive ? labels[1] : labels[0], positive], kind };
 }
 
-function likelyPositive(labels: string[], rarer: string, kind: Classes['kind']): string {
+function likelyPositive(labels: string[], otherwise: string, kind: Classes['kind']): string {
   if (kind === 'number') return labels[1];
   const negative = labels.findIndex((label) => NEGATIVE.test(label));
-  return labels.find((label) => AFFIRMATIVE.test(label)) ?? (negative < 0 ? rarer : labels[1 - negative]);
+  return labels.find((label) => AFFIRMATIVE.test(label)) ?? (negative < 0 ? otherwise : labels[1 - negative]);
 }
 
 function statedPositive(labels: string[], stated: string, field: string): string {

@@ -25,6 +25,8 @@ export function parseFormula(text: string): Formula {
     if (token === undefined) return refuse('The formula ends too soon.');
     if (/^(?:[~+:`-]|``)$/.test(token)) return refuse(`A column's name is missing before "${token}".`);
     if (token.startsWith('`')) return token.slice(1, -1);
+    if (/\s[*^]\s/.test(token))
+      return refuse('The operators * and ^ are not supported: a * b is a + b + a:b.');
     if (token === '0' || token === '1')
       return refuse("The intercept is set by the learner's fitIntercept, not by the formula.");
     return token === '.' ? ALL_COLUMNS : token;

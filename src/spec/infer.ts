@@ -11,11 +11,14 @@ export interface ColumnFacts {
   distinct: number;
   /** For numbers: the largest minus the smallest, as a multiple of the table's rows. */
   spread?: number;
+  /** True when a column of a fractional type holds only whole numbers. */
+  whole?: boolean;
 }
 
 export type Role = { role: 'numeric' | 'categorical' } | { role: 'unused'; why: string };
 
-const ID_NAME = /(?:^|[^a-z])(?:id|uuid|guid|key|index|idx)$|^(?:id[^a-z]|unnamed|row_?(?:id|num|no))/i;
+const ID_NAME =
+  /(?:^|[^a-z])(?:id|uuid|guid)$|^(?:id[^a-z]|unnamed|row_?(?:id|num|no|index)|(?:key|index|idx)$)/i;
 const CAMEL_ID_NAME = /[a-z](?:Id|ID)$/;
 const CODE_NAME = /(?:^|[^a-z])(?:code|zip|zipcode|postcode)$/i;
 
@@ -25,16 +28,19 @@ const MOST_CLASSES_INFERRED = 10;
 
 const hasIdName = (name: string): boolean => ID_NAME.test(name) || CAMEL_ID_NAME.test(name);
 
-/** True for a column that names its rows instead of describing them. */
-export function isIdentifier({ name, kind, present, distinct, spread }: ColumnFacts): boolean {
-  if ((kind !== 'text' && kind !== 'integer' && kind !== 'number') || distinct < 0.9 * present || present < 2)
-    return false;
-  if (hasIdName(name)) return true;
-  if (present < ENOUGH_VALUES) return false;
-  // Whole numbers packed this closely would repeat, unless they were counting the rows.
-  return (
-    kind === 'text' || (kind === 'integer' && distinct === present && spread !== undefined && spread <= 2)
-  );
+const isWhole = ({ kind, whole = false }: ColumnFacts): boolean =>
+  kind === 'integer' || (kind === 'number' && whole);
+
+/** `certain` for a column that names its rows; `likely` for whole numbers that only look as if they count them. */
+export function identifierEvidence(facts: ColumnFacts): 'certain' | 'likely' | undefined {
+  const { name, kind, present, distinct, spread = Infinity } = facts;
+  if ((kind !== 'text' && !isWhole(facts)) || present < 2) return undefined;
+  const hasEnough = present >= ENOUGH_VALUES;
+  // The name carries some of the weight, so that repeated rows do not hide an identifier.
+  if (hasIdName(name) && distinct >= (hasEnough ? 0.3 : 0.9) * present) return 'certain';
+  if (kind === 'text') return hasEnough && distinct >= 0.9 * present ? 'certain' : undefined;
+  // Whole numbers packed this closely would repeat, unless they were counting something.
+  return hasEnough && distinct === present && spread <= 2 ? 'likely' : undefined;
 }
 
 export function roleByType({ name, kind }: Pick<ColumnFacts, 'name' | 'kind'>): Role {
@@ -44,20 +50,28 @@ export function roleByType({ name, kind }: Pick<ColumnFacts, 'name' | 'kind'>): 
   return { role: kind === 'text' || kind === 'boolean' || isCode ? 'categorical' : 'numeric' };
 }
 
-export function inferRole(facts: ColumnFacts): Role {
-  const byType = roleByType(facts);
-  if (byType.role === 'unused') return byType;
-  if (facts.present === 0) return { role: 'unused', why: 'empty' };
-  return isIdentifier(facts) ? { role: 'unused', why: 'an identifier' } : byType;
+/** A role for each of a table's would-be features. */
+export function inferRoles(columns: ColumnFacts[]): Role[] {
+  const roleOf = (facts: ColumnFacts, identifiers: (string | undefined)[]): Role => {
+    const byType = roleByType(facts);
+    if (byType.role === 'unused') return byType;
+    if (facts.present === 0) return { role: 'unused', why: 'empty' };
+    return identifiers.includes(identifierEvidence(facts))
+      ? { role: 'unused', why: 'an identifier' }
+      : byType;
+  };
+  const roles = columns.map((facts) => roleOf(facts, ['certain', 'likely']));
+  // With nothing else to learn from, a counter such as a day's number must be what was meant.
+  return roles.some(({ role }) => role !== 'unused')
+    ? roles
+    : columns.map((facts) => roleOf(facts, ['certain']));
 }
 
-/** `whole` tells whether every value of a numeric target is a whole number. */
-export function inferTask(
-  { kind, present, distinct }: ColumnFacts,
-  whole: boolean = kind === 'integer',
-): Task {
+export function inferTask(facts: ColumnFacts): Task {
+  const { kind, present, distinct } = facts;
   if (kind === 'text' || kind === 'boolean' || distinct === 2) return 'classification';
-  const isFewCodes = whole && distinct > 2 && distinct <= MOST_CLASSES_INFERRED && present >= 5 * distinct;
+  const isFewCodes =
+    isWhole(facts) && distinct > 2 && distinct <= MOST_CLASSES_INFERRED && present >= 5 * distinct;
   return isFewCodes ? 'classification' : 'regression';
 }
 

@@ -15,6 +15,25 @@ const TYPE_NAMES: Record<string, string> = {
   record: 'a map of names to values',
 };
 
+/** What people write who know other tools, where spelling is no guide. */
+const OTHER_WORDS: [RegExp, string][] = [
+  [/^features$/, 'List the features under "numeric" and "categorical".'],
+  [/^label$/, 'Name the column to predict as "target".'],
+  [/^(?:xgb|xgboost|lightgbm|lgbm|catboost|gbt|gbm)$/i, 'Did you mean "gradient-boosting"?'],
+  [/^n_?estimators$/i, 'Use "numTrees" for a forest, or "numIterations" for boosting.'],
+];
+
+const EXAMPLES = new Map([
+  ['source', '{ path: data.csv }'],
+  ['sample', '{ fraction: 0.5 }'],
+  ['filter', '[price > 0]'],
+  ['derive', '{ ratio: a / b }'],
+  ['search', '{ method: random }'],
+]);
+
+const advise = (wrong: string, valid: string[]): string =>
+  OTHER_WORDS.find(([words]) => words.test(wrong))?.[1] ?? suggest(wrong, valid);
+
 export function fieldName(path: readonly PropertyKey[]): string {
   return path
     .map((part) => (typeof part === 'number' ? `[${part}]` : `.${String(part)}`))
@@ -62,16 +81,19 @@ function explain(issue: z.core.$ZodIssue, parent: PropertyKey[], root: z.ZodType
     case 'unrecognized_keys':
       return issue.keys.slice(0, SHOWN_ISSUES).map((key) => ({
         path: [...path, key],
-        message: `is not a known field. ${suggest(key, fieldsAt(root, path))}`,
+        message: `is not a known field. ${advise(key, fieldsAt(root, path))}`,
       }));
     case 'invalid_value':
       return issue.input === undefined
         ? say(`is required. Choose from: ${issue.values.join(', ')}.`)
-        : say(`${show(issue.input)} is not valid. ${suggest(String(issue.input), issue.values.map(String))}`);
-    case 'invalid_type':
-      return issue.input === undefined
-        ? say('is required.')
-        : say(`must be ${TYPE_NAMES[issue.expected] ?? issue.expected}, not ${show(issue.input)}.`);
+        : say(`${show(issue.input)} is not valid. ${advise(String(issue.input), issue.values.map(String))}`);
+    case 'invalid_type': {
+      if (issue.input === undefined) return say('is required.');
+      const example = EXAMPLES.get(String(path.at(-1)));
+      const expected =
+        (TYPE_NAMES[issue.expected] ?? issue.expected) + (example ? `, such as ${example}` : '');
+      return say(`must be ${expected}, not ${show(issue.input)}.`);
+    }
     case 'too_small':
       return say(bound(issue.origin, issue.inclusive ? 'at least' : 'more than', issue.minimum, issue.input));
     case 'too_big':

@@ -11,6 +11,8 @@ export const LIMITS = {
   /** Of `derive`, and of `filter`. */
   expressions: 200,
   expressionLength: 4_000,
+  /** With replacement. */
+  sampleFraction: 10,
   plots: 12,
   classes: 100,
   shards: 20_000,

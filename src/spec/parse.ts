@@ -1,5 +1,6 @@
 import { checkExpression } from '../data/expressions.js';
 import { type FieldIssue, InputError } from '../support/errors.js';
+import { fingerprint } from '../support/hash.js';
 import { parseFormula } from './formula.js';
 import { checkValue, specError } from './issues.js';
 import { brokenRules } from './rules.js';
@@ -16,6 +17,12 @@ export function parseSpec(input: unknown): Spec {
       },
     ]);
   }
+  // Zod would drop this key without a word.
+  if (Object.hasOwn((input as Spec).derive ?? {}, '__proto__')) {
+    throw specError([
+      { field: 'derive.__proto__', message: "cannot be a derived column's name. Choose another." },
+    ]);
+  }
   const checked = checkValue(specSchema, input);
   if (checked.issues) throw specError(checked.issues);
   const { $schema: _, ...fields } = checked.value;
@@ -30,7 +37,7 @@ export function parseSpec(input: unknown): Spec {
 
 function defaultName({ target, formula = '' }: Omit<ExperimentSpec, 'name'>): string {
   const words = (target ?? formula.split('~')[0]).normalize('NFKD').replace(/\p{M}/gu, '').slice(0, 100);
-  return words.match(/[A-Za-z0-9][\w]*/g)?.join('-') ?? 'model';
+  return words.match(/[A-Za-z0-9][\w]*/g)?.join('-') ?? `model-${fingerprint(words).slice(0, 6)}`;
 }
 
 export function targetOf({ target, formula = '' }: ExperimentSpec): string {

@@ -44,6 +44,7 @@ export function brokenRules(spec: Spec): FieldIssue[] {
       reportHere('name', `"${experiment.name}" is used twice. Give each experiment its own name.`);
     checkColumns(experiment, reportHere);
     checkTask(experiment, reportHere);
+    checkSearch(experiment, reportHere);
     experiment.models?.forEach((model, at) => {
       checkParams(model, experiment.search, spec.seed, (field, message) =>
         reportHere(`models[${at}].${field}`, message),
@@ -83,6 +84,9 @@ function checkRows({ source, sample, derive }: Spec, report: Report): void {
     report('source.anchor', 'has no effect without source.lastMonths.');
   if (sample && sample.fraction > 1 && !sample.withReplacement) {
     report('sample.fraction', `must be at most 1, not ${sample.fraction}, unless withReplacement is true.`);
+  }
+  if (sample?.withReplacement && sample.fraction > LIMITS.sampleFraction) {
+    report('sample.fraction', `must be at most ${LIMITS.sampleFraction}, not ${sample.fraction}.`);
   }
   if (Object.keys(derive).length > LIMITS.expressions)
     report('derive', `must have at most ${LIMITS.expressions} columns.`);
@@ -147,6 +151,12 @@ function checkTask(experiment: ExperimentSpec, report: Report): void {
     if (!able.includes(learner))
       report(`models[${index}].learner`, `${learner} cannot do ${task}. Choose from: ${able.join(', ')}.`);
   });
+}
+
+function checkSearch({ search }: ExperimentSpec, report: Report): void {
+  if (search?.method === 'grid' && search.candidates)
+    report('search.candidates', 'needs method: random or halving.');
+  if (search?.method !== 'halving' && search?.factor) report('search.factor', 'needs method: halving.');
 }
 
 function checkParams(model: ModelSpec, search: ExperimentSpec['search'], seed: number, report: Report): void {

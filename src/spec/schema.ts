@@ -143,7 +143,7 @@ export const specSchema = z.strictObject({
     .default([])
     .describe('SQL conditions that a row must meet.'),
   sample: z
-    .strictObject({ fraction: z.number().gt(0).max(10), withReplacement: z.boolean().default(false) })
+    .strictObject({ fraction: z.number().gt(0), withReplacement: z.boolean().default(false) })
     .optional(),
   holdout: holdout.default(0.25),
   folds: folds.default(3),

@@ -181,15 +181,13 @@ describe('scores', () => {
 });
 
 describe('what the spec leaves open', () => {
-  const table = rows
-    .slice(0, 400)
-    .map((row, i) => ({
-      n: i,
-      ticket: `T-${i}`,
-      when: '2020-01-02',
-      ...row,
-      y: row.y > 0 ? 'stayed' : 'left',
-    }));
+  const table = rows.slice(0, 400).map((row, i) => ({
+    n: i,
+    ticket: `T-${i}`,
+    when: '2020-01-02',
+    ...row,
+    y: row.y > 0 ? 'stayed' : 'left',
+  }));
 
   test('a target alone is enough, and the choices are stated', async () => {
     const [experiment] = (await on(table, { models: undefined })).experiments;
@@ -212,6 +210,31 @@ describe('what the spec leaves open', () => {
     });
     expect(result.experiments[0].coefficients.a).toBeLessThan(0);
     expect(result.warnings).toContainEqual(expect.objectContaining({ code: 'identifier', column: 'n' }));
+  });
+
+  test('of two balanced classes, the positive one does not depend on the seed', async () => {
+    const pets = rows.slice(0, 200).map(({ a }, i) => ({ a, y: i % 2 ? 'cat' : 'dog' }));
+    for (const seed of [1, 2, 3, 4]) {
+      expect((await on(pets, { models: forests }, { seed })).experiments[0].positiveClass).toBe('dog');
+    }
+  });
+
+  test('a measurement named like an index, and a lone counter, are features', async () => {
+    const indexed = await on(rows.map(({ a, y }, i) => ({ price_index: a, uv_index: i % 200, y })));
+    expect(indexed.experiments[0].numeric).toEqual(['price_index', 'uv_index']);
+    const line = await on(rows.map((_, x) => ({ x, y: 2 * x + 1 })));
+    expect(line.experiments[0].coefficients.x).toBeCloseTo(2);
+  });
+
+  test('columns that are derived with the target are left out, and so are empty ones', async () => {
+    const derive = { high: 'y > 0', size: 'abs(y)', square: 'a * a', nothing: 'NULL::DOUBLE' };
+    const experiments = [
+      { target: 'y', models: linear },
+      { target: 'high', models: forests },
+    ];
+    for (const { numeric, categorical } of (await run(spec({ derive, experiments }))).experiments) {
+      expect([...numeric, ...categorical]).toEqual(['a', 'b', 'square', 'colour']);
+    }
   });
 
   test('a formula with an interaction recovers each slope', async () => {
@@ -252,7 +275,27 @@ describe('bad input is refused with its cause', () => {
     ['a missing column in a filter', rows, {}, { filter: ['bb > 0'] }, /^filter: .*bb/],
     ['a filter that is no condition', rows, {}, { filter: ['a'] }, /not true or false/],
     ['a filter that keeps nothing', rows, {}, { filter: ['a > 99'] }, /2,000 by "a > 99"/],
-    ['text as a number', rows, { numeric: ['colour'] }, {}, /colour/],
+    [
+      'text as a number',
+      rows,
+      { numeric: ['colour'] },
+      {},
+      /numeric: "colour" holds text.*under categorical/,
+    ],
+    [
+      'a gap in days on a column of numbers',
+      rows,
+      {},
+      { holdout: { time: 'a', gap: '7d' } },
+      /^holdout.gap: "a" holds plain numbers/,
+    ],
+    [
+      'a gap with no unit on a column of times',
+      rows.map((row) => ({ ...row, t: '2020-01-02' })),
+      {},
+      { holdout: { time: 't', gap: 7 } },
+      /such as 7d/,
+    ],
     ['a constant target', rows.map((row) => ({ ...row, y: 0.3 })), {}, {}, /"y" is constant/],
     ['one class', rows.map((row) => ({ ...row, y: 'a' })), logistic, {}, /only one class/],
     ['thousands of classes', rows, logistic, {}, /1,500 different values.*task: regression/],

@@ -32,6 +32,12 @@ describe('a bad spec names its field and the remedy', () => {
     [spec({}, forest({ numTrees: [10, 0] })), /params.numTrees: must be (at least 1|more than 0), not 0/],
     [spec({}, forest({ maxDepth: [] })), /params.maxDepth: must have at least 1 item/],
     [spec({}, forest({ maxDepth: { min: 2, max: 9 } })), /params.maxDepth: is a range, which needs search/],
+    [spec({ sample: 0.5 }), /^sample: must be a map of fields, such as \{ fraction: 0.5 \}/],
+    [spec({}, { features: ['a'] }), /under "numeric" and "categorical"/],
+    [spec({}, { models: [{ learner: 'xgboost' }] }), /Did you mean "gradient-boosting"/],
+    [spec({}, { models: [{ learner: 'forest' }] }), /Did you mean "random-forest"/],
+    [spec({}, { search: { method: 'grid', candidates: 2 } }), /candidates: needs method: random/],
+    [spec({ derive: JSON.parse('{"__proto__":"1"}') }), /^derive.__proto__: cannot/],
     [spec({ holdout: 25 }), /^holdout: must be less than 1, not 25/],
     [spec({ holdout: { were: 'a' } }), /^holdout.were: .*Did you mean "where"/],
     [spec({ holdout: 'half' }), /^holdout: must be a number, or a map/],
@@ -149,7 +155,7 @@ describe('formulas', () => {
     ['y ~ `p-q` + c d', ['p-q', 'c d']],
   ])('%s', (text, expected) => expect(terms(text)).toEqual(expected));
 
-  test.each(['y', 'y ~', '~ a', 'y ~ a +', 'y ~ a ~ b', 'y ~ a + + b', 'y ~ a - 1', 'y ~ `a'])(
+  test.each(['y', 'y ~', '~ a', 'y ~ a +', 'y ~ a ~ b', 'y ~ a + + b', 'y ~ a - 1', 'y ~ a * b', 'y ~ `a'])(
     'refuses %s',
     (text) => {
       expect(() => parseFormula(text)).toThrow(InputError);

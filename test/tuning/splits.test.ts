@@ -110,3 +110,16 @@ test("a column's folds are in numeric order, and a row with none is never scored
   );
   expect([...scoredIn]).toEqual([1, 0, -1, 0]);
 });
+
+test('one huge group, or a long run of one time, does not swallow the training rows', () => {
+  const frame = frameOf({
+    g: Array.from({ length: 100 }, (_, row) => (row < 10 ? `small ${row}` : 'huge')),
+    t: Array.from({ length: 100 }, (_, row) => (row < 10 ? 1 : row < 90 ? 2 : 3)),
+  });
+  const held = (split, seed) =>
+    splitHoldout(frame, distinctUnits(100), { fraction: 0.25, gap: 0, ...split }, seed).filter(
+      (side) => side === HOLDOUT,
+    ).length;
+  for (let seed = 0; seed < 30; seed++) expect(held({ group: 'g' }, seed)).toBe(10);
+  expect(held({ time: 't' }, 1)).toBe(10);
+});
