@@ -12,7 +12,7 @@ export async function run({ spec, folder }) {
   write('target', problem.target);
   write('fold', problem.folds.scoredIn);
   const layout = {
-    trainRows: problem.trainRows,
+    trainRows: problem.train.length,
     folds: problem.folds.count,
     levels: columns.map(({ levels }) => levels),
   };

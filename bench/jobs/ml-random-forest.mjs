@@ -20,10 +20,10 @@ export async function run({ spec }) {
       treeOptions: { maxDepth },
     });
     forest.train(rows.slice(0, trainRows), target.slice(0, trainRows));
-    return rootMeanSquare(forest.predict(rows.slice(problem.trainRows)), target.slice(problem.trainRows));
+    return rootMeanSquare(forest.predict(rows.slice(problem.train.length)), target.slice(problem.train.length));
   };
-  fitAndScore(Math.ceil(problem.trainRows / WARM_UP_STRIDE));
+  fitAndScore(Math.ceil(problem.train.length / WARM_UP_STRIDE));
   const start = now();
-  const score = fitAndScore(problem.trainRows);
-  return { ...since(start), score, rows: problem.trainRows };
+  const score = fitAndScore(problem.train.length);
+  return { ...since(start), score, rows: problem.train.length };
 }

@@ -6,7 +6,7 @@ import { loadProblem, rootMeanSquare } from './problem.mjs';
 import { now, since, WARM_UP_STRIDE } from './timing.mjs';
 
 export async function run({ spec, modelFile, threads }) {
-  const { frame, target, trainRows } = await loadProblem(spec);
+  const { frame, target, train } = await loadProblem(spec);
   const scorer = createScorer(readModelFile(readFileSync(modelFile), modelFile));
   scorer.predict({ ...frame, rows: Math.ceil(frame.rows / WARM_UP_STRIDE) }, threads);
   const start = now();
@@ -14,6 +14,6 @@ export async function run({ spec, modelFile, threads }) {
   return {
     ...since(start),
     rows: frame.rows,
-    score: rootMeanSquare(predictions.subarray(trainRows), target.subarray(trainRows)),
+    score: rootMeanSquare(predictions.subarray(train.length), target.subarray(train.length)),
   };
 }
