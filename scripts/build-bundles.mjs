@@ -41,20 +41,29 @@ function licenceOf(name) {
 }
 
 const folder = fromRoot('dist', 'bin');
-const { outputFiles } = await build({
-  absWorkingDir: fromRoot(),
-  entryPoints: { fanfold: 'dist/src/cli/main.js', 'compute-worker': 'dist/src/pipeline/compute-worker.js' },
-  outdir: folder,
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  write: false,
-  banner: {
-    js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
-  },
-  plugins: [inlineOnlyThose],
-});
+const bundle = (entryPoints, splitting) =>
+  build({
+    absWorkingDir: fromRoot(),
+    entryPoints,
+    outdir: folder,
+    bundle: true,
+    splitting,
+    minifyWhitespace: true,
+    lineLimit: 200,
+    format: 'esm',
+    platform: 'node',
+    write: false,
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
+    },
+    plugins: [inlineOnlyThose],
+  });
+// The command is split, so that each subcommand loads only its own code. A thread needs all of its own.
+const bundles = await Promise.all([
+  bundle({ fanfold: 'dist/src/cli/main.js' }, true),
+  bundle({ 'compute-worker': 'dist/src/pipeline/compute-worker.js' }, false),
+]);
+const outputFiles = bundles.flatMap((one) => one.outputFiles);
 
 // Each file appears whole, and stale ones go last, so that a command that is running meanwhile does not break.
 const files = new Map(outputFiles.map(({ path, contents }) => [basename(path), contents]));

@@ -20,7 +20,10 @@ export async function run({ spec }) {
       treeOptions: { maxDepth },
     });
     forest.train(rows.slice(0, trainRows), target.slice(0, trainRows));
-    return rootMeanSquare(forest.predict(rows.slice(problem.train.length)), target.slice(problem.train.length));
+    return rootMeanSquare(
+      forest.predict(rows.slice(problem.train.length)),
+      target.slice(problem.train.length),
+    );
   };
   fitAndScore(Math.ceil(problem.train.length / WARM_UP_STRIDE));
   const start = now();

@@ -1,3 +1,4 @@
+import type { DuckDBDataChunk } from '@duckdb/node-api';
 import { connect } from './duckdb.js';
 import { BrokenShardError } from './faults.js';
 import { Scratch } from './files/open.js';
@@ -20,16 +21,24 @@ async function* streamed(
 ): AsyncIterable<Slice> {
   const connection = await connect(access);
   let rows = 0;
+  let ahead: Promise<DuckDBDataChunk | null> | undefined;
   try {
-    for await (const { chunk, rowCount } of await connection.stream(sql)) {
-      rows += rowCount;
-      yield { chunk, start: 0, end: rowCount };
+    const result = await connection.stream(sql);
+    // DuckDB reads the next chunk while the caller works on this one.
+    for (ahead = result.fetchChunk(); ; ) {
+      const next = await ahead;
+      if (!next || next.rowCount === 0) break;
+      ahead = result.fetchChunk();
+      ahead.catch(() => {});
+      rows += next.rowCount;
+      yield { chunk: next.chunk, start: 0, end: next.rowCount };
     }
     // A stream that fails part-way just ends. Running the query to its end brings out the cause.
     if (rows !== expectedRows) await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${sql})`);
   } catch (error) {
     throw blameShard(error, plan);
   } finally {
+    await Promise.allSettled([ahead]);
     connection.closeSync();
   }
   if (rows !== expectedRows)

@@ -10,7 +10,6 @@ import { DatasetCache } from './datasets.js';
 import { defaultMemoryBytes } from './memory.js';
 import { type Plan, Plans } from './plans.js';
 import { assemble } from './stages/assemble.js';
-import { check, screen } from './stages/check.js';
 import { ingest, size } from './stages/ingest.js';
 import { inspect, list } from './stages/inspect.js';
 import { publish } from './stages/publish.js';
@@ -34,8 +33,6 @@ const HANDLERS = {
   aggregate: planning('aggregate', aggregate),
   select: planning('aggregate', select),
   refit: working(refit),
-  screen: planning('check', screen),
-  check: working(check),
   [PUBLISH_STAGE]: publish,
   fail: async ({ book }, { runId, failure }) => {
     await book.fail(runId, failure as Failure);

@@ -1,22 +1,14 @@
 // The entry point of a training thread. Nothing that it imports reads a file or reaches Azure.
-import { findLeaks } from '../checks/leakage.js';
-import { findSharedRows } from '../checks/shared-rows.js';
+import { appraise } from '../checks/appraise.js';
 import type { FitContext } from '../learners/learner.js';
-import type { Candidate } from '../spec/candidates.js';
+import { startTreeThreads } from '../learners/trees/engine.js';
 import { type Failure, FanfoldError, toFailure } from '../support/errors.js';
 import type { Warning } from '../support/warning.js';
 import type { Problem } from '../training/problem.js';
 import { refit } from '../training/refit.js';
 import { scoreFamily } from '../training/score-family.js';
 
-const FITS = {
-  scoreFamily,
-  refit,
-  check: (problem: Problem, candidate: Candidate, context: FitContext): Warning[] => [
-    ...findLeaks(problem, candidate, context),
-    ...findSharedRows(problem),
-  ],
-};
+const FITS = { scoreFamily, refit, appraise };
 
 export type Fits = typeof FITS;
 
@@ -35,6 +27,9 @@ export interface FitResult<T> {
 }
 
 export type ComputeReply = FitResult<unknown> | { failure: Failure };
+
+// While the host is still reading data, so that the first fit to want a second thread finds it waiting.
+if (process.argv.includes('--spare-core')) startTreeThreads(2);
 
 export default function run({ name, problem, request, threads, busy }: ComputeCall): ComputeReply {
   const warnings: Warning[] = [];

@@ -22,6 +22,7 @@ export class Compute {
       maxThreads: threads,
       // A worker that waits on a lock could not look after the helper threads that a fit starts.
       atomics: 'disabled',
+      argv: threads > 1 ? ['--spare-core'] : [],
     });
   }
 

@@ -22,8 +22,8 @@ export const RATES = {
   secondsPerActivity: 0.022,
 } as const;
 
-/** list, bind, size, assemble, aggregate, select, screen and publish. */
-const SINGLE_ACTIVITIES = 8;
+/** list, bind, size, assemble, aggregate, select and publish. */
+const SINGLE_ACTIVITIES = 7;
 /** Flex Consumption bills a waking instance at least this. Charging it to every task gives an upper bound. */
 const LEAST_BILLED_SECONDS = 1;
 const CHECK_SHARE_OF_REFIT = 0.3;
@@ -158,10 +158,6 @@ function trainingStages(spec: Spec, binding: Binding, load: Load): RunEstimate['
         (folds * going * families.reduce((sum, { seconds }) => sum + seconds, 0)) / families.length;
     }
   });
-  const check = {
-    stage: 'check',
-    tasks: spec.checks ? refit.tasks : 0,
-    coreSeconds: CHECK_SHARE_OF_REFIT * refit.coreSeconds,
-  };
-  return [train, refit, check];
+  if (spec.checks) refit.coreSeconds *= 1 + CHECK_SHARE_OF_REFIT;
+  return [train, refit];
 }

@@ -12,7 +12,6 @@ export function* runPipeline(runId: string): Pipeline<ActivityName> {
   while (outcome.ok && outcome.value.next)
     outcome = yield* stage(runId, 'aggregate', 'train', outcome.value.next.stage);
   if (outcome.ok) outcome = yield* stage(runId, 'select', 'refit');
-  if (outcome.ok) outcome = yield* stage(runId, 'screen', 'check');
   if (outcome.ok) outcome = yield { activity: 'publish', input: { runId } };
   if (outcome.ok) return { runId };
   yield { activity: 'fail', input: { runId, failure: outcome.failure } };

@@ -17,18 +17,21 @@ export interface Contest {
   champion: number | null;
 }
 
-export function rowsNewTo({ trainedThrough }: Champion, problem: Problem, holdout: Selection): Selection {
-  const times = numbersOf(problem.frame, trainedThrough.column);
+export function rowsNewTo(
+  { trainedThrough }: Pick<Champion, 'trainedThrough'>,
+  { frame, holdout }: Problem,
+): Selection {
+  const times = numbersOf(frame, trainedThrough.column);
   return holdout.filter((row) => times[row] > trainedThrough.value);
 }
 
 export function holdContest(
   problem: Problem,
-  rows: Selection,
   challenger: TrainedModel,
   champion: Champion,
   classLabels?: string[],
 ): Contest {
+  const rows = rowsNewTo(champion, problem);
   if (rows.length === 0) return { rows: 0, challenger: null, champion: null };
   const old = predictRows(problem, rows, champion);
   return {

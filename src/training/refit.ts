@@ -1,28 +1,19 @@
-// Trains the chosen candidate on all the training rows, and scores it on the holdout.
-
-import { type Distribution, describeDistributions } from '../features/distribution.js';
-import { columnsOfFeatures, type Encoder } from '../features/encoders.js';
+import type { Encoder } from '../features/encoders.js';
 import { gather, type Selection } from '../features/frame.js';
 import type { FitContext } from '../learners/learner.js';
 import { allScores, bootstrapInterval, confusionMatrix } from '../metrics/index.js';
 import type { ExperimentDetails } from '../runs/details.js';
 import type { ExperimentResult } from '../runs/result.js';
 import type { Candidate } from '../spec/candidates.js';
-import { foldRows } from '../tuning/folds.js';
-import { meanOf } from '../tuning/selection.js';
-import { baselineScore } from './baseline.js';
-import { type Champion, type Contest, holdContest, rowsNewTo } from './contest.js';
+import { type Champion, type Contest, holdContest } from './contest.js';
 import { permutationImportance, predictionDetails } from './diagnostics.js';
-import { measureDrift } from './drift.js';
 import { type Problem, predictRows, type TrainedModel, trainModel } from './problem.js';
 import { type Weights, weightsByName } from './weights.js';
 
 export interface RefitRequest {
   candidate: Candidate;
   classLabels?: string[];
-  /** The folds that the candidates were scored on. */
-  folds: number[];
-  withChecks: boolean;
+  withImportance: boolean;
   /** The model in service, to be scored beside the new one. */
   champion?: Champion;
 }
@@ -31,8 +22,7 @@ type HoldoutFigures = Pick<ExperimentResult, 'holdout' | 'confusion' | 'interval
 
 export interface Refit {
   encoders: Encoder[];
-  distributions: Distribution[];
-  figures: HoldoutFigures & Weights & Pick<ExperimentResult, 'baseline' | 'drift'>;
+  figures: HoldoutFigures & Weights;
   contest?: Contest;
   details: Omit<ExperimentDetails, 'name'>;
 }
@@ -45,28 +35,12 @@ export function refit(
 ): Refit & { fittedJson: string } {
   const { train, holdout } = problem;
   const model = trainModel(problem, train, request.candidate, context);
-  const { figures, details } = evaluate(problem, holdout, model, request.withChecks, context.threads());
-  const foldBaselines = request.folds.map((fold) => {
-    const rows = foldRows(problem.folds, train, fold);
-    return baselineScore(problem, rows.train, rows.validation);
-  });
-  const distributions = describeDistributions(problem.frame, train, columnsOfFeatures(problem.features));
-  const { champion } = request;
-  const recent = champion ? rowsNewTo(champion, problem, holdout) : holdout;
-  // Against the model in service where there is one, as that is the model that the drift is ageing.
-  const measuresDrift = recent.length > 0 && (champion || request.withChecks);
+  const { figures, details } = evaluate(problem, holdout, model, request.withImportance, context.threads());
+  const { champion, classLabels } = request;
   return {
     encoders: model.encoders,
-    distributions,
-    contest: champion && holdContest(problem, recent, model, champion, request.classLabels),
-    figures: {
-      ...figures,
-      baseline: { mean: meanOf(foldBaselines), holdout: baselineScore(problem, train, holdout) },
-      drift: measuresDrift
-        ? measureDrift(problem.frame, recent, champion?.distributions ?? distributions)
-        : undefined,
-      ...weightsByName(model, request.classLabels),
-    },
+    contest: champion && holdContest(problem, model, champion, classLabels),
+    figures: { ...figures, ...weightsByName(model, classLabels) },
     details,
     fittedJson: JSON.stringify(model.fitted),
   };

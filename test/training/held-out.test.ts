@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { appraise } from '../../src/checks/appraise.js';
 import { trainModel } from '../../src/training/problem.js';
 import { refit } from '../../src/training/refit.js';
 import { scoreFamily } from '../../src/training/score-family.js';
@@ -56,11 +57,8 @@ test('changing a holdout row changes no fold score and no final model', () => {
     (seed, candidate, row, odd) => {
       const outcome = (rows) => {
         const problem = problemOf(rows);
-        const { encoders, fittedJson, distributions, figures } = refit(
-          problem,
-          { candidate, folds: [], withChecks: false },
-          oneThread,
-        );
+        const { encoders, fittedJson, figures } = refit(problem, { candidate }, oneThread);
+        const { distributions } = appraise(problem, { candidate, folds: [] }, oneThread);
         const scores = scoreFamily(problem, { fold: 0, members: [candidate], fraction: 1 }, oneThread);
         return { learnt: { encoders, fittedJson, distributions, scores }, rmse: figures.holdout.rmse };
       };

@@ -79,3 +79,8 @@ export function withEngine<T>(work: (engine: Engine) => T): T {
     throw error;
   }
 }
+
+/** Loads the kernels and starts helpers ahead of the first fit. */
+export function startTreeThreads(threads: number): void {
+  withEngine((engine) => engine.threads(threads, THREAD_START_SECONDS));
+}

@@ -1,5 +1,6 @@
 // Writes each model and its version, then the run's result.
 
+import type { Appraisal } from '../../checks/appraise.js';
 import { scoreWarnings } from '../../checks/verdicts.js';
 import { modelInput } from '../../dataset/model-input.js';
 import { columnsOfEncoders } from '../../features/encoders.js';
@@ -12,15 +13,13 @@ import { type LoggedTask, stageTimes } from '../../runs/task-log.js';
 import { FanfoldError } from '../../support/errors.js';
 import { FANFOLD_VERSION } from '../../support/package.js';
 import type { Warning } from '../../support/warning.js';
-import { driftWarnings } from '../../training/drift.js';
 import type { Refit } from '../../training/refit.js';
 import type { FitResult } from '../compute-worker.js';
 import type { RunContext } from '../context.js';
-import { jobsOf } from '../plans.js';
 import { decidePromotion } from '../promotion.js';
 import type { TaskOutput } from '../steps.js';
 import { studyOf } from '../study.js';
-import type { CheckPlan } from './check.js';
+import { withAttachment } from '../work.js';
 import { type IngestPlan, sourcesOf } from './ingest.js';
 import type { RefitPlan } from './refit.js';
 
@@ -99,11 +98,15 @@ async function publishExperiment(
   const { binding } = await plans.get<IngestPlan>(run.runId, 'ingest');
   const refits = await plans.get<RefitPlan>(run.runId, 'refit');
   const { standings, best, warnings: sweepWarnings } = refits.choices[index];
-  const job = jobsOf(refits)[index];
+  const [job, appraisalJob] = refits.tasks[index].jobs;
   const { value: refit, warnings: fitWarnings } = await work.read<FitResult<Refit>>(job);
-  const { encoders, distributions, figures } = refit;
-  const checkJob = jobsOf(await plans.get<CheckPlan>(run.runId, 'check'))[index];
-  const checkWarnings = checkJob ? await work.read<Warning[]>(checkJob) : [];
+  const { encoders, figures } = refit;
+  const {
+    distributions,
+    baseline,
+    drift,
+    warnings: checkWarnings,
+  } = await work.read<Appraisal>(appraisalJob);
 
   const { numeric, categorical } = columnsOfEncoders(encoders);
   const input = await modelInput(spec, binding.sourceColumns, [...numeric, ...categorical]);
@@ -122,7 +125,10 @@ async function publishExperiment(
   };
   const registry = new Registry(store);
   const head = { name, task, target, classes, input, encoders, distributions, ...job.candidate, lineage };
-  const version = await registry.publish(head, new TextDecoder().decode(await work.readAttachment(job)));
+  const version = await registry.publish(
+    head,
+    new TextDecoder().decode(await work.readAttachment(withAttachment(job))),
+  );
 
   const alone = { rows: rows.holdout, challenger: figures.holdout[metric] ?? null, champion: null };
   const entry = {
@@ -146,13 +152,15 @@ async function publishExperiment(
     candidates: standings,
     best: { ...job.candidate, index: best },
     ...figures,
+    baseline,
+    drift,
     model: { name, version: version.version, uri: version.blob },
     promotion: spec.promote && (await decidePromotion(context, spec.promote, entry)),
   };
   const warnings = [
     ...checkWarnings,
     ...scoreWarnings(result),
-    ...driftWarnings(result.drift),
+
     ...sweepWarnings,
     ...fitWarnings,
   ];

@@ -15,13 +15,15 @@ import { type Job, jobFor, withAttachment } from '../work.js';
 import type { IngestPlan } from './ingest.js';
 import { type Leaderboard, readLeaderboards } from './train.js';
 
-export interface RefitJob extends Required<Job> {
+/** The model's job has an attachment, the fitted model. The appraisal's has none. */
+export interface RefitJob extends Job {
+  part: 'model' | 'appraisal';
   experiment: number;
   candidate: Candidate;
   incumbent: Incumbent | null;
 }
 
-/** One task and one choice for each experiment, in order. */
+/** One task and one choice for each experiment, in order. A task's jobs are its model, then its appraisal. */
 export interface RefitPlan extends Plan<RefitJob> {
   choices: (Leaderboard & { best: number })[];
 }
@@ -44,13 +46,13 @@ export const select: Planner = async (context) => {
       study.experiments[experiment],
       spec.experiments[experiment],
     );
-    const job = withAttachment(
-      jobFor('model', [scoreInputs(study, experiment), candidate, spec.checks, incumbent]),
-    );
-    return {
-      label: `${study.experiments[experiment].name}: ${candidate.learner}`,
-      jobs: [{ ...job, experiment, candidate, incumbent }],
-    };
+    const inputs = [scoreInputs(study, experiment), candidate, spec.checks, incumbent];
+    const shared = { experiment, candidate, incumbent };
+    const jobs: RefitJob[] = [
+      { ...withAttachment(jobFor('model', inputs)), ...shared, part: 'model' },
+      { ...jobFor('appraisal', inputs), ...shared, part: 'appraisal' },
+    ];
+    return { label: `${study.experiments[experiment].name}: ${candidate.learner}`, jobs };
   });
   const plan: RefitPlan = { choices, tasks };
   return { stage: 'refit', plan };
@@ -84,18 +86,20 @@ function choose(
   return { standings, warnings, best: stated.select === 'simplest' ? simplest(standings, close) : close[0] };
 }
 
-export const refit: JobRunner<RefitJob> = async (context, { experiment, candidate, incumbent }) => {
+export const refit: JobRunner<RefitJob> = async (context, { part, experiment, candidate, incumbent }) => {
   const { name, goal, folds } = (await studyOf(context)).experiments[experiment];
   const champion =
     incumbent && !incumbent.obstacle ? await loadChampion(context.store, name, incumbent) : undefined;
-  const request = {
-    candidate,
-    folds,
-    classLabels: goal.classes?.labels,
-    withChecks: context.spec.checks,
-    champion,
-  };
   const problem = await loadProblem(context, experiment, champion !== undefined);
+  const { checks } = context.spec;
+  if (part === 'appraisal') {
+    const seen = champion && {
+      distributions: champion.distributions,
+      trainedThrough: champion.trainedThrough,
+    };
+    return context.compute.run('appraise', problem, { candidate, folds, withChecks: checks, champion: seen });
+  }
+  const request = { candidate, classLabels: goal.classes?.labels, withImportance: checks, champion };
   const { value, warnings } = await context.compute.run('refit', problem, request).catch((error: unknown) => {
     if (error instanceof FanfoldError)
       error.message = `"${name}" could not be trained, so nothing was published. ${error.message}`;

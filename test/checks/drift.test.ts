@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { compareCounts, measureDrift } from '../../src/checks/drift.js';
 import { describeDistributions } from '../../src/features/distribution.js';
 import { selectRows } from '../../src/features/frame.js';
-import { compareCounts, measureDrift } from '../../src/training/drift.js';
 import { frameOf } from '../support/frames.js';
 import { seeded } from '../support/runs.js';
 
