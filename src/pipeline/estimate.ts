@@ -12,12 +12,12 @@ import { type IngestJob, sourcesOf } from './stages/ingest.js';
 /** Measured on one core; docs/performance.md has the method. */
 export const RATES = {
   /** To read one value of a needed column from parquet, filter it and write it to a chunk. */
-  secondsPerCell: 1.5e-8,
+  secondsPerCell: 5.5e-8,
   /** A text file is parsed whole, whichever columns are needed. */
-  secondsPerTextByte: 1e-8,
-  secondsPerShard: 0.004,
-  /** To load one value of a chunk into the assembled table. */
-  secondsPerAssembledCell: 5e-9,
+  secondsPerTextByte: 3e-8,
+  secondsPerShard: 0.005,
+  /** To load one value of a chunk into the assembled table, and split its rows. */
+  secondsPerAssembledCell: 6e-8,
   /** One activity's trip through the Durable engine's queues and history, on Azurite. */
   secondsPerActivity: 0.022,
 } as const;
@@ -26,6 +26,8 @@ export const RATES = {
 const SINGLE_ACTIVITIES = 7;
 /** Flex Consumption bills a waking instance at least this. Charging it to every task gives an upper bound. */
 const LEAST_BILLED_SECONDS = 1;
+/** To start Node, DuckDB and the threads, and compile what runs hot. */
+const START_SECONDS = 1;
 const CHECK_SHARE_OF_REFIT = 0.3;
 /** Past this many, a window's rows are judged from the folders alone, so that planning stays quick. */
 const SURVEYED_SHARDS = 200;
@@ -123,7 +125,7 @@ export async function estimateRun(
     fractionThatFits: fits
       ? undefined
       : fractionThatFits(spec, binding, load, host.threads, host.memoryBytes),
-    seconds: wallSeconds(host.workers, 0, true),
+    seconds: START_SECONDS + wallSeconds(host.workers, 0, true),
     azure: {
       instances: azure.instances,
       seconds: wallSeconds(azure.instances, RATES.secondsPerActivity, false),

@@ -15,7 +15,7 @@ import { formatBytes, formatCount } from '../support/format.js';
 import { groupFamilies } from '../tuning/families.js';
 
 /** Node, DuckDB and the threads, before any row is held. */
-const BASE_BYTES = 200 * 2 ** 20;
+const BASE_BYTES = 300 * 2 ** 20;
 /** A row's key, fold, selections and prediction. */
 const BOOKKEEPING_BYTES = 24;
 const GUESSED_LEVELS = 16;
