@@ -5,6 +5,7 @@ import type { TokenCredential } from '@azure/identity';
 import { readSettings, sourceAccess } from '../src/api/settings.js';
 import type { SourceAccess } from '../src/data/types.js';
 import { type ActivityName, createActivities } from '../src/pipeline/activities.js';
+import { MEMORY_SHARE } from '../src/pipeline/memory.js';
 import type { ScoringActivityName } from '../src/pipeline/scoring/pipeline.js';
 import type { Activity } from '../src/pipeline/steps.js';
 import { type StoreHandle, storeBehind } from '../src/store/handle.js';
@@ -13,9 +14,6 @@ import { openStore } from '../src/store/open.js';
 import type { Store } from '../src/store/store.js';
 import { InputError } from '../src/support/errors.js';
 import type { AppSettings } from './settings.js';
-
-/** The rest of an instance's memory is left to the Functions host. */
-const MEMORY_SHARE = 0.75;
 
 export interface Services {
   host(): Promise<{ store: Store; access: SourceAccess; maxConcurrentRuns: number }>;

@@ -13,7 +13,7 @@ import {
   verdict,
 } from '../harness/verdicts.mjs';
 import { withParams } from '../harness/workspace.mjs';
-import { OURS, ourSides, twoThreads, WHOLE } from './shared.mjs';
+import { ONE_THREAD, OURS, ourSides, twoThreads, WHOLE } from './shared.mjs';
 
 const PEERS = {
   XGBoost: { library: 'xgboost' },
@@ -67,6 +67,7 @@ export const boostingSweep = {
     const grid = { maxDepth: [6, 8], numIterations: [25, 50, 100] };
     const spec = { ...withParams(workspace.spec('durations'), grid), folds: { column: 'fold' } };
     return {
+      [ONE_THREAD]: () => inMemory(workspace, spec, 1),
       [OURS]: () => inMemory(workspace, spec),
       ...peerSides(workspace, spec, { ...PEERS, ...REUSING_PEERS }),
     };
@@ -82,6 +83,7 @@ export const boostingSweep = {
       among(sides, REUSING_PEERS),
       { asGood },
     ),
+    twoThreads('Boosting sweep', sides),
   ],
 };
 

@@ -4,7 +4,7 @@ import { atLeast, ratios, unlessSame, verdict } from '../harness/verdicts.mjs';
 
 export const OURS = 'Fanfold';
 export const WHOLE = 'Fanfold, whole command';
-const ONE_THREAD = 'Fanfold, 1 thread';
+export const ONE_THREAD = 'Fanfold, 1 thread';
 
 export function ourSides(workspace, spec) {
   return {

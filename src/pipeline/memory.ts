@@ -40,8 +40,11 @@ export interface FamilyCost {
   bytes: number;
 }
 
+/** The share of a machine that training may use. The rest is left to the system, or to the Functions host. */
+export const MEMORY_SHARE = 0.75;
+
 export function defaultMemoryBytes(): number {
-  return 0.75 * Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return MEMORY_SHARE * Math.min(totalmem(), process.constrainedMemory() || Infinity);
 }
 
 /** As if no filter dropped a row, and every number needed double precision. */

@@ -22,7 +22,7 @@ export function register(program: Command): void {
     .option('--threads <count>', 'threads on this machine', parseCount, availableParallelism())
     .option(
       '--memory <megabytes>',
-      `what one activity has (default: an Azure instance's ${INSTANCE_MEGABYTES})`,
+      `what one activity may use (default: three quarters of a ${INSTANCE_MEGABYTES} MB instance)`,
       parseCount,
     )
     .option('--instances <count>', 'Azure instances', parseCount, 100);
@@ -36,6 +36,7 @@ export function register(program: Command): void {
           import('../../data/source.js'),
           import('../../store/open.js'),
         ]);
+      const { MEMORY_SHARE } = await import('../../pipeline/memory.js');
       const spec = parseRequest(await requestFrom(specPath, options));
       await checkExpressions(spec);
       const { path, signedUrl } = splitSecret(spec.source.path);
@@ -43,12 +44,12 @@ export function register(program: Command): void {
         own: (await openStore(options.store)).account,
         signedUrls: signedUrl ? [signedUrl] : [],
       };
-      const megabytes = options.memory ?? INSTANCE_MEGABYTES;
+      const megabytes = options.memory ?? MEMORY_SHARE * INSTANCE_MEGABYTES;
       const estimate = await estimateRun(
         { ...spec, source: { ...spec.source, path } },
         access,
         { workers: options.threads, threads: 1, memoryBytes: megabytes * 2 ** 20 },
-        { instances: options.instances, instanceGb: megabytes / 1024 },
+        { instances: options.instances, instanceGb: megabytes / MEMORY_SHARE / 1024 },
       );
       if (options.json) printJson(estimate);
       else printText(describe(estimate, options.threads, megabytes));
