@@ -64,7 +64,7 @@ function formatCandidates({ candidates, best, metric, baseline }: ExperimentResu
     return [
       index === best.index ? '*' : withinOneStdError ? '~' : '',
       formatScore(mean),
-      formatScore(std),
+      formatDeviation(std, mean),
       learner,
       formatParams(params) + stopped,
     ];
@@ -81,6 +81,12 @@ function formatCandidates({ candidates, best, metric, baseline }: ExperimentResu
     ...(isClose ? ['* chosen   ~ within one standard error of the best'] : []),
     ...failures.map(({ learner, params, error }) => `failed   ${learner} ${formatParams(params)}: ${error}`),
   ].join('\n');
+}
+
+/** To the same decimal places as its mean. */
+function formatDeviation(std: number | null, mean: number | null): string {
+  const places = /^-?\d+\.(\d+)$/.exec(formatScore(mean))?.[1].length;
+  return std === null || places === undefined ? formatScore(std) : std.toFixed(places);
 }
 
 function formatHoldout({ holdout, metric, interval, baseline }: ExperimentResult): string[] {
