@@ -20,6 +20,8 @@ interface Database {
 
 /** A service shares 2,048 MB with its learners. */
 const CONFINED_MEMORY_BYTES = 512 * 2 ** 20;
+/** It shares 0.8 GB of temporary disk with downloads. */
+const CONFINED_SPILL_BYTES = 256 * 2 ** 20;
 
 /** After an internal error, DuckDB refuses every later query of that database. */
 const INVALIDATED = /database has been invalidated/i;
@@ -51,6 +53,7 @@ async function start(access: SourceAccess): Promise<Database> {
     allow_persistent_secrets: 'false',
     memory_limit: `${access.allow ? CONFINED_MEMORY_BYTES : Math.floor(machineBytes / 2)}B`,
     temp_directory: join(root, `fanfold-spill-${randomUUID()}`),
+    ...(access.allow && { max_temp_directory_size: `${CONFINED_SPILL_BYTES}B` }),
   });
   const settings = [
     "TimeZone = 'UTC'",

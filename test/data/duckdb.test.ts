@@ -1,5 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { duckdbApi } from '../../src/data/duckdb.js';
+import { duckdbApi, withConnection } from '../../src/data/duckdb.js';
 import { blameShard } from '../../src/data/relation.js';
 import { scanRows } from '../../src/data/scan-rows.js';
 import { decode, duckdb, number } from './support.js';
@@ -36,4 +36,12 @@ it('does not call a shard broken for a fault that another one caused', () => {
 it('runs without the optimizers that are known to change results', async () => {
   const [[disabled]] = await duckdb("SELECT current_setting('disabled_optimizers')");
   expect(disabled.split(',').sort()).toEqual(['common_subexpressions', 'common_subplan', 'in_clause']);
+});
+
+it("a service's DuckDB has bounded memory and temporary disk", async () => {
+  const sql = "SELECT current_setting('memory_limit'), current_setting('max_temp_directory_size')";
+  const rows = await withConnection({ allow: [] }, async (connection) =>
+    (await connection.runAndReadAll(sql)).getRows(),
+  );
+  expect(rows).toEqual([['512.0 MiB', '256.0 MiB']]);
 });
