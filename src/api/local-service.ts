@@ -1,7 +1,8 @@
 // What `fanfold serve` runs: the API, with its runs driven in this process.
-import { hostname } from 'node:os';
+
 import { LocalHost } from '../pipeline/local.js';
 import { LocalScoring } from '../pipeline/scoring/local.js';
+import { isThisProcess } from '../runs/owner.js';
 import type { RunRecord } from '../runs/record.js';
 import { RunBook } from '../runs/run-book.js';
 import type { Store } from '../store/store.js';
@@ -23,8 +24,7 @@ export interface ServiceOptions extends ListenOptions {
   log(message: string): void;
 }
 
-const isOwn = ({ status, owner }: RunRecord): boolean =>
-  status === 'running' && owner?.host === hostname() && owner.pid === process.pid;
+const isOwn = ({ status, owner }: RunRecord): boolean => status === 'running' && isThisProcess(owner);
 
 export async function startService(options: ServiceOptions): Promise<Listening & { allowed: string[] }> {
   const { store, settings, threads, log } = options;

@@ -1,7 +1,7 @@
 import type { Warning } from '../support/warning.js';
 
 /** Shows control characters as escapes, so that text from a user's file cannot steer the terminal. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(
     /[^\P{Cc}\n]/gu,
     (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,

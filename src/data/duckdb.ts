@@ -1,12 +1,14 @@
 // One locked-down DuckDB for the process, started on first use.
+
 import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir, totalmem } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join, resolve, sep } from 'node:path';
 import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
 import { messageOf } from '../support/errors.js';
+import { machineBytes } from '../support/machine.js';
 import { allowedFolders } from './access.js';
 import { quoteText } from './sql.js';
 import type { SourceAccess } from './types.js';
@@ -45,13 +47,12 @@ function readableFolders(access: SourceAccess): string {
 async function start(access: SourceAccess): Promise<Database> {
   const root = scratchRoot(access);
   mkdirSync(root, { recursive: true });
-  const machineBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   const instance = await duckdbApi().DuckDBInstance.create(':memory:', {
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
     allow_community_extensions: 'false',
     allow_persistent_secrets: 'false',
-    memory_limit: `${access.allow ? CONFINED_MEMORY_BYTES : Math.floor(machineBytes / 2)}B`,
+    memory_limit: `${access.allow ? CONFINED_MEMORY_BYTES : Math.floor(machineBytes() / 2)}B`,
     temp_directory: join(root, `fanfold-spill-${randomUUID()}`),
     ...(access.allow && { max_temp_directory_size: `${CONFINED_SPILL_BYTES}B` }),
   });

@@ -1,4 +1,5 @@
 // What `key=value` folders say about the files in them.
+import { wallTimeMs } from '../support/wall-time.js';
 import { unescapeName } from './files/location.js';
 import type { Source } from './source.js';
 
@@ -38,10 +39,6 @@ export function monthOf(filePath: string): string | undefined {
   return `${String(year).padStart(4, '0')}-${String(month).padStart(2, '0')}`;
 }
 
-function millisecondsOf(wallTime: string): number {
-  return Date.parse(wallTime.length > 10 ? `${wallTime.replace(' ', 'T')}Z` : wallTime);
-}
-
 /**
  * True when no row in a folder can lie in the window. Only `puYear=` and `puMonth=` promise that, being computed
  * from the pickup time. A plain `year=`/`month=` often names a delivery, with rows of other months inside.
@@ -54,7 +51,5 @@ export function isOutsideWindow(folderPath: string, { from, to, timeColumn }: So
   const month = numberOf(partitions, /^puMonth$/i);
   const start = Date.UTC(year, (month ?? 1) - 1);
   const end = Date.UTC(year, month ?? 12);
-  return (
-    (from !== undefined && end <= millisecondsOf(from)) || (to !== undefined && start >= millisecondsOf(to))
-  );
+  return (from !== undefined && end <= wallTimeMs(from)) || (to !== undefined && start >= wallTimeMs(to));
 }

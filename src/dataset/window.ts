@@ -1,6 +1,8 @@
 // Time windows, in wall-clock seconds since 1970. No time zone is ever applied.
 
-const DAY = 86_400;
+import { wallTimeMs } from '../support/wall-time.js';
+
+export const DAY = 86_400;
 
 /** A month with less than this share of a usual month's rows holds only mistyped dates. */
 const STRAY_SHARE = 0.05;
@@ -17,9 +19,7 @@ export interface DayCounts {
   undated: number;
 }
 
-export function toSeconds(wallTime: string): number {
-  return Date.parse(wallTime.length > 10 ? `${wallTime.replace(' ', 'T')}Z` : wallTime) / 1000;
-}
+const toSeconds = (wallTime: string): number => wallTimeMs(wallTime) / 1000;
 
 export function toWallTime(seconds: number): string {
   return new Date(seconds * 1000).toISOString().replace(/(T00:00:00)?\.000Z$|Z$/, '');
@@ -45,7 +45,7 @@ export function monthOf(seconds: number): number {
 }
 
 export const monthNamed = (name: string): number => monthOf(toSeconds(`${name}-01`));
-export const monthStart = (month: number): number => Date.UTC(Math.floor(month / 12), month % 12) / 1000;
+const monthStart = (month: number): number => Date.UTC(Math.floor(month / 12), month % 12) / 1000;
 const monthName = (month: number): string => toWallTime(monthStart(month)).slice(0, 7);
 
 export function monthsEnding(lastMonth: number, count: number): Required<Window> {

@@ -1,5 +1,5 @@
 // Movable names for model versions, such as `production`. An alias and its history are one row, written conditionally.
-import { ALIAS_PATTERN, DEFAULT_ALIAS } from '../spec/names.js';
+import { ALIAS_PATTERN } from '../spec/names.js';
 import type { Store, Table } from '../store/store.js';
 import { InputError } from '../support/errors.js';
 import { Registry } from './registry.js';
@@ -31,8 +31,6 @@ export interface ChangeOptions {
   runId?: string;
   now?: Date;
 }
-
-export { ALIAS_PATTERN, DEFAULT_ALIAS };
 
 export class Aliases {
   private readonly registry: Registry;

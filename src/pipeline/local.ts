@@ -1,4 +1,5 @@
 // The in-process host, behind the command line, `fanfold serve` and the library.
+import { withSecretOf } from '../data/files/open.js';
 import { splitSecret } from '../data/source.js';
 import type { SourceAccess } from '../data/types.js';
 import type { RunProgress, RunRecord } from '../runs/record.js';
@@ -63,10 +64,10 @@ export interface LocalRunOptions extends LocalHostOptions {
 export async function runLocally(spec: Spec, options: LocalRunOptions): Promise<RunResult> {
   const { store, trigger = 'library', signal, onStart, onProgress } = options;
   // The token stays in this process: the stored spec has the bare URL.
-  const { path, signedUrl } = splitSecret(spec.source.path);
+  const { path } = splitSecret(spec.source.path);
   const host = new LocalHost({
     ...options,
-    access: { ...options.access, ...(signedUrl && { signedUrls: [signedUrl] }) },
+    access: withSecretOf(spec.source.path, options.access ?? {}),
   });
   const book = new RunBook(store);
   let cancel = (): void => {};

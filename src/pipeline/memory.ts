@@ -1,5 +1,5 @@
 // Training holds its rows in memory, so a run that cannot fit is refused before its shards are read.
-import { totalmem } from 'node:os';
+
 import type { ShardPlan, SourceAccess } from '../data/types.js';
 import type { Binding } from '../dataset/binding.js';
 import { extractChunk } from '../dataset/extract.js';
@@ -12,6 +12,7 @@ import { defaultModels } from '../spec/infer.js';
 import type { Spec } from '../spec/schema.js';
 import { fieldError } from '../support/errors.js';
 import { formatBytes, formatCount } from '../support/format.js';
+import { machineBytes } from '../support/machine.js';
 import { groupFamilies } from '../tuning/families.js';
 
 /** Node, DuckDB and the threads, before any row is held. */
@@ -44,11 +45,11 @@ export interface FamilyCost {
 export const MEMORY_SHARE = 0.75;
 
 export function defaultMemoryBytes(): number {
-  return MEMORY_SHARE * Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return MEMORY_SHARE * machineBytes();
 }
 
 /** As if no filter dropped a row, and every number needed double precision. */
-export function largestLoad({ extraction }: Binding, shards: ShardLoad[]): Load {
+function largestLoad({ extraction }: Binding, shards: ShardLoad[]): Load {
   return {
     rows: shards.reduce((sum, { rows }) => sum + rows, 0) * (extraction.sample?.fraction ?? 1),
     rowBytes: 8 * numberCount(extraction) + 4 * extraction.categories.length,

@@ -36,16 +36,13 @@ export class Plans {
     return this.get(runId, stage);
   }
 
-  async find<P extends Plan>(runId: string, stage: string): Promise<P | undefined> {
+  async get<P extends Plan>(runId: string, stage: string): Promise<P> {
     const name = blobName(runId, stage);
     const plan = (this.cache.get(name) as P | undefined) ?? (await readJson<P>(this.blobs, name));
-    if (plan) this.cache.set(name, plan);
-    return plan;
-  }
-
-  async get<P extends Plan>(runId: string, stage: string): Promise<P> {
-    const plan = await this.find<P>(runId, stage);
-    if (plan) return plan;
+    if (plan) {
+      this.cache.set(name, plan);
+      return plan;
+    }
     throw new FanfoldError(
       'lost-work',
       `The plan of the run's ${stage} stage is gone from the store. Start the run again.`,

@@ -8,6 +8,9 @@ export interface Owner {
 
 export const thisProcess = (): Owner => ({ host: hostname(), pid: process.pid });
 
+export const isThisProcess = (owner: Owner | undefined): boolean =>
+  owner?.host === hostname() && owner.pid === process.pid;
+
 /** Only a process on this machine can be known to have died. */
 export function hasDied(owner: Owner | undefined): boolean {
   if (owner?.host !== hostname()) return false;

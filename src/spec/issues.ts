@@ -34,7 +34,7 @@ const EXAMPLES = new Map([
 const advise = (wrong: string, valid: string[]): string =>
   OTHER_WORDS.find(([words]) => words.test(wrong))?.[1] ?? suggest(wrong, valid);
 
-export function fieldName(path: readonly PropertyKey[]): string {
+function fieldName(path: readonly PropertyKey[]): string {
   return path
     .map((part) => (typeof part === 'number' ? `[${part}]` : `.${String(part)}`))
     .join('')

@@ -3,7 +3,7 @@ import { fieldError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 import type { PlotSpec, RunSpec } from './schema.js';
 
-export const OPEN_DATASETS_YELLOW = 'wasbs://nyctlc@azureopendatastorage.blob.core.windows.net/yellow';
+const OPEN_DATASETS_YELLOW = 'wasbs://nyctlc@azureopendatastorage.blob.core.windows.net/yellow';
 export const DEFAULT_RECIPE = 'tip-forest';
 
 export interface Recipe {

@@ -1,9 +1,11 @@
 // The rules of a spec that span several fields. None needs data.
+
 import { LEARNER_NAMES, learnerNamed } from '../learners/index.js';
 import type { Task } from '../learners/learner.js';
 import { type MetricName, REGRESSION_METRICS } from '../metrics/types.js';
 import { type FieldIssue, messageOf } from '../support/errors.js';
 import { counted, formatCount } from '../support/format.js';
+import { wallTimeMs } from '../support/wall-time.js';
 import { candidateCount, isRange, listCandidates } from './candidates.js';
 import { parseFormula } from './formula.js';
 import { checkValue } from './issues.js';
@@ -12,7 +14,7 @@ import type { ExperimentSpec, ModelSpec, Spec } from './schema.js';
 
 type Report = (field: string, message: string) => void;
 
-export function taskOfMetric(metric: MetricName): Task {
+function taskOfMetric(metric: MetricName): Task {
   return (REGRESSION_METRICS as readonly string[]).includes(metric) ? 'regression' : 'classification';
 }
 
@@ -70,9 +72,7 @@ function countCandidates({ models = [], search }: ExperimentSpec): number {
 }
 
 function checkRows({ source, sample, derive }: Spec, report: Report): void {
-  const instant = (text: string): number =>
-    Date.parse(text.length > 10 ? `${text.replace(' ', 'T')}Z` : text);
-  if (source.from && source.to && instant(source.from) >= instant(source.to)) {
+  if (source.from && source.to && wallTimeMs(source.from) >= wallTimeMs(source.to)) {
     report(
       'source.to',
       `must be after source.from, or the window is empty. It holds rows with ${source.from} <= time < ${source.to}.`,

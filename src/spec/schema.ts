@@ -68,7 +68,7 @@ export const rangeSchema = z.strictObject({
   log: z.boolean().optional().describe('Draw evenly on a logarithmic scale.'),
 });
 
-export const modelSchema = z.strictObject({
+const modelSchema = z.strictObject({
   learner: z.enum(LEARNER_NAMES),
   params: z
     .record(z.string(), z.union([paramValue, z.array(paramValue).min(1).max(LIMITS.candidates), rangeSchema]))
@@ -94,7 +94,7 @@ const search = z.strictObject({
     ),
 });
 
-export const experimentSchema = z.strictObject({
+const experimentSchema = z.strictObject({
   name: z
     .string()
     .regex(

@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { ALIAS_PATTERN, Aliases, DEFAULT_ALIAS } from '../../models/aliases.js';
+import { Aliases } from '../../models/aliases.js';
 import { compareVersions } from '../../models/compare.js';
 import { type ModelVersion, Registry } from '../../models/registry.js';
 import { resolveVersion } from '../../models/resolve.js';
+import { ALIAS_PATTERN, DEFAULT_ALIAS } from '../../spec/names.js';
 import { MODEL_NAME } from '../../spec/schema.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
 import { type ApiContext, type Route, route } from '../route.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { DEFAULT_ALIAS } from '../../models/aliases.js';
+import { DEFAULT_ALIAS } from '../../spec/names.js';
 import { changeAlias, compareModels, listModels, showModel } from '../model-actions.js';
 import { parseCount, withStoreOptions } from '../options.js';
 

@@ -1,6 +1,5 @@
 // Drives recorded scorings inside this process, for `fanfold serve`.
-import { isDeepStrictEqual } from 'node:util';
-import { thisProcess } from '../../runs/owner.js';
+import { isThisProcess } from '../../runs/owner.js';
 import { messageOf } from '../../support/errors.js';
 import { drive } from '../drive.js';
 import type { Activity } from '../steps.js';
@@ -26,8 +25,7 @@ export class LocalScoring {
   /** For start-up. A restarted container has its old name and process id, so its dead scorings look alive. */
   async recover(): Promise<void> {
     for (const { runId, status, owner } of await this.book.list()) {
-      if (status === 'running' && isDeepStrictEqual(owner, thisProcess()))
-        await this.book.fail(runId, INTERRUPTED);
+      if (status === 'running' && isThisProcess(owner)) await this.book.fail(runId, INTERRUPTED);
     }
   }
 

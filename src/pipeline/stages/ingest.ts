@@ -9,6 +9,7 @@ import { extractChunk } from '../../dataset/extract.js';
 import { projectionOf } from '../../dataset/extraction.js';
 import {
   clipWindow,
+  DAY,
   type DayCounts,
   daysInside,
   describeWindow,
@@ -119,7 +120,7 @@ function newestMonths({ source: { lastMonths = 1 } }: Spec, surveys: DayCounts[]
 }
 
 function emptyWindow(window: Window, surveys: DayCounts[]): Error {
-  const days = surveys.flatMap(({ days: own }) => own.map(([day]) => day * 86_400)).sort((a, b) => a - b);
+  const days = surveys.flatMap(({ days: own }) => own.map(([day]) => day * DAY)).sort((a, b) => a - b);
   const span =
     days.length === 0
       ? ''

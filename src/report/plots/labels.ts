@@ -1,6 +1,6 @@
 // There is no browser to measure text with, so widths are estimated, on the generous side.
 
-export const FONT_SIZE = 12;
+const FONT_SIZE = 12;
 
 function characterWidth(character: string): number {
   if (/[ .,:;'|!ijlI]/.test(character)) return 0.36;
