@@ -59,7 +59,11 @@ const PAYMENTS: Record<string, string[]> = {
 };
 const EARTH_DIAMETER_MILES = 7917.5;
 
-const squashed = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+function squashed(name: string): string {
+  // The Unicode classes take milliseconds to compile, and nearly every name is plain.
+  return name.toLowerCase().replace(/^[ -~]*$/.test(name) ? /[^a-z0-9]/g : /[^\p{L}\p{N}]/gu, '');
+}
+
 const KNOWN = new Map(
   Object.entries({ ...COLUMNS, ...OPTIONAL_COLUMNS }).flatMap(([name, [type, ...others]]) =>
     [name, ...others].map((spelling) => [squashed(spelling), { name, type }] as const),

@@ -1,4 +1,4 @@
-import { type BigIntStats, createReadStream } from 'node:fs';
+import { type BigIntStats, closeSync, createReadStream, openSync, readSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,6 +11,8 @@ import type { FileSystem, FolderContent, StoredFile } from './file-system.js';
 /** File systems stamp times from a coarse clock. Two writes within one tick get the same stamp. */
 const CLOCK_TICK_MS = 20;
 const READ_BYTES = 2 ** 20;
+/** Up to here, as for a footer, a blocking call costs less than a stream. */
+const SMALL_READ_BYTES = 64 * 1024;
 
 function unreadable(path: string, error: unknown): unknown {
   const { code } = error as NodeJS.ErrnoException;
@@ -76,15 +78,30 @@ export async function checkUnchanged(shard: Shard): Promise<void> {
   if (!stats || versionOf(stats) !== shard.version) throw changedError(shard.name);
 }
 
+function readSmall(path: string, start: number, end: number): Buffer {
+  const file = openSync(path, 'r');
+  try {
+    const bytes = Buffer.allocUnsafe(end - start);
+    let filled = 0;
+    for (let count = 1; count > 0 && filled < bytes.length; filled += count)
+      count = readSync(file, bytes, filled, bytes.length - filled, start + filled);
+    return bytes.subarray(0, filled);
+  } finally {
+    closeSync(file);
+  }
+}
+
 async function* read(shard: Shard, start: number, end: number): AsyncIterable<Buffer> {
   await checkUnchanged(shard);
   if (end <= start) return;
   try {
-    yield* createReadStream(shard.uri, {
-      start,
-      end: end - 1,
-      highWaterMark: Math.min(READ_BYTES, end - start),
-    });
+    if (end - start <= SMALL_READ_BYTES) yield readSmall(shard.uri, start, end);
+    else
+      yield* createReadStream(shard.uri, {
+        start,
+        end: end - 1,
+        highWaterMark: Math.min(READ_BYTES, end - start),
+      });
   } catch (error) {
     throw unreadable(shard.uri, error);
   }

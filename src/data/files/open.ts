@@ -44,7 +44,7 @@ export async function readBytes(
 ): Promise<Buffer> {
   const parts: Buffer[] = [];
   for await (const part of streamBytes(shard, access, start, end)) parts.push(part);
-  return Buffer.concat(parts);
+  return parts.length === 1 ? parts[0] : Buffer.concat(parts);
 }
 
 /** Temporary files. Their folder is made only if one is asked for. */

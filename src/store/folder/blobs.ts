@@ -1,4 +1,13 @@
-import { mkdirSync, readFileSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+  writevSync,
+} from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { checkBlobName, decodeSegment, encodeSegment } from '../names.js';
@@ -21,8 +30,11 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
       const draft = scratchPath();
       try {
         const bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
-        if (bytes <= SMALL_BYTES) writeFileSync(draft, Buffer.concat(parts));
+        if (bytes <= SMALL_BYTES) writePartsSync(draft, parts, bytes);
         else await writeFile(draft, parts);
+        // The folder is nearly always there already.
+        const isNew = unlessMissing(() => linkIfFree(draft, path));
+        if (isNew !== undefined) return isNew;
         mkdirSync(dirname(path), { recursive: true });
         return linkIfFree(draft, path);
       } catch (error) {
@@ -59,6 +71,17 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
 
     uri: pathOf,
   };
+}
+
+function writePartsSync(path: string, parts: Uint8Array[], bytes: number): void {
+  const file = openSync(path, 'w');
+  try {
+    const written = bytes > 0 ? writevSync(file, parts) : 0;
+    // A write that stops short does not say why, and the next one will.
+    if (written < bytes) writeFileSync(file, Buffer.concat(parts).subarray(written));
+  } finally {
+    closeSync(file);
+  }
 }
 
 function* walk(folder: string, above: string, prefix: string): Generator<BlobInfo> {
