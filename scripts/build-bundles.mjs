@@ -27,7 +27,7 @@ const inlineOnlyThose = {
         : { external: true },
     );
     // A module's own `require` would hide its lazy imports from the bundler. The banner supplies one.
-    onLoad({ filter: /[/\\]data[/\\]duckdb\.js$/ }, ({ path }) => ({
+    onLoad({ filter: /[/\\]data[/\\]duckdb-library\.js$/ }, ({ path }) => ({
       contents: readFileSync(path, 'utf8').replace('const require = createRequire(import.meta.url);', ''),
     }));
   },

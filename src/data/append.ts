@@ -1,7 +1,8 @@
 // Copies a table's own rows to one file, with new columns that are computed batch by batch.
 import type { Warning } from '../support/warning.js';
 import { type DeclaredType, SQL_TYPES } from './column-types.js';
-import { type Connection, duckdbApi, duckdbBindings, withConnection } from './duckdb.js';
+import { type Connection, withConnection } from './duckdb.js';
+import { duckdbApi, duckdbBindings } from './duckdb-library.js';
 import { Scratch, withSecretOf } from './files/open.js';
 import { byName, nameKey, uniqueNames } from './names.js';
 import { readParquetSql } from './parquet/local-copy.js';

@@ -2,7 +2,6 @@
 
 import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve, sep } from 'node:path';
 import type * as Api from '@duckdb/node-api';
@@ -10,13 +9,16 @@ import type * as Bindings from '@duckdb/node-bindings';
 import { messageOf } from '../support/errors.js';
 import { machineBytes } from '../support/machine.js';
 import { allowedFolders } from './access.js';
+import { duckdbApi, duckdbBindings } from './duckdb-library.js';
+import { betweenVisits, registerSink } from './sink.js';
 import { quoteText } from './sql.js';
 import type { SourceAccess } from './types.js';
 
-export type Connection = Api.DuckDBConnection;
+/** `handle` is for the few calls that only the bindings have. */
+export type Connection = Api.DuckDBConnection & { handle: Bindings.Connection };
 
 interface Database {
-  instance: Api.DuckDBInstance;
+  instance: Bindings.Database;
   threads?: number;
 }
 
@@ -28,11 +30,7 @@ const CONFINED_SPILL_BYTES = 256 * 2 ** 20;
 /** After an internal error, DuckDB refuses every later query of that database. */
 const INVALIDATED = /database has been invalidated/i;
 
-const require = createRequire(import.meta.url);
 const databases = new Map<string, Promise<Database>>();
-
-export const duckdbApi = (): typeof Api => require('@duckdb/node-api');
-export const duckdbBindings = (): typeof Bindings => require('@duckdb/node-bindings');
 
 /** The folder for downloads and converted files. */
 export function scratchRoot(access: SourceAccess): string {
@@ -44,14 +42,28 @@ function readableFolders(access: SourceAccess): string {
   return `[${[scratchRoot(access) + sep, ...allowedFolders(access)].map(quoteText).join(', ')}]`;
 }
 
+function openInMemory(options: Record<string, string>): Promise<Bindings.Database> {
+  const { create_config, set_config, open } = duckdbBindings();
+  const config = create_config();
+  for (const [name, value] of Object.entries(options)) set_config(config, name, value);
+  return open(':memory:', config);
+}
+
+async function connectTo(instance: Bindings.Database): Promise<Connection> {
+  const handle = await duckdbBindings().connect(instance);
+  return Object.assign(new (duckdbApi().DuckDBConnection)(handle), { handle });
+}
+
 async function start(access: SourceAccess): Promise<Database> {
   const root = scratchRoot(access);
   mkdirSync(root, { recursive: true });
-  const instance = await duckdbApi().DuckDBInstance.create(':memory:', {
+  const instance = await openInMemory({
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
     allow_community_extensions: 'false',
     allow_persistent_secrets: 'false',
+    // A scan is left to DuckDB's own threads, so there must be one even when `threads` is 1.
+    external_threads: '0',
     memory_limit: `${access.allow ? CONFINED_MEMORY_BYTES : Math.floor(machineBytes() / 2)}B`,
     temp_directory: join(root, `fanfold-spill-${randomUUID()}`),
     ...(access.allow && { max_temp_directory_size: `${CONFINED_SPILL_BYTES}B` }),
@@ -73,8 +85,9 @@ async function start(access: SourceAccess): Promise<Database> {
     "allowed_configs = ['threads']",
     'lock_configuration = true',
   ];
-  const connection = await instance.connect();
+  const connection = await connectTo(instance);
   await connection.run(settings.map((setting) => `SET GLOBAL ${setting};`).join(''));
+  registerSink(connection.handle);
   connection.closeSync();
   return { instance };
 }
@@ -93,7 +106,7 @@ function databaseFor(access: SourceAccess | undefined): Promise<Database> {
 export async function connect(access?: SourceAccess): Promise<Connection> {
   const started = databaseFor(access);
   const database = await started;
-  const connection = await database.instance.connect();
+  const connection = await connectTo(database.instance);
   try {
     await connection.run('SELECT 1');
   } catch (error) {
@@ -102,9 +115,11 @@ export async function connect(access?: SourceAccess): Promise<Connection> {
     for (const [key, each] of databases) if (each === started) databases.delete(key);
     return connect(access);
   }
-  if (access?.threads && access.threads !== database.threads) {
-    database.threads = access.threads;
-    await connection.run(`SET GLOBAL threads = ${Math.trunc(access.threads)}`);
+  const threads = access?.threads;
+  if (threads && threads !== database.threads) {
+    // The number of threads changes no result, so a change can wait for a later connection.
+    if (await betweenVisits(() => connection.run(`SET GLOBAL threads = ${Math.trunc(threads)}`)))
+      database.threads = threads;
   }
   return connection;
 }

@@ -2,7 +2,8 @@
 import type { DuckDBMaterializedResult, DuckDBPreparedStatement } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { type Connection, connect, duckdbApi, isResourceFault } from './duckdb.js';
+import { type Connection, connect, isResourceFault } from './duckdb.js';
+import { duckdbApi } from './duckdb-library.js';
 import { narrowPlan, resolveLayout } from './layout.js';
 import { byName, nameKey } from './names.js';
 import { compileProjection, pruneProjection } from './projection.js';

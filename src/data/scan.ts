@@ -1,24 +1,54 @@
+// Two ways to read every row of a shard, in the file's order, and only the columns that the outputs need.
 import type { DuckDBDataChunk } from '@duckdb/node-api';
-import { connect } from './duckdb.js';
+import { connect, withConnection } from './duckdb.js';
 import { BrokenShardError } from './faults.js';
 import { Scratch } from './files/open.js';
 import { narrowPlan } from './layout.js';
 import { readParquetSql } from './parquet/local-copy.js';
 import { type CompiledProjection, compileProjection, pruneProjection } from './projection.js';
 import { blameShard, piecesOf, relationSql } from './relation.js';
-import { type Slice, scanShared } from './shared-scan.js';
+import { scanShared } from './shared-scan.js';
+import { visitRows } from './sink.js';
 import type { ColumnBatch, Piece, Projection, ShardPlan, SourceAccess } from './types.js';
-import { batchReader } from './vectors.js';
+import { batchReader, type Slice } from './vectors.js';
 
-/** A parquet file with up to this many values is read whole. A larger one streams. */
-const MOST_VALUES_AT_ONCE = 2 ** 20;
+/** A parquet file with up to this many values may share a query with others. */
+const MOST_SHARED_VALUES = 2 ** 20;
 
-async function* streamed(
-  sql: string,
-  plan: ShardPlan,
-  expectedRows: number,
+/** One piece of a shard, ready to be read. */
+interface Reading extends Piece {
+  plan: ShardPlan;
+  compiled: CompiledProjection;
+  sqlOver(relation: string): string;
+}
+
+async function* readingsOf(
+  whole: ShardPlan,
+  projection: Projection,
   access: SourceAccess,
-): AsyncIterable<Slice> {
+): AsyncIterable<Reading> {
+  if (whole.rows === 0) return;
+  const compiled = await compileProjection(whole.columns, (await pruneProjection(projection)).projection);
+  const plan = narrowPlan(whole, compiled.needed);
+  const sqlOver = (relation: string): string => compiled.sql(relationSql(plan, relation));
+  const scratch = new Scratch(access);
+  try {
+    for await (const piece of piecesOf(plan, access, scratch)) {
+      yield { ...piece, plan, compiled, sqlOver };
+      await scratch.clear();
+    }
+  } finally {
+    await scratch.clear();
+  }
+}
+
+function checkRows({ plan, rows: expected }: Reading, rows: number): void {
+  if (rows !== expected)
+    throw new BrokenShardError(plan.shard.name, `${rows} of its ${expected} rows could be read`);
+}
+
+async function* streamed(reading: Reading, access: SourceAccess): AsyncIterable<Slice> {
+  const sql = reading.sqlOver(reading.from);
   const connection = await connect(access);
   let rows = 0;
   let ahead: Promise<DuckDBDataChunk | null> | undefined;
@@ -34,60 +64,94 @@ async function* streamed(
       yield { chunk: next.chunk, start: 0, end: next.rowCount };
     }
     // A stream that fails part-way just ends. Running the query to its end brings out the cause.
-    if (rows !== expectedRows) await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${sql})`);
+    if (rows !== reading.rows) await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${sql})`);
   } catch (error) {
-    throw blameShard(error, plan);
+    throw blameShard(error, reading.plan);
   } finally {
     await Promise.allSettled([ahead]);
     connection.closeSync();
   }
-  if (rows !== expectedRows)
-    throw new BrokenShardError(plan.shard.name, `${rows} of its ${expectedRows} rows could be read`);
+  checkRows(reading, rows);
 }
 
-async function slicesOf(
-  { from, rows, wholeFile: file }: Piece,
-  plan: ShardPlan,
-  compiled: CompiledProjection,
-  access: SourceAccess,
-): Promise<Iterable<Slice> | AsyncIterable<Slice>> {
-  const sqlOver = (relation: string): string => compiled.sql(relationSql(plan, relation));
-  const columns = compiled.outputs.length;
-  if (file && rows * columns <= MOST_VALUES_AT_ONCE) {
-    const key = JSON.stringify([plan.shape, sqlOver(''), access.allow, access.tempFolder]);
-    const slices = await scanShared({
-      key,
-      sql: (files) => sqlOver(readParquetSql(files)),
-      file,
-      rows,
-      columns,
-      access,
-    });
-    if (slices) return slices;
-  }
-  return streamed(sqlOver(from), plan, rows, access);
-}
-
-/**
- * Every row of a shard, in the file's order. Only the columns that the outputs need are read.
- * Small shards are read faster several at once than one after another.
- */
+/** For a caller that sets the pace. */
 export async function* scanShard(
   plan: ShardPlan,
   projection: Projection,
   access: SourceAccess,
 ): AsyncIterable<ColumnBatch> {
-  if (plan.rows === 0) return;
-  const compiled = await compileProjection(plan.columns, (await pruneProjection(projection)).projection);
-  const narrow = narrowPlan(plan, compiled.needed);
-  const toBatch = batchReader(compiled.vectorTypes, plan.rows);
-  const scratch = new Scratch(access);
-  try {
-    for await (const piece of piecesOf(narrow, access, scratch)) {
-      for await (const slice of await slicesOf(piece, narrow, compiled, access)) yield toBatch(slice);
-      await scratch.clear();
-    }
-  } finally {
-    await scratch.clear();
+  let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
+  for await (const reading of readingsOf(plan, projection, access)) {
+    toBatch ??= batchReader(reading.compiled.vectorTypes, plan.rows);
+    for await (const slice of streamed(reading, access)) yield toBatch(slice);
   }
+}
+
+function visitShared(
+  reading: Reading,
+  file: string,
+  access: SourceAccess,
+  visit: (slice: Slice) => void,
+): Promise<boolean> {
+  const { plan, compiled, sqlOver, rows } = reading;
+  return scanShared({
+    key: JSON.stringify([plan.shape, sqlOver(''), access.allow, access.tempFolder]),
+    sql: (files) => sqlOver(readParquetSql(files)),
+    file,
+    rows,
+    columns: compiled.outputs.length,
+    access,
+    visit,
+  });
+}
+
+async function visitAlone(
+  reading: Reading,
+  access: SourceAccess,
+  visit: (slice: Slice) => void,
+): Promise<void> {
+  const { plan, compiled, sqlOver, from, rows: expectedRows } = reading;
+  const query = { sql: sqlOver(from), columns: compiled.outputs.length, expectedRows };
+  const rows = await withConnection(access, ({ handle }) =>
+    visitRows(
+      handle,
+      query,
+      (chunk, end) => visit({ chunk, start: 0, end }),
+      (error) => blameShard(error, plan),
+    ),
+  );
+  checkRows(reading, rows);
+}
+
+export interface Collector<Result> {
+  add(batch: ColumnBatch): void;
+  finish(): Result;
+}
+
+/**
+ * For a caller that keeps up, at half the cost. Small shards are read faster several at once than one after another.
+ * `begin` is called again when a shard has to be read again from its start.
+ */
+export async function collectShard<Result>(
+  plan: ShardPlan,
+  projection: Projection,
+  access: SourceAccess,
+  begin: () => Collector<Result>,
+): Promise<Result> {
+  let collector = begin();
+  let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
+  for await (const reading of readingsOf(plan, projection, access)) {
+    const { compiled, wholeFile, rows } = reading;
+    const visit = (slice: Slice): void => {
+      toBatch ??= batchReader(compiled.vectorTypes, plan.rows);
+      collector.add(toBatch(slice));
+    };
+    if (wholeFile && rows * compiled.outputs.length <= MOST_SHARED_VALUES) {
+      if (await visitShared(reading, wholeFile, access, visit)) continue;
+      // Alone, a file that is at fault gets the blame, and the others get their own rows.
+      [collector, toBatch] = [begin(), undefined];
+    }
+    await visitAlone(reading, access, visit);
+  }
+  return collector.finish();
 }

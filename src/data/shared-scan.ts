@@ -1,18 +1,13 @@
 // Planning a query costs more than reading a small file. So scans that wait at the same time, and differ only in
 // their file, share one query.
-import type { DataChunk } from '@duckdb/node-bindings';
+import { availableParallelism } from 'node:os';
 import { withConnection } from './duckdb.js';
+import { visitRows } from './sink.js';
 import type { SourceAccess } from './types.js';
+import type { Slice } from './vectors.js';
 
-/** How many values one query may hold in memory for its scans together. */
-const MOST_SHARED_VALUES = 2 ** 22;
-
-/** Rows `start` up to `end` of a chunk. */
-export interface Slice {
-  chunk: DataChunk;
-  start: number;
-  end: number;
-}
+/** Enough to spread the cost of planning, and few enough to leave files for another thread. */
+const MOST_FILES = 25;
 
 export interface SmallScan {
   /** Equal for scans whose `sql` is the same, and whose files have the same fields. */
@@ -22,56 +17,57 @@ export interface SmallScan {
   rows: number;
   columns: number;
   access: SourceAccess;
+  visit(slice: Slice): void;
 }
 
-type Waiting = SmallScan & { settle(slices: Slice[] | undefined): void };
+type Waiting = SmallScan & { settle(isWhole: boolean): void };
 
-/** There is an entry for each key that has a query under way. */
-const queues = new Map<string, Waiting[]>();
+interface Queue {
+  waiting: Waiting[];
+  /** The queries that are under way, or about to be. */
+  queries: number;
+}
 
-/** Each scan's rows, or undefined if the query did not give exactly the rows that the footers promise. */
-async function readTogether(scans: SmallScan[]): Promise<Slice[][] | undefined> {
-  const [{ sql, access }] = scans;
-  const result = await withConnection(access, (connection) =>
-    connection.run(sql(scans.map(({ file }) => file))),
+const queues = new Map<string, Queue>();
+
+/** Deals the query's rows out by the counts that the footers promise. False if it gave another number. */
+async function readTogether(scans: SmallScan[]): Promise<boolean> {
+  const [{ sql, columns, access }] = scans;
+  const expectedRows = scans.reduce((sum, { rows }) => sum + rows, 0);
+  const query = { sql: sql(scans.map(({ file }) => file)), columns, expectedRows };
+  let [index, left] = [0, scans[0].rows];
+  const rows = await withConnection(access, ({ handle }) =>
+    visitRows(handle, query, (chunk, count) => {
+      for (let start = 0; start < count && index < scans.length; ) {
+        const end = Math.min(count, start + left);
+        scans[index].visit({ chunk, start, end });
+        left -= end - start;
+        start = end;
+        if (left === 0) left = scans[++index]?.rows;
+      }
+    }),
   );
-  if (result.rowCount !== scans.reduce((sum, { rows }) => sum + rows, 0)) return undefined;
-  const chunks = Array.from({ length: result.chunkCount }, (_, index) => result.getChunk(index));
-  let [index, start] = [0, 0];
-  return scans.map(({ rows }) => {
-    const slices: Slice[] = [];
-    for (let left = rows; left > 0; ) {
-      const { chunk, rowCount } = chunks[index];
-      const end = Math.min(rowCount, start + left);
-      slices.push({ chunk, start, end });
-      left -= end - start;
-      [index, start] = end === rowCount ? [index + 1, 0] : [index, end];
-    }
-    return slices;
-  });
+  return rows === expectedRows;
 }
 
-async function drain(key: string, queue: Waiting[]): Promise<void> {
-  while (queue.length > 0) {
-    let values = 0;
-    const overflow = queue.findIndex(({ rows, columns }) => {
-      values += rows * columns;
-      return values > MOST_SHARED_VALUES;
-    });
-    const scans = queue.splice(0, overflow < 0 ? queue.length : Math.max(1, overflow));
-    const shares = await readTogether(scans).catch(() => undefined);
-    for (const [at, { settle }] of scans.entries()) settle(shares?.[at]);
+async function drain(key: string, queue: Queue): Promise<void> {
+  while (queue.waiting.length > 0) {
+    const scans = queue.waiting.splice(0, MOST_FILES);
+    const isWhole = await readTogether(scans).catch(() => false);
+    for (const { settle } of scans) settle(isWhole);
   }
-  queues.delete(key);
+  if (--queue.queries === 0) queues.delete(key);
 }
 
-/** The file's rows. Undefined when the shared query failed: each file must then be read alone, to find out why. */
-export function scanShared(scan: SmallScan): Promise<Slice[] | undefined> {
+/** Visits the file's rows. False when the shared query failed: what was visited is then not to be trusted. */
+export function scanShared(scan: SmallScan): Promise<boolean> {
   return new Promise((settle) => {
-    const queue = queues.get(scan.key) ?? [];
-    queue.push({ ...scan, settle });
-    if (queues.has(scan.key)) return;
+    const queue = queues.get(scan.key) ?? { waiting: [], queries: 0 };
     queues.set(scan.key, queue);
+    // A query has one thread, so there may be one for each.
+    const opensGroup = queue.waiting.push({ ...scan, settle }) % MOST_FILES === 1;
+    if (!opensGroup || queue.queries >= (scan.access.threads ?? availableParallelism())) return;
+    queue.queries++;
     setImmediate(drain, scan.key, queue);
   });
 }

@@ -1,6 +1,6 @@
 // DuckDB's values as JSON: numbers as numbers, unless a double would lose digits.
 import type { DuckDBType, DuckDBValue, DuckDBValueConverter, Json } from '@duckdb/node-api';
-import { duckdbApi } from './duckdb.js';
+import { duckdbApi } from './duckdb-library.js';
 
 /** The shortest number that rounds to the same 32-bit float: 0.1, not 0.10000000149. */
 function shortFloat(value: number): number {

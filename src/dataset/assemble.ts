@@ -3,7 +3,7 @@ import { type Categories, copyRows, type Frame, numbersOf, sharedArray } from '.
 import type { Numbers } from '../features/matrix.js';
 import type { Splits } from '../spec/splits.js';
 import { GAP, HOLDOUT, splitHoldout, TRAIN } from '../tuning/holdout.js';
-import type { Chunk, ChunkSummary } from './chunk.js';
+import type { Chunk, ChunkCodes, ChunkSummary } from './chunk.js';
 import { type Extraction, numberCount } from './extraction.js';
 
 /** Rows are in source order within each part: training, then holdout, then any gap between them. */
@@ -67,7 +67,7 @@ class CategoryMerger {
     this.merged = { codes: sharedArray(Int32Array, rows), dictionary: [] };
   }
 
-  add({ codes, dictionary }: Categories, at: number): void {
+  add({ codes, dictionary }: Chunk['categories'][number], at: number): void {
     const { merged, codeOf } = this;
     const recoded = new Int32Array(dictionary.length + 1).fill(-1);
     dictionary.forEach((label, code) => {
@@ -78,7 +78,7 @@ class CategoryMerger {
   }
 }
 
-function recodeInto(target: Int32Array, codes: Int32Array, recoded: Int32Array): void {
+function recodeInto(target: Int32Array, codes: ChunkCodes, recoded: Int32Array): void {
   for (let i = 0; i < codes.length; i++) target[i] = recoded[codes[i] + 1];
 }
 

@@ -1,8 +1,8 @@
-// Collects the chosen rows of a scan's batches into a chunk's columns.
+// Collects the chosen rows of a scan's batches into a chunk's columns. Each column starts as bytes, and is
+// widened only when a value would not fit: fewer bytes to hold, to upload and to fetch again.
 import type { CategoryVector } from '../data/types.js';
-import type { Categories } from '../features/frame.js';
-import type { Numbers } from '../features/matrix.js';
-import type { Chunk } from './chunk.js';
+import { freeNow } from '../support/memory.js';
+import type { Chunk, ChunkCodes, ChunkNumbers } from './chunk.js';
 
 /** Rows of one batch, in order; a row that was sampled twice is listed twice. */
 export interface Picks {
@@ -11,67 +11,40 @@ export interface Picks {
   units: Uint32Array;
 }
 
-export function resized<T extends Numbers | Int32Array | Uint32Array>(array: T, length: number): T {
+const LEVELS_IN_A_BYTE = 128;
+const UNUSED = -2;
+
+export function resized<T extends ChunkNumbers | ChunkCodes | Uint32Array>(array: T, length: number): T {
   const larger = new (array.constructor as new (length: number) => T)(length);
   larger.set(array);
   return larger;
 }
 
-export class ChunkBuilder {
-  private rows = 0;
-  private units: Uint32Array;
-  private numbers: Numbers[];
-  private categories: Categories[];
-
-  constructor(numberCount: number, categoryCount: number, expectedRows: number) {
-    const capacity = Math.ceil(expectedRows);
-    this.units = new Uint32Array(capacity);
-    this.numbers = Array.from({ length: numberCount }, () => new Float32Array(capacity));
-    this.categories = Array.from({ length: categoryCount }, () => ({
-      codes: new Int32Array(capacity),
-      dictionary: [],
-    }));
-  }
-
-  /** `vectors` starts with the numeric columns, then the categorical ones. */
-  append(vectors: (Float64Array | CategoryVector)[], picks: Picks): void {
-    if (this.rows + picks.count > this.units.length) this.grow(Math.ceil(1.5 * (this.rows + picks.count)));
-    this.units.set(picks.units.subarray(0, picks.count), this.rows);
-    for (let column = 0; column < this.numbers.length; column++) {
-      const source = vectors[column] as Float64Array;
-      const values = this.numbers[column];
-      if (values instanceof Float32Array && copyIfExact(source, picks, values, this.rows)) continue;
-      const wide = values instanceof Float64Array ? values : widened(values, this.rows);
-      copyDoubles(source, picks, wide, this.rows);
-      this.numbers[column] = wide;
-    }
-    this.categories.forEach((column, index) => {
-      const { codes, dictionary } = vectors[this.numbers.length + index] as CategoryVector;
-      for (let i = 0; i < picks.count; i++) column.codes[this.rows + i] = codes[picks.rows[i]];
-      column.dictionary = dictionary;
-    });
-    this.rows += picks.count;
-  }
-
-  finish(): Chunk {
-    return {
-      units: this.units.subarray(0, this.rows),
-      numbers: this.numbers.map((values) => values.subarray(0, this.rows)),
-      categories: this.categories.map(({ codes, dictionary }) =>
-        withUsedLevels(codes.subarray(0, this.rows), dictionary),
-      ),
-    };
-  }
-
-  private grow(capacity: number): void {
-    this.units = resized(this.units, capacity);
-    this.numbers = this.numbers.map((values) => resized(values, capacity));
-    for (const column of this.categories) column.codes = resized(column.codes, capacity);
-  }
+function widened<T extends ChunkNumbers | ChunkCodes>(
+  values: ChunkNumbers,
+  filled: number,
+  type: new (length: number) => T,
+): T {
+  const wider = new type(values.length);
+  wider.set(values.subarray(0, filled));
+  freeNow([values.buffer as ArrayBuffer]);
+  return wider;
 }
 
-/** Single precision halves the memory, and is kept only while it loses nothing. */
-function copyIfExact(
+// A loop for each type of array, as one that saw them all would be several times slower.
+// The first two answer false when a value does not fit exactly.
+
+function copyBytes(source: Float64Array, { count, rows }: Picks, target: Int8Array, at: number): boolean {
+  for (let i = 0; i < count; i++) {
+    const value = source[rows[i]];
+    const byte = (value << 24) >> 24;
+    if (byte !== value) return false;
+    target[at + i] = byte;
+  }
+  return true;
+}
+
+function copySingles(
   source: Float64Array,
   { count, rows }: Picks,
   target: Float32Array,
@@ -89,21 +62,92 @@ function copyDoubles(source: Float64Array, { count, rows }: Picks, target: Float
   for (let i = 0; i < count; i++) target[at + i] = source[rows[i]];
 }
 
-function widened(values: Float32Array, filled: number): Float64Array {
-  const wide = new Float64Array(values.length);
-  wide.set(values.subarray(0, filled));
-  return wide;
+/** Returns the column, or the wider one that has taken its place. */
+function appendNumbers(column: ChunkNumbers, at: number, source: Float64Array, picks: Picks): ChunkNumbers {
+  let values = column;
+  if (values instanceof Int8Array && !copyBytes(source, picks, values, at))
+    values = widened(values, at, Float32Array);
+  if (values instanceof Float32Array && !copySingles(source, picks, values, at))
+    values = widened(values, at, Float64Array);
+  if (values instanceof Float64Array) copyDoubles(source, picks, values, at);
+  return values;
 }
 
-/** The scan saw every row's text, and a sample needs only its own. */
-function withUsedLevels(codes: Int32Array, dictionary: string[]): Categories {
-  const recoded = new Int32Array(dictionary.length).fill(-1);
-  const used: string[] = [];
-  for (let i = 0; i < codes.length; i++) {
-    const code = codes[i];
-    if (code < 0) continue;
-    if (recoded[code] < 0) recoded[code] = used.push(dictionary[code]) - 1;
-    codes[i] = recoded[code];
+/** Several times quicker than `set`, which converts between types one value at a time. */
+function narrowCodes(codes: Int32Array, count: number, target: Int8Array, at: number): void {
+  for (let i = 0; i < count; i++) target[at + i] = codes[i];
+}
+
+/** The scan sees every row's text, and a sample needs only its own. So levels are numbered anew, as they come. */
+class CategoryColumn {
+  codes: ChunkCodes;
+  readonly dictionary: string[] = [];
+  /** By the scan's code plus one. */
+  private ownCodes = Int32Array.of(-1);
+
+  constructor(capacity: number) {
+    this.codes = new Int8Array(capacity);
   }
-  return { codes, dictionary: used };
+
+  append({ codes, dictionary }: CategoryVector, at: number, { count, rows }: Picks, spare: Int32Array): void {
+    const known = this.ownCodes.length;
+    if (known <= dictionary.length)
+      this.ownCodes = resized(this.ownCodes, 2 * dictionary.length).fill(UNUSED, known);
+    const { ownCodes } = this;
+    for (let i = 0; i < count; i++) {
+      const slot = codes[rows[i]] + 1;
+      if (ownCodes[slot] === UNUSED) ownCodes[slot] = this.dictionary.push(dictionary[slot - 1]) - 1;
+      spare[i] = ownCodes[slot];
+    }
+    if (this.codes instanceof Int8Array && this.dictionary.length > LEVELS_IN_A_BYTE)
+      this.codes = widened(this.codes, at, Int32Array);
+    if (this.codes instanceof Int8Array) narrowCodes(spare, count, this.codes, at);
+    else this.codes.set(spare.subarray(0, count), at);
+  }
+}
+
+export class ChunkBuilder {
+  private rows = 0;
+  private units: Uint32Array;
+  private numbers: ChunkNumbers[];
+  private readonly categories: CategoryColumn[];
+  private spare = new Int32Array();
+
+  constructor(numberCount: number, categoryCount: number, expectedRows: number) {
+    const capacity = Math.ceil(expectedRows);
+    this.units = new Uint32Array(capacity);
+    this.numbers = Array.from({ length: numberCount }, () => new Int8Array(capacity));
+    this.categories = Array.from({ length: categoryCount }, () => new CategoryColumn(capacity));
+  }
+
+  /** `vectors` starts with the numeric columns, then the categorical ones. */
+  append(vectors: (Float64Array | CategoryVector)[], picks: Picks): void {
+    const { rows } = this;
+    if (rows + picks.count > this.units.length) this.grow(Math.ceil(1.5 * (rows + picks.count)));
+    if (picks.count > this.spare.length) this.spare = new Int32Array(picks.rows.length);
+    this.units.set(picks.units.subarray(0, picks.count), rows);
+    const { numbers, categories } = this;
+    for (let i = 0; i < numbers.length; i++)
+      numbers[i] = appendNumbers(numbers[i], rows, vectors[i] as Float64Array, picks);
+    for (let i = 0; i < categories.length; i++)
+      categories[i].append(vectors[numbers.length + i] as CategoryVector, rows, picks, this.spare);
+    this.rows += picks.count;
+  }
+
+  finish(): Chunk {
+    return {
+      units: this.units.subarray(0, this.rows),
+      numbers: this.numbers.map((values) => values.subarray(0, this.rows)),
+      categories: this.categories.map(({ codes, dictionary }) => ({
+        codes: codes.subarray(0, this.rows),
+        dictionary,
+      })),
+    };
+  }
+
+  private grow(capacity: number): void {
+    this.units = resized(this.units, capacity);
+    this.numbers = this.numbers.map((values) => resized(values, capacity));
+    for (const column of this.categories) column.codes = resized(column.codes, capacity);
+  }
 }

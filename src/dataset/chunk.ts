@@ -1,12 +1,15 @@
 // A chunk is one shard's sampled rows, as columns. It is an intermediate result, keyed by the work format's version.
-import type { Categories } from '../features/frame.js';
 import type { Numbers } from '../features/matrix.js';
+
+export type ChunkNumbers = Int8Array | Numbers;
+export type ChunkCodes = Int8Array | Int32Array;
 
 export interface Chunk {
   /** Each row's random key. Copies of one source row share it. */
   units: Uint32Array;
-  numbers: Numbers[];
-  categories: Categories[];
+  numbers: ChunkNumbers[];
+  /** Codes index `dictionary`. -1 is missing. */
+  categories: { codes: ChunkCodes; dictionary: string[] }[];
 }
 
 /** What must be known of a chunk without loading it. */
@@ -17,6 +20,8 @@ export interface ChunkSummary {
   rows: number;
   /** For each numeric column: true when it needs double precision. */
   wide: boolean[];
+  /** For each column, the numeric ones first: true when it is held as bytes. Absent when none is. */
+  small?: boolean[];
   /** The latest time among the rows. */
   latest?: number;
 }
@@ -24,6 +29,19 @@ export interface ChunkSummary {
 const ALIGNMENT = 8;
 
 const padded = (bytes: number): number => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+
+/** What `unpackChunk` needs to be told. */
+export function layoutOf({
+  units,
+  numbers,
+  categories,
+}: Chunk): Pick<ChunkSummary, 'rows' | 'wide' | 'small'> {
+  return {
+    rows: units.length,
+    wide: numbers.map((values) => values instanceof Float64Array),
+    small: [...numbers, ...categories.map(({ codes }) => codes)].map((values) => values instanceof Int8Array),
+  };
+}
 
 /** The columns' own bytes, each aligned so that reading needs no copy, then the dictionaries as JSON. */
 export function packChunk({ units, numbers, categories }: Chunk): Uint8Array[] {
@@ -35,7 +53,11 @@ export function packChunk({ units, numbers, categories }: Chunk): Uint8Array[] {
   return [...parts, Buffer.from(JSON.stringify(categories.map(({ dictionary }) => dictionary)))];
 }
 
-export function unpackChunk(stored: Uint8Array, { rows, wide }: ChunkSummary, categoryCount: number): Chunk {
+export function unpackChunk(
+  stored: Uint8Array,
+  { rows, wide, small = [] }: ChunkSummary,
+  categoryCount: number,
+): Chunk {
   const bytes = stored.byteOffset % ALIGNMENT === 0 ? stored : new Uint8Array(stored);
   let offset = 0;
   const next = <T extends ArrayBufferView>(
@@ -46,8 +68,13 @@ export function unpackChunk(stored: Uint8Array, { rows, wide }: ChunkSummary, ca
     return array;
   };
   const units = next(Uint32Array);
-  const numbers = wide.map((isWide) => (isWide ? next(Float64Array) : next(Float32Array)));
-  const codes = Array.from({ length: categoryCount }, () => next(Int32Array));
+  const numbers = wide.map((isWide, i) => {
+    if (small[i]) return next(Int8Array);
+    return isWide ? next(Float64Array) : next(Float32Array);
+  });
+  const codes = Array.from({ length: categoryCount }, (_, i) =>
+    small[wide.length + i] ? next(Int8Array) : next(Int32Array),
+  );
   const dictionaries: string[][] = JSON.parse(new TextDecoder().decode(bytes.subarray(offset)));
   return {
     units,

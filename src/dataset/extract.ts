@@ -1,9 +1,9 @@
 // One pass over a shard: window, derive, filter, sample.
-import { scanShard } from '../data/scan.js';
+import { type Collector, collectShard } from '../data/scan.js';
 import { quoteName } from '../data/sql.js';
 import type { CategoryVector, ColumnBatch, ShardPlan, SourceAccess } from '../data/types.js';
 import { mix, poisson, streamKey, uniform } from '../support/random.js';
-import type { Chunk, ChunkSummary } from './chunk.js';
+import { type Chunk, type ChunkSummary, layoutOf } from './chunk.js';
 import { ChunkBuilder, type Picks, resized } from './chunk-builder.js';
 import {
   dropReasons,
@@ -15,36 +15,52 @@ import {
 } from './extraction.js';
 import { countDay, type DayCounts, type Window } from './window.js';
 
-export async function extractChunk(
+interface Extracted {
+  chunk: Chunk;
+  summary: ChunkSummary;
+}
+
+export function extractChunk(
   plan: ShardPlan,
   extraction: Extraction,
   window: Required<Window> | undefined,
   access: SourceAccess,
-): Promise<{ chunk: Chunk; summary: ChunkSummary }> {
+): Promise<Extracted> {
+  return collectShard(plan, projectionOf(extraction), access, () => chunkCollector(plan, extraction, window));
+}
+
+function chunkCollector(
+  plan: ShardPlan,
+  extraction: Extraction,
+  window: Required<Window> | undefined,
+): Collector<Extracted> {
   const verdictAt = numberCount(extraction) + extraction.categories.length;
   const expectedRows = plan.rows * (extraction.sample?.fraction ?? 1);
   const builder = new ChunkBuilder(numberCount(extraction), extraction.categories.length, expectedRows);
   const picker = new RowPicker(extraction, plan.shard.identity);
   let latest = -Infinity;
-  for await (const batch of scanShard(plan, projectionOf(extraction), access)) {
-    const verdicts = batch.vectors[verdictAt] as Float64Array;
-    const times = batch.vectors[verdictAt + 1] as Float64Array | undefined;
-    if (window && times) markOutside(times, window, verdicts, batch.rows);
-    markMissing(batch, extraction, verdicts);
-    const picks = picker.pick(verdicts, batch.rows);
-    builder.append(batch.vectors, picks);
-    if (times) latest = largestPicked(times, picks, latest);
-  }
-  const chunk = builder.finish();
-  const [kept, ...dropped] = picker.verdictCounts;
-  const summary: ChunkSummary = {
-    read: dropped.reduce((sum, rows) => sum + rows, kept),
-    dropped,
-    rows: chunk.units.length,
-    wide: chunk.numbers.map((values) => values instanceof Float64Array),
-    ...(latest > -Infinity && { latest }),
+  return {
+    add(batch) {
+      const verdicts = batch.vectors[verdictAt] as Float64Array;
+      const times = batch.vectors[verdictAt + 1] as Float64Array | undefined;
+      if (window && times) markOutside(times, window, verdicts, batch.rows);
+      markMissing(batch, extraction, verdicts);
+      const picks = picker.pick(verdicts, batch.rows);
+      builder.append(batch.vectors, picks);
+      if (times) latest = largestPicked(times, picks, latest);
+    },
+    finish() {
+      const chunk = builder.finish();
+      const [kept, ...dropped] = picker.verdictCounts;
+      const summary: ChunkSummary = {
+        read: dropped.reduce((sum, rows) => sum + rows, kept),
+        dropped,
+        ...layoutOf(chunk),
+        ...(latest > -Infinity && { latest }),
+      };
+      return { chunk, summary };
+    },
   };
-  return { chunk, summary };
 }
 
 function markOutside(
@@ -61,19 +77,29 @@ function markOutside(
 function markMissing({ rows, vectors }: ColumnBatch, extraction: Extraction, verdicts: Float64Array): void {
   const { numbers, categories, filter, required } = extraction;
   required.forEach(({ anyOf }, index) => {
-    const present = new Uint8Array(rows);
-    for (const { column, as } of anyOf) {
-      if (as === 'number') {
-        const values = vectors[numbers.indexOf(column)] as Float64Array;
-        for (let row = 0; row < rows; row++) if (!Number.isNaN(values[row])) present[row] = 1;
-      } else {
-        const { codes } = vectors[numberCount(extraction) + categories.indexOf(column)] as CategoryVector;
-        for (let row = 0; row < rows; row++) if (codes[row] >= 0) present[row] = 1;
-      }
+    const columns = anyOf.map(({ column, as }) =>
+      as === 'number'
+        ? vectors[numbers.indexOf(column)]
+        : vectors[numberCount(extraction) + categories.indexOf(column)],
+    );
+    // Most rows have the first column, so only those that lack it are looked at further.
+    for (
+      let row = nextMissing(columns[0], 0, rows);
+      row < rows;
+      row = nextMissing(columns[0], row + 1, rows)
+    ) {
+      if (verdicts[row] === KEPT && columns.every((column) => nextMissing(column, row, row + 1) === row))
+        verdicts[row] = filter.length + index + 1;
     }
-    for (let row = 0; row < rows; row++)
-      if (present[row] === 0 && verdicts[row] === KEPT) verdicts[row] = filter.length + index + 1;
   });
+}
+
+/** The first row from `start` that has no value, or `end`. */
+function nextMissing(vector: Float64Array | CategoryVector, start: number, end: number): number {
+  let row = start;
+  if (vector instanceof Float64Array) while (row < end && !Number.isNaN(vector[row])) row++;
+  else for (const { codes } = vector; row < end && codes[row] >= 0; ) row++;
+  return row;
 }
 
 function largestPicked(values: Float64Array, { count, rows }: Picks, start: number): number {
@@ -88,7 +114,7 @@ class RowPicker {
   private readonly sample: Extraction['sample'];
   private readonly sampleKey: number;
   private readonly unitKey: number;
-  private readonly picks: Picks = { count: 0, rows: new Int32Array(4096), units: new Uint32Array(4096) };
+  private readonly picks: Picks = { count: 0, rows: new Int32Array(2048), units: new Uint32Array(2048) };
   private rowsSeen = 0;
 
   constructor(extraction: Extraction, shardIdentity: string) {
@@ -130,20 +156,22 @@ class RowPicker {
 }
 
 /** Reads a shard's time column alone, to learn which days it holds. */
-export async function surveyShard(
-  plan: ShardPlan,
-  timeColumn: string,
-  access: SourceAccess,
-): Promise<DayCounts> {
+export function surveyShard(plan: ShardPlan, timeColumn: string, access: SourceAccess): Promise<DayCounts> {
+  const outputs = [{ sql: quoteName(timeColumn), as: 'number' as const }];
+  return collectShard(plan, { derive: {}, outputs }, access, dayCollector);
+}
+
+function dayCollector(): Collector<DayCounts> {
   const counts = new Map<number, number>();
   let undated = 0;
-  const outputs = [{ sql: quoteName(timeColumn), as: 'number' as const }];
-  for await (const { rows, vectors } of scanShard(plan, { derive: {}, outputs }, access)) {
-    const times = vectors[0] as Float64Array;
-    for (let row = 0; row < rows; row++) {
-      if (Number.isNaN(times[row])) undated++;
-      else countDay(counts, times[row]);
-    }
-  }
-  return { days: [...counts].sort((a, b) => a[0] - b[0]), undated };
+  return {
+    add({ rows, vectors }) {
+      const times = vectors[0] as Float64Array;
+      for (let row = 0; row < rows; row++) {
+        if (Number.isNaN(times[row])) undated++;
+        else countDay(counts, times[row]);
+      }
+    },
+    finish: () => ({ days: [...counts].sort((a, b) => a[0] - b[0]), undated }),
+  };
 }

@@ -8,7 +8,7 @@ import { fingerprint } from '../support/hash.js';
 import { FANFOLD_VERSION } from '../support/package.js';
 
 /** Raise this when the same inputs would give another result, or the same result in another layout. */
-const WORK_FORMAT = 1;
+const WORK_FORMAT = 2;
 const PARALLEL_READS = 16;
 
 /** One reusable piece of work. Large results go in `attachment`, so that `output` stays quick to read. */

@@ -1,5 +1,6 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { duckdbApi, withConnection } from '../../src/data/duckdb.js';
+import { withConnection } from '../../src/data/duckdb.js';
+import { duckdbApi } from '../../src/data/duckdb-library.js';
 import { blameShard } from '../../src/data/relation.js';
 import { scanRows } from '../../src/data/scan-rows.js';
 import { decode, duckdb, number } from './support.js';

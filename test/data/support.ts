@@ -1,10 +1,11 @@
+import { deepStrictEqual } from 'node:assert';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterAll } from 'vitest';
+import { afterAll, expect } from 'vitest';
 import { withConnection } from '../../src/data/duckdb.js';
 import { parseQuery, runQuery } from '../../src/data/query.js';
-import { scanShard } from '../../src/data/scan.js';
+import { collectShard, scanShard } from '../../src/data/scan.js';
 import { quoteText } from '../../src/data/sql.js';
 import { openTable } from '../../src/data/table.js';
 
@@ -61,14 +62,34 @@ export function decode({ vectors }) {
   );
 }
 
-/** Each output's values over all shards. */
+function columnCollector(outputs) {
+  const columns = outputs.map(() => []);
+  return {
+    add(batch) {
+      for (const [at, values] of decode(batch).entries()) columns[at].push(...values);
+    },
+    finish: () => columns,
+  };
+}
+
+/** Each output's values over all shards. Both ways of reading must give them, or fail alike. */
 export async function scan(source, outputs, derive = {}, access = {}) {
   const plans = source.plans ?? (await openTable(source, access)).plans;
-  const columns = outputs.map(() => []);
+  const projection = { derive, outputs };
+  const collect = (plan) => collectShard(plan, projection, access, () => columnCollector(outputs));
+  const stream = async (plan) => {
+    const collector = columnCollector(outputs);
+    for await (const batch of scanShard(plan, projection, access)) collector.add(batch);
+    return collector.finish();
+  };
+  let columns = outputs.map(() => []);
   for (const plan of plans) {
-    for await (const batch of scanShard(plan, { derive, outputs }, access)) {
-      for (const [at, values] of decode(batch).entries()) columns[at].push(...values);
-    }
+    const collected = await collect(plan).catch(async (error) => {
+      await expect(stream(plan)).rejects.toMatchObject({ code: error.code, message: error.message });
+      throw error;
+    });
+    deepStrictEqual(await stream(plan), collected);
+    columns = columns.map((values, at) => values.concat(collected[at]));
   }
   return columns;
 }
