@@ -1,5 +1,5 @@
 // Compiles each kernels/NAME/index.ts (AssemblyScript) to dist/kernels/NAME.wasm, unless it is up to date.
-// A kernel may add compiler options in its own asconfig.json.
+// A kernel may import from kernels/common/, and add compiler options in its own asconfig.json.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -11,8 +11,9 @@ const QUIET = ['--disableWarning', '112', '--disableWarning', '201'];
 
 function sourceHash(name) {
   const hash = createHash('sha256').update(OPTIONS.join(' '));
-  for (const file of readdirSync(fromRoot('kernels', name)).sort()) {
-    hash.update(file).update(readFileSync(fromRoot('kernels', name, file)));
+  for (const folder of [name, 'common']) {
+    for (const file of readdirSync(fromRoot('kernels', folder)).sort())
+      hash.update(file).update(readFileSync(fromRoot('kernels', folder, file)));
   }
   return hash.digest('hex');
 }

@@ -2,6 +2,7 @@ import { assembleDataset } from '../../dist/src/dataset/assemble.js';
 import { settleExperiment } from '../../dist/src/dataset/experiment.js';
 import { extractChunk } from '../../dist/src/dataset/extract.js';
 import { problemOf } from '../../dist/src/dataset/problems.js';
+import { allNumbers } from '../../dist/src/features/column.js';
 import { encode, fitEncoders } from '../../dist/src/features/encoders.js';
 import { selectRows } from '../../dist/src/features/frame.js';
 import { jobsOf } from '../../dist/src/pipeline/plans.js';
@@ -30,7 +31,7 @@ export async function loadProblem(stated) {
 export function numericColumns({ frame, features }) {
   const rows = selectRows(0, frame.rows);
   return encode(frame, rows, fitEncoders(frame, rows, features, Infinity)).features.map((feature) => ({
-    values: feature.values ?? feature.codes,
+    values: feature.codes ?? allNumbers(feature.values),
     levels: feature.levels ?? 0,
   }));
 }

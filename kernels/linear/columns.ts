@@ -35,6 +35,37 @@ export function addScaled(totals: usize, column: usize, weight: f64, rows: i32):
   }
 }
 
+/** totals[row] += weight * values[row], with `fill` for a missing value. */
+export function addImputed(totals: usize, values: usize, weight: f64, fill: f64, rows: i32): void {
+  const weights = f64x2.splat(weight);
+  const fills = f64x2.splat(fill);
+  for (const end = totals + (rows << 3); totals < end; totals += 16, values += 16) {
+    const pair = v128.load(values);
+    const known = v128.bitselect(pair, fills, f64x2.eq(pair, pair));
+    v128.store(totals, f64x2.add(v128.load(totals), f64x2.mul(weights, known)));
+  }
+}
+
+/** Adds to four sums: the values that are present, the first of them, the distances from that, and their squares. */
+export function addMoments(sums: usize, values: usize, rows: i32): void {
+  let present = load<f64>(sums);
+  let origin = load<f64>(sums, 8);
+  let total = load<f64>(sums, 16);
+  let squares = load<f64>(sums, 24);
+  for (const end = values + (rows << 3); values < end; values += 8) {
+    const value = load<f64>(values);
+    if (isNaN(value)) continue;
+    if (present === 0) origin = value;
+    present += 1;
+    total += value - origin;
+    squares += (value - origin) * (value - origin);
+  }
+  store<f64>(sums, present);
+  store<f64>(sums, origin, 8);
+  store<f64>(sums, total, 16);
+  store<f64>(sums, squares, 24);
+}
+
 /** totals[row] += table[cells[row]] */
 export function addLookups(totals: usize, table: usize, cells: usize, rows: i32): void {
   for (const end = cells + (rows << 1); cells < end; cells += 2, totals += 8) {

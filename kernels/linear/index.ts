@@ -1,3 +1,14 @@
 // Vector operations on one block of rows. Arguments of type usize are addresses in the kernel's memory.
-export { addLookups, addScaled, centre, combineCodes, dot, fill, scatter, sum } from './columns';
+export {
+  addImputed,
+  addLookups,
+  addMoments,
+  addScaled,
+  centre,
+  combineCodes,
+  dot,
+  fill,
+  scatter,
+  sum,
+} from './columns';
 export { logisticLoss, softmaxLoss } from './losses';

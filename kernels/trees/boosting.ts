@@ -1,4 +1,6 @@
 // One boosted tree at a time: measure the gradients, grow the tree, and add its leaves to the scores.
+
+import { mix } from '../common/mix';
 import { allocate, BOOSTING_ADDRESS, clear, get, set } from './arena';
 import {
   BLOCK_ROWS,
@@ -24,7 +26,7 @@ import {
 import { FEATURE_CELLS } from './histogram';
 import { growLevels, nodeAt } from './level-wise';
 import { allocateNodePool, Node, plantRoot } from './node';
-import { drawItems, drawLimit, mix } from './random';
+import { drawItems, drawLimit } from './random';
 import { ROUTE_SCRATCH_BYTES, routeRows } from './route-rows';
 import { allocateRoutes } from './routes';
 import { inParallel } from './team';

@@ -1,9 +1,11 @@
 // Grows a forest in waves. Each tree is one task, so threads share nothing but the binned rows.
+
+import { mix, mixFour } from '../common/mix';
 import { allocate, FOREST_ADDRESS, get, set } from './arena';
 import { growDepthFirst, MAX_WEIGHT, sumEntries, WEIGHT_BITS } from './depth-first';
 import { Cells, chooseCells, currentFit, sumBits, unitFor } from './fit';
 import { allocateNodePool, Node, plantRoot, rootOf } from './node';
-import { drawLimit, mix, mixFour } from './random';
+import { drawLimit } from './random';
 import { inParallel } from './team';
 import { addWorkspace, workspaceOf } from './workspace';
 

@@ -12,5 +12,5 @@ export {
 export { beginFit, setGrowth } from './fit';
 export { beginForest, growWave, takeClasses, takeTargets, waveRoot } from './forest';
 export { beginScoring, chooseTrees, scoreBatch } from './score';
-export { sortDoubles } from './sort';
+export { sortKnown } from './sort';
 export { abandonTask, serve } from './team';

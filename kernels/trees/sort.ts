@@ -35,11 +35,17 @@ function sortByDigit(from: usize, to: usize, count: i32, shift: u64, starts: usi
   }
 }
 
-/** `spare` needs room for `count + 128` doubles. */
-export function sortDoubles(values: usize, count: i32, spare: usize): void {
+/** Sorts the values that are not missing, and returns their number. `spare` needs room for `all + 128` doubles. */
+export function sortKnown(values: usize, all: i32, spare: usize): i32 {
+  let count = 0;
+  for (let i = 0; i < all; i++) {
+    const value = get<f64>(values, i);
+    if (!isNaN(value)) set<f64>(values, count++, value);
+  }
   const starts = spare + (count << 3);
   for (let shift: u64 = 0; shift < 64; shift += 16) {
     sortByDigit(values, spare, count, shift, starts);
     sortByDigit(spare, values, count, shift + 8, starts);
   }
+  return count;
 }

@@ -1,10 +1,12 @@
 // The search for one node's split, whichever grower supplies the histograms:
 // `beginSearch`, then `tryFeature` for each feature that `drawFeatures` gives, then `endSearch`.
+
+import { mix } from '../common/mix';
 import { get, set } from './arena';
 import { largestClass, tryClassLevelSets, tryClassThresholds } from './class-splits';
 import { Cells, currentFit, isCategorical } from './fit';
 import { LEAF, Node, setTotals, takeChildren } from './node';
-import { drawItems, mix } from './random';
+import { drawItems } from './random';
 import { breakEvenScore, sumGain, tryLevelSets, tryThresholds } from './sum-splits';
 import { Workspace } from './workspace';
 

@@ -31,11 +31,14 @@ export function quantile(sorted: Float64Array, share: number): number {
 }
 
 export function numericBins(frame: Frame, rows: Selection, column: string, count: number): Bins {
-  const sorted = sortedValues(numbersOf(frame, column), rows);
+  return { kind: 'numeric', column, edges: edgesOf(sortedValues(numbersOf(frame, column), rows), count) };
+}
+
+function edgesOf(sorted: Float64Array, count: number): number[] {
   const edges = new Set<number>();
   for (let bin = 1; bin < count && sorted.length > 0; bin++)
     edges.add(sorted[Math.floor((bin * sorted.length) / count)]);
-  return { kind: 'numeric', column, edges: [...edges] };
+  return [...edges];
 }
 
 export function categoricalBins(frame: Frame, rows: Selection, column: string, count: number): Bins {
@@ -81,17 +84,42 @@ export function firstAtLeast(sorted: Float64Array, value: number): number {
   return low;
 }
 
+/** Looks for the few edges among the values, and not for each value among the edges. */
+function countSorted(sorted: Float64Array, edges: number[], rows: number): number[] {
+  const ends = [...edges.map((edge) => countUpTo(sorted, edge)), sorted.length, rows];
+  return ends.map((end, bin) => end - (ends[bin - 1] ?? 0));
+}
+
+function countUpTo(sorted: Float64Array, value: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 export function countInBins(frame: Frame, rows: Selection, bins: Bins): number[] {
-  const counts = new Array<number>(binCount(bins)).fill(0);
-  const assigned = assignBins(frame, rows, bins);
-  for (let i = 0; i < assigned.length; i++) counts[assigned[i]]++;
-  return counts;
+  if (bins.kind === 'numeric')
+    return countSorted(sortedValues(numbersOf(frame, bins.column), rows), bins.edges, rows.length);
+  const rowsOf = new Map(
+    countLevels(categoriesOf(frame, bins.column), rows).map((entry) => [entry.level, entry.rows]),
+  );
+  const named = bins.levels.map((level) => rowsOf.get(level) ?? 0);
+  return [...named, named.reduce((left, count) => left - count, rows.length)];
 }
 
 export function describeDistributions(frame: Frame, rows: Selection, columns: ColumnsByRole): Distribution[] {
   const sample = thin(rows, SAMPLE_ROWS);
-  return [
-    ...columns.numeric.map((column) => numericBins(frame, sample, column, NUMERIC_BINS)),
-    ...columns.categorical.map((column) => categoricalBins(frame, sample, column, NAMED_LEVELS)),
-  ].map((bins) => ({ ...bins, counts: countInBins(frame, sample, bins) }));
+  const numeric = columns.numeric.map((column): Distribution => {
+    const sorted = sortedValues(numbersOf(frame, column), sample);
+    const edges = edgesOf(sorted, NUMERIC_BINS);
+    return { kind: 'numeric', column, edges, counts: countSorted(sorted, edges, sample.length) };
+  });
+  const categorical = columns.categorical
+    .map((column) => categoricalBins(frame, sample, column, NAMED_LEVELS))
+    .map((bins) => ({ ...bins, counts: countInBins(frame, sample, bins) }));
+  return [...numeric, ...categorical];
 }

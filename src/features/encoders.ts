@@ -1,10 +1,10 @@
 // Encoders turn a frame's columns into a learner's features. They are fitted on training rows alone.
+import { selectNumbers } from './column.js';
 import {
   type Categories,
   categoriesOf,
   compareText,
   type Frame,
-  gather,
   numbersOf,
   type Selection,
 } from './frame.js';
@@ -118,7 +118,7 @@ export function encode(frame: Frame, rows: Selection, encoders: Encoder[]): Feat
   const features = encoders.map((encoder): Feature => {
     if (encoder.kind === 'categorical') return encodeLevels(frame, rows, encoder);
     if (encoder.kind === 'crossed') return { kind: 'numeric', values: encodeCrossed(frame, rows, encoder) };
-    return { kind: 'numeric', values: gather(numbersOf(frame, encoder.column), rows) };
+    return { kind: 'numeric', values: selectNumbers(numbersOf(frame, encoder.column), rows) };
   });
   return { rows: rows.length, features };
 }

@@ -1,4 +1,4 @@
-import { mix } from '../support/random.js';
+import { spreadPlaces } from '../support/row-kernel.js';
 import type { Numbers } from './matrix.js';
 
 /** Codes index `dictionary`. -1 is missing. */
@@ -48,20 +48,17 @@ export function rowsWithValue(values: Numbers, start: number, end: number): Sele
 /** At most `limit` of the rows: a keyed one from each stretch, as a fixed stride could fall in step with the data. */
 export function thin(rows: Selection, limit: number): Selection {
   if (rows.length <= limit) return rows;
-  const kept = new Int32Array(limit);
-  for (let i = 0, start = 0; i < limit; i++) {
-    const end = Math.floor(((i + 1) * rows.length) / limit);
-    kept[i] = rows[start + (mix(limit, i) % (end - start))];
-    start = end;
-  }
-  return kept;
+  return gather(rows, spreadPlaces(limit, rows.length));
+}
+
+export function isRun(rows: Selection): boolean {
+  return rows.length > 0 && rows[rows.length - 1] - rows[0] === rows.length - 1;
 }
 
 /** The selected values. A run of consecutive rows is a view, so a refit copies nothing. */
 export function gather<T extends Numbers | Int32Array>(values: T, rows: Selection): T {
   const count = rows.length;
-  if (count > 0 && rows[count - 1] - rows[0] === count - 1)
-    return values.subarray(rows[0], rows[0] + count) as T;
+  if (isRun(rows)) return values.subarray(rows[0], rows[0] + count) as T;
   const gathered = new (values.constructor as new (length: number) => T)(count);
   copyRows(values, rows, gathered.buffer);
   return gathered;

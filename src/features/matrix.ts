@@ -4,9 +4,12 @@ export type Numbers = Float32Array | Float64Array;
 /** The code of a category that training never saw. It never occurs in training rows. */
 export const UNSEEN = -1;
 
+/** An array, or some rows of one. column.ts reads either. */
+export type NumberColumn = Numbers | { source: Numbers; rows: Int32Array };
+
 export interface NumericFeature {
   kind: 'numeric';
-  values: Numbers;
+  values: NumberColumn;
 }
 
 /** Code 0 is the most frequent level. "Missing" and "pooled rare levels" are ordinary levels by now. */

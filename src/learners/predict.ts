@@ -6,10 +6,12 @@ import { treePredictor } from './trees/predict.js';
 
 /** Prepares a model once, to score any number of batches. Threads never change a prediction. */
 export function predictor(model: FittedModel): (matrix: FeatureMatrix, threads?: number) => Predictions {
-  const rawOutputs: (matrix: FeatureMatrix, threads?: number) => Float64Array =
-    model.form === 'linear' ? linearPredictor(model) : treePredictor(model);
-  const outputs = model.form === 'linear' ? model.intercepts.length : model.base.length;
-  return (matrix, threads) => applyLink(model.link, rawOutputs(matrix, threads), outputs);
+  if (model.form === 'linear') {
+    const rawOutputs = linearPredictor(model);
+    return (matrix) => applyLink(model.link, rawOutputs(matrix), model.intercepts.length);
+  }
+  const rawOutputs = treePredictor(model);
+  return (matrix, threads) => applyLink(model.link, rawOutputs(matrix, threads), model.base.length);
 }
 
 /** With two classes, the probability above which the positive one is predicted. */

@@ -1,9 +1,10 @@
 // Rows are dealt into random blocks, and the blocks are resampled. Each metric is a function of a few sums,
 // so a resample costs the same however many rows there are.
-import { mix, streamKey, uniform } from '../support/random.js';
+import { mix, streamKey } from '../support/random.js';
+import { dealUnits, meanOf, resampler } from '../support/row-kernel.js';
 import { addToTally, rowLogLoss, TALLY_WIDTH, tallyScores } from './classification.js';
 import { areaUnderPr, areaUnderRoc, prInfluence, rank, rocInfluence } from './ranking.js';
-import { meanTarget } from './regression.js';
+import { residualsOf } from './regression.js';
 import type { Interval, MetricName, Scored } from './types.js';
 
 const LEVEL = 0.95;
@@ -19,7 +20,8 @@ export interface BootstrapOptions {
 /** A metric as `width` sums over the rows. */
 interface Summable {
   width: number;
-  add(row: number, sums: Float64Array, offset: number): void;
+  /** Adds each row to the sums of its block. */
+  addRows(blockOf: Int32Array, blockSums: Float64Array): void;
   finish(sums: Float64Array): number;
 }
 
@@ -34,29 +36,18 @@ export function bootstrapInterval(
   if (!summable || blocks < 2) return undefined;
   const { width } = summable;
   const blockSums = new Float64Array(blocks * width);
-  for (let row = 0; row < blockOf.length; row++) summable.add(row, blockSums, blockOf[row] * width);
+  summable.addRows(blockOf, blockSums);
 
   const key = streamKey(seed, 'bootstrap');
-  const sums = new Float64Array(width);
-  const estimates = Float64Array.from({ length: RESAMPLES }, (_, resample) => {
-    sumResample(blockSums, mix(key, resample), sums);
-    return summable.finish(sums);
-  })
+  const sumResample = resampler(blockSums, width);
+  const estimates = Float64Array.from({ length: RESAMPLES }, (_, resample) =>
+    summable.finish(sumResample(mix(key, resample))),
+  )
     .filter(Number.isFinite)
     .sort();
   if (estimates.length < RESAMPLES / 2) return undefined;
   const tail = Math.floor((estimates.length * (1 - LEVEL)) / 2);
   return { low: estimates[tail], high: estimates[estimates.length - 1 - tail], level: LEVEL };
-}
-
-function sumResample(blockSums: Float64Array, key: number, sums: Float64Array): void {
-  const width = sums.length;
-  const blocks = blockSums.length / width;
-  sums.fill(0);
-  for (let draw = 0; draw < blocks; draw++) {
-    const offset = Math.floor(uniform(key, draw) * blocks) * width;
-    for (let i = 0; i < width; i++) sums[i] += blockSums[offset + i];
-  }
 }
 
 /** Each unit is its own block while there are few. */
@@ -65,34 +56,33 @@ function dealBlocks(
   units: Int32Array | undefined,
   key: number,
 ): { blockOf: Int32Array; blocks: number } {
-  const blockOf = new Int32Array(rows);
+  const unitOf = units ?? Int32Array.from({ length: rows }, (_, row) => row);
   const seen = new Map<number, number>();
   for (let row = 0; row < rows && seen.size <= MOST_BLOCKS; row++) {
-    const unit = units ? units[row] : row;
-    blockOf[row] = seen.get(unit) ?? seen.size;
-    seen.set(unit, blockOf[row]);
+    if (!seen.has(unitOf[row])) seen.set(unitOf[row], seen.size);
   }
-  if (seen.size <= MOST_BLOCKS) return { blockOf, blocks: seen.size };
-  for (let row = 0; row < rows; row++) blockOf[row] = uniform(key, units ? units[row] : row) * MOST_BLOCKS;
-  return { blockOf, blocks: MOST_BLOCKS };
+  if (seen.size > MOST_BLOCKS) return { blockOf: dealUnits(unitOf, key, MOST_BLOCKS), blocks: MOST_BLOCKS };
+  return { blockOf: unitOf.map((unit) => seen.get(unit) as number), blocks: seen.size };
 }
 
 function asSums(metric: MetricName, scored: Scored): Summable | undefined {
-  const error = (row: number): number => scored.predictions[row] - scored.target[row];
   switch (metric) {
     case 'rmse':
-      return meanOf((row) => error(row) ** 2, Math.sqrt);
+      return meanSums(squared(residualsOf(scored)), Math.sqrt);
     case 'mae':
-      return meanOf((row) => Math.abs(error(row)));
+      return meanSums(residualsOf(scored).map(Math.abs));
     case 'logLoss':
-      return meanOf((row) => rowLogLoss(scored, row));
+      return meanSums(new Float64Array(scored.target.length).map((_, row) => rowLogLoss(scored, row)));
     case 'r2':
       return rSquaredSums(scored);
     case 'accuracy':
     case 'f1':
       return {
         width: scored.classes * TALLY_WIDTH,
-        add: (row, sums, offset) => addToTally(scored, row, sums, offset),
+        addRows(blockOf, sums) {
+          const width = scored.classes * TALLY_WIDTH;
+          for (let row = 0; row < blockOf.length; row++) addToTally(scored, row, sums, blockOf[row] * width);
+        },
         finish: (sums) => tallyScores(sums)[metric],
       };
     case 'auc':
@@ -101,27 +91,37 @@ function asSums(metric: MetricName, scored: Scored): Summable | undefined {
   }
 }
 
-function meanOf(value: (row: number) => number, finish = (mean: number): number => mean): Summable {
+function squared(values: Float64Array): Float64Array {
+  for (let row = 0; row < values.length; row++) values[row] *= values[row];
+  return values;
+}
+
+function meanSums(values: Float64Array, finish = (mean: number): number => mean): Summable {
   return {
     width: 2,
-    add(row, sums, offset) {
-      sums[offset]++;
-      sums[offset + 1] += value(row);
+    addRows(blockOf, sums) {
+      for (let row = 0; row < blockOf.length; row++) {
+        sums[2 * blockOf[row]]++;
+        sums[2 * blockOf[row] + 1] += values[row];
+      }
     },
     finish: (sums) => finish(sums[1] / sums[0]),
   };
 }
 
-function rSquaredSums(scored: Scored): Summable {
-  const centre = meanTarget(scored);
+function rSquaredSums({ target, predictions }: Scored): Summable {
+  const centre = meanOf(target);
   return {
     width: 4,
-    add(row, sums, offset) {
-      const distance = scored.target[row] - centre;
-      sums[offset]++;
-      sums[offset + 1] += distance;
-      sums[offset + 2] += distance * distance;
-      sums[offset + 3] += (scored.predictions[row] - scored.target[row]) ** 2;
+    addRows(blockOf, sums) {
+      for (let row = 0; row < blockOf.length; row++) {
+        const offset = 4 * blockOf[row];
+        const distance = target[row] - centre;
+        sums[offset]++;
+        sums[offset + 1] += distance;
+        sums[offset + 2] += distance * distance;
+        sums[offset + 3] += (predictions[row] - target[row]) ** 2;
+      }
     },
     finish([rows, distances, squares, errors]) {
       const spread = squares - (distances * distances) / rows;
@@ -143,8 +143,5 @@ function areaSums(metric: 'auc' | 'prAuc', scored: Scored): Summable | undefined
     if (i === truePositives[step] + falsePositives[step]) step++;
     influence[order[i]] = scored.target[order[i]] === 1 ? positive[step] : negative[step];
   }
-  return meanOf(
-    (row) => influence[row],
-    (mean) => Math.min(1, Math.max(0, area + mean * order.length)),
-  );
+  return meanSums(influence, (mean) => Math.min(1, Math.max(0, area + mean * order.length)));
 }

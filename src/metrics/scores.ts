@@ -3,10 +3,6 @@ import { areaUnderPr, areaUnderRoc, rank } from './ranking.js';
 import { meanAbsoluteError, meanSquaredError, regressionScores, rSquared } from './regression.js';
 import type { MetricName, Scored, Scores } from './types.js';
 
-export function higherIsBetter(metric: MetricName): boolean {
-  return metric !== 'rmse' && metric !== 'mae' && metric !== 'logLoss';
-}
-
 /** Null where the metric is undefined on these rows. */
 export function score(metric: MetricName, scored: Scored): number | null {
   return defined(compute(metric, scored));

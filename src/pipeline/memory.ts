@@ -19,6 +19,9 @@ import { groupFamilies } from '../tuning/families.js';
 const BASE_BYTES = 300 * 2 ** 20;
 /** A row's key, fold, selections and prediction. */
 const BOOKKEEPING_BYTES = 24;
+/** A row's place in a fold, its target and its prediction. Its numbers are read where they lie. */
+const FOLD_BYTES = 24;
+const CODE_BYTES = 2;
 const GUESSED_LEVELS = 16;
 const PROBED_SHARDS = 3;
 const PROBED_ROWS = 20_000;
@@ -105,11 +108,12 @@ export function familyCosts(spec: Spec, binding: Binding, experiment: number, ro
   });
 }
 
-/** The table is held once, and each thread that trains a fold copies its rows and builds its learner's arrays. */
+/** The table is held once. Each thread that trains a fold lists and encodes its rows, and builds its learner's arrays. */
 export function peakBytes(spec: Spec, binding: Binding, { rows, rowBytes }: Load, threads: number): number {
   const { trainRows, folds } = expectedSplit(binding, rows);
   const costs = spec.experiments.flatMap((_, index) => familyCosts(spec, binding, index, trainRows));
-  const fit = Math.max(...costs.map(({ bytes }) => bytes)) + (folds > 0 ? trainRows * rowBytes : 0);
+  const foldBytes = FOLD_BYTES + CODE_BYTES * binding.extraction.categories.length;
+  const fit = Math.max(...costs.map(({ bytes }) => bytes)) + (folds > 0 ? trainRows * foldBytes : 0);
   return (
     BASE_BYTES +
     rows * (rowBytes + BOOKKEEPING_BYTES) +

@@ -1,5 +1,5 @@
 // What both pages put first: the best candidates, the gravest warnings, and one score for each model.
-import { higherIsBetter } from '../metrics/scores.js';
+import { higherIsBetter } from '../metrics/direction.js';
 import type { CandidateResult, ExperimentResult } from '../runs/result.js';
 import type { Warning } from '../support/warning.js';
 

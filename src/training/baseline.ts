@@ -8,7 +8,9 @@ export function baselineScore(problem: Problem, train: Selection, scored: Select
   if (train.length === 0 || scored.length === 0) return null;
   const constant = usualPrediction(problem, train);
   const predictions = new Float64Array(scored.length * constant.length);
-  for (let i = 0; i < predictions.length; i++) predictions[i] = constant[i % constant.length];
+  predictions.set(constant);
+  for (let filled = constant.length; filled < predictions.length; filled *= 2)
+    predictions.copyWithin(filled, 0, filled);
   return score(problem.metric, beside(problem, scored, predictions));
 }
 

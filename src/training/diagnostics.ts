@@ -13,12 +13,16 @@ import {
 import { histogram } from '../features/histogram.js';
 import { predictor, thresholdOf } from '../learners/predict.js';
 import { classCurves, higherIsBetter, score } from '../metrics/index.js';
+import { residualsOf } from '../metrics/regression.js';
 import type { Scored } from '../metrics/types.js';
 import type { ExperimentDetails } from '../runs/details.js';
 import { mix, streamKey } from '../support/random.js';
+import { meanDistances, meanOf } from '../support/row-kernel.js';
 import { beside, type Problem, type TrainedModel } from './problem.js';
 
 const PLOTTED_POINTS = 1_000;
+/** Predictions with less than this share of the target's variance are as good as constant, and get no line. */
+const NOISE = 1e-10;
 const PLOTTED_CLASSES = 8;
 /** Each column costs one more scoring of the sample, so wide tables get a smaller one. */
 const SHUFFLED_CELLS = 30_000;
@@ -39,22 +43,22 @@ function commonestClasses({ target, classes }: Scored): number[] {
     .sort((a, b) => a - b);
 }
 
-function regressionDetails({ target, predictions }: Scored): ExperimentDetails['regression'] {
+function regressionDetails(scored: Scored): ExperimentDetails['regression'] {
+  const { target, predictions } = scored;
   const rows = selectRows(0, target.length);
-  const residuals = new Float64Array(target.length);
-  let [meanPredicted, meanActual, spread, together] = [0, 0, 0, 0];
-  for (let row = 0; row < target.length; row++) {
-    residuals[row] = target[row] - predictions[row];
-    const step = predictions[row] - meanPredicted;
-    meanPredicted += step / (row + 1);
-    meanActual += (target[row] - meanActual) / (row + 1);
-    spread += step * (predictions[row] - meanPredicted);
-    together += step * (target[row] - meanActual);
-  }
-  const slope = together / spread;
+  const residuals = residualsOf(scored);
+  const [predicted, actual, missed] = [predictions, target, residuals].map((values) => {
+    const mean = meanOf(values);
+    return { mean, variance: meanDistances(values, mean).squared };
+  });
+  // The variance of a difference gives away the covariance.
+  const slope = (predicted.variance + actual.variance - missed.variance) / 2 / predicted.variance;
   return {
     points: Array.from(thin(rows, PLOTTED_POINTS), (row) => [predictions[row], target[row]]),
-    line: spread > 0 ? { slope, intercept: meanActual - slope * meanPredicted } : null,
+    line:
+      predicted.variance > NOISE * actual.variance
+        ? { slope, intercept: actual.mean - slope * predicted.mean }
+        : null,
     residuals: histogram(residuals, rows),
   };
 }

@@ -1,5 +1,5 @@
 import { encode } from '../features/encoders.js';
-import type { Selection } from '../features/frame.js';
+import { gather, type Selection } from '../features/frame.js';
 import { learnerNamed } from '../learners/index.js';
 import type { FitContext } from '../learners/learner.js';
 import { score } from '../metrics/index.js';
@@ -7,7 +7,7 @@ import { type Candidate, fullParams } from '../spec/candidates.js';
 import { FanfoldError } from '../support/errors.js';
 import { streamKey, uniform } from '../support/random.js';
 import { foldRows } from '../tuning/folds.js';
-import { beside, type Problem, prepareTraining } from './problem.js';
+import { type Problem, prepareTraining } from './problem.js';
 
 export interface FamilyOnFold {
   fold: number;
@@ -38,6 +38,7 @@ export function scoreFamily(
   );
   const { encoders, train } = prepareTraining(problem, shareOf(problem, whole.train, fraction), members[0]);
   const validation = encode(problem.frame, validationRows, encoders);
+  const target = gather(problem.target, validationRows);
   const params = members.map(fullParams);
   const scores: MemberScore[] = [];
   try {
@@ -46,9 +47,8 @@ export function scoreFamily(
         scores[outcome.member] = { score: null, error: outcome.error };
       } else {
         const { threshold } = params[outcome.member] as { threshold?: number };
-        scores[outcome.member] = {
-          score: score(problem.metric, beside(problem, validationRows, outcome.predictions, threshold)),
-        };
+        const scored = { target, predictions: outcome.predictions, classes: problem.classes, threshold };
+        scores[outcome.member] = { score: score(problem.metric, scored) };
       }
     }
   } catch (error) {

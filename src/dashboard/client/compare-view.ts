@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { higherIsBetter } from '../../metrics/scores.js';
+import { higherIsBetter } from '../../metrics/direction.js';
 import { describeParams, formatSeconds, metricLabel } from '../../report/format.js';
 import { headlineScore } from '../../report/ranking.js';
 import type { ExperimentResult } from '../../runs/result.js';

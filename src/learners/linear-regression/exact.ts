@@ -23,7 +23,6 @@ export function solveExactly(
   let previousGain = Number.POSITIVE_INFINITY;
   for (let round = 0; round < REFINEMENTS; round++) {
     objective(point, step);
-    step[lower.length] = 0; // With centred columns, the best intercept is already known.
     for (const [i, row] of lower.entries()) step[i] = (step[i] - dot(row, step, i)) / row[i];
     const gain = dot(step, step);
     // Once the gain stops shrinking, what is left is rounding error.

@@ -9,7 +9,7 @@ import { hasStopped, warnIfCutShort } from '../linear/params.js';
 import { halfSquaredError, type Loss, meanLoss } from '../linear/pass.js';
 import { minimise } from '../linear/quasi-newton.js';
 import { solveExactly } from './exact.js';
-import { gramLoss, gramOf } from './gram.js';
+import { gramObjective, gramOf } from './gram.js';
 import { MOST_NORMAL_COLUMNS, type RegressionParams } from './params.js';
 
 export const CORRECTIONS = 10;
@@ -26,9 +26,7 @@ export function* fitRegression(
   const design = designOf(train);
   const { mean, squares } = moments(train.target, train.rows, 'The target');
   const gram = design.width <= MOST_NORMAL_COLUMNS ? gramOf(design, mean) : undefined;
-  const loss = gram
-    ? gramLoss(gram, { mean, variance: squares / train.rows })
-    : meanLoss(new Blocks(design, 1, 'many'), halfSquaredError);
+  const blocks = gram ? undefined : new Blocks(design, 1, 'many');
 
   for (const group of solverRuns(members)) {
     const params = members[group[0]];
@@ -43,7 +41,12 @@ export function* fitRegression(
       l1,
       l2,
     });
-    const smooth = smoothObjective(net, inUnitsOf(unit, loss, params.fitIntercept ? mean : 0));
+    const smooth = gram
+      ? gramObjective(gram, net, { mean, variance: squares / train.rows, unit })
+      : smoothObjective(
+          net,
+          inUnitsOf(unit, meanLoss(blocks as Blocks, halfSquaredError), params.fitIntercept ? mean : 0),
+        );
     const start = new Float64Array(design.width + 1);
     const modelOf = (member: number, point: Float64Array): Fitted => {
       const scaled = point.map((value) => value * unit);

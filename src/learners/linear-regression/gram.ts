@@ -1,6 +1,7 @@
 import { BLOCK_ROWS, Blocks } from '../linear/blocks.js';
 import type { Bundle } from '../linear/bundles.js';
 import type { Design } from '../linear/design.js';
+import type { ElasticNet } from '../linear/elastic-net.js';
 import { type Loss, sumColumnProducts } from '../linear/pass.js';
 import { dot } from '../linear/vectors.js';
 
@@ -81,20 +82,28 @@ function countsToCovariances({ categorical, means, train }: Design, matrix: Floa
   }
 }
 
-/** Half the mean squared error, without a pass over the rows. */
-export function gramLoss(
+/**
+ * Half the mean squared error of `target / unit`, and the L2 penalty, without a pass over the rows.
+ * The intercept's coordinate stays 0: with centred columns, the best intercept is the target's mean.
+ */
+export function gramObjective(
   { covariances, withTarget }: Gram,
-  target: { mean: number; variance: number },
+  { coordinates: { design, factors, centred }, l2 }: ElasticNet,
+  { mean, variance, unit }: { mean: number; variance: number; unit: number },
 ): Loss {
-  const width = withTarget.length;
-  return (weights, gradient) => {
-    const offset = weights[width] - target.mean;
-    let twiceLoss = target.variance + offset * offset;
+  const { width, means } = design;
+  const weights = new Float64Array(width);
+  const goals = withTarget.map((product) => product / unit);
+  return (point, gradient) => {
+    for (let i = 0; i < width; i++) weights[i] = point[i] * factors[i];
+    const offset = centred ? 0 : dot(weights, means) - mean / unit;
+    let twice = variance / unit / unit + offset * offset;
     for (let i = 0; i < width; i++) {
-      gradient[i] = dot(covariances[i], weights) - withTarget[i];
-      twiceLoss += weights[i] * (gradient[i] - withTarget[i]);
+      const slope = dot(covariances[i], weights) - goals[i];
+      twice += weights[i] * (slope - goals[i]) + l2[i] * point[i] * point[i];
+      gradient[i] = (slope + offset * means[i]) * factors[i] + l2[i] * point[i];
     }
-    gradient[width] = offset;
-    return twiceLoss / 2;
+    gradient[width] = 0;
+    return twice / 2;
   };
 }

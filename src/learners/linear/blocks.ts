@@ -1,8 +1,10 @@
 // Feeds a design to the kernel a block of rows at a time, so that memory is bounded however many rows there are.
-import type { Numbers } from '../../features/matrix.js';
+import { readNumbers } from '../../features/column.js';
+import type { NumberColumn } from '../../features/matrix.js';
+import { FIRST_ADDRESS } from '../../support/kernels.js';
 import { type Bundle, bundlesOf } from './bundles.js';
 import type { Design } from './design.js';
-import { FIRST_ADDRESS, type Kernel, linearKernel } from './kernel.js';
+import { type Kernel, linearKernel } from './kernel.js';
 
 export const BLOCK_ROWS = 1024;
 export const COLUMN_BYTES = BLOCK_ROWS * 8;
@@ -89,9 +91,9 @@ export class Blocks {
   private load(firstRow: number, columns: number): Block {
     const { train, numeric, means } = this.design;
     const rows = Math.min(BLOCK_ROWS, train.rows - firstRow);
-    const loadColumn = (index: number, values: Numbers, mean: number): void => {
+    const loadColumn = (index: number, values: NumberColumn, mean: number): void => {
       const address = columns + index * COLUMN_BYTES;
-      this.doubles.set(values.subarray(firstRow, firstRow + rows), address / 8);
+      readNumbers(values, firstRow, firstRow + rows, this.doubles, address / 8);
       this.kernel.centre(address, mean, rows);
     };
     for (const [index, { column, values }] of numeric.entries()) loadColumn(index, values, means[column]);

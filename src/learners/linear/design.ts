@@ -1,5 +1,7 @@
-import type { Numbers, TrainingSet } from '../../features/matrix.js';
+import { readNumbers } from '../../features/column.js';
+import type { NumberColumn, TrainingSet } from '../../features/matrix.js';
 import { FanfoldError } from '../../support/errors.js';
+import { SCRATCH, scratchKernel } from './kernel.js';
 
 /**
  * The training rows as a linear model sees them: a column for each number and for each level of a category.
@@ -14,7 +16,7 @@ export interface Design {
   means: Float64Array;
   /** Each column's sum of squares about its mean: exactly 0 when it is constant. */
   squares: Float64Array;
-  numeric: { column: number; values: Numbers }[];
+  numeric: { column: number; values: NumberColumn }[];
   categorical: { column: number; codes: Int16Array; levels: number }[];
 }
 
@@ -56,18 +58,16 @@ export function countCodes(codes: Int16Array, rows: number, levels: number): Int
 }
 
 /** Sums distances from the first value, which keeps a constant column exact and a far-off one accurate. */
-export function moments(values: Numbers, rows: number, name: string): { mean: number; squares: number } {
-  const origin = values.find((value) => !Number.isNaN(value)) ?? 0;
-  let present = 0;
-  let total = 0;
-  let squares = 0;
-  for (let row = 0; row < rows; row++) {
-    const distance = values[row] - origin;
-    if (Number.isNaN(distance)) continue;
-    present++;
-    total += distance;
-    squares += distance * distance;
+export function moments(values: NumberColumn, rows: number, name: string): { mean: number; squares: number } {
+  const { kernel, buffer } = scratchKernel();
+  const batch = new Float64Array(buffer, SCRATCH.values, SCRATCH.rows);
+  const sums = new Float64Array(buffer, SCRATCH.totals, 4).fill(0);
+  for (let from = 0; from < rows; from += batch.length) {
+    const to = Math.min(rows, from + batch.length);
+    readNumbers(values, from, to, batch, 0);
+    kernel.addMoments(SCRATCH.totals, SCRATCH.values, to - from);
   }
+  const [present, origin, total, squares] = sums;
   if (!Number.isFinite(squares)) {
     throw new FanfoldError(
       'values-too-large',

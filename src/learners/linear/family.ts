@@ -23,12 +23,13 @@ export function familyMethods<P extends { maxCategories: number }>(
       return fitted.model;
     },
     *fitFamily(train, validation, members, context) {
+      let raw: Float64Array | undefined;
       for (const fitted of fitAll(train, members, context)) {
         if ('error' in fitted) {
           yield { member: fitted.member, error: fitted.error.message };
         } else {
           const { link, intercepts } = fitted.model;
-          const raw = linearPredictor(fitted.model)(validation);
+          raw = linearPredictor(fitted.model)(validation, raw);
           yield { member: fitted.member, predictions: applyLink(link, raw, intercepts.length) };
         }
       }

@@ -1,4 +1,4 @@
-import { loadKernel } from '../../support/kernels.js';
+import { FIRST_ADDRESS, kernelOnDemand } from '../../support/kernels.js';
 
 /** The functions of kernels/linear. Columns and tables are given by their addresses. */
 export interface Kernel {
@@ -8,6 +8,8 @@ export interface Kernel {
   addScaled(totals: number, column: number, weight: number, rows: number): void;
   addLookups(totals: number, table: number, cells: number, rows: number): void;
   scatter(table: number, values: number, cells: number, rows: number): void;
+  addMoments(sums: number, values: number, rows: number): void;
+  addImputed(totals: number, values: number, weight: number, fill: number, rows: number): void;
   dot(a: number, b: number, rows: number): number;
   sum(values: number, rows: number): number;
   logisticLoss(margins: number, labels: number, scratch: number, rows: number): number;
@@ -21,21 +23,19 @@ export interface Kernel {
   ): number;
 }
 
-const PAGE_BYTES = 65_536;
+/** Holds a fit's blocks of rows. */
+export const linearKernel = kernelOnDemand<Kernel>('linear');
 
-/** The kernel's own constants lie below this address. */
-export const FIRST_ADDRESS = PAGE_BYTES;
+const SCRATCH_ROWS = 4096;
 
-let instance: (Kernel & { memory: WebAssembly.Memory }) | undefined;
+/** The addresses of two columns. */
+export const SCRATCH = {
+  rows: SCRATCH_ROWS,
+  values: FIRST_ADDRESS,
+  totals: FIRST_ADDRESS + 8 * SCRATCH_ROWS,
+};
 
-/** This thread's kernel, with at least `bytes` of memory. Growing it detaches the earlier buffer. */
-export function linearKernel(bytes: number): { kernel: Kernel; buffer: ArrayBuffer } {
-  if (!instance) {
-    instance = new WebAssembly.Instance(loadKernel('linear')).exports as unknown as NonNullable<
-      typeof instance
-    >;
-  }
-  const lacking = bytes - instance.memory.buffer.byteLength;
-  if (lacking > 0) instance.memory.grow(Math.ceil(lacking / PAGE_BYTES));
-  return { kernel: instance, buffer: instance.memory.buffer };
-}
+const second = kernelOnDemand<Kernel>('linear');
+
+/** For work that leaves nothing behind, so that it need not evict those blocks. */
+export const scratchKernel = (): ReturnType<typeof second> => second(SCRATCH.totals + 8 * SCRATCH_ROWS);

@@ -1,8 +1,12 @@
-import type { FeatureMatrix, Numbers } from '../../features/matrix.js';
+import { readNumbers } from '../../features/column.js';
+import type { FeatureMatrix } from '../../features/matrix.js';
 import type { LinearModel } from '../fitted.js';
+import { SCRATCH, scratchKernel } from './kernel.js';
 
 /** Raw outputs, row after row. A row's terms are added in feature order, so batching never changes a bit. */
-export function linearPredictor(model: LinearModel): (matrix: FeatureMatrix) => Float64Array {
+export function linearPredictor(
+  model: LinearModel,
+): (matrix: FeatureMatrix, into?: Float64Array) => Float64Array {
   const outputs = model.intercepts.length;
   // For each output: a number's weight and fill, or 0 for the unseen level and then a weight for each level.
   const tables = model.terms.map((term) =>
@@ -12,29 +16,34 @@ export function linearPredictor(model: LinearModel): (matrix: FeatureMatrix) => 
         : Float64Array.from([0, ...term.weights.map((level) => level[output])]),
     ),
   );
-  return ({ rows, features }) => {
-    const raw = new Float64Array(rows * outputs);
-    const totals = outputs === 1 ? raw : new Float64Array(rows);
-    for (let output = 0; output < outputs; output++) {
-      totals.fill(model.intercepts[output]);
-      features.forEach((feature, index) => {
-        const table = tables[index][output];
-        if (feature.kind === 'categorical') addLevels(totals, feature.codes, table);
-        else if (table[0] !== 0) addNumbers(totals, feature.values, table[0], table[1]);
-      });
-      if (outputs > 1) for (let row = 0; row < rows; row++) raw[row * outputs + output] = totals[row];
+  return ({ rows, features }, raw = new Float64Array(rows * outputs)) => {
+    const { kernel, buffer } = scratchKernel();
+    const values = new Float64Array(buffer, SCRATCH.values, SCRATCH.rows);
+    for (let from = 0; from < rows; from += SCRATCH.rows) {
+      const totals = new Float64Array(buffer, SCRATCH.totals, Math.min(SCRATCH.rows, rows - from));
+      for (let output = 0; output < outputs; output++) {
+        totals.fill(model.intercepts[output]);
+        for (let index = 0; index < features.length; index++) {
+          const feature = features[index];
+          const table = tables[index][output];
+          if (feature.kind === 'categorical') addLevels(totals, feature.codes, from, table);
+          else if (table[0] !== 0) {
+            readNumbers(feature.values, from, from + totals.length, values, 0);
+            kernel.addImputed(SCRATCH.totals, SCRATCH.values, table[0], table[1], totals.length);
+          }
+        }
+        if (outputs === 1) raw.set(totals, from);
+        else spread(totals, raw, from * outputs + output, outputs);
+      }
     }
     return raw;
   };
 }
 
-function addNumbers(totals: Float64Array, values: Numbers, weight: number, fill: number): void {
-  for (let row = 0; row < totals.length; row++) {
-    const value = values[row];
-    totals[row] += weight * (Number.isNaN(value) ? fill : value);
-  }
+function addLevels(totals: Float64Array, codes: Int16Array, from: number, table: Float64Array): void {
+  for (let row = 0; row < totals.length; row++) totals[row] += table[codes[from + row] + 1];
 }
 
-function addLevels(totals: Float64Array, codes: Int16Array, table: Float64Array): void {
-  for (let row = 0; row < totals.length; row++) totals[row] += table[codes[row] + 1];
+function spread(totals: Float64Array, raw: Float64Array, start: number, stride: number): void {
+  for (let row = 0; row < totals.length; row++) raw[start + row * stride] = totals[row];
 }

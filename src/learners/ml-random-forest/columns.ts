@@ -1,4 +1,5 @@
 // The package takes only complete rows of numbers. These stand-ins are fitted on the training rows.
+import { allNumbers } from '../../features/column.js';
 import { type FeatureMatrix, type Numbers, type TrainingSet, UNSEEN } from '../../features/matrix.js';
 
 /** A missing number becomes the median. A level becomes its rank by mean target, and an unseen one the commonest's. */
@@ -7,7 +8,7 @@ export type StandIn = { kind: 'numeric'; fill: number } | { kind: 'categorical';
 export function fitStandIns(train: TrainingSet): StandIn[] {
   return train.features.map((feature) =>
     feature.kind === 'numeric'
-      ? { kind: 'numeric', fill: median(feature.values) }
+      ? { kind: 'numeric', fill: median(allNumbers(feature.values)) }
       : { kind: 'categorical', ranks: ranksByTarget(feature.codes, feature.levels, train) },
   );
 }
@@ -30,9 +31,12 @@ function ranksByTarget(codes: Int16Array, levels: number, { rows, target }: Trai
 }
 
 export function denseRows({ rows, features }: FeatureMatrix, standIns: StandIn[]): number[][] {
+  const columns = features.map((feature) =>
+    feature.kind === 'numeric' ? allNumbers(feature.values) : feature.codes,
+  );
   return Array.from({ length: rows }, (_, row) =>
-    features.map((feature, index) => {
-      const value = feature.kind === 'numeric' ? feature.values[row] : feature.codes[row];
+    columns.map((values, index) => {
+      const value = values[row];
       const standIn = standIns[index];
       if (standIn.kind === 'categorical') return standIn.ranks[value === UNSEEN ? 0 : value];
       return Number.isNaN(value) ? standIn.fill : value;

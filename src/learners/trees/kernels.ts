@@ -10,7 +10,7 @@ export interface Kernels {
 
   beginFit(rows: number, features: number, tiled: boolean): void;
   setGrowth(maxDepth: number, maxNodes: number, minRows: number, minGain: number, nodeFeatures: number): void;
-  sortDoubles(values: Address, count: number, spare: Address): void;
+  sortKnown(values: Address, count: number, spare: Address): number;
   beginBinning(): void;
   describeFeature(feature: number, bins: number, categorical: boolean): Address;
   binBatch(values: Address, stride: number, firstRow: number, rows: number, threads: number): void;

@@ -1,4 +1,5 @@
 // The kernels cannot see JavaScript's arrays, so rows are copied in as doubles, a batch at a time.
+import { readNumbers } from '../../features/column.js';
 import type { Feature } from '../../features/matrix.js';
 
 const BATCH_VALUES = 1 << 18;
@@ -17,7 +18,7 @@ export function stageRows(
   stride: number,
 ): void {
   features.forEach((feature, index) => {
-    const values = feature.kind === 'numeric' ? feature.values : feature.codes;
-    staged.set(values.length === to - from ? values : values.subarray(from, to), index * stride);
+    if (feature.kind === 'numeric') readNumbers(feature.values, from, to, staged, index * stride);
+    else staged.set(feature.codes.subarray(from, to), index * stride);
   });
 }

@@ -1,5 +1,6 @@
 // Spark's rule for the candidate thresholds of a numeric feature.
-import type { Numbers } from '../../features/matrix.js';
+import { sampleNumbers } from '../../features/column.js';
+import type { NumberColumn } from '../../features/matrix.js';
 import type { Engine } from './engine.js';
 import { spreadRows } from './sample.js';
 
@@ -11,17 +12,12 @@ export function sampleRows(rows: number, bins: number, key: number): Int32Array 
 }
 
 /** Returns a function that sorts a feature's known values in these rows. Each result overwrites the last. */
-export function sampleSorter(engine: Engine, rows: Int32Array): (values: Numbers) => Float64Array {
+export function sampleSorter(engine: Engine, rows: Int32Array): (values: NumberColumn) => Float64Array {
   const spare = engine.allocate(rows.length + 128, 8);
   const sample = engine.doubles(engine.allocate(rows.length, 8), rows.length);
   return (values) => {
-    let count = 0;
-    for (let i = 0; i < rows.length; i++) {
-      const value = values[rows[i]];
-      if (!Number.isNaN(value)) sample[count++] = value;
-    }
-    engine.kernels.sortDoubles(sample.byteOffset, count, spare);
-    return sample.subarray(0, count);
+    sampleNumbers(values, rows, sample);
+    return sample.subarray(0, engine.kernels.sortKnown(sample.byteOffset, rows.length, spare));
   };
 }
 

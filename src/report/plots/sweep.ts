@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { groups } from 'd3-array';
 import type { Params } from '../../learners/learner.js';
-import { higherIsBetter } from '../../metrics/scores.js';
+import { higherIsBetter } from '../../metrics/direction.js';
 import type { MetricName } from '../../metrics/types.js';
 import { counted } from '../../support/format.js';
 import { type Allowance, thin } from '../allowance.js';

@@ -1,6 +1,6 @@
 // What a reader needs first: each model, how good it is, and why the score might mislead.
 import { html } from 'hono/html';
-import { higherIsBetter } from '../../metrics/scores.js';
+import { higherIsBetter } from '../../metrics/direction.js';
 import type { RunDetails } from '../../runs/details.js';
 import type { ExperimentResult, RunResult } from '../../runs/result.js';
 import { counted, formatScore } from '../../support/format.js';

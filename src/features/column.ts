@@ -1,0 +1,59 @@
+// Reads a feature's numbers, which are an array or some rows of one. A fold's rows are read where they lie, a batch
+// at a time: a copy would cost each thread most of the table again.
+import { gather, isRun, type Selection } from './frame.js';
+import type { NumberColumn, Numbers } from './matrix.js';
+
+export function selectNumbers(source: Numbers, rows: Selection): NumberColumn {
+  return isRun(rows) ? gather(source, rows) : { source, rows };
+}
+
+/** Writes the column's values from `from` up to `to` into `into`, starting at `at`. */
+export function readNumbers(
+  column: NumberColumn,
+  from: number,
+  to: number,
+  into: Float64Array,
+  at: number,
+): void {
+  if (!('source' in column)) into.set(column.subarray(from, to), at);
+  else if (column.source instanceof Float32Array) readSingles(column.source, column.rows, from, to, into, at);
+  else readDoubles(column.source, column.rows, from, to, into, at);
+}
+
+// A loop for each type of array, as one that saw both would be compiled twice and run slower.
+
+function readSingles(
+  source: Float32Array,
+  rows: Selection,
+  from: number,
+  to: number,
+  into: Float64Array,
+  at: number,
+): void {
+  for (let i = from; i < to; i++) into[at + i - from] = source[rows[i]];
+}
+
+function readDoubles(
+  source: Float64Array,
+  rows: Selection,
+  from: number,
+  to: number,
+  into: Float64Array,
+  at: number,
+): void {
+  for (let i = from; i < to; i++) into[at + i - from] = source[rows[i]];
+}
+
+/** Some of the column's values, in the order of `places`. */
+export function sampleNumbers(column: NumberColumn, places: Selection, into: Float64Array): void {
+  const sample =
+    'source' in column
+      ? { source: column.source, rows: gather(column.rows, places) }
+      : { source: column, rows: places };
+  readNumbers(sample, 0, places.length, into, 0);
+}
+
+/** For a reader that cannot work in batches. */
+export function allNumbers(column: NumberColumn): Numbers {
+  return 'source' in column ? gather(column.source, column.rows) : column;
+}
