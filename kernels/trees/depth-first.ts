@@ -80,20 +80,23 @@ function buildGroup(space: Workspace, group: usize, size: i32, entries: usize, c
   else addClasses(space, size, entries, end);
 }
 
-/** Sets the totals of a root from its entries. */
-export function sumEntries(space: Workspace, root: Node, entries: usize, count: i32): void {
+/** Sets the totals of a root from the cells of any one feature. */
+export function setRootTotals(root: Node, cells: usize, count: i32): void {
   const fit = currentFit();
-  buildGroup(space, fit.treeFeatures, 1, entries, count);
-  const cells = binCount(get<i32>(fit.treeFeatures, 0)) + 1;
   if (fit.cells !== Cells.Classes) {
-    setTotalsFromCells(root, space.groupHistograms, cells);
+    setTotalsFromCells(root, cells, count);
     return;
   }
   root.count = 0;
   clear(root.classCounts, fit.cellBytes);
-  for (let i = 0; i < cells; i++) {
-    root.count += addCounts(root.classCounts, space.groupHistograms + i * fit.cellBytes);
-  }
+  for (let i = 0; i < count; i++) root.count += addCounts(root.classCounts, cells + i * fit.cellBytes);
+}
+
+/** Sets the totals of a root from its entries. */
+export function sumEntries(space: Workspace, root: Node, entries: usize, count: i32): void {
+  const fit = currentFit();
+  buildGroup(space, fit.treeFeatures, 1, entries, count);
+  setRootTotals(root, space.groupHistograms, binCount(get<i32>(fit.treeFeatures, 0)) + 1);
 }
 
 function search(space: Workspace, node: Node, pool: usize, entries: usize, count: i32): void {
@@ -113,8 +116,10 @@ function search(space: Workspace, node: Node, pool: usize, entries: usize, count
  * Copies the left child's entries to the front of `to` and the others to its back, and returns the number
  * that went left. Each entry is written to both ends, as a branch here would be mispredicted.
  */
-function partition(node: Node, from: usize, to: usize, count: i32): i32 {
+export function partition(space: Workspace, node: Node, from: usize, to: usize, count: i32): i32 {
   const fit = currentFit();
+  if (fit.tileRows === 1 && count > 2 * binCount(node.feature))
+    return partitionMany(space, node, from, to, count);
   const column = binsOf(node.feature);
   const tileMask = u32(fit.tileRows - 1);
   const features = u32(fit.features);
@@ -129,6 +134,24 @@ function partition(node: Node, from: usize, to: usize, count: i32): i32 {
     store<u32>(back, entry);
     front += step;
     back += step - 4;
+  }
+  return i32((front - to) >> 2);
+}
+
+/** For rows whose bins lie together, and enough of them to pay for a table of each bin's side. */
+function partitionMany(space: Workspace, node: Node, from: usize, to: usize, count: i32): i32 {
+  const column = binsOf(node.feature);
+  const features = u32(currentFit().features);
+  const steps = space.levels;
+  for (let bin = 0, last = binCount(node.feature); bin <= last; bin++)
+    store<u8>(steps + bin, hasBin(node.leftBins, bin) << 2);
+  let front = to;
+  // The back is the front plus this, which shrinks by one entry whichever way an entry goes.
+  for (let gap = (count - 1) << 2; gap >= 0; gap -= 4, from += 4) {
+    const entry = load<u32>(from);
+    store<u32>(front, entry);
+    store<u32>(front + gap, entry);
+    front += load<u8>(steps + load<u8>(column + (entry >> WEIGHT_BITS) * features));
   }
   return i32((front - to) >> 2);
 }
@@ -153,7 +176,7 @@ export function growDepthFirst(
     return;
   }
   if (!scores && !maySplit(node.left) && !maySplit(node.right)) return;
-  const left = partition(node, entries, spare, count);
+  const left = partition(space, node, entries, spare, count);
   growDepthFirst(space, node.left, pool, spare, entries, left, scores, sign);
   growDepthFirst(
     space,

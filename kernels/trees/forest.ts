@@ -6,6 +6,7 @@ import { growDepthFirst, MAX_WEIGHT, sumEntries, WEIGHT_BITS } from './depth-fir
 import { Cells, chooseCells, currentFit, sumBits, unitFor } from './fit';
 import { allocateNodePool, Node, plantRoot, rootOf } from './node';
 import { drawLimit } from './random';
+import { allocateHistograms, growBySubtraction } from './subtraction';
 import { inParallel } from './team';
 import { addWorkspace, workspaceOf } from './workspace';
 
@@ -123,6 +124,10 @@ function growTree(task: i32, thread: i32): void {
 
   const pool = get<usize>(forest.pools, task);
   const root = plantRoot(pool, mix(key, 1));
+  if (space.histograms) {
+    growBySubtraction(space, root, pool, count);
+    return;
+  }
   sumEntries(space, root, space.entries, count);
   growDepthFirst(space, root, pool, space.entries, space.spareEntries, count, 0, 0);
 }
@@ -136,6 +141,7 @@ export function growWave(firstTree: i32, count: i32, threads: i32): void {
     const space = addWorkspace();
     space.entries = allocate(fit.rows + 3, 4);
     space.spareEntries = allocate(fit.rows, 4);
+    space.histograms = allocateHistograms();
   }
   forest.firstTree = firstTree;
   inParallel(growTree, count, threads);

@@ -4,11 +4,11 @@ import { clear, get, set } from './arena';
 import { BLOCK_ROWS, blockCount, blockEnd, currentBooster } from './booster';
 import { binCount, currentFit, TILE_ROWS } from './fit';
 import { roundRows } from './gradients';
-import { addRows, clearHistogram, featureCells, moveHistogram } from './histogram';
+import { addRows, clearHistogram, moveHistogram } from './histogram';
 import { LEAF, Node, setTotalsFromCells } from './node';
 import { routeRows } from './route-rows';
 import { leftIsSmaller, planRoutes, setLeafRoute, setRoute } from './routes';
-import { beginSearch, drawFeatures, endSearch, maySplit, tryFeature } from './split';
+import { maySplit, searchHistogram } from './split';
 import { inParallel } from './team';
 import { Workspace, workspaceOf } from './workspace';
 
@@ -72,16 +72,6 @@ function gather(parentPlace: i32, child: usize, sibling: usize): void {
   }
 }
 
-function search(space: Workspace, node: Node, histogram: usize): void {
-  beginSearch(space, node);
-  for (let tried = 0, drawn = drawFeatures(space, node, 0); tried < drawn; ) {
-    const feature = get<i32>(space.nodeFeatures, tried++);
-    tryFeature(space, node, feature, featureCells(histogram, feature));
-    if (tried === drawn) drawn = drawFeatures(space, node, tried);
-  }
-  endSearch(space, node, currentBooster().pool);
-}
-
 /** Splits the node at a place if it can, and tells the next level. */
 function settle(space: Workspace, place: i32, histogram: usize): void {
   const booster = currentBooster();
@@ -89,7 +79,7 @@ function settle(space: Workspace, place: i32, histogram: usize): void {
   const node = nodeAt(depth, place);
   if (node !== null && histogram && maySplit(node)) {
     set<usize>(booster.nodeHistograms, heapIndex(depth, place), histogram);
-    search(space, node, histogram);
+    searchHistogram(space, node, histogram, booster.pool);
   }
   if (node !== null && node.feature !== LEAF) {
     setRoute(place, node);

@@ -5,6 +5,7 @@ import { mix } from '../common/mix';
 import { get, set } from './arena';
 import { largestClass, tryClassLevelSets, tryClassThresholds } from './class-splits';
 import { Cells, currentFit, isCategorical } from './fit';
+import { featureCells } from './histogram';
 import { LEAF, Node, setTotals, takeChildren } from './node';
 import { drawItems } from './random';
 import { breakEvenScore, sumGain, tryLevelSets, tryThresholds } from './sum-splits';
@@ -81,4 +82,15 @@ export function endSearch(space: Workspace, node: Node, pool: usize): void {
   beginChild(node.left, node, 0);
   beginChild(node.right, node, 1);
   shareTotals(space, node);
+}
+
+/** The whole search, when the histograms of all features are at hand. */
+export function searchHistogram(space: Workspace, node: Node, histogram: usize, pool: usize): void {
+  beginSearch(space, node);
+  for (let tried = 0, drawn = drawFeatures(space, node, 0); tried < drawn; ) {
+    const feature = get<i32>(space.nodeFeatures, tried++);
+    tryFeature(space, node, feature, featureCells(histogram, feature));
+    if (tried === drawn) drawn = drawFeatures(space, node, tried);
+  }
+  endSearch(space, node, pool);
 }

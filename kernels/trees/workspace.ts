@@ -27,6 +27,8 @@ export class Workspace {
   /** Forests: the rows of the tree in hand, and as much room again. */
   entries: usize;
   spareEntries: usize;
+  /** Forests: the histograms of all features along the path in hand, or 0 when only drawn features are summed. */
+  histograms: usize;
 
   /** Boosting: this thread's share of a level's histograms, and the pass that they belong to. */
   partials: usize;
