@@ -4,11 +4,17 @@ import { TEAM_ADDRESS } from './arena';
 
 /** The number of threads that may claim (high byte), and the number of unclaimed tasks. */
 const TICKET: usize = TEAM_ADDRESS;
+/** Changes whenever a helper should look again: at the ticket, and at its seat. */
+const SIGNAL: usize = TEAM_ADDRESS + 4;
 const FINISHED: usize = TEAM_ADDRESS + 128;
 const TASK_FUNCTION: usize = TEAM_ADDRESS + 256;
 const TASK_COUNT: usize = TEAM_ADDRESS + 260;
 const MEMORY_PAGES: usize = TEAM_ADDRESS + 264;
 const FAILED: usize = TEAM_ADDRESS + 268;
+/** For each thread number: the pass of the helper that holds it, which src/learners/trees/team.ts writes. */
+const SEATS: usize = TEAM_ADDRESS + 512;
+/** And 1 while a helper works under that number, as the last holder may still be ending a task. */
+const IN_USE: usize = TEAM_ADDRESS + 768;
 
 const UNCLAIMED_MASK = 0xffffff;
 /** Some tens of microseconds: enough to bridge two passes, and little to lose on a busy machine. */
@@ -23,10 +29,14 @@ function finishTask(): void {
   if (atomic.add<i32>(FINISHED, 1) + 1 === count) atomic.notify(FINISHED, 1);
 }
 
-/** Returns the ticket that left nothing more to claim. */
-function runTasks(thread: i32): i32 {
-  let ticket = atomic.load<i32>(TICKET);
-  for (; mayClaim(ticket, thread); ticket = atomic.load<i32>(TICKET)) {
+function isSeated(thread: i32, pass: i32): bool {
+  return thread === 0 || atomic.load<i32>(SEATS + (thread << 2)) === pass;
+}
+
+function runTasks(thread: i32, pass: i32): void {
+  while (isSeated(thread, pass)) {
+    const ticket = atomic.load<i32>(TICKET);
+    if (!mayClaim(ticket, thread)) return;
     if (atomic.cmpxchg<i32>(TICKET, ticket, ticket - 1) !== ticket) continue;
     // A thread learns late that another has grown the memory, unless it asks.
     if (memory.size() < load<i32>(MEMORY_PAGES)) memory.grow(0);
@@ -34,7 +44,6 @@ function runTasks(thread: i32): i32 {
     call_indirect<void>(load<u32>(TASK_FUNCTION), task, thread);
     finishTask();
   }
-  return ticket;
 }
 
 function awaitChange(address: usize, value: i32, spins: i32): void {
@@ -53,19 +62,24 @@ export function inParallel(run: (task: i32, thread: i32) => void, count: i32, th
   store<i32>(MEMORY_PAGES, memory.size());
   atomic.store<i32>(FINISHED, 0);
   atomic.store<i32>(TICKET, (threads << 24) | count);
-  atomic.notify(TICKET, -1);
-  runTasks(0);
+  atomic.add<i32>(SIGNAL, 1);
+  atomic.notify(SIGNAL, -1);
+  runTasks(0, 0);
   for (let done = atomic.load<i32>(FINISHED); done < count; done = atomic.load<i32>(FINISHED)) {
     awaitChange(FINISHED, done, SPINS);
   }
   if (atomic.load<i32>(FAILED)) unreachable();
 }
 
-/** A helper's whole life. */
-export function serve(thread: i32): void {
-  while (true) {
-    const ticket = runTasks(thread);
-    awaitChange(TICKET, ticket, thread < ticket >>> 24 ? SPINS : 0);
+/** Helps until the seat is taken away. */
+export function serve(thread: i32, pass: i32): void {
+  const inUse = IN_USE + (thread << 2);
+  for (let signal = atomic.load<i32>(SIGNAL); isSeated(thread, pass); signal = atomic.load<i32>(SIGNAL)) {
+    if (atomic.cmpxchg<i32>(inUse, 0, 1) === 0) {
+      runTasks(thread, pass);
+      atomic.store<i32>(inUse, 0);
+    }
+    awaitChange(SIGNAL, signal, thread < atomic.load<i32>(TICKET) >>> 24 ? SPINS : 0);
   }
 }
 

@@ -44,10 +44,7 @@ export function appraise(
     recent.length > 0 && (champion || withChecks)
       ? measureDrift(frame, recent, champion?.distributions ?? distributions)
       : undefined;
-  // The refit has the other threads.
-  const found = withChecks
-    ? [...findLeaks(problem, candidate, { ...context, threads: () => 1 }), ...findSharedRows(problem)]
-    : [];
+  const found = withChecks ? [...findLeaks(problem, candidate, context), ...findSharedRows(problem)] : [];
   return {
     distributions,
     baseline: { mean: meanOf(foldBaselines), holdout: baselineScore(problem, train, holdout) },

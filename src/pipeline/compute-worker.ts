@@ -1,7 +1,10 @@
 // The entry point of a training thread. Nothing that it imports reads a file or reaches Azure.
+import { parentPort, workerData } from 'node:worker_threads';
 import { appraise } from '../checks/appraise.js';
 import type { FitContext } from '../learners/learner.js';
-import { startTreeThreads } from '../learners/trees/engine.js';
+import { leadTeam } from '../learners/trees/engine.js';
+import { help } from '../learners/trees/kernels.js';
+import { type Seat, Team } from '../learners/trees/team.js';
 import { type Failure, FanfoldError, toFailure } from '../support/errors.js';
 import type { Warning } from '../support/warning.js';
 import type { Problem } from '../training/problem.js';
@@ -16,10 +19,9 @@ export interface ComputeCall {
   name: keyof Fits;
   problem: Problem;
   request: unknown;
-  threads: number;
-  /** How many fits are running or waiting, in shared memory. */
-  busy: Int32Array;
 }
+
+export type ComputeMessage = ComputeCall | Seat;
 
 export interface FitResult<T> {
   value: T;
@@ -28,15 +30,16 @@ export interface FitResult<T> {
 
 export type ComputeReply = FitResult<unknown> | { failure: Failure };
 
-// While the host is still reading data, so that the first fit to want a second thread finds it waiting.
-if (process.argv.includes('--spare-core')) startTreeThreads(2);
+const team = new Team(workerData);
+leadTeam(team);
 
-export default function run({ name, problem, request, threads, busy }: ComputeCall): ComputeReply {
+/** Any other error ends the thread, as its kernels' memory is then not to be trusted. */
+function run({ name, problem, request }: ComputeCall): ComputeReply {
   const warnings: Warning[] = [];
   const context: FitContext = {
     seed: problem.seed,
     // The last fits of a stage take over the cores that the others leave.
-    threads: () => Math.max(1, Math.floor(threads / Math.max(1, Atomics.load(busy, 0)))),
+    threads: () => team.size,
     warn: (code, message) => warnings.push({ code, message }),
   };
   try {
@@ -46,3 +49,8 @@ export default function run({ name, problem, request, threads, busy }: ComputeCa
     throw error;
   }
 }
+
+parentPort?.on('message', (message: ComputeMessage) => {
+  if ('pass' in message) help(message);
+  else parentPort?.postMessage(run(message));
+});

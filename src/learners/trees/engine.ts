@@ -1,13 +1,11 @@
-// This thread's instance of the tree kernels, with its memory and its helper threads. All start on first use
-// and are kept for the next fit.
+// This thread's instance of the tree kernels, with its memory and its helpers. All start on first use and are kept
+// for the next fit.
 import { Worker } from 'node:worker_threads';
 import { FanfoldError } from '../../support/errors.js';
-import { loadKernel } from '../../support/kernels.js';
 import { builtFile } from '../../support/package.js';
 import { instantiate, type Kernels } from './kernels.js';
+import { MAX_THREADS, Team } from './team.js';
 
-const MAX_THREADS = 64;
-const MAX_PAGES = 65535;
 /** Starting a thread takes about this long, so shorter work only uses those that are already there. */
 const THREAD_START_SECONDS = 0.03;
 
@@ -19,12 +17,20 @@ function outOfMemory(): never {
 }
 
 export class Engine {
-  readonly #module = loadKernel('trees');
-  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
-  readonly kernels: Kernels = instantiate(this.#module, this.memory, outOfMemory);
-  readonly #helpers: Worker[] = [];
+  readonly memory: WebAssembly.Memory;
+  readonly kernels: Kernels;
+  readonly #team: Team;
+  /** False when a pool fills the seats. */
+  readonly #startsHelpers: boolean;
   /** Whoever last reset the memory, and so may still find its data there. */
   owner: object | undefined;
+
+  constructor(pooled?: Team) {
+    this.#team = pooled ?? new Team();
+    this.#startsHelpers = !pooled;
+    this.memory = this.#team.memory;
+    this.kernels = instantiate(this.memory, outOfMemory);
+  }
 
   reset(owner?: object): void {
     this.kernels.resetArena();
@@ -42,23 +48,23 @@ export class Engine {
   /** The number of threads for work that would take one thread about `seconds`. */
   threads(allowed: number, seconds: number): number {
     const wanted = Math.max(1, Math.min(Math.floor(allowed), MAX_THREADS));
-    if (seconds >= THREAD_START_SECONDS) while (this.#helpers.length + 1 < wanted) this.#startHelper();
-    return Math.min(wanted, this.#helpers.length + 1);
+    if (this.#startsHelpers && seconds >= THREAD_START_SECONDS)
+      while (this.#team.size < wanted) this.#startHelper();
+    return Math.min(wanted, this.#team.size);
   }
 
   stop(): void {
-    for (const helper of this.#helpers) void helper.terminate();
+    if (this.#startsHelpers) while (this.#team.size > 1) this.#team.removeSeat();
   }
 
   #startHelper(): void {
     const helper = new Worker(builtFile('src', 'learners', 'trees', 'helper-thread.js'), {
-      workerData: { module: this.#module, memory: this.memory, thread: this.#helpers.length + 1 },
+      workerData: this.#team.addSeat(),
       execArgv: [],
     });
     // A helper that cannot start claims no task, so the fit is only slower.
     helper.on('error', (error) => process.emitWarning(`A tree helper thread failed: ${error.message}`));
     helper.unref();
-    this.#helpers.push(helper);
   }
 }
 
@@ -80,7 +86,7 @@ export function withEngine<T>(work: (engine: Engine) => T): T {
   }
 }
 
-/** Loads the kernels and starts helpers ahead of the first fit. */
-export function startTreeThreads(threads: number): void {
-  withEngine((engine) => engine.threads(threads, THREAD_START_SECONDS));
+/** Makes this thread's fits work in a team whose seats a pool fills, so that they start no threads. */
+export function leadTeam(team: Team): void {
+  current = new Engine(team);
 }

@@ -1,3 +1,6 @@
+import { loadKernel } from '../../support/kernels.js';
+import type { Seat } from './team.js';
+
 /** A byte offset in the kernels' memory. Past 2 GiB it comes back negative, so take `>>> 0` of it. */
 type Address = number;
 
@@ -5,7 +8,7 @@ type Address = number;
 export interface Kernels {
   resetArena(): void;
   allocate(count: number, size: number): Address;
-  serve(thread: number): never;
+  serve(thread: number, pass: number): void;
   abandonTask(): void;
 
   beginFit(rows: number, features: number, tiled: boolean): void;
@@ -33,11 +36,22 @@ export interface Kernels {
   scoreBatch(values: Address, stride: number, rows: number, sums: Address, threads: number): void;
 }
 
-export function instantiate(
-  module: WebAssembly.Module,
-  memory: WebAssembly.Memory,
-  outOfMemory: () => never,
-): Kernels {
-  const instance = new WebAssembly.Instance(module, { env: { memory }, arena: { outOfMemory } });
+let compiled: WebAssembly.Module | undefined;
+
+export function instantiate(memory: WebAssembly.Memory, outOfMemory: () => never): Kernels {
+  compiled ??= loadKernel('trees');
+  const instance = new WebAssembly.Instance(compiled, { env: { memory }, arena: { outOfMemory } });
   return instance.exports as unknown as Kernels;
+}
+
+/** Helps with another thread's tasks, and sleeps between them, until the seat is taken away. */
+export function help({ memory, thread, pass }: Seat): void {
+  const kernels = instantiate(memory, () => {
+    throw new Error('Only the leading thread may allocate.');
+  });
+  try {
+    kernels.serve(thread, pass);
+  } catch {
+    kernels.abandonTask();
+  }
 }
