@@ -8,7 +8,7 @@ import { readParquetSql } from './parquet/local-copy.js';
 import { type CompiledProjection, compileProjection, pruneProjection } from './projection.js';
 import { blameShard, piecesOf, relationSql } from './relation.js';
 import { scanShared } from './shared-scan.js';
-import { visitRows } from './sink.js';
+import { numberedSql, visitRows } from './sink.js';
 import type { ColumnBatch, Piece, Projection, ShardPlan, SourceAccess } from './types.js';
 import { batchReader, type Slice } from './vectors.js';
 
@@ -63,8 +63,10 @@ async function* streamed(reading: Reading, access: SourceAccess): AsyncIterable<
       rows += next.rowCount;
       yield { chunk: next.chunk, start: 0, end: next.rowCount };
     }
-    // A stream that fails part-way just ends. Running the query to its end brings out the cause.
-    if (rows !== reading.rows) await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${sql})`);
+    // A stream that fails part-way just ends. Running the query to its end brings out the cause, and in order,
+    // the first of several.
+    if (rows !== reading.rows)
+      await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${numberedSql(sql)})`);
   } catch (error) {
     throw blameShard(error, reading.plan);
   } finally {

@@ -56,6 +56,11 @@ export function registerSink(connection: Connection): void {
   duckdb.register_scalar_function(connection, sink);
 }
 
+/** Adds a last column that numbers the rows, which makes DuckDB read them on one thread, and so in order. */
+export function numberedSql(sql: string): string {
+  return `SELECT *, row_number() OVER () FROM (${sql})`;
+}
+
 /**
  * Visits a query's rows in order, and returns their number. What the visitor throws ends the query, and is thrown
  * as it is; DuckDB's own errors go through `explain`.
@@ -70,9 +75,8 @@ export async function visitRows(
   while (pause) await pause.catch(() => {});
   const id = ++queries;
   const values = Array.from({ length: columns }, (_, at) => `#${at + 1}, `).join('');
-  // Numbering the rows makes DuckDB read them on one thread, and so in order.
   const sinking = `SELECT count(${FUNCTION}(${values}CAST(#${columns + 1} AS DOUBLE), CAST(${id} AS DOUBLE)))
-    FROM (SELECT *, row_number() OVER () FROM (${sql}))`;
+    FROM (${numberedSql(sql)})`;
   let visited = 0;
   let thrown: { error: unknown } | undefined;
   const lastRow = new AbortController();
