@@ -66,10 +66,10 @@ export function addMoments(sums: usize, values: usize, rows: i32): void {
   store<f64>(sums, squares, 24);
 }
 
-/** totals[row] += table[cells[row]] */
+/** totals[row] += table[cells[row]], where a cell may be -1. */
 export function addLookups(totals: usize, table: usize, cells: usize, rows: i32): void {
   for (const end = cells + (rows << 1); cells < end; cells += 2, totals += 8) {
-    store<f64>(totals, load<f64>(totals) + load<f64>(table + ((<usize>load<u16>(cells)) << 3)));
+    store<f64>(totals, load<f64>(totals) + load<f64>(table + (i32(load<i16>(cells)) << 3)));
   }
 }
 
@@ -78,6 +78,14 @@ export function scatter(table: usize, values: usize, cells: usize, rows: i32): v
   for (const end = cells + (rows << 1); cells < end; cells += 2, values += 8) {
     const entry = table + ((<usize>load<u16>(cells)) << 3);
     store<f64>(entry, load<f64>(entry) + load<f64>(values));
+  }
+}
+
+/** counts[cells[row]]++ */
+export function countCells(counts: usize, cells: usize, rows: i32): void {
+  for (const end = cells + (rows << 1); cells < end; cells += 2) {
+    const entry = counts + ((<usize>load<u16>(cells)) << 2);
+    store<i32>(entry, load<i32>(entry) + 1);
   }
 }
 

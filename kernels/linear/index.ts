@@ -6,6 +6,7 @@ export {
   addScaled,
   centre,
   combineCodes,
+  countCells,
   dot,
   fill,
   scatter,

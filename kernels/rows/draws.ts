@@ -58,3 +58,7 @@ export function sumResample(
     v128.store(sums + at, pair);
   }
 }
+
+export function countUp(numbers: usize, from: i32, count: i32): void {
+  for (let i = 0; i < count; i++) store<i32>(numbers + (i << 2), from + i);
+}

@@ -1,6 +1,7 @@
 // Joins the chunks into one table in shared memory, with the training rows first.
-import { type Categories, copyRows, type Frame, numbersOf, sharedArray } from '../features/frame.js';
+import { type Categories, type Frame, numbersOf, sharedArray } from '../features/frame.js';
 import type { Numbers } from '../features/matrix.js';
+import { pickValues, viewLike } from '../features/pick.js';
 import type { Splits } from '../spec/splits.js';
 import { GAP, HOLDOUT, splitHoldout, TRAIN } from '../tuning/holdout.js';
 import type { Chunk, ChunkCodes, ChunkSummary } from './chunk.js';
@@ -95,7 +96,8 @@ function orderBySide(sides: Uint8Array): { order: Int32Array; counts: Int32Array
 function reorder(columns: (Numbers | Int32Array | Uint32Array)[], order: Int32Array): void {
   const spare = new ArrayBuffer(Float64Array.BYTES_PER_ELEMENT * order.length);
   for (const column of columns) {
-    copyRows(column, order, spare);
-    new Int32Array(column.buffer).set(new Int32Array(spare, 0, column.byteLength / 4));
+    const reordered = viewLike(column, spare, 0, order.length);
+    pickValues(column, order, reordered);
+    column.set(reordered);
   }
 }

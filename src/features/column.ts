@@ -2,6 +2,7 @@
 // at a time: a copy would cost each thread most of the table again.
 import { gather, isRun, type Selection } from './frame.js';
 import type { NumberColumn, Numbers } from './matrix.js';
+import { pickValues } from './pick.js';
 
 export function selectNumbers(source: Numbers, rows: Selection): NumberColumn {
   return isRun(rows) ? gather(source, rows) : { source, rows };
@@ -16,32 +17,7 @@ export function readNumbers(
   at: number,
 ): void {
   if (!('source' in column)) into.set(column.subarray(from, to), at);
-  else if (column.source instanceof Float32Array) readSingles(column.source, column.rows, from, to, into, at);
-  else readDoubles(column.source, column.rows, from, to, into, at);
-}
-
-// A loop for each type of array, as one that saw both would be compiled twice and run slower.
-
-function readSingles(
-  source: Float32Array,
-  rows: Selection,
-  from: number,
-  to: number,
-  into: Float64Array,
-  at: number,
-): void {
-  for (let i = from; i < to; i++) into[at + i - from] = source[rows[i]];
-}
-
-function readDoubles(
-  source: Float64Array,
-  rows: Selection,
-  from: number,
-  to: number,
-  into: Float64Array,
-  at: number,
-): void {
-  for (let i = from; i < to; i++) into[at + i - from] = source[rows[i]];
+  else pickValues(column.source, column.rows.subarray(from, to), into, at);
 }
 
 /** Some of the column's values, in the order of `places`. */

@@ -9,6 +9,7 @@ import {
   type Selection,
 } from './frame.js';
 import { type Feature, type FeatureLabel, type FeatureMatrix, UNSEEN } from './matrix.js';
+import { countCodes, recode } from './pick.js';
 
 /** The level of a missing category. The reader never yields empty text. */
 export const MISSING_LEVEL = '';
@@ -73,13 +74,6 @@ export function countLevels(
     .sort((a, b) => b.rows - a.rows || compareText(a.level, b.level));
 }
 
-/** Slot 0 counts the missing. */
-function countCodes(codes: Int32Array, rows: Selection, levels: number): Int32Array {
-  const counts = new Int32Array(levels + 1);
-  for (let i = 0; i < rows.length; i++) counts[codes[rows[i]] + 1]++;
-  return counts;
-}
-
 function fitLevels(frame: Frame, rows: Selection, column: string, maxLevels: number): CategoricalEncoder {
   const seen = countLevels(categoriesOf(frame, column), rows).map((entry) => entry.level);
   const pooled = seen.length > maxLevels;
@@ -133,12 +127,6 @@ function encodeLevels(
   const other = pooled ? levels.length : UNSEEN;
   const recoded = Int16Array.from([MISSING_LEVEL, ...dictionary], (level) => indexOf.get(level) ?? other);
   return { kind: 'categorical', codes: recode(codes, rows, recoded), levels: levels.length + Number(pooled) };
-}
-
-function recode(codes: Int32Array, rows: Selection, recoded: Int16Array): Int16Array {
-  const encoded = new Int16Array(rows.length);
-  for (let i = 0; i < rows.length; i++) encoded[i] = recoded[codes[rows[i]] + 1];
-  return encoded;
 }
 
 function encodeCrossed(frame: Frame, rows: Selection, { numeric, when }: CrossedEncoder): Float64Array {

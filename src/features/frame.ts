@@ -1,5 +1,6 @@
-import { spreadPlaces } from '../support/row-kernel.js';
+import { countUp, spreadPlaces } from '../support/row-kernel.js';
 import type { Numbers } from './matrix.js';
+import { pickValues } from './pick.js';
 
 /** Codes index `dictionary`. -1 is missing. */
 export interface Categories {
@@ -29,11 +30,9 @@ export function categoriesOf(frame: Frame, column: string): Categories {
   return categories;
 }
 
-// These loops are small and see one kind of array each, so that a short run does not wait for them to be recompiled.
-
 export function selectRows(start: number, end: number): Selection {
   const rows = new Int32Array(end - start);
-  for (let i = 0; i < rows.length; i++) rows[i] = start + i;
+  countUp(rows, start);
   return rows;
 }
 
@@ -60,31 +59,8 @@ export function gather<T extends Numbers | Int32Array>(values: T, rows: Selectio
   const count = rows.length;
   if (isRun(rows)) return values.subarray(rows[0], rows[0] + count) as T;
   const gathered = new (values.constructor as new (length: number) => T)(count);
-  copyRows(values, rows, gathered.buffer);
+  pickValues(values, rows, gathered);
   return gathered;
-}
-
-/** Writes the values of any rows, in any order, to the start of a buffer. */
-export function copyRows(
-  values: Numbers | Int32Array | Uint32Array,
-  rows: Int32Array,
-  into: ArrayBufferLike,
-): void {
-  if (values instanceof Float64Array) copyDoubles(values, rows, new Float64Array(into, 0, rows.length));
-  else
-    copyWords(
-      new Int32Array(values.buffer, values.byteOffset, values.length),
-      rows,
-      new Int32Array(into, 0, rows.length),
-    );
-}
-
-function copyWords(words: Int32Array, rows: Int32Array, into: Int32Array): void {
-  for (let i = 0; i < rows.length; i++) into[i] = words[rows[i]];
-}
-
-function copyDoubles(values: Float64Array, rows: Int32Array, into: Float64Array): void {
-  for (let i = 0; i < rows.length; i++) into[i] = values[rows[i]];
 }
 
 interface ArrayType<T> {

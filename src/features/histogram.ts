@@ -1,5 +1,6 @@
+import { countInSteps } from '../support/row-kernel.js';
 import { quantile, sortedValues } from './distribution.js';
-import { type Selection, thin } from './frame.js';
+import { gather, type Selection, thin } from './frame.js';
 import type { Numbers } from './matrix.js';
 
 export interface Histogram {
@@ -22,15 +23,9 @@ export function histogram(values: Numbers, rows: Selection): Histogram {
   const wanted = Math.min(MOST_BINS, Math.max(5, 2 * Math.sqrt(sorted.length)));
   const width = Math.max(roundWidth((high - low || 1) / wanted), sorted.every(Number.isInteger) ? 1 : 0);
   const first = Math.floor(low / width);
-  const counts = new Array<number>(Math.floor(high / width) - first + 1).fill(0);
-  let below = 0;
-  let above = 0;
-  for (let i = 0; i < rows.length; i++) {
-    const bin = Math.floor(values[rows[i]] / width) - first;
-    if (bin < 0) below++;
-    else if (bin >= counts.length) above++;
-    else if (bin >= 0) counts[bin]++;
-  }
+  const bins = Math.floor(high / width) - first + 1;
+  const [below, ...counts] = countInSteps(gather(values, rows), width, first, bins);
+  const above = counts.pop() as number;
   const edges = Array.from({ length: counts.length + 1 }, (_, i) =>
     Number(((first + i) * width).toPrecision(15)),
   );

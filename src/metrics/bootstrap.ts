@@ -1,10 +1,9 @@
 // Rows are dealt into random blocks, and the blocks are resampled. Each metric is a function of a few sums,
 // so a resample costs the same however many rows there are.
 import { mix, streamKey } from '../support/random.js';
-import { dealUnits, meanOf, resampler } from '../support/row-kernel.js';
+import { dealUnits, distances, meanOf, resampler, sumByBlock } from '../support/row-kernel.js';
 import { addToTally, rowLogLoss, TALLY_WIDTH, tallyScores } from './classification.js';
 import { areaUnderPr, areaUnderRoc, prInfluence, rank, rocInfluence } from './ranking.js';
-import { residualsOf } from './regression.js';
 import type { Interval, MetricName, Scored } from './types.js';
 
 const LEVEL = 0.95;
@@ -68,9 +67,9 @@ function dealBlocks(
 function asSums(metric: MetricName, scored: Scored): Summable | undefined {
   switch (metric) {
     case 'rmse':
-      return meanSums(squared(residualsOf(scored)), Math.sqrt);
+      return meanSums(distances(scored.target, scored.predictions, 'squared'), Math.sqrt);
     case 'mae':
-      return meanSums(residualsOf(scored).map(Math.abs));
+      return meanSums(distances(scored.target, scored.predictions, 'absolute'));
     case 'logLoss':
       return meanSums(new Float64Array(scored.target.length).map((_, row) => rowLogLoss(scored, row)));
     case 'r2':
@@ -91,20 +90,10 @@ function asSums(metric: MetricName, scored: Scored): Summable | undefined {
   }
 }
 
-function squared(values: Float64Array): Float64Array {
-  for (let row = 0; row < values.length; row++) values[row] *= values[row];
-  return values;
-}
-
 function meanSums(values: Float64Array, finish = (mean: number): number => mean): Summable {
   return {
     width: 2,
-    addRows(blockOf, sums) {
-      for (let row = 0; row < blockOf.length; row++) {
-        sums[2 * blockOf[row]]++;
-        sums[2 * blockOf[row] + 1] += values[row];
-      }
-    },
+    addRows: (blockOf, sums) => sumByBlock(values, blockOf, sums),
     finish: (sums) => finish(sums[1] / sums[0]),
   };
 }

@@ -1,4 +1,4 @@
-import { meanDistances, meanOf } from '../support/row-kernel.js';
+import { distances, meanDistances, meanOf } from '../support/row-kernel.js';
 import type { Scored, Scores } from './types.js';
 
 export function meanSquaredError({ target, predictions }: Scored): number {
@@ -11,9 +11,7 @@ export function meanAbsoluteError({ target, predictions }: Scored): number {
 
 /** What each prediction falls short by. */
 export function residualsOf({ target, predictions }: Scored): Float64Array {
-  const residuals = new Float64Array(target);
-  for (let row = 0; row < residuals.length; row++) residuals[row] -= predictions[row];
-  return residuals;
+  return distances(target, predictions, 'signed');
 }
 
 /** Not finite when the label is constant. */

@@ -3,6 +3,17 @@ import { FIRST_ADDRESS, kernelOnDemand } from './kernels.js';
 
 interface Kernel {
   addDistances(sums: number, a: number, b: number, rows: number): void;
+  subtract(a: number, b: number, rows: number, power: number): void;
+  addToBlocks(sums: number, blockOf: number, values: number, rows: number): void;
+  countInSteps(
+    counts: number,
+    values: number,
+    rows: number,
+    width: number,
+    first: number,
+    bins: number,
+  ): void;
+  countUp(numbers: number, from: number, count: number): void;
   spreadPlaces(places: number, count: number, rows: number): void;
   dealUnits(units: number, rows: number, key: number, blocks: number): void;
   sumResample(
@@ -17,26 +28,82 @@ interface Kernel {
 
 type Values = Float32Array | Float64Array;
 
+const DISTANCES = ['signed', 'absolute', 'squared'] as const;
+type Distance = (typeof DISTANCES)[number];
+
 const BATCH_ROWS = 4096;
+const FIRST = FIRST_ADDRESS;
+const SECOND = FIRST + 8 * BATCH_ROWS;
+const RESULTS = SECOND + 8 * BATCH_ROWS;
+
 const rowKernel = kernelOnDemand<Kernel>('rows');
 
-/** The means of `a - b`, of its size and of its square. `b` may be one number for every row. */
-export function meanDistances(
-  a: Values,
-  b: Values | number,
-): { signed: number; absolute: number; squared: number } {
-  const { kernel, buffer } = rowKernel(FIRST_ADDRESS + 8 * (2 * BATCH_ROWS + 3));
-  const first = new Float64Array(buffer, FIRST_ADDRESS, BATCH_ROWS);
-  const second = new Float64Array(buffer, FIRST_ADDRESS + 8 * BATCH_ROWS, BATCH_ROWS);
-  const sums = new Float64Array(buffer, FIRST_ADDRESS + 16 * BATCH_ROWS, 3).fill(0);
-  if (typeof b === 'number') second.fill(b, 0, a.length);
-  for (let from = 0; from < a.length; from += BATCH_ROWS) {
-    const to = Math.min(a.length, from + BATCH_ROWS);
-    first.set(a.subarray(from, to));
-    if (typeof b !== 'number') second.set(b.subarray(from, to));
-    kernel.addDistances(sums.byteOffset, first.byteOffset, second.byteOffset, to - from);
+/** Loads each batch of the values at `FIRST`, as doubles, and hands on where it starts and ends. */
+function forEachBatch(values: Values, buffer: ArrayBuffer, visit: (from: number, to: number) => void): void {
+  const batch = new Float64Array(buffer, FIRST, BATCH_ROWS);
+  for (let from = 0; from < values.length; from += BATCH_ROWS) {
+    const to = Math.min(values.length, from + BATCH_ROWS);
+    batch.set(values.subarray(from, to));
+    visit(from, to);
   }
+}
+
+/** The means of `a - b`, of its size and of its square. `b` may be one number for every row. */
+export function meanDistances(a: Values, b: Values | number): Record<Distance, number> {
+  const { kernel, buffer } = rowKernel(RESULTS + 8 * 3);
+  const second = new Float64Array(buffer, SECOND, BATCH_ROWS);
+  const sums = new Float64Array(buffer, RESULTS, 3).fill(0);
+  if (typeof b === 'number') second.fill(b, 0, a.length);
+  forEachBatch(a, buffer, (from, to) => {
+    if (typeof b !== 'number') second.set(b.subarray(from, to));
+    kernel.addDistances(RESULTS, FIRST, SECOND, to - from);
+  });
   return { signed: sums[0] / a.length, absolute: sums[1] / a.length, squared: sums[2] / a.length };
+}
+
+/** Each row's `a - b`. */
+export function distances(a: Values, b: Values, kind: Distance): Float64Array {
+  const { kernel, buffer } = rowKernel(RESULTS);
+  const second = new Float64Array(buffer, SECOND, BATCH_ROWS);
+  const result = new Float64Array(a.length);
+  forEachBatch(a, buffer, (from, to) => {
+    second.set(b.subarray(from, to));
+    kernel.subtract(FIRST, SECOND, to - from, DISTANCES.indexOf(kind));
+    result.set(new Float64Array(buffer, FIRST, to - from), from);
+  });
+  return result;
+}
+
+/** Fills `sums` with two for each block: its number of rows, and the sum of their values. */
+export function sumByBlock(values: Values, blockOf: Int32Array, sums: Float64Array): void {
+  const { kernel, buffer } = rowKernel(RESULTS + sums.byteLength);
+  const blocks = new Int32Array(buffer, SECOND, BATCH_ROWS);
+  const totals = new Float64Array(buffer, RESULTS, sums.length).fill(0);
+  forEachBatch(values, buffer, (from, to) => {
+    blocks.set(blockOf.subarray(from, to));
+    kernel.addToBlocks(RESULTS, SECOND, FIRST, to - from);
+  });
+  sums.set(totals);
+}
+
+/** The values below `first * width`, those in each of `bins` steps from there, and those beyond. NaN is left out. */
+export function countInSteps(values: Values, width: number, first: number, bins: number): number[] {
+  const { kernel, buffer } = rowKernel(RESULTS + 4 * (bins + 2));
+  const counts = new Int32Array(buffer, RESULTS, bins + 2).fill(0);
+  forEachBatch(values, buffer, (from, to) =>
+    kernel.countInSteps(RESULTS, FIRST, to - from, width, first, bins),
+  );
+  return Array.from(counts);
+}
+
+/** Fills an array with the whole numbers from `start` on. */
+export function countUp(numbers: Int32Array, start: number): void {
+  const { kernel, buffer } = rowKernel(RESULTS);
+  for (let from = 0; from < numbers.length; from += BATCH_ROWS) {
+    const count = Math.min(BATCH_ROWS, numbers.length - from);
+    kernel.countUp(FIRST, start + from, count);
+    numbers.set(new Int32Array(buffer, FIRST, count), from);
+  }
 }
 
 /** Summed as distances from the first value, so that the mean of a constant is exactly that constant. */

@@ -1,6 +1,6 @@
-import type { Selection } from '../features/frame.js';
-import { outputsPerRow } from '../features/matrix.js';
+import { gather, type Selection } from '../features/frame.js';
 import { score } from '../metrics/index.js';
+import { meanDistances } from '../support/row-kernel.js';
 import { beside, type Problem } from './problem.js';
 
 /** The score on `scored` of always predicting what is usual in `train`. */
@@ -16,14 +16,13 @@ export function baselineScore(problem: Problem, train: Selection, scored: Select
 
 /** The best constant under the metric: class shares, the mean, or for absolute error the median. */
 function usualPrediction({ target, classes, metric }: Problem, rows: Selection): Float64Array {
+  const values = gather(target, rows);
   if (metric === 'mae') {
-    const sorted = Float64Array.from(rows, (row) => target[row]).sort();
+    const sorted = values.toSorted();
     return Float64Array.of((sorted[(rows.length - 1) >> 1] + sorted[rows.length >> 1]) / 2);
   }
-  const totals = new Float64Array(outputsPerRow(classes));
-  for (let i = 0; i < rows.length; i++) {
-    if (classes > 2) totals[target[rows[i]]]++;
-    else totals[0] += target[rows[i]];
-  }
+  if (classes <= 2) return Float64Array.of(meanDistances(values, 0).signed);
+  const totals = new Float64Array(classes);
+  for (let i = 0; i < values.length; i++) totals[values[i]]++;
   return totals.map((total) => total / rows.length);
 }

@@ -3,7 +3,6 @@ import { countLevels, MISSING_LEVEL } from '../features/encoders.js';
 import {
   categoriesOf,
   compareLabels,
-  copyRows,
   type Frame,
   gather,
   numbersOf,
@@ -12,6 +11,7 @@ import {
   sharedArray,
 } from '../features/frame.js';
 import type { Numbers } from '../features/matrix.js';
+import { divideRows, pickValues } from '../features/pick.js';
 import { LIMITS } from '../spec/limits.js';
 import type { Splits } from '../spec/splits.js';
 import { fieldError } from '../support/errors.js';
@@ -55,16 +55,15 @@ export function foldRows(
   rows: Selection,
   fold: number,
 ): { train: Selection; validation: Selection } {
-  const train = new Int32Array(rows.length);
-  const validation = new Int32Array(rows.length);
-  let trained = 0;
-  let validated = 0;
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    if (folds.scoredIn[row] === fold) validation[validated++] = row;
-    else if (isTrainedOn(folds, fold, row)) train[trained++] = row;
-  }
-  return { train: train.subarray(0, trained), validation: validation.subarray(0, validated) };
+  const { marked, others } = divideRows(folds.scoredIn, rows, fold);
+  return { train: folds.order ? keepTrainedOn(folds, fold, others) : others, validation: marked };
+}
+
+/** Works in place. */
+function keepTrainedOn(folds: Folds, fold: number, rows: Selection): Selection {
+  let kept = 0;
+  for (let i = 0; i < rows.length; i++) if (isTrainedOn(folds, fold, rows[i])) rows[kept++] = rows[i];
+  return rows.subarray(0, kept);
 }
 
 /** A row with no value in the column is always trained on, and never scored. */
@@ -139,7 +138,7 @@ function byUnit(count: number, group: string | undefined, input: FoldInput, scor
 
 function pileByClass(classOfPlace: Int32Array, { order, starts }: Units): Int32Array[] {
   const classOfUnit = new Int32Array(starts.length - 1);
-  copyRows(classOfPlace, gather(order, starts.subarray(0, -1)), classOfUnit.buffer);
+  pickValues(classOfPlace, gather(order, starts.subarray(0, -1)), classOfUnit);
   const sizes = new Int32Array(LIMITS.classes);
   for (let unit = 0; unit < classOfUnit.length; unit++) sizes[classOfUnit[unit]]++;
   const piles = Array.from(sizes, (size) => new Int32Array(size));

@@ -1,4 +1,5 @@
-import { categoriesOf, copyRows, type Frame, type Selection, selectRows } from '../features/frame.js';
+import { categoriesOf, type Frame, type Selection, selectRows } from '../features/frame.js';
+import { pickValues } from '../features/pick.js';
 import { streamKey } from '../support/random.js';
 
 /**
@@ -30,7 +31,7 @@ const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
 export function sortIntoUnits(keysOfRows: Uint32Array, rows: Selection): Units {
   let [keys, spareKeys] = [new Int32Array(rows.length), new Int32Array(rows.length)];
   let [order, spareOrder]: Int32Array[] = [selectRows(0, rows.length), new Int32Array(rows.length)];
-  copyRows(keysOfRows, rows, keys.buffer);
+  pickValues(keysOfRows, rows, new Uint32Array(keys.buffer));
   for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
     sortByDigit(keys, order, spareKeys, spareOrder, shift);
     [keys, spareKeys, order, spareOrder] = [spareKeys, keys, spareOrder, order];

@@ -1,7 +1,17 @@
 // Each function of the kernel beside its plain twin, at sizes on both sides of a batch and of a vector.
 import { describe, expect, it } from 'vitest';
 import { mix, uniform } from '../../src/support/random.js';
-import { dealUnits, meanDistances, meanOf, resampler, spreadPlaces } from '../../src/support/row-kernel.js';
+import {
+  countInSteps,
+  countUp,
+  dealUnits,
+  distances,
+  meanDistances,
+  meanOf,
+  resampler,
+  spreadPlaces,
+  sumByBlock,
+} from '../../src/support/row-kernel.js';
 import { predictionDetails } from '../../src/training/diagnostics.js';
 
 const draws = (key, length) => Float64Array.from({ length }, (_, row) => 20 * uniform(key, row) - 5);
@@ -11,14 +21,51 @@ describe.each([1, 2, 3, 5, 1000, 4096, 4097, 10_001])('with %i rows', (rows) => 
   it('averages distances', () => {
     const [a, b] = [draws(1, rows), Float32Array.from(draws(2, rows))];
     for (const other of [b, 0.1]) {
-      const distances = a.map((value, row) => value - (typeof other === 'number' ? other : other[row]));
+      const signed = a.map((value, row) => value - (typeof other === 'number' ? other : other[row]));
       expect(meanDistances(a, other)).toEqual({
-        signed: mean(distances),
-        absolute: mean(distances.map(Math.abs)),
-        squared: mean(distances.map((distance) => distance * distance)),
+        signed: mean(signed),
+        absolute: mean(signed.map(Math.abs)),
+        squared: mean(signed.map((distance) => distance * distance)),
       });
     }
     expect(meanOf(new Float64Array(rows).fill(0.1))).toBe(0.1);
+  });
+
+  it("gives each row's distance", () => {
+    const [a, b] = [Float32Array.from(draws(1, rows)), draws(2, rows)];
+    const signed = b.map((value, row) => a[row] - value);
+    expect(distances(a, b, 'signed')).toEqual(signed);
+    expect(distances(a, b, 'absolute')).toEqual(signed.map(Math.abs));
+    expect(distances(a, b, 'squared')).toEqual(signed.map((distance) => distance * distance));
+  });
+
+  it('sums by block', () => {
+    const values = draws(1, rows);
+    const blockOf = Int32Array.from(values, (_, row) => mix(2, row) % 7);
+    const twin = new Float64Array(14);
+    blockOf.forEach((block, row) => {
+      twin[2 * block]++;
+      twin[2 * block + 1] += values[row];
+    });
+    const sums = new Float64Array(14);
+    sumByBlock(values, blockOf, sums);
+    expect(sums).toEqual(twin);
+  });
+
+  it('counts in steps, with the tails and without the missing', () => {
+    const odd = [Number.NaN, 1e300, -1e300, -2, 4];
+    const values = draws(1, rows).map((value, row) => odd[row % 50] ?? value);
+    const edges = [Number.NEGATIVE_INFINITY, -2, 0, 2, 4, Number.POSITIVE_INFINITY];
+    const twin = edges
+      .slice(1)
+      .map((end, bin) => values.filter((value) => value >= edges[bin] && value < end).length);
+    expect(countInSteps(values, 2, -1, 3)).toEqual(twin);
+  });
+
+  it('counts up', () => {
+    const numbers = new Int32Array(rows);
+    countUp(numbers, 17);
+    expect(numbers).toEqual(numbers.map((_, place) => 17 + place));
   });
 
   it('takes one place from each stretch', () => {

@@ -6,6 +6,7 @@ import { type Bundle, bundlesOf } from './bundles.js';
 import type { Design } from './design.js';
 import { type Kernel, linearKernel } from './kernel.js';
 
+/** The kernel takes at most 2,046 rows for a logistic loss. */
 export const BLOCK_ROWS = 1024;
 export const COLUMN_BYTES = BLOCK_ROWS * 8;
 const CELLS_BYTES = BLOCK_ROWS * 2;

@@ -51,10 +51,16 @@ export function designOf(train: TrainingSet): Design {
   return design;
 }
 
-export function countCodes(codes: Int16Array, rows: number, levels: number): Int32Array {
-  const counts = new Int32Array(levels);
-  for (let row = 0; row < rows; row++) counts[codes[row]]++;
-  return counts;
+function countCodes(codes: Int16Array, rows: number, levels: number): Int32Array {
+  const { kernel, buffer } = scratchKernel(levels);
+  const batch = new Int16Array(buffer, SCRATCH.values, SCRATCH.rows);
+  const counts = new Int32Array(buffer, SCRATCH.table, levels).fill(0);
+  for (let from = 0; from < rows; from += batch.length) {
+    const to = Math.min(rows, from + batch.length);
+    batch.set(codes.subarray(from, to));
+    kernel.countCells(SCRATCH.table, SCRATCH.values, to - from);
+  }
+  return counts.slice();
 }
 
 /** Sums distances from the first value, which keeps a constant column exact and a far-off one accurate. */

@@ -8,6 +8,7 @@ export interface Kernel {
   addScaled(totals: number, column: number, weight: number, rows: number): void;
   addLookups(totals: number, table: number, cells: number, rows: number): void;
   scatter(table: number, values: number, cells: number, rows: number): void;
+  countCells(counts: number, cells: number, rows: number): void;
   addMoments(sums: number, values: number, rows: number): void;
   addImputed(totals: number, values: number, weight: number, fill: number, rows: number): void;
   dot(a: number, b: number, rows: number): number;
@@ -28,14 +29,15 @@ export const linearKernel = kernelOnDemand<Kernel>('linear');
 
 const SCRATCH_ROWS = 4096;
 
-/** The addresses of two columns. */
+/** The addresses of two columns, and of a table with a number for each level of a feature. */
 export const SCRATCH = {
   rows: SCRATCH_ROWS,
   values: FIRST_ADDRESS,
   totals: FIRST_ADDRESS + 8 * SCRATCH_ROWS,
+  table: FIRST_ADDRESS + 16 * SCRATCH_ROWS,
 };
 
 const second = kernelOnDemand<Kernel>('linear');
 
 /** For work that leaves nothing behind, so that it need not evict those blocks. */
-export const scratchKernel = (): ReturnType<typeof second> => second(SCRATCH.totals + 8 * SCRATCH_ROWS);
+export const scratchKernel = (levels = 0): ReturnType<typeof second> => second(SCRATCH.table + 8 * levels);

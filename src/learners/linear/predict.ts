@@ -16,8 +16,11 @@ export function linearPredictor(
         : Float64Array.from([0, ...term.weights.map((level) => level[output])]),
     ),
   );
+  const longest = tables.reduce((most, [table]) => Math.max(most, table.length), 0);
   return ({ rows, features }, raw = new Float64Array(rows * outputs)) => {
-    const { kernel, buffer } = scratchKernel();
+    const { kernel, buffer } = scratchKernel(longest);
+    const codes = new Int16Array(buffer, SCRATCH.values, SCRATCH.rows);
+    const weights = new Float64Array(buffer, SCRATCH.table, longest);
     const values = new Float64Array(buffer, SCRATCH.values, SCRATCH.rows);
     for (let from = 0; from < rows; from += SCRATCH.rows) {
       const totals = new Float64Array(buffer, SCRATCH.totals, Math.min(SCRATCH.rows, rows - from));
@@ -26,8 +29,11 @@ export function linearPredictor(
         for (let index = 0; index < features.length; index++) {
           const feature = features[index];
           const table = tables[index][output];
-          if (feature.kind === 'categorical') addLevels(totals, feature.codes, from, table);
-          else if (table[0] !== 0) {
+          if (feature.kind === 'categorical') {
+            weights.set(table);
+            codes.set(feature.codes.subarray(from, from + totals.length));
+            kernel.addLookups(SCRATCH.totals, SCRATCH.table + 8, SCRATCH.values, totals.length);
+          } else if (table[0] !== 0) {
             readNumbers(feature.values, from, from + totals.length, values, 0);
             kernel.addImputed(SCRATCH.totals, SCRATCH.values, table[0], table[1], totals.length);
           }
@@ -38,10 +44,6 @@ export function linearPredictor(
     }
     return raw;
   };
-}
-
-function addLevels(totals: Float64Array, codes: Int16Array, from: number, table: Float64Array): void {
-  for (let row = 0; row < totals.length; row++) totals[row] += table[codes[from + row] + 1];
 }
 
 function spread(totals: Float64Array, raw: Float64Array, start: number, stride: number): void {
