@@ -30,12 +30,19 @@ export function labelsOf(frame: Frame, column: string): Categories {
   if (frame.categories.has(column)) return categoriesOf(frame, column);
   const codeOf = new Map<number, number>();
   const values = numbersOf(frame, column);
-  const codes = new Int32Array(values.length).fill(-1);
+  const codes = new Int32Array(values.length);
+  // Classes are nearly always small whole numbers, and a table is many times quicker than the map.
+  const codeOfByte = new Int32Array(256).fill(-1);
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if (Number.isNaN(value)) continue;
-    if (!codeOf.has(value)) codeOf.set(value, codeOf.size);
-    codes[row] = codeOf.get(value) as number;
+    const isByte = (value & 255) === value;
+    let code = isByte ? codeOfByte[value & 255] : -1;
+    if (code < 0 && !Number.isNaN(value)) {
+      if (!codeOf.has(value)) codeOf.set(value, codeOf.size);
+      code = codeOf.get(value) as number;
+      if (isByte) codeOfByte[value & 255] = code;
+    }
+    codes[row] = code;
   }
   return { codes, dictionary: [...codeOf.keys()].map(String) };
 }

@@ -16,6 +16,7 @@ import { LIMITS } from '../spec/limits.js';
 import type { Splits } from '../spec/splits.js';
 import { fieldError } from '../support/errors.js';
 import { counted } from '../support/format.js';
+import { dealToFolds } from './dealing.js';
 import { sortIntoUnits, type Units, unitKeys } from './units.js';
 
 export interface Folds {
@@ -132,8 +133,14 @@ function byUnit(count: number, group: string | undefined, input: FoldInput, scor
   const piles =
     strata && group === undefined ? pileByClass(new Int32Array(gather(strata, rows)), units) : [all];
 
-  const totals = new Int32Array(count);
-  for (const pile of piles) deal(pile, starts, order, rows, totals, scoredIn);
+  // In two steps, as one would miss the cache twice for each row.
+  const foldOfPlace = new Int8Array(rows.length);
+  scatter(dealToFolds(piles, starts, count), order, foldOfPlace);
+  scatter(foldOfPlace, rows, scoredIn);
+}
+
+function scatter(folds: Int8Array, places: Int32Array, into: Int8Array): void {
+  for (let i = 0; i < places.length; i++) into[places[i]] = folds[i];
 }
 
 function pileByClass(classOfPlace: Int32Array, { order, starts }: Units): Int32Array[] {
@@ -146,26 +153,4 @@ function pileByClass(classOfPlace: Int32Array, { order, starts }: Units): Int32A
   for (let unit = 0; unit < classOfUnit.length; unit++)
     piles[classOfUnit[unit]][sizes[classOfUnit[unit]]++] = unit;
   return piles;
-}
-
-function deal(
-  pile: Int32Array,
-  starts: Int32Array,
-  order: Int32Array,
-  rows: Selection,
-  totals: Int32Array,
-  scoredIn: Int8Array,
-): void {
-  const ofPile = new Int32Array(totals.length);
-  for (let at = 0; at < pile.length; at++) {
-    let fold = 0;
-    for (let other = 1; other < totals.length; other++) {
-      if ((ofPile[other] - ofPile[fold] || totals[other] - totals[fold]) < 0) fold = other;
-    }
-    const start = starts[pile[at]];
-    const end = starts[pile[at] + 1];
-    ofPile[fold] += end - start;
-    totals[fold] += end - start;
-    for (let i = start; i < end; i++) scoredIn[rows[order[i]]] = fold;
-  }
 }
