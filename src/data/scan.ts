@@ -8,7 +8,7 @@ import { readParquetSql } from './parquet/local-copy.js';
 import { type CompiledProjection, compileProjection, pruneProjection } from './projection.js';
 import { blameShard, piecesOf, relationSql } from './relation.js';
 import { scanShared } from './shared-scan.js';
-import { numberedSql, visitRows } from './sink.js';
+import { type FollowUp, numberedSql, visitRows } from './sink.js';
 import type { ColumnBatch, Piece, Projection, ShardPlan, SourceAccess } from './types.js';
 import { batchReader, type Slice } from './vectors.js';
 
@@ -93,7 +93,7 @@ function visitShared(
   reading: Reading,
   file: string,
   access: SourceAccess,
-  visit: (slice: Slice) => void,
+  visit: (slice: Slice) => FollowUp,
 ): Promise<boolean> {
   const { plan, compiled, sqlOver, rows } = reading;
   return scanShared({
@@ -110,7 +110,7 @@ function visitShared(
 async function visitAlone(
   reading: Reading,
   access: SourceAccess,
-  visit: (slice: Slice) => void,
+  visit: (slice: Slice) => FollowUp,
 ): Promise<void> {
   const { plan, compiled, sqlOver, from, rows: expectedRows } = reading;
   const query = { sql: sqlOver(from), columns: compiled.outputs.length, expectedRows };
@@ -144,9 +144,10 @@ export async function collectShard<Result>(
   let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
   for await (const reading of readingsOf(plan, projection, access)) {
     const { compiled, wholeFile, rows } = reading;
-    const visit = (slice: Slice): void => {
+    const visit = (slice: Slice): FollowUp => {
       toBatch ??= batchReader(compiled.vectorTypes, plan.rows);
-      collector.add(toBatch(slice));
+      const batch = toBatch(slice);
+      return () => collector.add(batch);
     };
     if (wholeFile && rows * compiled.outputs.length <= MOST_SHARED_VALUES) {
       if (await visitShared(reading, wholeFile, access, visit)) continue;

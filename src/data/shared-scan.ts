@@ -2,7 +2,7 @@
 // their file, share one query.
 import { availableParallelism } from 'node:os';
 import { withConnection } from './duckdb.js';
-import { visitRows } from './sink.js';
+import { type FollowUp, visitRows } from './sink.js';
 import type { SourceAccess } from './types.js';
 import type { Slice } from './vectors.js';
 
@@ -17,7 +17,7 @@ export interface SmallScan {
   rows: number;
   columns: number;
   access: SourceAccess;
-  visit(slice: Slice): void;
+  visit(slice: Slice): FollowUp;
 }
 
 type Waiting = SmallScan & { settle(isWhole: boolean): void };
@@ -38,13 +38,17 @@ async function readTogether(scans: SmallScan[]): Promise<boolean> {
   let [index, left] = [0, scans[0].rows];
   const rows = await withConnection(access, ({ handle }) =>
     visitRows(handle, query, (chunk, count) => {
+      const followUps: FollowUp[] = [];
       for (let start = 0; start < count && index < scans.length; ) {
         const end = Math.min(count, start + left);
-        scans[index].visit({ chunk, start, end });
+        followUps.push(scans[index].visit({ chunk, start, end }));
         left -= end - start;
         start = end;
         if (left === 0) left = scans[++index]?.rows;
       }
+      return () => {
+        for (const followUp of followUps) followUp();
+      };
     }),
   );
   return rows === expectedRows;

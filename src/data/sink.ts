@@ -8,8 +8,11 @@ import { duckdbApi, duckdbBindings } from './duckdb-library.js';
 const FUNCTION = 'fanfold_sink';
 const POLL_MILLISECONDS = 10;
 
+/** Work that needs no more of DuckDB's memory. It is done before the next visit, while DuckDB reads on. */
+export type FollowUp = () => void;
+
 /** The query's columns are the chunk's first. It is valid during the call alone. */
-export type ChunkVisitor = (chunk: DataChunk, rows: number) => void;
+export type ChunkVisitor = (chunk: DataChunk, rows: number) => FollowUp | undefined;
 
 const visitors = new Map<number, ChunkVisitor>();
 let queries = 0;
@@ -79,26 +82,39 @@ export async function visitRows(
     FROM (${numberedSql(sql)})`;
   let visited = 0;
   let thrown: { error: unknown } | undefined;
-  const lastRow = new AbortController();
-  visitors.set(id, (chunk, rows) => {
+  let waiting: FollowUp | undefined;
+  const attempt = (work: () => void): void => {
     try {
-      if (trailing(chunk, 2) !== visited + 1) throw new Error('DuckDB gave rows out of order.');
-      visit(chunk, rows);
+      if (!thrown) work();
     } catch (error) {
       thrown = { error };
-      throw error;
     }
+  };
+  const followUp = (): void => {
+    if (waiting) attempt(waiting);
+    waiting = undefined;
+  };
+  const lastRow = new AbortController();
+  visitors.set(id, (chunk, rows) => {
+    followUp();
+    attempt(() => {
+      if (trailing(chunk, 2) !== visited + 1) throw new Error('DuckDB gave rows out of order.');
+      waiting = visit(chunk, rows);
+    });
+    if (thrown) throw thrown.error;
+    queueMicrotask(followUp);
     visited += rows;
     if (visited >= expectedRows) lastRow.abort();
   });
   try {
     await runInBackground(connection, sinking, lastRow.signal);
-    return visited;
   } catch (error) {
-    throw thrown ? thrown.error : explain(error);
+    thrown ??= { error: explain(error) };
   } finally {
     visitors.delete(id);
   }
+  if (thrown) throw thrown.error;
+  return visited;
 }
 
 /**

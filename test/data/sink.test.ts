@@ -35,6 +35,28 @@ describe('visitRows', () => {
     expect(calls).toBe(3);
   });
 
+  it('does each follow-up after its visit and before the next', async () => {
+    let steps = '';
+    await visit(counting(), () => {
+      steps += 'v';
+      return () => {
+        steps += 'f';
+      };
+    });
+    expect(steps).toBe('vf'.repeat(Math.ceil(ROWS / 2048)));
+  });
+
+  it.each([2048, ROWS])('ends the query with the error of the follow-up to row %i', async (last) => {
+    const fault = new RangeError('full');
+    let seen = 0;
+    const visitor = (_, rows) => () => {
+      seen += rows;
+      if (seen >= last) throw fault;
+    };
+    await expect(visit(counting(), visitor, {}, () => 'explained')).rejects.toBe(fault);
+    expect(seen).toBe(last);
+  });
+
   it("gives DuckDB's own words for a failure part-way", async () => {
     const failing = counting("CAST(CASE WHEN range = 50000 THEN 'x' ELSE '1' END AS INTEGER)");
     await expect(visit(failing, () => {})).rejects.toThrow(/^Conversion Error: Could not convert string 'x'/);
@@ -59,7 +81,7 @@ describe('visitRows', () => {
       const { withConnection } = await import(${built('duckdb')});
       const { visitRows } = await import(${built('sink')});
       const query = { sql: 'FROM range(1000000000000)', columns: 1, expectedRows: 1e12 };
-      await withConnection({}, ({ handle }) => visitRows(handle, query, () => setTimeout(() => { ${ending} }, 30)));`;
+      await withConnection({}, ({ handle }) => visitRows(handle, query, () => void setTimeout(() => { ${ending} }, 30)));`;
     const options = { timeout: 30_000, killSignal: 'SIGKILL' as const };
     expect(spawnSync(process.execPath, ['--input-type=module', '-e', script], options).status).toBe(status);
   });
