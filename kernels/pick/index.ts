@@ -34,11 +34,16 @@ export function countCodes(counts: usize, codes: usize, count: i32): void {
   }
 }
 
-/** recoded[i] = table[codes[i] + 1], in 16 bits. */
-export function recode(recoded: usize, table: usize, codes: usize, count: i32): void {
-  for (const end = codes + (count << 2); codes < end; codes += 4, recoded += 2) {
-    store<i16>(recoded, load<i16>(table + ((load<i32>(codes) + 1) << 1)));
-  }
+// @inline
+function lookUp<T>(recoded: usize, table: usize, codes: usize, count: i32): void {
+  for (const end = codes + (count << 2); codes < end; codes += 4, recoded += sizeof<T>())
+    store<T>(recoded, load<T>(table + (load<i32>(codes) + 1) * sizeof<T>()));
+}
+
+/** recoded[i] = table[codes[i] + 1], for entries of `size` bytes: 1 or 2. */
+export function recode(recoded: usize, table: usize, codes: usize, count: i32, size: i32): void {
+  if (size === 1) lookUp<i8>(recoded, table, codes, count);
+  else lookUp<i16>(recoded, table, codes, count);
 }
 
 /** Writes the rows whose byte is `mark` to `marked`, and the others to `others`. Returns how many were marked. */
@@ -52,4 +57,27 @@ export function divide(marked: usize, others: usize, rows: usize, bytes: usize, 
     found += i32(load<i8>(bytes + i) === mark);
   }
   return found;
+}
+
+/** Writes doubles as bytes, or as singles when `size` is 4. False if one of them would change. */
+export function narrow(narrowed: usize, values: usize, count: i32, size: i32): bool {
+  let changed = i64x2.splat(0);
+  // This fills the last pair.
+  store<f64>(values + (count << 3), 0);
+  for (const end = values + (count << 3); values < end; values += 16, narrowed += 2 * size) {
+    const pair = v128.load(values);
+    if (size === 4) {
+      const singles = f32x4.demote_f64x2_zero(pair);
+      const differs = f64x2.ne(f64x2.promote_low_f32x4(singles), pair);
+      changed = v128.or(changed, v128.and(differs, f64x2.eq(pair, pair)));
+      v128.store64_lane(narrowed, singles, 0);
+    } else {
+      const whole = i32x4.trunc_sat_f64x2_s_zero(pair);
+      const bytes = i32x4.shr_s(i32x4.shl(whole, 24), 24);
+      changed = v128.or(changed, f64x2.ne(f64x2.convert_low_i32x4_s(bytes), pair));
+      v128.store8_lane(narrowed, bytes, 0);
+      v128.store8_lane(narrowed + 1, bytes, 4);
+    }
+  }
+  return !v128.any_true(changed);
 }

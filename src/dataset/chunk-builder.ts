@@ -1,6 +1,7 @@
 // Collects the chosen rows of a scan's batches into a chunk's columns. Each column starts as bytes, and is
 // widened only when a value would not fit: fewer bytes to hold, to upload and to fetch again.
 import type { CategoryVector } from '../data/types.js';
+import { pickNarrowed, pickValues, recode } from '../features/pick.js';
 import { freeNow } from '../support/memory.js';
 import type { Chunk, ChunkCodes, ChunkNumbers } from './chunk.js';
 
@@ -31,51 +32,20 @@ function widened<T extends ChunkNumbers | ChunkCodes>(
   return wider;
 }
 
-// A loop for each type of array, as one that saw them all would be several times slower.
-// The first two answer false when a value does not fit exactly.
-
-function copyBytes(source: Float64Array, { count, rows }: Picks, target: Int8Array, at: number): boolean {
-  for (let i = 0; i < count; i++) {
-    const value = source[rows[i]];
-    const byte = (value << 24) >> 24;
-    if (byte !== value) return false;
-    target[at + i] = byte;
-  }
-  return true;
-}
-
-function copySingles(
-  source: Float64Array,
-  { count, rows }: Picks,
-  target: Float32Array,
-  at: number,
-): boolean {
-  for (let i = 0; i < count; i++) {
-    const value = source[rows[i]];
-    if (Math.fround(value) !== value && !Number.isNaN(value)) return false;
-    target[at + i] = value;
-  }
-  return true;
-}
-
-function copyDoubles(source: Float64Array, { count, rows }: Picks, target: Float64Array, at: number): void {
-  for (let i = 0; i < count; i++) target[at + i] = source[rows[i]];
-}
-
 /** Returns the column, or the wider one that has taken its place. */
-function appendNumbers(column: ChunkNumbers, at: number, source: Float64Array, picks: Picks): ChunkNumbers {
+function appendNumbers(
+  column: ChunkNumbers,
+  at: number,
+  source: Float64Array,
+  rows: Int32Array,
+): ChunkNumbers {
   let values = column;
-  if (values instanceof Int8Array && !copyBytes(source, picks, values, at))
+  if (values instanceof Int8Array && !pickNarrowed(source, rows, values, at))
     values = widened(values, at, Float32Array);
-  if (values instanceof Float32Array && !copySingles(source, picks, values, at))
+  if (values instanceof Float32Array && !pickNarrowed(source, rows, values, at))
     values = widened(values, at, Float64Array);
-  if (values instanceof Float64Array) copyDoubles(source, picks, values, at);
+  if (values instanceof Float64Array) pickValues(source, rows, values, at);
   return values;
-}
-
-/** Several times quicker than `set`, which converts between types one value at a time. */
-function narrowCodes(codes: Int32Array, count: number, target: Int8Array, at: number): void {
-  for (let i = 0; i < count; i++) target[at + i] = codes[i];
 }
 
 /** The scan sees every row's text, and a sample needs only its own. So levels are numbered anew, as they come. */
@@ -89,20 +59,25 @@ class CategoryColumn {
     this.codes = new Int8Array(capacity);
   }
 
-  append({ codes, dictionary }: CategoryVector, at: number, { count, rows }: Picks, spare: Int32Array): void {
+  append({ codes, dictionary }: CategoryVector, at: number, rows: Int32Array): void {
     const known = this.ownCodes.length;
     if (known <= dictionary.length)
       this.ownCodes = resized(this.ownCodes, 2 * dictionary.length).fill(UNUSED, known);
     const { ownCodes } = this;
-    for (let i = 0; i < count; i++) {
+    // Nearly every batch of a column with few levels brings no new one.
+    if (this.codes instanceof Int8Array && ownCodes.length <= rows.length) {
+      const place = this.codes.subarray(at, at + rows.length);
+      if (!recode(codes, rows, new Int8Array(ownCodes), place).includes(UNUSED)) return;
+    }
+    const recoded = new Int32Array(rows.length);
+    for (let i = 0; i < rows.length; i++) {
       const slot = codes[rows[i]] + 1;
       if (ownCodes[slot] === UNUSED) ownCodes[slot] = this.dictionary.push(dictionary[slot - 1]) - 1;
-      spare[i] = ownCodes[slot];
+      recoded[i] = ownCodes[slot];
     }
     if (this.codes instanceof Int8Array && this.dictionary.length > LEVELS_IN_A_BYTE)
       this.codes = widened(this.codes, at, Int32Array);
-    if (this.codes instanceof Int8Array) narrowCodes(spare, count, this.codes, at);
-    else this.codes.set(spare.subarray(0, count), at);
+    this.codes.set(recoded, at);
   }
 }
 
@@ -111,7 +86,6 @@ export class ChunkBuilder {
   private units: Uint32Array;
   private numbers: ChunkNumbers[];
   private readonly categories: CategoryColumn[];
-  private spare = new Int32Array();
 
   constructor(numberCount: number, categoryCount: number, expectedRows: number) {
     const capacity = Math.ceil(expectedRows);
@@ -124,13 +98,13 @@ export class ChunkBuilder {
   append(vectors: (Float64Array | CategoryVector)[], picks: Picks): void {
     const { rows } = this;
     if (rows + picks.count > this.units.length) this.grow(Math.ceil(1.5 * (rows + picks.count)));
-    if (picks.count > this.spare.length) this.spare = new Int32Array(picks.rows.length);
     this.units.set(picks.units.subarray(0, picks.count), rows);
     const { numbers, categories } = this;
+    const picked = picks.rows.subarray(0, picks.count);
     for (let i = 0; i < numbers.length; i++)
-      numbers[i] = appendNumbers(numbers[i], rows, vectors[i] as Float64Array, picks);
+      numbers[i] = appendNumbers(numbers[i], rows, vectors[i] as Float64Array, picked);
     for (let i = 0; i < categories.length; i++)
-      categories[i].append(vectors[numbers.length + i] as CategoryVector, rows, picks, this.spare);
+      categories[i].append(vectors[numbers.length + i] as CategoryVector, rows, picked);
     this.rows += picks.count;
   }
 

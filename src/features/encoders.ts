@@ -126,7 +126,11 @@ function encodeLevels(
   const indexOf = new Map(levels.map((level, index) => [level, index]));
   const other = pooled ? levels.length : UNSEEN;
   const recoded = Int16Array.from([MISSING_LEVEL, ...dictionary], (level) => indexOf.get(level) ?? other);
-  return { kind: 'categorical', codes: recode(codes, rows, recoded), levels: levels.length + Number(pooled) };
+  return {
+    kind: 'categorical',
+    codes: recode(codes, rows, recoded, new Int16Array(rows.length)),
+    levels: levels.length + Number(pooled),
+  };
 }
 
 function encodeCrossed(frame: Frame, rows: Selection, { numeric, when }: CrossedEncoder): Float64Array {

@@ -12,8 +12,9 @@ interface Kernel {
     count: number,
     size: number,
   ): number;
+  narrow(narrowed: number, values: number, count: number, size: number): number;
   countCodes(counts: number, codes: number, count: number): void;
-  recode(recoded: number, table: number, codes: number, count: number): void;
+  recode(recoded: number, table: number, codes: number, count: number, size: number): void;
   divide(marked: number, others: number, rows: number, bytes: number, count: number, mark: number): number;
 }
 
@@ -26,12 +27,12 @@ const WIDEST_GAP = 6;
 const ROWS = FIRST_ADDRESS;
 const PICKED = ROWS + 4 * BATCH_ROWS;
 /** Free for results once a batch is picked. */
-const STRETCH = PICKED + 8 * BATCH_ROWS;
+const STRETCH = PICKED + 8 * (BATCH_ROWS + 2);
 const TABLE = STRETCH + 8 * WIDEST_GAP * BATCH_ROWS;
 
 const pickKernel = kernelOnDemand<Kernel>('pick');
 
-export function viewLike<T extends Column>(
+export function viewLike<T extends Column | Int16Array>(
   values: T,
   buffer: ArrayBufferLike,
   address: number,
@@ -56,7 +57,7 @@ function forEachBatch<T extends Column>(
     // Shared memory is copied a byte at a time, unless the stretch starts on a word.
     const first = batch[0] & ~7;
     const span = batch[batch.length - 1] - first + 1;
-    const isDense = span >= batch.length && span <= WIDEST_GAP * batch.length;
+    const isDense = span > 0 && span <= WIDEST_GAP * batch.length;
     loadedRows.set(batch);
     if (isDense) stretch.set(values.subarray(first, first + span));
     if (
@@ -93,6 +94,22 @@ export function pickValues(values: Column, rows: Int32Array, into: Column, at = 
   forEachBatch(values, rows, (picked, from) => into.set(picked, at + from));
 }
 
+/** The same into a narrower array. False, with part of it written, if a value does not fit exactly. */
+export function pickNarrowed(
+  values: Float64Array,
+  rows: Int32Array,
+  into: Int8Array | Float32Array,
+  at: number,
+): boolean {
+  const { kernel, buffer } = pickKernel(TABLE);
+  let fits = true;
+  forEachBatch(values, rows, ({ length }, from) => {
+    fits &&= kernel.narrow(STRETCH, PICKED, length, into.BYTES_PER_ELEMENT) !== 0;
+    if (fits) into.set(viewLike(into, buffer, STRETCH, length), at + from);
+  });
+  return fits;
+}
+
 /** How many of the rows have each code. Slot 0 counts the missing, whose code is -1. */
 export function countCodes(codes: Int32Array, rows: Int32Array, levels: number): Int32Array {
   const { kernel, buffer } = pickKernel(TABLE + 4 * (levels + 1));
@@ -101,16 +118,20 @@ export function countCodes(codes: Int32Array, rows: Int32Array, levels: number):
   return counts.slice();
 }
 
-/** Each row's entry in a table that has the same slots as `countCodes`. */
-export function recode(codes: Int32Array, rows: Int32Array, table: Int16Array): Int16Array {
+/** Writes each row's entry in a table, which has the same slots as `countCodes`. */
+export function recode<T extends Int8Array | Int16Array>(
+  codes: Int32Array,
+  rows: Int32Array,
+  table: T,
+  into: T,
+): T {
   const { kernel, buffer } = pickKernel(TABLE + table.byteLength);
-  new Int16Array(buffer, TABLE).set(table);
-  const recoded = new Int16Array(rows.length);
+  viewLike(table, buffer, TABLE, table.length).set(table);
   forEachBatch(codes, rows, ({ length }, from) => {
-    kernel.recode(STRETCH, TABLE, PICKED, length);
-    recoded.set(new Int16Array(buffer, STRETCH, length), from);
+    kernel.recode(STRETCH, TABLE, PICKED, length, table.BYTES_PER_ELEMENT);
+    into.set(viewLike(table, buffer, STRETCH, length), from);
   });
-  return recoded;
+  return into;
 }
 
 /** Parts the rows that have this mark from the others. */
