@@ -50,7 +50,7 @@ export function packChunk({ units, numbers, categories }: Chunk): Uint8Array[] {
     new Uint8Array(buffer, byteOffset, byteLength),
     new Uint8Array(padded(byteLength) - byteLength),
   ]);
-  return [...parts, Buffer.from(JSON.stringify(categories.map(({ dictionary }) => dictionary)))];
+  return [...parts, new TextEncoder().encode(JSON.stringify(categories.map(({ dictionary }) => dictionary)))];
 }
 
 export function unpackChunk(

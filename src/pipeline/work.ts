@@ -5,6 +5,7 @@ import { createJson, readJson } from '../store/json.js';
 import type { Blobs } from '../store/store.js';
 import { FanfoldError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
+import { freeNow } from '../support/memory.js';
 import { FANFOLD_VERSION } from '../support/package.js';
 
 /** Raise this when the same inputs would give another result, or the same result in another layout. */
@@ -19,7 +20,8 @@ export interface Job {
 
 export interface JobResult {
   value: unknown;
-  attachment?: Uint8Array | Uint8Array[];
+  /** Its memory is freed once it is stored, so nothing else may use it. */
+  attachment?: Uint8Array[];
 }
 
 export function jobFor(kind: string, inputs: unknown): Job {
@@ -47,6 +49,7 @@ export class Work {
       createJson(blobs, job.output, value),
       job.attachment && blobs.create(job.attachment, attachment),
     ]);
+    freeNow([...new Set(attachment.map(({ buffer }) => buffer as ArrayBuffer))]);
     return false;
   }
 

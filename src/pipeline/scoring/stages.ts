@@ -122,7 +122,7 @@ export const scoreShard: Stage = async ({ work, scoring, model, access }, index)
         );
       }
       const summary: ShardSummary = { ...written, counts: tally.counts };
-      return { value: summary, attachment: await readFile(path) };
+      return { value: summary, attachment: [await readFile(path)] };
     } finally {
       await scratch.clear();
     }

@@ -106,5 +106,5 @@ export const refit: JobRunner<RefitJob> = async (context, { part, experiment, ca
     throw error;
   });
   const { fittedJson, ...summary } = value;
-  return { value: { value: summary, warnings }, attachment: Buffer.from(fittedJson) };
+  return { value: { value: summary, warnings }, attachment: [new TextEncoder().encode(fittedJson)] };
 };
