@@ -32,10 +32,15 @@ export function estimateForest(
     cells * SCAN_CELL +
     leaves * COPY_LEAF;
   const modelBytes = params.numTrees * leaves * (100 + 16 * outputsPerRow(classes));
+  // Those of kernels/trees/subtraction.ts: one for each level, of at most a megabyte.
+  const histogramBytes = Math.min(params.maxDepth + 1, 29) * Math.min(features * 264 * 16, 2 ** 20);
   return {
     seconds: (rows * features * BIN_VALUE + params.numTrees * tree) * 1e-9,
     bytes: Math.ceil(
-      rows * (features + 8) + 2 * (8 * rows + 2 * leaves * nodeBytes(classes)) + modelBytes + 8e6,
+      rows * (features + 8) +
+        2 * (8 * rows + histogramBytes + 2 * leaves * nodeBytes(classes)) +
+        modelBytes +
+        8e6,
     ),
   };
 }
