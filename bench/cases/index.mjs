@@ -6,7 +6,7 @@ import { mlRandomForest, parquetjsLite } from './packages.mjs';
 import { predictRoute } from './predict-route.mjs';
 import { rates } from './rates.mjs';
 import { batchScoring } from './scoring.mjs';
-import { forestSweep, linearSweep, logisticSweep } from './sweeps.mjs';
+import { forestSweep, largerSweeps, linearSweep, logisticSweep } from './sweeps.mjs';
 
 /** By the names that `--only` takes. harness/turns.mjs says what a case is. */
 export const CASES = {
@@ -15,6 +15,7 @@ export const CASES = {
   'forest-sweep': forestSweep,
   'linear-sweep': linearSweep,
   'logistic-sweep': logisticSweep,
+  'larger-sweeps': largerSweeps,
   ingest: ingestion,
   scoring: batchScoring,
   scale: tenTimesTheRows,

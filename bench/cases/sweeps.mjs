@@ -1,7 +1,8 @@
 // The sweeps on the tips table, against scikit-learn's GridSearchCV.
 import { inMemory } from '../harness/fanfold.mjs';
 import { python } from '../harness/peers.mjs';
-import { AS_GOOD, atLeast, speedup } from '../harness/verdicts.mjs';
+import { copies } from '../harness/sources.mjs';
+import { AS_GOOD, atLeast, ratios, speedup, unlessSame, verdict } from '../harness/verdicts.mjs';
 import { OURS, ourSides, twoThreads, WHOLE } from './shared.mjs';
 
 /** Which of joblib's backends is faster depends on the learner, so both run. */
@@ -56,3 +57,32 @@ function elasticNetSweep(learner, work, metric) {
 
 export const linearSweep = elasticNetSweep('linear', 'Linear sweep', 'RMSE');
 export const logisticSweep = elasticNetSweep('logistic', 'Logistic sweep', 'log-loss');
+
+/** Shows how much of a short sweep's ratio is a fixed cost. These have no target. */
+export const largerSweeps = {
+  title: 'the linear and the forest sweep on ten copies of the tips table (RMSE)',
+  rivals: [PEERS],
+  sides(workspace) {
+    const tenfold = (spec) => ({ ...spec, source: { path: copies(workspace, spec.source.path, 10) } });
+    const linear = () => tenfold(workspace.spec('tips-others', 'linear'));
+    const forest = () => tenfold(workspace.spec('tips-forest'));
+    return {
+      'Forest, 1 thread': () => inMemory(workspace, forest(), 1),
+      Forest: () => inMemory(workspace, forest()),
+      [OURS]: () => inMemory(workspace, linear()),
+      ...peerSides(workspace, linear(), 'linear'),
+    };
+  },
+  judge({ Forest: two, 'Forest, 1 thread': one, ...sides }) {
+    return [
+      speedup('Linear sweep on ten times the rows: speed against scikit-learn', sides[OURS], peersOf(sides), {
+        asGood: AS_GOOD.linear,
+      }),
+      verdict('Forest sweep on ten times the rows: speed on 2 threads against 1', {
+        values: ratios(one, two),
+        sides: [two, one],
+        flaw: unlessSame(one, two, 'score'),
+      }),
+    ];
+  },
+};
