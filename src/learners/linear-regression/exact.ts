@@ -6,7 +6,7 @@ import type { Gram } from './gram.js';
 
 /**
  * Collinear columns make the equations singular, so they are factorised with this slight ridge. Refining the
- * solution removes the ridge's bias, and leaves the smallest of the equally good solutions.
+ * solution removes the ridge's bias, and stays near the smallest of the equally good solutions.
  */
 const RIDGE = 1e-11;
 const REFINEMENTS = 20;
