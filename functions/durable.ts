@@ -1,5 +1,5 @@
 import * as df from 'durable-functions';
-import type { Activity, Pipeline, TaskInput } from '../src/pipeline/steps.js';
+import type { Activity, Pipeline, TaskInput } from '../src/run/engine/steps.js';
 import { activityFunction, FAN_OUT_FUNCTION, pipelineFunction } from './names.js';
 import { drivePipeline, fanOut, type Range } from './orchestrators.js';
 import { runActivity } from './outcomes.js';

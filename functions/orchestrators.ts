@@ -1,7 +1,7 @@
 // Drives any pipeline on Durable Functions. All of this is replayed: no I/O, clock or randomness here,
 // and a change to the order of calls needs a new task hub (docs/deploying.md).
 import type { DurableOrchestrationContext, RetryOptions, Task } from 'durable-functions';
-import type { Outcome, Pipeline, PipelineEnd, Step } from '../src/pipeline/steps.js';
+import type { Outcome, Pipeline, PipelineEnd, Step } from '../src/run/engine/steps.js';
 import { activityFunction, FAN_OUT_FUNCTION } from './names.js';
 import { exhaustedFailure } from './outcomes.js';
 

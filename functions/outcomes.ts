@@ -1,5 +1,5 @@
 // What an activity may put into a queue message, a history or a log: short, and with no secret.
-import type { Activity, Outcome, TaskInput } from '../src/pipeline/steps.js';
+import type { Activity, Outcome, TaskInput } from '../src/run/engine/steps.js';
 import { type Failure, messageOf } from '../src/support/errors.js';
 
 // A message past 45 KB spills into a blob. Even text that is escaped twice over stays well below that.

@@ -1,6 +1,6 @@
 // A pipeline records its own end. This records the end of a run whose orchestration could not.
 import type { DurableOrchestrationStatus } from 'durable-functions';
-import type { RunRecord } from '../src/runs/record.js';
+import type { RunRecord } from '../src/run/records/record.js';
 import { type Failure, redact } from '../src/support/errors.js';
 import { findInstance, type InstanceClient } from './instances.js';
 

@@ -1,7 +1,7 @@
 import type { TokenCredential } from '@azure/identity';
-import { ACTIVITY_NAMES } from '../src/pipeline/activities.js';
-import { runPipeline } from '../src/pipeline/run-pipeline.js';
-import { SCORING_ACTIVITY_NAMES, scoringPipeline } from '../src/pipeline/scoring/pipeline.js';
+import { ACTIVITY_NAMES } from '../src/run/activities.js';
+import { runPipeline } from '../src/run/run-pipeline.js';
+import { SCORING_ACTIVITY_NAMES, scoringPipeline } from '../src/run/scoring/pipeline.js';
 import type { StoreHandle } from '../src/store/handle.js';
 import { InputError } from '../src/support/errors.js';
 import { registerDurable } from './durable.js';

@@ -3,11 +3,11 @@
 
 import type { TokenCredential } from '@azure/identity';
 import { readSettings, sourceAccess } from '../src/api/settings.js';
-import type { SourceAccess } from '../src/data/types.js';
-import { type ActivityName, createActivities } from '../src/pipeline/activities.js';
-import { MEMORY_SHARE } from '../src/pipeline/memory.js';
-import type { ScoringActivityName } from '../src/pipeline/scoring/pipeline.js';
-import type { Activity } from '../src/pipeline/steps.js';
+import type { SourceAccess } from '../src/read/files/types.js';
+import { type ActivityName, createActivities } from '../src/run/activities.js';
+import type { Activity } from '../src/run/engine/steps.js';
+import { MEMORY_SHARE } from '../src/run/estimate/memory.js';
+import type { ScoringActivityName } from '../src/run/scoring/pipeline.js';
 import { type StoreHandle, storeBehind } from '../src/store/handle.js';
 import { parseLocation } from '../src/store/location.js';
 import { openStore } from '../src/store/open.js';
@@ -38,8 +38,8 @@ export function createServices(
   const activities = lazy(async () => {
     const [{ store, access }, { Compute }, { createScoringActivities }] = await Promise.all([
       host(),
-      import('../src/pipeline/compute.js'),
-      import('../src/pipeline/scoring/activities.js'),
+      import('../src/run/threads/compute.js'),
+      import('../src/run/scoring/activities.js'),
     ]);
     const memoryBytes = settings.memoryMB && MEMORY_SHARE * settings.memoryMB * 2 ** 20;
     return {

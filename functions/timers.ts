@@ -1,7 +1,7 @@
 import { app, type InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
-import { ScoringBook } from '../src/pipeline/scoring/book.js';
-import { RunBook } from '../src/runs/run-book.js';
+import { RunRecords } from '../src/run/records/run-records.js';
+import { ScoringRecords } from '../src/run/scoring/scoring-records.js';
 import { messageOf } from '../src/support/errors.js';
 import { startPipeline } from './instances.js';
 import { reconcileRuns } from './reconcile.js';
@@ -14,8 +14,8 @@ const EVERY_FIVE_MINUTES = '0 */5 * * * *';
 export function registerTimers(services: Services, settings: AppSettings): void {
   async function reconcile(context: InvocationContext): Promise<void> {
     const { store } = await services.host();
-    for (const book of [new RunBook(store), new ScoringBook(store)]) {
-      for (const { runId, error } of await reconcileRuns(book, df.getClient(context))) {
+    for (const records of [new RunRecords(store), new ScoringRecords(store)]) {
+      for (const { runId, error } of await reconcileRuns(records, df.getClient(context))) {
         context.warn(`Run ${runId} is now recorded as failed: ${error?.message}`);
       }
     }
@@ -26,8 +26,8 @@ export function registerTimers(services: Services, settings: AppSettings): void 
     const [{ checkUntrustedSpec }, { parseRequest }, { tickSchedule }, { Schedules }] = await Promise.all([
       import('../src/api/untrusted.js'),
       import('../src/spec/request.js'),
-      import('../src/pipeline/schedule-tick.js'),
-      import('../src/runs/schedules.js'),
+      import('../src/run/retrain/schedule-tick.js'),
+      import('../src/run/records/schedules.js'),
     ]);
     const { recipe, recipeSource: source } = settings;
     const stored = await new Schedules(store).list();

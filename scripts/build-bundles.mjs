@@ -27,7 +27,7 @@ const inlineOnlyThose = {
         : { external: true },
     );
     // A module's own `require` would hide its lazy imports from the bundler. The banner supplies one.
-    onLoad({ filter: /[/\\]data[/\\]duckdb-library\.js$/ }, ({ path }) => ({
+    onLoad({ filter: /[/\\]sql[/\\]duckdb-library\.js$/ }, ({ path }) => ({
       contents: readFileSync(path, 'utf8').replace('const require = createRequire(import.meta.url);', ''),
     }));
   },
@@ -61,7 +61,7 @@ const bundle = (entryPoints, splitting) =>
 // The command is split, so that each subcommand loads only its own code. A thread needs all of its own.
 const bundles = await Promise.all([
   bundle({ fanfold: 'dist/src/cli/main.js' }, true),
-  bundle({ 'compute-worker': 'dist/src/pipeline/compute-worker.js' }, false),
+  bundle({ 'compute-worker': 'dist/src/run/threads/compute-worker.js' }, false),
 ]);
 const outputFiles = bundles.flatMap((one) => one.outputFiles);
 

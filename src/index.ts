@@ -5,10 +5,9 @@
  * @packageDocumentation
  */
 export { type FunctionsOptions, registerFunctions } from '../functions/register.js';
-export type { Params, Task } from './learners/learner.js';
-export type { Interval, MetricName, Scores } from './metrics/types.js';
-export { type RecipeRequest, type RunOptions, run } from './run.js';
-export type { RunProgress } from './runs/record.js';
+export type { Interval, MetricName, Scores } from './judge/metrics/types.js';
+export type { Params, Task } from './learn/learner.js';
+export type { RunProgress } from './run/records/record.js';
 export type {
   CandidateResult,
   ExperimentResult,
@@ -18,7 +17,8 @@ export type {
   RowCounts,
   RunResult,
   StageTime,
-} from './runs/result.js';
+} from './run/records/result.js';
+export { type RecipeRequest, type RunOptions, run } from './run/run.js';
 export {
   type ClassLabel,
   type LoadModelOptions,
@@ -28,7 +28,7 @@ export {
   type Prediction,
   type ScoringInput,
   type ScoringWarning,
-} from './scoring/load-model.js';
+} from './score/load-model.js';
 export type { RunSpec } from './spec/schema.js';
 export { type OpenStoreOptions, openStoreHandle as openStore, type StoreHandle } from './store/handle.js';
 export { FanfoldError, type FieldIssue, InputError } from './support/errors.js';

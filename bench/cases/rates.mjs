@@ -1,5 +1,5 @@
 // Measures the constants behind `fanfold plan`, and holds its estimates against real runs.
-import { RATES } from '../../dist/src/pipeline/estimate.js';
+import { RATES } from '../../dist/src/run/estimate/estimate.js';
 import { command, ingest, specFile, wholeRun } from '../harness/fanfold.mjs';
 import { largeShards, parquetFiles, rewritten, smallShards, warmUpShard } from '../harness/sources.mjs';
 import { medianOf, UNITS, valuesOf, verdict } from '../harness/verdicts.mjs';

@@ -1,10 +1,10 @@
 // Writes a spec's rows for peers/rows.py: one file of doubles for each column.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadProblem, numericColumns } from './problem.mjs';
+import { loadData, numericColumns } from './problem.mjs';
 
 export async function run({ spec, folder }) {
-  const problem = await loadProblem(spec);
+  const problem = await loadData(spec);
   const columns = numericColumns(problem);
   const write = (name, values) => writeFileSync(join(folder, `${name}.f64`), new Float64Array(values));
   mkdirSync(folder);

@@ -1,9 +1,9 @@
 // Drives the real pipeline through ingestion and assembly, and stops before any training.
-import { createActivities } from '../../dist/src/pipeline/activities.js';
-import { drive } from '../../dist/src/pipeline/drive.js';
-import { Plans } from '../../dist/src/pipeline/plans.js';
-import { runPipeline } from '../../dist/src/pipeline/run-pipeline.js';
-import { RunBook } from '../../dist/src/runs/run-book.js';
+import { createActivities } from '../../dist/src/run/activities.js';
+import { drive } from '../../dist/src/run/engine/drive.js';
+import { Plans } from '../../dist/src/run/engine/plans.js';
+import { RunRecords } from '../../dist/src/run/records/run-records.js';
+import { runPipeline } from '../../dist/src/run/run-pipeline.js';
 import { parseSpec } from '../../dist/src/spec/parse.js';
 import { openStore } from '../../dist/src/store/open.js';
 import { now, since } from './timing.mjs';
@@ -25,7 +25,7 @@ export async function run({ spec, warmUp, store: folder, threads }) {
   const activities = createActivities({ store, compute: { threads }, access: { threads } });
   const read = async (path) => {
     const parsed = parseSpec({ ...spec, source: { ...spec.source, path } });
-    const { runId } = await new RunBook(store).create(parsed, { trigger: 'library', owned: true });
+    const { runId } = await new RunRecords(store).create(parsed, { trigger: 'library', owned: true });
     const endOf = {};
     await drive(throughAssembly(runId, endOf), activities, { concurrency: threads });
     return { runId, endOf };

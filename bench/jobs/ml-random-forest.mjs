@@ -1,10 +1,10 @@
 // The ml-random-forest package, called as its own users call it. It has one thread.
 import { RandomForestRegression } from 'ml-random-forest';
-import { loadProblem, numericColumns, rootMeanSquare } from './problem.mjs';
+import { loadData, numericColumns, rootMeanSquare } from './problem.mjs';
 import { now, since, WARM_UP_STRIDE } from './timing.mjs';
 
 export async function run({ spec }) {
-  const problem = await loadProblem(spec);
+  const problem = await loadData(spec);
   const { numTrees, maxDepth } = spec.experiments[0].models[0].params;
   const columns = numericColumns(problem);
   const target = Array.from(problem.target);

@@ -1,16 +1,16 @@
-import { assembleDataset } from '../../dist/src/dataset/assemble.js';
-import { settleExperiment } from '../../dist/src/dataset/experiment.js';
-import { extractChunk } from '../../dist/src/dataset/extract.js';
-import { problemOf } from '../../dist/src/dataset/problems.js';
-import { allNumbers } from '../../dist/src/features/column.js';
-import { encode, fitEncoders } from '../../dist/src/features/encoders.js';
-import { selectRows } from '../../dist/src/features/frame.js';
-import { jobsOf } from '../../dist/src/pipeline/plans.js';
-import { previewRun } from '../../dist/src/pipeline/preview.js';
+import { allNumbers } from '../../dist/src/columns/column.js';
+import { selectRows } from '../../dist/src/columns/frame.js';
+import { encode, fitEncoders } from '../../dist/src/encode/encoders.js';
+import { extractChunk } from '../../dist/src/read/chunks/extract.js';
+import { jobsOf } from '../../dist/src/run/engine/plans.js';
+import { previewRun } from '../../dist/src/run/estimate/preview.js';
+import { dataOf } from '../../dist/src/run/experiment/data.js';
+import { settleExperiment } from '../../dist/src/run/experiment/settle.js';
 import { parseSpec } from '../../dist/src/spec/parse.js';
+import { assembleDataset } from '../../dist/src/split/dataset.js';
 
 /** The rows, folds and holdout that a run of the spec gives its first experiment. Training rows come first. */
-export async function loadProblem(stated) {
+export async function loadData(stated) {
   const spec = parseSpec(stated);
   const { ingested } = await previewRun(spec, { access: {}, now: new Date() });
   const { binding } = ingested;
@@ -24,7 +24,7 @@ export async function loadProblem(stated) {
     read.map(({ chunk }) => chunk),
   );
   const { experiment } = settleExperiment({ spec, binding, dataset, rowsRead: dataset.frame.rows }, 0);
-  return problemOf(dataset, experiment.goal, binding.splits, spec.seed);
+  return dataOf(dataset, experiment.goal, binding.splits, spec.seed);
 }
 
 /** Every feature as numbers, for a peer: a category is the rank of its frequency. */

@@ -1,6 +1,7 @@
 // Runs the real pipeline, and times it from the start of its first fit to the end of its last.
-import { Compute } from '../../dist/src/pipeline/compute.js';
-import { runLocally } from '../../dist/src/pipeline/local.js';
+
+import { runLocally } from '../../dist/src/run/local.js';
+import { Compute } from '../../dist/src/run/threads/compute.js';
 import { parseSpec } from '../../dist/src/spec/parse.js';
 import { openStore } from '../../dist/src/store/open.js';
 import { now, since, WARM_UP_STRIDE } from './timing.mjs';

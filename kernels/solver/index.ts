@@ -1,5 +1,5 @@
 // L-BFGS. With an L1 penalty it is OWL-QN: each step stays in one orthant, where that penalty is smooth.
-// src/learners/linear/quasi-newton.ts drives it, and supplies the smooth part of the objective.
+// src/learn/linear/quasi-newton.ts drives it, and supplies the smooth part of the objective.
 import { beginHistory, findDirection, forget, remember } from './history';
 import { evaluate, newPosition, Position } from './position';
 import { combine, dot, get, length, newVector, norm, resetVectors, set } from './vectors';

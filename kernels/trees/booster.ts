@@ -5,7 +5,7 @@ import { currentFit } from './fit';
 /** Rows are shared out in blocks of a fixed size, so that sums of doubles keep one order. */
 export const BLOCK_ROWS = 8192;
 
-/** src/learners/gradient-boosting/objective.ts has the same list. */
+/** src/learn/gradient-boosting/objective.ts has the same list. */
 export enum Loss {
   /** The scores hold the residuals, and there are no labels. */
   Squared,

@@ -1,4 +1,4 @@
-// The tree kernels, in AssemblyScript. src/learners/trees/engine.ts declares the same functions for the host.
+// The tree kernels, in AssemblyScript. src/learn/trees/engine.ts declares the same functions for the host.
 export { allocate, resetArena } from './arena';
 export { beginBinning, binBatch, describeFeature } from './bins';
 export {

@@ -5,7 +5,7 @@ export const LEAF = -1;
 export const BIN_SET_BYTES = 32;
 
 /**
- * src/learners/trees/read-tree.ts reads these records. Each is followed by a bit for every bin that
+ * src/learn/trees/read-tree.ts reads these records. Each is followed by a bit for every bin that
  * goes left, and then by the row count of each class.
  */
 @unmanaged

@@ -1,4 +1,4 @@
-// Adds up packed trees' leaves for staged rows. src/learners/trees/pack.ts writes the trees.
+// Adds up packed trees' leaves for staged rows. src/learn/trees/pack.ts writes the trees.
 // A tile of rows walks each tree eight at a time, without a branch: a leaf leads back to itself.
 import { BATCH_ADDRESS, get, set } from './arena';
 import { sortKey } from './sort';

@@ -11,7 +11,7 @@ const TASK_FUNCTION: usize = TEAM_ADDRESS + 256;
 const TASK_COUNT: usize = TEAM_ADDRESS + 260;
 const MEMORY_PAGES: usize = TEAM_ADDRESS + 264;
 const FAILED: usize = TEAM_ADDRESS + 268;
-/** For each thread number: the pass of the helper that holds it, which src/learners/trees/team.ts writes. */
+/** For each thread number: the pass of the helper that holds it, which src/learn/trees/team.ts writes. */
 const SEATS: usize = TEAM_ADDRESS + 512;
 /** And 1 while a helper works under that number, as the last holder may still be ending a task. */
 const IN_USE: usize = TEAM_ADDRESS + 768;

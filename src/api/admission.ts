@@ -1,7 +1,7 @@
 // Holds the number of runs started over HTTP to a limit, across every instance that shares the store.
 import pLimit from 'p-limit';
-import type { RunBook } from '../runs/run-book.js';
-import { newRunId } from '../runs/run-id.js';
+import { newRunId } from '../run/records/run-id.js';
+import type { RunRecords } from '../run/records/run-records.js';
 import type { Store, Table } from '../store/store.js';
 import { InputError } from '../support/errors.js';
 import { counted } from '../support/format.js';
@@ -21,14 +21,14 @@ const UNRECORDED_MS = 60_000;
 /** The seats are one row, written conditionally. A seat is free once its run has ended, so none can leak. */
 export class Admission {
   private readonly rows: Table<{ format: 1; seats: Seat[] }>;
-  private readonly book: RunBook;
+  private readonly records: RunRecords;
   private readonly limit: number;
   /** Requests of one process would only make each other's writes fail. */
   private readonly inTurn = pLimit(1);
 
-  constructor(store: Store, book: RunBook, limit: number) {
+  constructor(store: Store, records: RunRecords, limit: number) {
     this.rows = store.table('locks');
-    this.book = book;
+    this.records = records;
     this.limit = limit;
   }
 
@@ -58,7 +58,7 @@ export class Admission {
   }
 
   private async stillTaken(seats: Seat[]): Promise<Seat[]> {
-    const runs = await Promise.all(seats.map(({ runId }) => this.book.find(runId)));
+    const runs = await Promise.all(seats.map(({ runId }) => this.records.find(runId)));
     return seats.filter(({ takenAt }, index) =>
       runs[index] ? runs[index].status === 'running' : Date.now() - takenAt < UNRECORDED_MS,
     );

@@ -1,7 +1,7 @@
 // The HTTP API, which the Functions app and `fanfold serve` both mount. Each host adds its own guard.
 import { Hono } from 'hono';
 import * as z from 'zod';
-import { ModelCache } from '../scoring/cache.js';
+import { ModelCache } from '../score/cache.js';
 import { InputError, redact } from '../support/errors.js';
 import { API_LIMITS } from './limits.js';
 import { openApiDocument } from './openapi.js';

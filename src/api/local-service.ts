@@ -1,10 +1,10 @@
 // What `fanfold serve` runs: the API, with its runs driven in this process.
 
-import { LocalHost } from '../pipeline/local.js';
-import { LocalScoring } from '../pipeline/scoring/local.js';
-import { isThisProcess } from '../runs/owner.js';
-import type { RunRecord } from '../runs/record.js';
-import { RunBook } from '../runs/run-book.js';
+import { LocalHost } from '../run/local.js';
+import { isThisProcess } from '../run/records/owner.js';
+import type { RunRecord } from '../run/records/record.js';
+import { RunRecords } from '../run/records/run-records.js';
+import { LocalScoring } from '../run/scoring/local.js';
 import type { Store } from '../store/store.js';
 import { type Failure, messageOf, toFailure } from '../support/errors.js';
 import { createApi } from './app.js';
@@ -29,9 +29,9 @@ const isOwn = ({ status, owner }: RunRecord): boolean => status === 'running' &&
 export async function startService(options: ServiceOptions): Promise<Listening & { allowed: string[] }> {
   const { store, settings, threads, log } = options;
   const access = sourceAccess(settings, store);
-  const book = new RunBook(store);
+  const records = new RunRecords(store);
   // A restarted container has its old name and process id, so its dead runs would pass for live ones.
-  for (const { runId } of (await book.list()).filter(isOwn)) await book.fail(runId, INTERRUPTED);
+  for (const { runId } of (await records.list()).filter(isOwn)) await records.fail(runId, INTERRUPTED);
   const scorings = new LocalScoring({ store, access }, log);
   await scorings.recover();
 
@@ -40,14 +40,14 @@ export async function startService(options: ServiceOptions): Promise<Listening &
 
   async function drive(runId: string): Promise<void> {
     log(`Run ${runId} started.`);
-    await host.drive(runId).catch((error) => book.fail(runId, toFailure(error)));
-    const { status, error } = await book.get(runId);
+    await host.drive(runId).catch((error) => records.fail(runId, toFailure(error)));
+    const { status, error } = await records.get(runId);
     log(`Run ${runId} ${status}${error ? `: ${error.message}` : '.'}`);
   }
 
   async function launch(runId: string): Promise<void> {
     // A repeated request may name a run that another server on this store is driving.
-    if (!isOwn(await book.get(runId)) || driven.has(runId)) return;
+    if (!isOwn(await records.get(runId)) || driven.has(runId)) return;
     driven.add(runId);
     drive(runId)
       .catch((error) => log(`Run ${runId}: ${messageOf(error)}`))
@@ -73,7 +73,7 @@ export async function startService(options: ServiceOptions): Promise<Listening &
     allowed: access.allow ?? [],
     async close() {
       await server.close();
-      await Promise.allSettled([...driven].map((runId) => book.fail(runId, INTERRUPTED)));
+      await Promise.allSettled([...driven].map((runId) => records.fail(runId, INTERRUPTED)));
       await Promise.all([host.close(), scorings.close()]);
     },
   };

@@ -1,8 +1,8 @@
 // Records and launches a run, once for each Idempotency-Key. Every step can be repeated after a crash.
 import { randomUUID } from 'node:crypto';
-import type { RunRecord } from '../runs/record.js';
-import { RequestKeys } from '../runs/request-keys.js';
-import { RunBook } from '../runs/run-book.js';
+import type { RunRecord } from '../run/records/record.js';
+import { RequestKeys } from '../run/records/request-keys.js';
+import { RunRecords } from '../run/records/run-records.js';
 import type { Spec } from '../spec/schema.js';
 import { FanfoldError, InputError, messageOf, toFailure } from '../support/errors.js';
 import { fingerprint, sha256 } from '../support/hash.js';
@@ -11,22 +11,22 @@ import type { ApiContext } from './route.js';
 
 export class RunStarter {
   private readonly context: ApiContext;
-  private readonly book: RunBook;
+  private readonly records: RunRecords;
   private readonly keys: RequestKeys;
   private readonly admission: Admission;
 
   constructor(context: ApiContext) {
     this.context = context;
-    this.book = new RunBook(context.store);
+    this.records = new RunRecords(context.store);
     this.keys = new RequestKeys(context.store);
-    this.admission = new Admission(context.store, this.book, context.maxConcurrentRuns);
+    this.admission = new Admission(context.store, this.records, context.maxConcurrentRuns);
   }
 
   async start(spec: Spec, key: string | undefined): Promise<RunRecord> {
     const runId = await (key ? this.runIdOfKey(key, spec) : this.admission.admit(randomUUID()));
     const run =
-      (await this.book.find(runId)) ??
-      (await this.book.create(spec, { trigger: 'http', runId, owned: this.context.ownsRuns }));
+      (await this.records.find(runId)) ??
+      (await this.records.create(spec, { trigger: 'http', runId, owned: this.context.ownsRuns }));
     // Launched on a repeat too: the first request may have died before it got this far.
     if (run.status === 'running' && run.stage === 'start') await this.launch(runId, key);
     return run;
@@ -49,12 +49,12 @@ export class RunStarter {
       await this.context.launch(runId);
     } catch (cause) {
       // A run that has moved on was launched after all, by this request or by its twin.
-      if ((await this.book.get(runId)).stage !== 'start') return;
+      if ((await this.records.get(runId)).stage !== 'start') return;
       const error = new FanfoldError(
         'launch-failed',
         `Run ${runId} could not be started, so send the request again. The cause: ${messageOf(cause)}`,
       );
-      await this.book.fail(runId, toFailure(error));
+      await this.records.fail(runId, toFailure(error));
       if (key && (await this.keys.find(key))?.runId === runId) await this.keys.release(key);
       throw error;
     }

@@ -1,8 +1,8 @@
 // A run's result, for a person to read.
 import { isAbsolute, relative } from 'node:path';
-import type { CandidateResult, ExperimentResult, RunResult } from '../runs/result.js';
+import { shortfall } from '../judge/sweep/selection.js';
+import type { CandidateResult, ExperimentResult, RunResult } from '../run/records/result.js';
 import { counted, formatCount, formatParams, formatScore } from '../support/format.js';
-import { shortfall } from '../tuning/selection.js';
 import { formatTable } from './output.js';
 
 const SHOWN_CANDIDATES = 10;

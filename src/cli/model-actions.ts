@@ -1,14 +1,14 @@
 // What the `fanfold models` subcommands do and print.
-import { featureLabels } from '../features/encoders.js';
-import { printTrees } from '../learners/trees/print.js';
-import { type Alias, Aliases, type ChangeOptions } from '../models/aliases.js';
-import { compareVersions } from '../models/compare.js';
-import type { ModelFile } from '../models/model-file.js';
-import { type ModelVersion, Registry } from '../models/registry.js';
-import { resolveModel, resolveVersion } from '../models/resolve.js';
+import { featureLabels } from '../encode/encoders.js';
+import { coefficientsByName } from '../judge/holdout/coefficients.js';
+import { printTrees } from '../learn/trees/print.js';
+import { type Alias, Aliases, type ChangeOptions } from '../publish/aliases.js';
+import { compareVersions } from '../publish/compare.js';
+import type { ModelFile } from '../publish/model-file.js';
+import { type ModelVersion, Registry } from '../publish/registry.js';
+import { resolveModel, resolveVersion } from '../publish/resolve.js';
 import { openStore } from '../store/open.js';
 import { counted, formatCount, formatParams, formatScore } from '../support/format.js';
-import { weightsByName } from '../training/weights.js';
 import type { StoreOptions } from './options.js';
 import { formatTable, printJson, printNote, printText } from './output.js';
 
@@ -80,7 +80,7 @@ export async function listModels(name: string | undefined, options: StoreOptions
 export async function showModel(reference: string, options: StoreOptions & { trees: number }): Promise<void> {
   const { model, version } = await resolveModel(reference, () => openStore(options.store));
   const { fitted, encoders, distributions: _, lineage, ...head } = model;
-  const weights = weightsByName(model, model.classes?.labels);
+  const weights = coefficientsByName(model, model.classes?.labels);
   if (options.json)
     return printJson({
       ...head,

@@ -1,4 +1,4 @@
-import type { RunProgress } from '../runs/record.js';
+import type { RunProgress } from '../run/records/record.js';
 
 const BAR_WIDTH = 30;
 const SECONDS_BETWEEN_LINES = 5;

@@ -3,9 +3,9 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Problem } from '../api/problem.js';
 import { IDEMPOTENCY_HEADER, isLoopback, KEY_HEADER } from '../api/protocol.js';
-import type { RunProgress } from '../runs/record.js';
-import type { RunResult } from '../runs/result.js';
-import type { ListedRun, RunView } from '../runs/status.js';
+import type { RunProgress } from '../run/records/record.js';
+import type { RunResult } from '../run/records/result.js';
+import type { ListedRun, RunView } from '../run/records/status.js';
 import { FanfoldError, fromFailure, InputError, messageOf } from '../support/errors.js';
 
 const FIRST_PAUSE_MS = 100;

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DATE_ORDERS, DECLARED_TYPES, FORMATS, type Source, sourceSchema } from '../data/source.js';
+import { DATE_ORDERS } from '../model/values/dates.js';
+import { DECLARED_TYPES, FORMATS, type Source, sourceSchema } from '../read/source.js';
 import { InputError } from '../support/errors.js';
 import { parseNumber } from './options.js';
 

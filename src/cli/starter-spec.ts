@@ -1,8 +1,8 @@
 // A commented spec for a table, with each choice that a run would make written out for editing.
 import { Document, isMap, isScalar, visit } from 'yaml';
-import { byName, nameKey } from '../data/names.js';
-import type { Source } from '../data/source.js';
-import type { ColumnSummary } from '../data/summary.js';
+import { byName, nameKey } from '../model/values/names.js';
+import type { Source } from '../read/source.js';
+import type { ColumnSummary } from '../read/sql/summary.js';
 import { type ColumnFacts, defaultModels, inferRoles, inferTask } from '../spec/infer.js';
 import { InputError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';

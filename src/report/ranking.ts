@@ -1,6 +1,6 @@
 // What both pages put first: the best candidates, the gravest warnings, and one score for each model.
-import { higherIsBetter } from '../metrics/direction.js';
-import type { CandidateResult, ExperimentResult } from '../runs/result.js';
+import { higherIsBetter } from '../judge/metrics/direction.js';
+import type { CandidateResult, ExperimentResult } from '../run/records/result.js';
 import type { Warning } from '../support/warning.js';
 
 export interface Ranked extends CandidateResult {

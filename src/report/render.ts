@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
-import type { RunDetails } from '../runs/details.js';
-import type { RunResult } from '../runs/result.js';
+import type { RunDetails } from '../run/records/details.js';
+import type { RunResult } from '../run/records/result.js';
 import { counted } from '../support/format.js';
 import { ALLOWANCES, type Allowance, MAX_REPORT_BYTES } from './allowance.js';
 import { clip, formatSeconds } from './format.js';

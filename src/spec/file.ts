@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { isUrl } from '../data/source.js';
+import { isUrl } from '../read/source.js';
 import { InputError } from '../support/errors.js';
 import { LIMITS } from './limits.js';
 import { type Fields, isFields } from './request.js';

@@ -1,6 +1,7 @@
 // What to do with a column when the spec does not say.
-import type { ColumnKind } from '../data/types.js';
-import type { Task } from '../learners/learner.js';
+
+import type { Task } from '../learn/learner.js';
+import type { ColumnKind } from '../read/typing/types.js';
 import type { ModelSpec } from './schema.js';
 
 export interface ColumnFacts {

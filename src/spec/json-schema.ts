@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { LEARNER_NAMES, learnerNamed } from '../learners/index.js';
+import { LEARNER_NAMES, learnerNamed } from '../learn/index.js';
 import { rangeSchema, specSchema } from './schema.js';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;

@@ -1,4 +1,4 @@
-import { checkExpression } from '../data/expressions.js';
+import { checkExpression } from '../read/sql/expressions.js';
 import { type FieldIssue, InputError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
 import { parseFormula } from './formula.js';

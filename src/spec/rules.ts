@@ -1,8 +1,9 @@
 // The rules of a spec that span several fields. None needs data.
 
-import { LEARNER_NAMES, learnerNamed } from '../learners/index.js';
-import type { Task } from '../learners/learner.js';
-import { type MetricName, REGRESSION_METRICS } from '../metrics/types.js';
+import { type MetricName, REGRESSION_METRICS } from '../judge/metrics/types.js';
+import { LEARNER_NAMES, learnerNamed } from '../learn/index.js';
+import type { Task } from '../learn/learner.js';
+import { nameKey } from '../model/values/names.js';
 import { type FieldIssue, messageOf } from '../support/errors.js';
 import { counted, formatCount } from '../support/format.js';
 import { wallTimeMs } from '../support/wall-time.js';
@@ -126,8 +127,8 @@ function checkColumns(
   const seen = new Set<string>();
   for (const [role, columns] of Object.entries({ numeric, categorical })) {
     for (const column of columns) {
-      const key = column.toLowerCase();
-      if (key === target?.toLowerCase())
+      const key = nameKey(column);
+      if (target && key === nameKey(target))
         report(role, `"${column}" is the target, so it cannot be a feature too.`);
       else if (seen.has(key))
         report(role, `"${column}" is listed twice. Keep it once, as numeric or as categorical.`);

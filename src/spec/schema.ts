@@ -1,9 +1,9 @@
 // The shape of a run spec. Rules that span fields are in rules.ts.
 
 import * as z from 'zod';
-import { sourceSchema } from '../data/source.js';
-import { LEARNER_NAMES } from '../learners/index.js';
-import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from '../metrics/types.js';
+import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from '../judge/metrics/types.js';
+import { LEARNER_NAMES } from '../learn/index.js';
+import { sourceSchema } from '../read/source.js';
 import { LIMITS } from './limits.js';
 import { ALIAS_PATTERN, DEFAULT_ALIAS } from './names.js';
 

@@ -1,4 +1,4 @@
-import type { SourceAccess } from '../data/types.js';
+import type { SourceAccess } from '../read/files/types.js';
 
 export interface BlobInfo {
   name: string;

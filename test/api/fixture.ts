@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { createApi } from '../../src/api/app.js';
-import { RunBook } from '../../src/runs/run-book.js';
+import { RunRecords } from '../../src/run/records/run-records.js';
 import { openStore } from '../../src/store/open.js';
 
 /** Allowed, and never fetched: the API lists only its own account, and these tests launch nothing. */
@@ -40,5 +40,5 @@ export async function testApi(options = {}) {
       body: typeof body === 'object' ? JSON.stringify(body) : body,
       headers: { 'Content-Type': 'application/json', ...headers },
     });
-  return { app, store, book: new RunBook(store), launched, logged, send, post };
+  return { app, store, records: new RunRecords(store), launched, logged, send, post };
 }

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Registry } from '../../src/models/registry.js';
+import { Registry } from '../../src/publish/registry.js';
 import { testApi } from './fixture.js';
 
 /** Publishes one version of `name` for each holdout RMSE. The routes never open the model's file. */

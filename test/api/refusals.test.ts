@@ -26,7 +26,7 @@ async function refusal(api, body, headers?) {
   expect(reply.headers.get('content-type')).toBe('application/problem+json');
   expect(reply.body.status).toBe(reply.status);
   expect(reply.text).not.toContain('SECRET');
-  expect([api.launched, await api.book.list(), api.logged]).toEqual([[], [], []]);
+  expect([api.launched, await api.records.list(), api.logged]).toEqual([[], [], []]);
   return reply.body;
 }
 

@@ -11,14 +11,14 @@ it('records a run, launches it and says where to find it', async () => {
   expect(status).toBe(202);
   expect(headers.get('location')).toBe(`/api/fanfold/runs/${body.runId}`);
   expect(api.launched).toEqual([body.runId]);
-  expect(await api.book.spec(body.runId)).toMatchObject(SPEC);
+  expect(await api.records.spec(body.runId)).toMatchObject(SPEC);
 });
 
 it('takes YAML, and a recipe with overrides', async () => {
   const api = await testApi();
   const yaml = `recipe: tip-forest\nsource: ${ALLOWED}/yellow\nfrom: 2018-01-01\nseed: 7\n`;
   const { body } = await api.post('/runs', yaml, { 'Content-Type': 'application/yaml' });
-  expect(await api.book.spec(body.runId)).toMatchObject({
+  expect(await api.records.spec(body.runId)).toMatchObject({
     source: { path: `${ALLOWED}/yellow`, schema: 'nyc-taxi', from: '2018-01-01' },
     seed: 7,
   });
@@ -27,8 +27,8 @@ it('takes YAML, and a recipe with overrides', async () => {
 it('shows the stage and the tasks done', async () => {
   const api = await testApi();
   const { runId } = (await api.post('/runs', SPEC)).body;
-  await api.book.enterStage(runId, 'train', 6);
-  for (const index of [0, 4]) await api.book.tasks.record({ runId, stage: 'train' }, index);
+  await api.records.enterStage(runId, 'train', 6);
+  for (const index of [0, 4]) await api.records.tasks.record({ runId, stage: 'train' }, index);
   const { body } = await api.send(`/runs/${runId}`);
   expect(body).toMatchObject({ status: 'running', progress: { stage: 'train', done: 2, total: 6 } });
   expect((await api.send(`/runs/${runId}/report`)).status).toBe(409);
@@ -39,7 +39,7 @@ it('pages runs, newest first', async () => {
   const ids = [];
   for (let day = 1; day <= 4; day++) {
     const spec = { ...SPEC, name: 'paged' };
-    ids.unshift((await api.book.create(spec, { trigger: 'cli', now: new Date(2026, 0, day) })).runId);
+    ids.unshift((await api.records.create(spec, { trigger: 'cli', now: new Date(2026, 0, day) })).runId);
   }
   const first = (await api.send('/runs?limit=2')).body;
   const second = (await api.send(`/runs?limit=2&cursor=${first.next}`)).body;
@@ -54,7 +54,7 @@ it('cancels a live run, however often it is asked, and no other', async () => {
     const reply = await api.post(`/runs/${live.runId}/cancel`);
     expect(reply).toMatchObject({ status: 200, body: { status: 'cancelled' } });
   }
-  await api.book.fail(failed.runId, { code: 'x', message: 'why', badInput: false });
+  await api.records.fail(failed.runId, { code: 'x', message: 'why', badInput: false });
   expect((await api.post(`/runs/${failed.runId}/cancel`)).status).toBe(409);
   expect((await api.send(`/runs/${failed.runId}`)).body.error.message).toBe('why');
 });
@@ -82,7 +82,7 @@ it('finishes the work of a request that died before it recorded its run', async 
   const api = await testApi({ store, maxConcurrentRuns: 1 });
   const { body } = await api.post('/runs', SPEC, keyed('k'));
   expect(api.launched).toEqual([body.runId]);
-  expect(await api.book.list()).toHaveLength(1);
+  expect(await api.records.list()).toHaveLength(1);
 });
 
 let azurite;
@@ -99,7 +99,7 @@ describe.each([
     const location = locate();
     const apis = [];
     while (apis.length < 3) apis.push(await testApi({ store: await openStore(location), maxConcurrentRuns }));
-    for (const { runId } of await apis[0].book.list()) await apis[0].book.cancel(runId);
+    for (const { runId } of await apis[0].records.list()) await apis[0].records.cancel(runId);
     const atOnce = (send) => Promise.all([...apis, ...apis, ...apis].map(send));
     return { api: apis[0], atOnce };
   }
@@ -109,11 +109,11 @@ describe.each([
     const key = keyed("a/b#?' or 1 eq 1");
     const replies = await atOnce((each) => each.post('/runs', SPEC, key));
     expect(replies.map((reply) => reply.status)).toEqual(Array(9).fill(202));
-    const [run, ...others] = await api.book.list();
+    const [run, ...others] = await api.records.list();
     expect(others).toEqual([]);
     expect(new Set(replies.map((reply) => reply.body.runId))).toEqual(new Set([run.runId]));
 
-    await api.book.cancel(run.runId);
+    await api.records.cancel(run.runId);
     const reordered = { experiments: SPEC.experiments, source: SPEC.source };
     expect((await api.post('/runs', reordered, key)).body).toMatchObject({
       runId: run.runId,
@@ -127,7 +127,7 @@ describe.each([
     const replies = await atOnce((each) => each.post('/runs', SPEC));
     expect(replies.map((reply) => reply.status).sort()).toEqual([202, 202, ...Array(7).fill(429)]);
     expect((await api.post('/runs', SPEC, keyed('later'))).status).toBe(429);
-    await api.book.cancel(replies.find((reply) => reply.status === 202).body.runId);
+    await api.records.cancel(replies.find((reply) => reply.status === 202).body.runId);
     expect((await api.post('/runs', { ...SPEC, seed: 3 }, keyed('later'))).status).toBe(202);
   });
 });

@@ -24,10 +24,10 @@ it('starts one run and follows it to its result, through lost replies', async ()
   );
   const result = await runRemotely(proxy.endpoint, SPEC, {
     onProgress: () =>
-      api.book.succeed({ runId: api.launched[0], status: 'succeeded', experiments: [], seconds: 7 }, {}),
+      api.records.succeed({ runId: api.launched[0], status: 'succeeded', experiments: [], seconds: 7 }, {}),
   });
   expect(result).toMatchObject({ runId: api.launched[0], seconds: 7 });
-  expect([proxy.planned, (await api.book.list()).length]).toEqual([[], 1]);
+  expect([proxy.planned, (await api.records.list()).length]).toEqual([[], 1]);
 });
 
 it("passes on the server's reason, as bad input when it is", async () => {
@@ -35,9 +35,9 @@ it("passes on the server's reason, as bad input when it is", async () => {
   const url = await serve(api.app);
   await expect(runRemotely(url, { ...SPEC, fold: 1 })).rejects.toMatchObject({ issues: [{ field: 'fold' }] });
   const failure = { code: 'missing-column', message: 'No such column.', badInput: true };
-  const failed = runRemotely(url, SPEC, { onStart: ({ runId }) => api.book.fail(runId, failure) });
+  const failed = runRemotely(url, SPEC, { onStart: ({ runId }) => api.records.fail(runId, failure) });
   await expect(failed).rejects.toEqual(new InputError(failure.code, failure.message));
-  await expect(runRemotely(url, SPEC, { onStart: ({ runId }) => api.book.cancel(runId) })).rejects.toThrow(
+  await expect(runRemotely(url, SPEC, { onStart: ({ runId }) => api.records.cancel(runId) })).rejects.toThrow(
     /cancelled/,
   );
 });

@@ -57,7 +57,7 @@ test('one Idempotency-Key, sent to both workers at once, starts one run', async 
 
 test("the timer's run gives the command line's scores, and no tick overlaps it", async () => {
   const tick = () => Promise.all(app.workers.map((worker) => worker.invoke('fanfold-timer-schedule')));
-  const timerRuns = async () => (await app.book.list()).filter(({ trigger }) => trigger === 'timer');
+  const timerRuns = async () => (await app.records.list()).filter(({ trigger }) => trigger === 'timer');
 
   await holdTraining();
   await tick();
@@ -88,7 +88,7 @@ test('cancelling stops new work and publishes nothing', async () => {
   await app.setMischief({});
 
   expect(await app.ended(runId)).toMatchObject({ status: 'cancelled' });
-  expect(await app.book.tasks.countDone(runId, app.tasksNamed(runId, 'train')[0].input.stage)).toBe(2);
+  expect(await app.records.tasks.countDone(runId, app.tasksNamed(runId, 'train')[0].input.stage)).toBe(2);
   expect(app.tasksNamed(runId, 'refit')).toEqual([]);
   expect(await app.versionsOf('amount-3')).toBe(0);
 });
@@ -108,7 +108,7 @@ test('a run whose orchestration is terminated, or never started, does not stay r
   const terminated = await app.start(sweep(app.source, 5));
   await untilHeld(terminated);
   const anHourAgo = new Date(Date.now() - 3_600_000);
-  const unstarted = await app.book.create(parseSpec(sweep(app.source, 5)), {
+  const unstarted = await app.records.create(parseSpec(sweep(app.source, 5)), {
     trigger: 'http',
     now: anHourAgo,
   });

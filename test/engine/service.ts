@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { BlobServiceClient } from '@azure/storage-blob';
 import pLimit from 'p-limit';
 import { expect } from 'vitest';
-import { Registry } from '../../src/models/registry.js';
-import { RunBook } from '../../src/runs/run-book.js';
+import { Registry } from '../../src/publish/registry.js';
+import { RunRecords } from '../../src/run/records/run-records.js';
 import { openStore } from '../../src/store/open.js';
 import { builtFile } from '../../src/support/package.js';
 import { cliScores, scoresOf, sweep, writeTrips } from '../functions/trips.js';
@@ -30,7 +30,7 @@ export async function startService({ shards = 4, rowsEach = 500, onDisk = false 
 
   // The test's own view of the store goes around the proxy, and so meets no faults.
   const store = await openStore(storeFolder ?? connectionString);
-  const book = new RunBook(store);
+  const records = new RunRecords(store);
   const workers = [];
 
   async function addWorker() {
@@ -84,7 +84,7 @@ export async function startService({ shards = 4, rowsEach = 500, onDisk = false 
   }
 
   return {
-    ...{ engine, folder, localSource, source, data, book, workers },
+    ...{ engine, folder, localSource, source, data, records, workers },
     ...{ addWorker, get, post, start, instanceUrl, ended, versionsOf, expectSoundSweep },
     setMischief: (mischief) => Promise.all(workers.map((worker) => worker.setMischief(mischief))),
     tasksNamed: (runId: string, activity: string) =>

@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test, vi } from 'vitest';
-import { runLocally } from '../../src/pipeline/local.js';
-import { RunBook } from '../../src/runs/run-book.js';
+import { runLocally } from '../../src/run/local.js';
+import { RunRecords } from '../../src/run/records/run-records.js';
 import { parseSpec } from '../../src/spec/parse.js';
 import { openStore } from '../../src/store/open.js';
 import { builtFile } from '../../src/support/package.js';
@@ -21,10 +21,10 @@ vi.stubEnv('FANFOLD_STORE', join(folder, 'store'));
 vi.stubEnv('FANFOLD_ALLOWED_SOURCES', source);
 vi.stubEnv('FANFOLD_SCHEDULE', '0 30 4 * * 1');
 const app = await loadApp(builtFile('functions', 'index.js'));
-const book = new RunBook(await openStore(join(folder, 'store')));
+const records = new RunRecords(await openStore(join(folder, 'store')));
 
 async function replayed(spec, options?) {
-  const { runId } = await book.create(parseSpec(spec), { trigger: 'http' });
+  const { runId } = await records.create(parseSpec(spec), { trigger: 'http' });
   const replay = createReplay(app, options);
   await replay.orchestrate('fanfold-pipeline-run', runId);
   return { runId, calls: replay.calls };
@@ -34,13 +34,13 @@ test("replay gives the local driver's scores to the last bit, with tasks ending 
   const { runId } = await replayed(sweep(source, 1), { newestFirst: true });
   const store = await openStore(join(folder, 'local'));
   const local = await runLocally(parseSpec(sweep(source, 1)), { store, threads: 2 });
-  expect(scoresOf(await book.result(runId))).toEqual(scoresOf(local));
+  expect(scoresOf(await records.result(runId))).toEqual(scoresOf(local));
 });
 
 test('a source that is not allowed fails the run at its first activity', async () => {
   const { runId, calls } = await replayed(sweep(writeTrips(join(folder, 'private'), 1, 10), 1));
   expect(calls).toHaveLength(2);
-  expect(await book.get(runId)).toMatchObject({ status: 'failed', error: { code: 'source-not-allowed' } });
+  expect(await records.get(runId)).toMatchObject({ status: 'failed', error: { code: 'source-not-allowed' } });
 });
 
 test('only the dashboard needs no key, and the host tries its route first', () => {

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { reconcileRuns } from '../../functions/reconcile.js';
-import { RunBook } from '../../src/runs/run-book.js';
+import { RunRecords } from '../../src/run/records/run-records.js';
 import { parseSpec } from '../../src/spec/parse.js';
 import { openStore } from '../../src/store/open.js';
 
@@ -14,7 +14,7 @@ let runs;
 
 beforeEach(async () => {
   const folder = mkdtempSync(join(tmpdir(), 'fanfold-reconcile-'));
-  runs = new RunBook(await openStore(folder));
+  runs = new RunRecords(await openStore(folder));
   return () => rmSync(folder, { recursive: true });
 });
 

@@ -1,8 +1,8 @@
 // The compiled app's scoring pipeline, under durable-functions' own replay.
 import { expect, test, vi } from 'vitest';
-import { ScoringBook } from '../../src/pipeline/scoring/book.js';
+import { ScoringRecords } from '../../src/run/scoring/scoring-records.js';
 import { builtFile } from '../../src/support/package.js';
-import { readRows, workshop } from '../scoring/fixture.js';
+import { readRows, workshop } from '../score/fixture.js';
 import { loadApp } from './load-app.mjs';
 import { createReplay } from './replay.js';
 import { FEATURES, writeTrips } from './trips.js';
@@ -19,7 +19,7 @@ vi.stubEnv('IDENTITY_ENDPOINT', '');
 vi.stubEnv('FANFOLD_STORE', shop.location);
 vi.stubEnv('FANFOLD_ALLOWED_SOURCES', path);
 const app = await loadApp(builtFile('functions', 'index.js'));
-const book = new ScoringBook(shop.store);
+const records = new ScoringRecords(shop.store);
 
 async function replayed(source: string) {
   const request = {
@@ -27,7 +27,7 @@ async function replayed(source: string) {
     source: { path: source },
     outputFormat: 'parquet',
   };
-  const { runId } = await book.create(request, false);
+  const { runId } = await records.create(request, false);
   const replay = createReplay(app, { newestFirst: true });
   await replay.orchestrate('fanfold-pipeline-scoring', runId);
   return { runId, calls: replay.calls.map(({ name }) => name) };
@@ -36,7 +36,7 @@ async function replayed(source: string) {
 test('one activity a shard gives the rows of predict, in order, though tasks end out of order', async () => {
   const { runId, calls } = await replayed(path);
   expect(calls.filter((name) => name.endsWith('score-shard'))).toHaveLength(SHARDS);
-  const { output } = await book.result(runId);
+  const { output } = await records.result(runId);
   expect(await readRows(`${output}/*.parquet`)).toEqual(
     (await shop.scoreFile(await shop.load('tipped'), path)).rows,
   );
@@ -45,5 +45,5 @@ test('one activity a shard gives the rows of predict, in order, though tasks end
 test('a source that is not allowed fails at the first activity, which is not retried', async () => {
   const { runId, calls } = await replayed(writeTrips(shop.path('private'), 1, 10));
   expect(calls).toEqual(['fanfold-activity-score-list', 'fanfold-activity-score-close']);
-  expect(await book.get(runId)).toMatchObject({ status: 'failed', error: { code: 'source-not-allowed' } });
+  expect(await records.get(runId)).toMatchObject({ status: 'failed', error: { code: 'source-not-allowed' } });
 });

@@ -10,12 +10,12 @@ const unpacked = (file) => import(pathToFileURL(resolve('dist/src', file)).href)
 const app = await loadApp(resolve(JSON.parse(readFileSync('package.json', 'utf8')).main));
 const loadSeconds = process.uptime();
 
-const { RunBook } = await unpacked('runs/run-book.js');
+const { RunRecords } = await unpacked('run/records/run-records.js');
 const { openStore } = await unpacked('store/open.js');
 const { parseSpec } = await unpacked('spec/parse.js');
-const { runPipeline } = await unpacked('pipeline/run-pipeline.js');
-const book = new RunBook(await openStore(process.env.FANFOLD_STORE));
-const { runId } = await book.create(parseSpec(JSON.parse(process.argv[2])), { trigger: 'http' });
+const { runPipeline } = await unpacked('run/run-pipeline.js');
+const records = new RunRecords(await openStore(process.env.FANFOLD_STORE));
+const { runId } = await records.create(parseSpec(JSON.parse(process.argv[2])), { trigger: 'http' });
 
 const pipeline = runPipeline(runId);
 for (let turn = pipeline.next(), outcome; !turn.done; turn = pipeline.next(outcome)) {

@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
-import { learnerNamed } from '../../src/learners/index.js';
-import { predictor } from '../../src/learners/predict.js';
-import { allScores } from '../../src/metrics/index.js';
-import { encodersOf, matrixOf } from '../learners/linear/rows.js';
-import { denseColumns, expectClose, fit, weightsOf } from '../learners/linear/synthetic.js';
+import { allScores } from '../../src/judge/metrics/index.js';
+import { learnerNamed } from '../../src/learn/index.js';
+import { predictor } from '../../src/learn/predict.js';
+import { encodersOf, matrixOf } from '../learn/linear/rows.js';
+import { denseColumns, expectClose, fit, weightsOf } from '../learn/linear/synthetic.js';
 import { queryRows, sharedFile } from './rows.js';
 
 const readSpec = (name) => JSON.parse(readFileSync(sharedFile(`specs/${name}.json`), 'utf8'));

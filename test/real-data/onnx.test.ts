@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { expectSamePredictions, onThresholds, trainModel } from '../export/runtime.js';
+import { expectSamePredictions, onThresholds, trainModel } from '../publish/onnx/runtime.js';
 import { queryRows } from './rows.js';
 
 // The earliest and the latest green trips: both have gaps, and the later ones have zones that training never saw.

@@ -1,6 +1,6 @@
 // A model from Open Datasets' 2016 files scores a TLC CSV of 2024.
 import { expect, test } from 'vitest';
-import { sql, workshop } from '../scoring/fixture.js';
+import { sql, workshop } from '../score/fixture.js';
 import { sharedFile } from './rows.js';
 
 const shop = await workshop();

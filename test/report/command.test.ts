@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { RunBook } from '../../src/runs/run-book.js';
+import { RunRecords } from '../../src/run/records/run-records.js';
 import { parseSpec } from '../../src/spec/parse.js';
 import { openStore } from '../../src/store/open.js';
 import { builtFile } from '../../src/support/package.js';
@@ -22,14 +22,14 @@ const report = (...args: string[]) =>
   });
 
 beforeAll(async () => {
-  const book = new RunBook(await openStore(join(folder, '.fanfold')));
+  const records = new RunRecords(await openStore(join(folder, '.fanfold')));
   const spec = parseSpec({ source: { path: 'synthetic.csv' }, experiments: [{ target: 'y' }] });
   const create = async (day: number) =>
-    (await book.create(spec, { trigger: 'cli', now: new Date(2024, 0, day) })).runId;
+    (await records.create(spec, { trigger: 'cli', now: new Date(2024, 0, day) })).runId;
   [older, newer, failed] = await Promise.all([1, 2, 3].map(create));
   const { result, details } = syntheticRun({ classes: [0] });
-  for (const runId of [older, newer]) await book.succeed({ ...result, runId }, details);
-  await book.fail(failed, { code: 'bad-spec', message: 'The filter kept nothing.', badInput: true });
+  for (const runId of [older, newer]) await records.succeed({ ...result, runId }, details);
+  await records.fail(failed, { code: 'bad-spec', message: 'The filter kept nothing.', badInput: true });
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 

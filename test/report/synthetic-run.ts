@@ -1,6 +1,6 @@
 // Synthetic results for the report to draw, of any size and with any names.
-import type { DataPlot, ExperimentDetails, RunDetails } from '../../src/runs/details.js';
-import type { CandidateResult, ExperimentResult, RunResult } from '../../src/runs/result.js';
+import type { DataPlot, ExperimentDetails, RunDetails } from '../../src/run/records/details.js';
+import type { CandidateResult, ExperimentResult, RunResult } from '../../src/run/records/result.js';
 
 export interface Shape {
   /** The number of classes of each experiment; 0 is a regression. */

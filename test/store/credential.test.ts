@@ -7,7 +7,7 @@ import {
   generateAccountSASQueryParameters,
 } from '@azure/storage-blob';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
-import { openTable } from '../../src/data/table.js';
+import { openTable } from '../../src/read/table.js';
 import { openStore } from '../../src/store/open.js';
 import { startAzurite } from '../support/azurite.js';
 

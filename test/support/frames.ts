@@ -1,6 +1,6 @@
-import { selectRows } from '../../src/features/frame.js';
+import { selectRows } from '../../src/columns/frame.js';
+import { assignFolds } from '../../src/split/folds.js';
 import { mix } from '../../src/support/random.js';
-import { assignFolds } from '../../src/tuning/folds.js';
 
 /** A frame from arrays: a column of strings is categorical, and null is missing. */
 export function frameOf(columns) {

@@ -4,8 +4,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll } from 'vitest';
-import { LocalHost } from '../../src/pipeline/local.js';
-import { RunBook } from '../../src/runs/run-book.js';
+import { LocalHost } from '../../src/run/local.js';
+import { RunRecords } from '../../src/run/records/run-records.js';
 import { parseRequest } from '../../src/spec/request.js';
 import { openStore } from '../../src/store/open.js';
 import { fromFailure } from '../../src/support/errors.js';
@@ -59,11 +59,11 @@ export async function testHost(location, options = {}) {
 }
 
 export async function runOn(host, store, request) {
-  const book = new RunBook(store);
-  const { runId } = await book.create(parseRequest(request), { trigger: 'library' });
+  const records = new RunRecords(store);
+  const { runId } = await records.create(parseRequest(request), { trigger: 'library' });
   const { failure } = await host.drive(runId);
   if (failure) throw fromFailure(failure);
-  return book.result(runId);
+  return records.result(runId);
 }
 
 /** Every figure of a result that must not depend on where or how it was run. */

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { Aliases } from '../../models/aliases.js';
-import { compareVersions } from '../../models/compare.js';
-import { type ModelVersion, Registry } from '../../models/registry.js';
-import { resolveVersion } from '../../models/resolve.js';
+import { Aliases } from '../../publish/aliases.js';
+import { compareVersions } from '../../publish/compare.js';
+import { type ModelVersion, Registry } from '../../publish/registry.js';
+import { resolveVersion } from '../../publish/resolve.js';
 import { ALIAS_PATTERN, DEFAULT_ALIAS } from '../../spec/names.js';
 import { MODEL_NAME } from '../../spec/schema.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';

@@ -1,11 +1,11 @@
-import { RunBook } from '../../runs/run-book.js';
+import { RunRecords } from '../../run/records/run-records.js';
 import { type ApiContext, type Route, route } from '../route.js';
 
 const POLICY_HEADER = 'Content-Security-Policy';
 const REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'";
 
 export function pageRoutes({ store }: ApiContext): Route[] {
-  const book = new RunBook(store);
+  const records = new RunRecords(store);
   return [
     route({
       method: 'get',
@@ -14,7 +14,7 @@ export function pageRoutes({ store }: ApiContext): Route[] {
       summary: 'The report of a run that has succeeded, as one self-contained page',
       reply: 'html',
       async handle({ params, http }) {
-        const [result, details] = await Promise.all([book.result(params.id), book.details(params.id)]);
+        const [result, details] = await Promise.all([records.result(params.id), records.details(params.id)]);
         const { renderReport } = await import('../../report/render.js');
         http.header(POLICY_HEADER, REPORT_POLICY);
         return renderReport(result, details);

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { ModelCache } from '../../scoring/cache.js';
-import { checkRows, type Row, scoreRows } from '../../scoring/score-rows.js';
+import type { ModelCache } from '../../score/cache.js';
+import { checkRows, type Row, scoreRows } from '../../score/score-rows.js';
 import { fieldError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { API_LIMITS } from '../limits.js';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import type { RunProgress, RunRecord } from '../../runs/record.js';
-import { RunBook } from '../../runs/run-book.js';
-import { RUN_ID } from '../../runs/run-id.js';
-import { cancelRun, listedRun, runStatus } from '../../runs/status.js';
+import type { RunProgress, RunRecord } from '../../run/records/record.js';
+import { RUN_ID } from '../../run/records/run-id.js';
+import { RunRecords } from '../../run/records/run-records.js';
+import { cancelRun, listedRun, runStatus } from '../../run/records/status.js';
 import { RECIPES, recipeSpec } from '../../spec/recipes.js';
 import { parseRequest } from '../../spec/request.js';
 import { specSchema } from '../../spec/schema.js';
@@ -62,7 +62,7 @@ const resultSchema = z.object({
 });
 
 export function runRoutes(context: ApiContext): Route[] {
-  const book = new RunBook(context.store);
+  const records = new RunRecords(context.store);
   const starter = new RunStarter(context);
   return [
     route({
@@ -85,7 +85,7 @@ export function runRoutes(context: ApiContext): Route[] {
         const spec = await checkUntrustedSpec(body, context.access);
         const run = await starter.start(spec, http.req.header(IDEMPOTENCY_HEADER));
         http.header('Location', `${context.basePath}/runs/${run.runId}`);
-        return listedRun(book, run);
+        return listedRun(records, run);
       },
     }),
     route({
@@ -96,9 +96,9 @@ export function runRoutes(context: ApiContext): Route[] {
       query: pageQuery(RUN_ID),
       reply: z.object({ runs: z.array(runSchema), next: nextSchema }),
       async handle({ query }) {
-        const list = (limit: number) => book.list({ after: query.cursor, limit });
+        const list = (limit: number) => records.list({ after: query.cursor, limit });
         const { items, next } = await onePage(query.limit, list, (run) => run.runId);
-        return { runs: await Promise.all(items.map((run) => listedRun(book, run))), next };
+        return { runs: await Promise.all(items.map((run) => listedRun(records, run))), next };
       },
     }),
     route({
@@ -107,7 +107,7 @@ export function runRoutes(context: ApiContext): Route[] {
       operationId: 'getRun',
       summary: "A run's progress, or its result once it has succeeded",
       reply: runSchema.extend(resultSchema.partial().shape),
-      handle: ({ params }) => runStatus(book, params.id),
+      handle: ({ params }) => runStatus(records, params.id),
     }),
     route({
       method: 'post',
@@ -115,7 +115,7 @@ export function runRoutes(context: ApiContext): Route[] {
       operationId: 'cancelRun',
       summary: 'Stop a run, so that it publishes nothing',
       reply: runSchema,
-      handle: ({ params }) => cancelRun(book, params.id),
+      handle: ({ params }) => cancelRun(records, params.id),
     }),
     route({
       method: 'get',

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Schedules, scheduleFields } from '../../runs/schedules.js';
+import { Schedules, scheduleFields } from '../../run/records/schedules.js';
 import { parseRequest } from '../../spec/request.js';
 import { type ApiContext, type Route, route } from '../route.js';
 import { checkUntrustedSpec } from '../untrusted.js';

@@ -1,10 +1,10 @@
 // Scoring a whole source in the background.
 import pLimit from 'p-limit';
 import * as z from 'zod';
-import { resolveVersion } from '../../models/resolve.js';
-import { ScoringBook, type ScoringRecord } from '../../pipeline/scoring/book.js';
-import { RUN_ID } from '../../runs/run-id.js';
-import { scoringSourceSchema } from '../../scoring/layout.js';
+import { resolveVersion } from '../../publish/resolve.js';
+import { RUN_ID } from '../../run/records/run-id.js';
+import { type ScoringRecord, ScoringRecords } from '../../run/scoring/scoring-records.js';
+import { scoringSourceSchema } from '../../score/layout.js';
 import { FanfoldError, InputError, messageOf, toFailure } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
 import { API_LIMITS } from '../limits.js';
@@ -51,11 +51,11 @@ const shown = ({ format: _format, owner: _owner, shards: _shards, ...scoring }: 
 export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOptions): Route[] {
   if (!launchScoring) return [];
   const { store, access, maxConcurrentRuns, ownsRuns, basePath } = context;
-  const book = new ScoringBook(store);
+  const records = new ScoringRecords(store);
   const inTurn = pLimit(1);
 
   async function requireRoom(): Promise<void> {
-    const recent = await book.list({ limit: API_LIMITS.pageSize + maxConcurrentRuns });
+    const recent = await records.list({ limit: API_LIMITS.pageSize + maxConcurrentRuns });
     if (recent.filter(({ status }) => status === 'running').length < maxConcurrentRuns) return;
     throw new InputError(
       'too-many-runs',
@@ -69,7 +69,7 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
     } catch (cause) {
       const message = `Scoring ${runId} could not be started, so send the request again. The cause: ${messageOf(cause)}`;
       const error = new FanfoldError('launch-failed', message);
-      await book.fail(runId, toFailure(error));
+      await records.fail(runId, toFailure(error));
       throw error;
     }
   }
@@ -88,7 +88,7 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
         const source = await checkUntrustedSource(body.source, access);
         const scoring = await inTurn(async () => {
           await requireRoom();
-          return book.create({ model: { name, version }, source, outputFormat: body.format }, ownsRuns);
+          return records.create({ model: { name, version }, source, outputFormat: body.format }, ownsRuns);
         });
         await launch(scoring.runId);
         http.header('Location', `${basePath}/scorings/${scoring.runId}`);
@@ -103,7 +103,7 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
       query: pageQuery(RUN_ID),
       reply: z.object({ scorings: z.array(scoringSchema), next: nextSchema }),
       async handle({ query }) {
-        const list = (limit: number) => book.list({ after: query.cursor, limit });
+        const list = (limit: number) => records.list({ after: query.cursor, limit });
         const { items, next } = await onePage(query.limit, list, ({ runId }) => runId);
         return { scorings: items.map(shown), next };
       },
@@ -115,9 +115,10 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
       summary: "A scoring's progress, or its files once it has succeeded",
       reply: scoringSchema.extend(detailsSchema.partial().shape),
       async handle({ params }) {
-        const scoring = await book.get(params.id);
-        if (scoring.status === 'succeeded') return { ...shown(scoring), ...(await book.result(params.id)) };
-        return { ...shown(scoring), progress: await book.progress(scoring) };
+        const scoring = await records.get(params.id);
+        if (scoring.status === 'succeeded')
+          return { ...shown(scoring), ...(await records.result(params.id)) };
+        return { ...shown(scoring), progress: await records.progress(scoring) };
       },
     }),
     route({
@@ -127,7 +128,7 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
       summary: 'Stop a scoring, and remove what it has written',
       reply: scoringSchema,
       async handle({ params }) {
-        const scoring = await book.cancel(params.id);
+        const scoring = await records.cancel(params.id);
         if (scoring.status === 'cancelled') return shown(scoring);
         throw new InputError('conflict', `Scoring ${params.id} has already ${scoring.status}.`);
       },

@@ -15,8 +15,8 @@ async function describe(
   options: SourceOptions & { json?: boolean },
 ): Promise<void> {
   const source = sourceFrom(options, path);
-  const { openTable, withProblemsAsText } = await import('../../data/table.js');
-  const { summarize } = await import('../../data/summary.js');
+  const { openTable, withProblemsAsText } = await import('../../read/table.js');
+  const { summarize } = await import('../../read/sql/summary.js');
   const table = withProblemsAsText(await openTable(source, {}));
   printWarnings(table.warnings);
   const { rows, columns } = await summarize(table, {});

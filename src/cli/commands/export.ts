@@ -20,8 +20,8 @@ async function exportModel(
   options: StoreOptions & { format: string; out: string },
 ): Promise<void> {
   const [{ resolveModel }, { onnxPorts, toOnnx }] = await Promise.all([
-    import('../../models/resolve.js'),
-    import('../../export/onnx.js'),
+    import('../../publish/resolve.js'),
+    import('../../publish/onnx/onnx.js'),
   ]);
   const { model, version } = await resolveModel(reference, async () =>
     (await import('../../store/open.js')).openStore(options.store),

@@ -21,7 +21,7 @@ export function register(program: Command): void {
     .option('--dry-run', 'count what would go, and remove nothing')
     .action(async (options: StoreOptions & { olderThan: number; dryRun?: boolean }) => {
       const { openStore } = await import('../../store/open.js');
-      const { collectGarbage } = await import('../../pipeline/gc.js');
+      const { collectGarbage } = await import('../../run/gc.js');
       const store = await openStore(options.store);
       const result = await collectGarbage(store, { olderThanMs: options.olderThan, dryRun: options.dryRun });
       if (options.json) return printJson(result);

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
-import type { RunEstimate } from '../../pipeline/estimate.js';
+import type { RunEstimate } from '../../run/estimate/estimate.js';
 import { counted, formatBytes, formatCount } from '../../support/format.js';
 import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
 import { formatTable, printJson, printText } from '../output.js';
@@ -30,13 +30,13 @@ export function register(program: Command): void {
     async (specPath: string | undefined, options: PlanOptions) => {
       const [{ estimateRun }, { checkExpressions }, { parseRequest }, { splitSecret }, { openStore }] =
         await Promise.all([
-          import('../../pipeline/estimate.js'),
+          import('../../run/estimate/estimate.js'),
           import('../../spec/parse.js'),
           import('../../spec/request.js'),
-          import('../../data/source.js'),
+          import('../../read/source.js'),
           import('../../store/open.js'),
         ]);
-      const { MEMORY_SHARE } = await import('../../pipeline/memory.js');
+      const { MEMORY_SHARE } = await import('../../run/estimate/memory.js');
       const spec = parseRequest(await requestFrom(specPath, options));
       await checkExpressions(spec);
       const { path, signedUrl } = splitSecret(spec.source.path);

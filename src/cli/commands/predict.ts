@@ -26,7 +26,7 @@ async function predict(
   options: StoreOptions & SourceOptions & { out: string },
 ): Promise<void> {
   const source = sourceFrom(options, input);
-  const { loadModel } = await import('../../scoring/load-model.js');
+  const { loadModel } = await import('../../score/load-model.js');
   const model = await loadModel(reference, { store: options.store });
   const { rows, warnings } = await model.predictFile(source, options.out);
   const { name, version } = model;

@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
-import type { RunBook } from '../../runs/run-book.js';
+import type { RunRecords } from '../../run/records/run-records.js';
 import { InputError, messageOf } from '../../support/errors.js';
 import { type StoreOptions, withStoreOptions } from '../options.js';
 import { printJson, printText } from '../output.js';
@@ -18,12 +18,12 @@ export function register(program: Command): void {
 }
 
 async function writeReport(given: string, options: StoreOptions & { out?: string }): Promise<void> {
-  const [{ openStore }, { RunBook }] = await Promise.all([
+  const [{ openStore }, { RunRecords }] = await Promise.all([
     import('../../store/open.js'),
-    import('../../runs/run-book.js'),
+    import('../../run/records/run-records.js'),
   ]);
   const store = await openStore(options.store);
-  const runs = new RunBook(store);
+  const runs = new RunRecords(store);
   const runId = given === 'latest' ? await latestSuccess(runs, store.location) : given;
   const [result, details] = await Promise.all([runs.result(runId), runs.details(runId)]);
   const { renderReport } = await import('../../report/render.js');
@@ -40,7 +40,7 @@ async function writeReport(given: string, options: StoreOptions & { out?: string
   else printText(`Wrote the report of run ${runId}. Open it in a browser:\n${pathToFileURL(out)}`);
 }
 
-async function latestSuccess(runs: RunBook, location: string): Promise<string> {
+async function latestSuccess(runs: RunRecords, location: string): Promise<string> {
   let after: string | undefined;
   do {
     const page = await runs.list({ after, limit: PAGE_SIZE });

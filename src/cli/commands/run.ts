@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { RunResult } from '../../runs/result.js';
+import type { RunResult } from '../../run/records/result.js';
 import { redact } from '../../support/errors.js';
 import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
 import { printJson, printNote, printText, printWarnings, shellWord } from '../output.js';
@@ -47,7 +47,7 @@ async function runHere(
   progress: ProgressDisplay,
 ): Promise<Finished> {
   // The threads load their code while this one loads its own.
-  const compute = new (await import('../../pipeline/compute.js')).Compute(options.threads);
+  const compute = new (await import('../../run/threads/compute.js')).Compute(options.threads);
   const interrupted = new AbortController();
   const interrupt = (): void => {
     progress.clear();
@@ -59,7 +59,7 @@ async function runHere(
       requestFrom(specPath, options),
       import('../../spec/request.js'),
       import('../../store/open.js'),
-      import('../../pipeline/local.js'),
+      import('../../run/local.js'),
     ]);
     const spec = parseRequest(request);
     const store = await openStore(options.store);

@@ -1,7 +1,7 @@
 import { Argument, type Command, Option } from 'commander';
 import { API_LIMITS } from '../../api/limits.js';
-import type { RunResult } from '../../runs/result.js';
-import { cancelRun, type ListedRun, listedRun, type RunView, runStatus } from '../../runs/status.js';
+import type { RunResult } from '../../run/records/result.js';
+import { cancelRun, type ListedRun, listedRun, type RunView, runStatus } from '../../run/records/status.js';
 import { InputError } from '../../support/errors.js';
 import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
 import { formatTable, printJson, printNote, printText, printWarnings } from '../output.js';
@@ -40,16 +40,16 @@ export function register(program: Command): void {
 
 async function openRuns({ remote, store }: RunsOptions): Promise<Runs> {
   if (remote !== undefined) return new (await import('../remote.js')).Remote(remote);
-  const [{ openStore }, { RunBook }] = await Promise.all([
+  const [{ openStore }, { RunRecords }] = await Promise.all([
     import('../../store/open.js'),
-    import('../../runs/run-book.js'),
+    import('../../run/records/run-records.js'),
   ]);
-  const book = new RunBook(await openStore(store));
+  const records = new RunRecords(await openStore(store));
   return {
     list: async (limit, after) =>
-      Promise.all((await book.list({ limit, after })).map((run) => listedRun(book, run))),
-    show: (runId) => runStatus(book, runId),
-    cancel: (runId) => cancelRun(book, runId),
+      Promise.all((await records.list({ limit, after })).map((run) => listedRun(records, run))),
+    show: (runId) => runStatus(records, runId),
+    cancel: (runId) => cancelRun(records, runId),
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { Schedules } from '../../runs/schedules.js';
+import { Schedules } from '../../run/records/schedules.js';
 import { checkExpressions } from '../../spec/parse.js';
 import { parseRequest } from '../../spec/request.js';
 import { openStore } from '../../store/open.js';
@@ -67,21 +67,21 @@ async function remove(name: string, options: StoreOptions): Promise<void> {
 }
 
 async function tick(options: StoreOptions & { threads?: number }): Promise<void> {
-  const [{ LocalHost }, { tickSchedule }, { RunBook }] = await Promise.all([
-    import('../../pipeline/local.js'),
-    import('../../pipeline/schedule-tick.js'),
-    import('../../runs/run-book.js'),
+  const [{ LocalHost }, { tickSchedule }, { RunRecords }] = await Promise.all([
+    import('../../run/local.js'),
+    import('../../run/retrain/schedule-tick.js'),
+    import('../../run/records/run-records.js'),
   ]);
   const store = await openStore(options.store);
   const host = new LocalHost({ store, threads: options.threads });
-  const book = new RunBook(store);
+  const records = new RunRecords(store);
   const launch = async (runId: string): Promise<void> => void (await host.drive(runId));
   const ticks = [];
   try {
     for (const schedule of await new Schedules(store).list()) {
       const outcome = await tickSchedule(schedule, { store, launch, owned: true });
-      const run = outcome.started ? await book.get(outcome.runId) : undefined;
-      const experiments = run?.status === 'succeeded' ? (await book.result(run.runId)).experiments : [];
+      const run = outcome.started ? await records.get(outcome.runId) : undefined;
+      const experiments = run?.status === 'succeeded' ? (await records.result(run.runId)).experiments : [];
       const models = experiments.map(({ model, promotion }) => ({ ...model, promotion }));
       ticks.push({
         name: schedule.name,

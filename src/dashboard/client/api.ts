@@ -1,7 +1,7 @@
 // The HTTP API, by URLs relative to the page, so that it works under any route prefix.
-import type { ModelSummary, ModelVersion } from '../../models/registry.js';
-import type { RunProgress, RunRecord } from '../../runs/record.js';
-import type { RunResult } from '../../runs/result.js';
+import type { ModelSummary, ModelVersion } from '../../publish/registry.js';
+import type { RunProgress, RunRecord } from '../../run/records/record.js';
+import type { RunResult } from '../../run/records/result.js';
 import type { Recipe } from '../../spec/recipes.js';
 import { InputError } from '../../support/errors.js';
 import { askForKey, functionKey } from './key.js';
@@ -47,12 +47,12 @@ async function request(path: string, init: RequestInit = {}): Promise<Response> 
       throw new Error('The service did not answer. Check that it is running.');
     });
     if (response.ok) return response;
-    if (response.status !== 401) throw await problemOf(response);
+    if (response.status !== 401) throw await dataOf(response);
     if (key === functionKey()) await askForKey();
   }
 }
 
-async function problemOf(response: Response): Promise<Error> {
+async function dataOf(response: Response): Promise<Error> {
   const problem = await response.json().catch(() => ({}));
   const message = problem.detail ?? problem.title ?? `The service answered with status ${response.status}.`;
   return response.status < 500 ? new InputError('refused', message, problem.errors) : new Error(message);

@@ -1,8 +1,8 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { higherIsBetter } from '../../metrics/direction.js';
+import { higherIsBetter } from '../../judge/metrics/direction.js';
 import { describeParams, formatSeconds, metricLabel } from '../../report/format.js';
 import { headlineScore } from '../../report/ranking.js';
-import type { ExperimentResult } from '../../runs/result.js';
+import type { ExperimentResult } from '../../run/records/result.js';
 import { InputError } from '../../support/errors.js';
 import { formatCount, formatScore } from '../../support/format.js';
 import { api, type FinishedRun } from './api.js';

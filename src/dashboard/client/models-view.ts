@@ -1,5 +1,5 @@
 import { html, type TemplateResult } from 'lit-html';
-import type { ModelVersion } from '../../models/registry.js';
+import type { ModelVersion } from '../../publish/registry.js';
 import { describeParams, metricLabel } from '../../report/format.js';
 import { formatScore } from '../../support/format.js';
 import { type Aliases, api, type Page } from './api.js';

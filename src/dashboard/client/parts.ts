@@ -1,6 +1,6 @@
 // Small pieces that several views share.
 import { html, nothing, type TemplateResult } from 'lit-html';
-import type { RunStatus } from '../../runs/record.js';
+import type { RunStatus } from '../../run/records/record.js';
 import { api, reportUrl } from './api.js';
 import { functionKey } from './key.js';
 import type { Screen } from './screen.js';

@@ -1,8 +1,8 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { describeParams, formatSeconds, formatShare, metricLabel } from '../../report/format.js';
 import { headlineScore, leaksFirst, NOT_SCORED } from '../../report/ranking.js';
-import type { RunProgress } from '../../runs/record.js';
-import type { ExperimentResult } from '../../runs/result.js';
+import type { RunProgress } from '../../run/records/record.js';
+import type { ExperimentResult } from '../../run/records/result.js';
 import { formatCount, formatScore } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import { api, type FinishedRun, type Run } from './api.js';

@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { repeat } from 'lit-html/directives/repeat.js';
-import type { RunRecord } from '../../runs/record.js';
+import type { RunRecord } from '../../run/records/record.js';
 import { api } from './api.js';
 import { linkTo, localTime, moreButton, statusTag } from './parts.js';
 import type { Screen } from './screen.js';

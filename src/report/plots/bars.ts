@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { Histogram } from '../../runs/details.js';
+import type { Histogram } from '../../run/records/details.js';
 import { counted, formatCount } from '../../support/format.js';
 import { clip, formatBeside, formatValue } from '../format.js';
 import { figure, type Html } from '../html.js';

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { Box } from '../../runs/details.js';
+import type { Box } from '../../run/records/details.js';
 import { counted } from '../../support/format.js';
 import { clip, formatValue } from '../format.js';
 import { figure, type Html } from '../html.js';

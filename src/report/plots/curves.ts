@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { ClassCurves } from '../../metrics/types.js';
+import type { ClassCurves } from '../../judge/metrics/types.js';
 import { thin } from '../allowance.js';
 import { clip } from '../format.js';
 import { figure, type Html } from '../html.js';

@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import { groups } from 'd3-array';
-import type { Params } from '../../learners/learner.js';
-import { higherIsBetter } from '../../metrics/direction.js';
-import type { MetricName } from '../../metrics/types.js';
+import { higherIsBetter } from '../../judge/metrics/direction.js';
+import type { MetricName } from '../../judge/metrics/types.js';
+import type { Params } from '../../learn/learner.js';
 import { counted } from '../../support/format.js';
 import { type Allowance, thin } from '../allowance.js';
 import { formatValue, metricLabel } from '../format.js';

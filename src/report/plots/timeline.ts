@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { groups, minIndex } from 'd3-array';
 import { html } from 'hono/html';
-import type { TaskRecord } from '../../runs/details.js';
+import type { TaskRecord } from '../../run/records/details.js';
 import { counted } from '../../support/format.js';
 import { clip, formatSeconds } from '../format.js';
 import { figure, type Html } from '../html.js';

@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
-import type { DataPlot, RunDetails } from '../../runs/details.js';
-import type { RowCounts, RunResult } from '../../runs/result.js';
+import type { DataPlot, RunDetails } from '../../run/records/details.js';
+import type { RowCounts, RunResult } from '../../run/records/result.js';
 import { counted, formatCount } from '../../support/format.js';
 import { type Allowance, thin } from '../allowance.js';
 import { formatShare } from '../format.js';

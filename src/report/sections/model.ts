@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
-import type { ExperimentDetails } from '../../runs/details.js';
-import type { ExperimentResult } from '../../runs/result.js';
+import type { ExperimentDetails } from '../../run/records/details.js';
+import type { ExperimentResult } from '../../run/records/result.js';
 import { counted, formatCount, formatScore } from '../../support/format.js';
 import { type Allowance, thin } from '../allowance.js';
 import { metricLabel } from '../format.js';

@@ -1,6 +1,6 @@
 // Whether the model went into service, and how far the data has moved.
 import { html } from 'hono/html';
-import type { ExperimentResult, FeatureDrift, PromotionDecision } from '../../runs/result.js';
+import type { ExperimentResult, FeatureDrift, PromotionDecision } from '../../run/records/result.js';
 import { counted, formatCount, formatScore } from '../../support/format.js';
 import { clip, formatValue, metricLabel } from '../format.js';
 import { type Content, code, disclosure, facts, figure, figureGrid, type Html } from '../html.js';

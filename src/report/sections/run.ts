@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { stringify } from 'yaml';
-import type { RunDetails } from '../../runs/details.js';
-import type { RunResult, StageTime } from '../../runs/result.js';
+import type { RunDetails } from '../../run/records/details.js';
+import type { RunResult, StageTime } from '../../run/records/result.js';
 import { counted, formatBytes, formatCount } from '../../support/format.js';
 import type { Allowance } from '../allowance.js';
 import { clip, formatSeconds } from '../format.js';

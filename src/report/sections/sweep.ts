@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import type { ExperimentResult } from '../../runs/result.js';
+import type { ExperimentResult } from '../../run/records/result.js';
 import { counted, formatScore } from '../../support/format.js';
 import type { Allowance } from '../allowance.js';
 import { clip, describeParams, formatBeside, formatShare, metricLabel } from '../format.js';

@@ -1,8 +1,8 @@
 // What a reader needs first: each model, how good it is, and why the score might mislead.
 import { html } from 'hono/html';
-import { higherIsBetter } from '../../metrics/direction.js';
-import type { RunDetails } from '../../runs/details.js';
-import type { ExperimentResult, RunResult } from '../../runs/result.js';
+import { higherIsBetter } from '../../judge/metrics/direction.js';
+import type { RunDetails } from '../../run/records/details.js';
+import type { ExperimentResult, RunResult } from '../../run/records/result.js';
 import { counted, formatScore } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import type { Allowance } from '../allowance.js';

@@ -1,0 +1,86 @@
+import type { Numbers } from '../model/matrix.js';
+import { countUp, spreadPlaces } from '../support/row-kernel.js';
+import { pickValues } from './pick.js';
+
+/** Codes index `dictionary`. -1 is missing. */
+export interface Categories {
+  codes: Int32Array;
+  dictionary: string[];
+}
+
+/** Named columns before any encoder is fitted. One name may be held both as numbers and as categories. */
+export interface Frame {
+  rows: number;
+  numbers: Map<string, Numbers>;
+  categories: Map<string, Categories>;
+}
+
+/** Row numbers of a frame, in ascending order. */
+export type Selection = Int32Array;
+
+export function numbersOf(frame: Frame, column: string): Numbers {
+  const values = frame.numbers.get(column);
+  if (!values) throw new Error(`The frame has no numeric column "${column}"`);
+  return values;
+}
+
+export function categoriesOf(frame: Frame, column: string): Categories {
+  const categories = frame.categories.get(column);
+  if (!categories) throw new Error(`The frame has no categorical column "${column}"`);
+  return categories;
+}
+
+export function selectRows(start: number, end: number): Selection {
+  const rows = new Int32Array(end - start);
+  countUp(rows, start);
+  return rows;
+}
+
+/** The rows from `start` up to `end` whose value is not missing, in shared memory. */
+export function rowsWithValue(values: Numbers, start: number, end: number): Selection {
+  const rows = sharedArray(Int32Array, end - start);
+  let count = 0;
+  for (let row = start; row < end; row++) if (!Number.isNaN(values[row])) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+/** At most `limit` of the rows: a keyed one from each stretch, as a fixed stride could fall in step with the data. */
+export function thin(rows: Selection, limit: number): Selection {
+  if (rows.length <= limit) return rows;
+  return gather(rows, spreadPlaces(limit, rows.length));
+}
+
+export function isRun(rows: Selection): boolean {
+  return rows.length > 0 && rows[rows.length - 1] - rows[0] === rows.length - 1;
+}
+
+/** The selected values. A run of consecutive rows is a view, so a refit copies nothing. */
+export function gather<T extends Numbers | Int32Array>(values: T, rows: Selection): T {
+  const count = rows.length;
+  if (isRun(rows)) return values.subarray(rows[0], rows[0] + count) as T;
+  const gathered = new (values.constructor as new (length: number) => T)(count);
+  pickValues(values, rows, gathered);
+  return gathered;
+}
+
+interface ArrayType<T> {
+  new (buffer: SharedArrayBuffer): T;
+  BYTES_PER_ELEMENT: number;
+}
+
+/** An array that worker threads can read without a copy. */
+export function sharedArray<T>(type: ArrayType<T>, length: number): T {
+  return new type(new SharedArrayBuffer(length * type.BYTES_PER_ELEMENT));
+}
+
+/** Orders text by code unit, so that no locale can change a model. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}
+
+/** Orders labels as numbers when both are numbers; numbers come before other text. */
+export function compareLabels(a: string, b: string): number {
+  const [x, y] = [Number(a), Number(b)];
+  if (Number.isFinite(x) !== Number.isFinite(y)) return Number.isFinite(x) ? -1 : 1;
+  return x - y || compareText(a, b);
+}

@@ -1,0 +1,54 @@
+// All that is said of an experiment's score without its final model, so that it can be worked out beside the refit.
+import { type Distribution, describeDistributions } from '../../columns/distribution.js';
+import { columnsOfFeatures } from '../../encode/encoders.js';
+import type { FitContext } from '../../learn/learner.js';
+import type { ExperimentResult } from '../../run/records/result.js';
+import type { Candidate } from '../../spec/candidates.js';
+import { foldRows } from '../../split/folds.js';
+import type { Warning } from '../../support/warning.js';
+import { baselineScore } from '../holdout/baseline.js';
+import { type Champion, rowsNewTo } from '../holdout/head-to-head.js';
+import type { ExperimentData } from '../sweep/experiment-data.js';
+import { meanOf } from '../sweep/selection.js';
+import { driftWarnings, measureDrift } from './drift.js';
+import { findLeaks } from './leakage.js';
+import { findSharedRows } from './shared-rows.js';
+
+export interface CheckRequest {
+  candidate: Candidate;
+  /** The folds that the candidates were scored on. */
+  folds: number[];
+  withChecks: boolean;
+  champion?: Pick<Champion, 'distributions' | 'trainedThrough'>;
+}
+
+export interface ExperimentChecks extends Pick<ExperimentResult, 'baseline' | 'drift'> {
+  distributions: Distribution[];
+  warnings: Warning[];
+}
+
+export function checkExperiment(
+  data: ExperimentData,
+  { candidate, folds, withChecks, champion }: CheckRequest,
+  context: FitContext,
+): ExperimentChecks {
+  const { frame, train, holdout } = data;
+  const foldBaselines = folds.map((fold) => {
+    const rows = foldRows(data.folds, train, fold);
+    return baselineScore(data, rows.train, rows.validation);
+  });
+  const distributions = describeDistributions(frame, train, columnsOfFeatures(data.features));
+  // Against the model in service where there is one, as that is the model that the drift is ageing.
+  const recent = champion ? rowsNewTo(champion, data) : holdout;
+  const drift =
+    recent.length > 0 && (champion || withChecks)
+      ? measureDrift(frame, recent, champion?.distributions ?? distributions)
+      : undefined;
+  const found = withChecks ? [...findLeaks(data, candidate, context), ...findSharedRows(data)] : [];
+  return {
+    distributions,
+    baseline: { mean: meanOf(foldBaselines), holdout: baselineScore(data, train, holdout) },
+    drift,
+    warnings: [...found, ...driftWarnings(drift)],
+  };
+}

@@ -1,0 +1,79 @@
+// Finds holdout rows that repeat a training row, which lets a model score well from memory.
+
+import { categoriesOf, numbersOf, type Selection, thin } from '../../columns/frame.js';
+import { columnsOfFeatures } from '../../encode/encoders.js';
+import type { Numbers } from '../../model/matrix.js';
+import { mix } from '../../support/random.js';
+import type { Warning } from '../../support/warning.js';
+import type { ExperimentData } from '../sweep/experiment-data.js';
+
+const PROBED_ROWS = 2_000;
+const LEAST_SHARE = 0.1;
+const ALARMING_SHARE = 0.3;
+const SLOTS = 1 << 20;
+
+type Values = Numbers | Int32Array;
+
+export function findSharedRows(data: ExperimentData): Warning[] {
+  const { frame, target } = data;
+  const probes = thin(data.holdout, PROBED_ROWS);
+  if (probes.length === 0) return [];
+  const { numeric, categorical } = columnsOfFeatures(data.features);
+  const features = [
+    ...numeric.map((name) => numbersOf(frame, name)),
+    ...categorical.map((name) => categoriesOf(frame, name).codes),
+  ];
+  const columns = [...features, target];
+  const { train } = data;
+  const trainHashes = hashRows(columns, train, 0);
+
+  const shared = shareFound(hashRows(columns, probes, 0), trainHashes);
+  if (shared < LEAST_SHARE) return [];
+  // A table of a few coarse columns repeats itself by chance. Rows mixed from different probes show how often.
+  const byChance = shareFound(
+    hashRows(columns, probes, Math.ceil(probes.length / (columns.length + 1))),
+    trainHashes,
+  );
+  if (shared - byChance < LEAST_SHARE || shared < 3 * byChance) return [];
+  // Columns that go together, as a fare does with a distance, coincide more often still. But then the target
+  // often differs, and between true duplicates it never does.
+  const sharedFeatures = shareFound(hashRows(features, probes, 0), hashRows(features, train, 0));
+  if (shared < ALARMING_SHARE && shared < 0.995 * sharedFeatures) return [];
+  return [
+    {
+      code: 'shared-rows',
+      message: `About ${Math.round(100 * shared)}% of the holdout rows repeat a training row in every feature and the target, so the holdout score may flatter the model. Remove duplicates from the source, or split with holdout: { group: COLUMN }.`,
+      details: { shared, byChance },
+    },
+  ];
+}
+
+/** Column c is read `c * stagger` rows further on, wrapping round. */
+function hashRows(columns: Values[], rows: Selection, stagger: number): Int32Array {
+  const hashes = new Int32Array(rows.length);
+  columns.forEach((values, column) => {
+    const shift = (column * stagger) % rows.length;
+    const order = shift === 0 ? rows : Int32Array.of(...rows.subarray(shift), ...rows.subarray(0, shift));
+    foldIn(hashes, new Int32Array(values.buffer, values.byteOffset), values.BYTES_PER_ELEMENT / 4, order);
+  });
+  return hashes;
+}
+
+function foldIn(hashes: Int32Array, words: Int32Array, wordsPerValue: number, rows: Selection): void {
+  for (let word = 0; word < wordsPerValue; word++) {
+    for (let i = 0; i < rows.length; i++) {
+      const bits = Math.imul(hashes[i] ^ words[rows[i] * wordsPerValue + word], 0x9e3779b1);
+      hashes[i] = bits ^ (bits >>> 15);
+    }
+  }
+}
+
+function shareFound(probes: Int32Array, train: Int32Array): number {
+  // The slots spare nearly every training row a look-up in the set.
+  const slotOf = (hash: number): number => mix(0, hash) & (SLOTS - 1);
+  const wanted = new Uint8Array(SLOTS);
+  for (const hash of probes) wanted[slotOf(hash)] = 1;
+  const found = new Set<number>();
+  for (let i = 0; i < train.length; i++) if (wanted[slotOf(train[i])] === 1) found.add(train[i]);
+  return probes.filter((hash) => found.has(hash)).length / probes.length;
+}

@@ -1,0 +1,59 @@
+import { outputsPerRow } from '../../model/matrix.js';
+import type { DataSize } from '../learner.js';
+import { possibleLeaves } from '../trees/limits.js';
+import { maxLevels } from '../trees/params.js';
+import { nodeBytes } from '../trees/read-tree.js';
+import { featureCount, meanBins } from '../trees/size.js';
+import { type BoostingParams, longestOf } from './params.js';
+
+// Nanoseconds, measured as docs/trees.md describes.
+const BIN_VALUE = 10;
+const SQUARED_GRADIENT = 2;
+const LOG_LOSS_GRADIENT = 12;
+const MOVE_ROW = 0.8;
+const SUM_VALUE = 0.48;
+const SCAN_CELL = 2;
+/** The usual share of a level's rows that are in smaller children. */
+const SUMMED_SHARE = 0.35;
+
+const MAX_STREAMED_DEPTH = 12;
+const HISTOGRAMS_BUDGET = 64e6;
+
+function histogramBytes(features: number, wide: boolean): number {
+  return features * 264 * (wide ? 16 : 8);
+}
+
+/** How many levels are grown level by level: as many as their histograms have room for. */
+export function streamedDepth(maxDepth: number, features: number, wide: boolean): number {
+  const affordable = 1 + Math.floor(Math.log2(HISTOGRAMS_BUDGET / histogramBytes(features, wide)));
+  return Math.max(1, Math.min(maxDepth, MAX_STREAMED_DEPTH, affordable));
+}
+
+export function estimateBoosting(
+  members: BoostingParams[],
+  size: DataSize,
+): { seconds: number; bytes: number } {
+  const params = longestOf(members);
+  const { rows, classes } = size;
+  const features = featureCount(size);
+  const outputs = outputsPerRow(classes);
+  const wide = classes > 0 && params.method === 'newton';
+  const trees = params.numIterations * outputs;
+  const leaves = Math.min(possibleLeaves(params, rows), rows / 4);
+  const levels = Math.min(params.maxDepth, 2 * Math.log2(leaves + 1));
+  const streamed = Math.min(levels, streamedDepth(params.maxDepth, features, wide));
+  const summedLevels = 1 + SUMMED_SHARE * streamed + 2 * (levels - streamed);
+  const row =
+    (classes > 0 ? LOG_LOSS_GRADIENT : SQUARED_GRADIENT) +
+    levels * MOVE_ROW +
+    summedLevels * features * SUM_VALUE;
+  const cells = leaves * features * meanBins(size, maxLevels(params));
+
+  const scoreBytes = classes === 0 ? 8 : 8 + outputs * (outputs > 1 ? 16 : 8);
+  const rowBytes = features + scoreBytes + (wide ? 16 : 8) + 2 + (params.maxDepth > streamed ? 8 : 0);
+  const treeBytes = 2 ** streamed * histogramBytes(features, wide) + 2 * leaves * nodeBytes(0);
+  return {
+    seconds: (rows * features * BIN_VALUE + trees * (rows * row + cells * SCAN_CELL)) * 1e-9,
+    bytes: Math.ceil(rows * rowBytes + treeBytes + trees * leaves * 116 + 8e6),
+  };
+}

@@ -1,0 +1,30 @@
+import { outputsPerRow } from '../../model/matrix.js';
+import type { Learner } from '../learner.js';
+import { predictFamily } from '../trees/family.js';
+import { refuseSize } from '../trees/limits.js';
+import { keyOf, maxLevels } from '../trees/params.js';
+import { boostMembers } from './boost.js';
+import { estimateBoosting } from './estimate.js';
+import { type BoostingParams, boostingParams } from './params.js';
+
+export const gradientBoosting: Learner<BoostingParams> = {
+  tasks: ['regression', 'classification'],
+  params: boostingParams,
+  refuse(params, { rows, classes }) {
+    if (params.method === 'spark' && classes > 2) {
+      return `method "spark" handles two classes, and the target has ${classes}. Use method "newton".`;
+    }
+    const lossType = classes === 0 ? 'squared' : 'logistic';
+    if (params.lossType && params.lossType !== lossType) {
+      return `lossType "${params.lossType}" does not suit this task. Use "${lossType}", or leave it out.`;
+    }
+    return refuseSize(params, params.numIterations * outputsPerRow(classes), rows);
+  },
+  maxLevels,
+  familyKey: (params) => keyOf({ ...params, numIterations: undefined }),
+  complexity: ({ numIterations, maxDepth }) => numIterations * 2 ** maxDepth,
+  estimate: estimateBoosting,
+  fit: (train, params, context) => boostMembers(train, [params], context)[0].model,
+  fitFamily: (train, validation, members, context) =>
+    predictFamily(members, (some) => [boostMembers(train, some, context)], validation, context),
+};

@@ -1,0 +1,54 @@
+import type * as z from 'zod';
+import type { FittedModel } from '../model/fitted.js';
+import type { FeatureMatrix, Predictions, TrainingSet } from '../model/matrix.js';
+
+export type Task = 'regression' | 'classification';
+
+export type Params = Record<string, number | string | boolean>;
+
+export interface FitContext {
+  seed: number;
+  /** How many threads the fit may use now. It grows as other fits end, and must never change a result. */
+  threads(): number;
+  /** Tells the user something that does not stop the fit. */
+  warn(code: string, message: string): void;
+}
+
+export interface DataSize {
+  rows: number;
+  numeric: number;
+  /** The number of levels of each categorical feature. */
+  levels: number[];
+  classes: number;
+}
+
+/** A member's predictions for the validation rows, or why it could not be trained. */
+export type MemberOutcome = { member: number; predictions: Predictions } | { member: number; error: string };
+
+/** Pure: typed arrays in, plain data out. A fit that cannot succeed throws a `FanfoldError`. */
+export interface Learner<P extends object = Params> {
+  tasks: readonly Task[];
+  /** One parameter set, under Spark's names: a strict object that holds the defaults, limits and descriptions. */
+  params: z.ZodObject & z.ZodType<P>;
+  /** Why these parameters cannot serve this problem, with the remedy. Asked before any training. */
+  refuse?(params: P, size: DataSize): string | undefined;
+  /** The rarer levels of a categorical column are pooled, so that it has at most this many. */
+  maxLevels(params: P): number;
+  /** Parameter sets with one key form a family, which `fitFamily` trains together. They share `maxLevels`. */
+  familyKey(params: P): string;
+  /** Orders this learner's parameter sets from simple to complex. */
+  complexity(params: P): number;
+  /** Rough one-thread seconds, and peak bytes beside the input, to train a family. */
+  estimate(members: P[], size: DataSize): { seconds: number; bytes: number };
+  fit(train: TrainingSet, params: P, context: FitContext): FittedModel;
+  /**
+   * One outcome for each member, in any order, equal to the last bit to `fit` and then predicting.
+   * An outcome's array may be reused once the next one is asked for.
+   */
+  fitFamily(
+    train: TrainingSet,
+    validation: FeatureMatrix,
+    members: P[],
+    context: FitContext,
+  ): Iterable<MemberOutcome>;
+}

@@ -1,0 +1,127 @@
+// Gradient descent by the rules of Spark's LinearRegressionWithSGD.
+import type { TrainingSet } from '../../model/matrix.js';
+import { FanfoldError } from '../../support/errors.js';
+import { mix, streamKey, uniform } from '../../support/random.js';
+import type { FitContext } from '../learner.js';
+import { Blocks } from '../linear/blocks.js';
+import { type Coordinates, coordinatesOf, lossIn, modelAt } from '../linear/coordinates.js';
+import { designOf, deviationsOf } from '../linear/design.js';
+import { attempt, type Fitted, sharedPaths, stopsAlong } from '../linear/family.js';
+import { type BlockLoss, halfSquaredError, meanLoss } from '../linear/pass.js';
+import type { Iterate } from '../linear/quasi-newton.js';
+import { difference, norm } from '../linear/vectors.js';
+import type { SgdParams } from './params.js';
+
+/** A fit has diverged when it ends with this many times the loss of having learnt nothing. */
+const DIVERGED = 2;
+
+export function solverRuns(members: SgdParams[]): number[][] {
+  return sharedPaths(members, ['numIterations', 'convergenceTol']);
+}
+
+export function* fitSgd(train: TrainingSet, members: SgdParams[], context: FitContext): Generator<Fitted> {
+  const design = designOf(train);
+  const deviations = deviationsOf(design, 'sample');
+  const blocks = new Blocks(design, 1, 'many');
+  const scaled = (column: number): number => (deviations[column] > 0 ? 1 / deviations[column] : 0);
+
+  for (const group of solverRuns(members)) {
+    const params = members[group[0]];
+    const coordinates = coordinatesOf(design, params.standardization ? scaled : () => 1, {
+      ...params,
+      centred: false,
+    });
+    const start = new Float64Array(design.width + 1);
+    start[design.width] = +params.fitIntercept;
+    const loss = lossIn(coordinates, meanLoss(blocks, halfSquaredError));
+    const lossAt = (point: Float64Array): number => loss(point, new Float64Array(point.length));
+    const worstLoss = DIVERGED * Math.max(lossAt(start), lossAt(new Float64Array(start.length)));
+
+    const path = descend(blocks, coordinates, start, params, streamKey(context.seed, 'mini-batch'));
+    const stopsAt = (member: number, { iteration, progress }: Iterate): boolean =>
+      iteration >= members[member].numIterations || progress < members[member].convergenceTol;
+    for (const [member, { point }] of stopsAlong(path, group, stopsAt)) {
+      if (point === start) yield { member, error: emptyBatches(params, train.rows) };
+      else if (lossAt(point) <= worstLoss)
+        yield attempt(member, () => modelAt(coordinates, point, 'identity'));
+      else yield { member, error: divergence(members[member]) };
+    }
+  }
+}
+
+/** Yields every iterate, and ends after one that is not finite. */
+function* descend(
+  blocks: Blocks,
+  coordinates: Coordinates,
+  start: Float64Array,
+  params: SgdParams,
+  key: number,
+): Generator<Iterate> {
+  const { rows } = blocks.design.train;
+  const batch = { key, fraction: params.miniBatchFraction, rows };
+  const loss = lossIn(
+    coordinates,
+    meanLoss(blocks, batch.fraction < 1 ? lossOnBatch(batch) : halfSquaredError),
+  );
+  const gradient = new Float64Array(start.length);
+  let point = start;
+  for (let iteration = 1; Number.isFinite(norm(point)); iteration++) {
+    batch.key = mix(key, iteration);
+    batch.rows = rows;
+    loss(point, gradient);
+    let progress = Number.POSITIVE_INFINITY;
+    if (batch.rows > 0) {
+      const next = stepFrom(point, gradient, rows / batch.rows, params, iteration);
+      // As in Spark, the first step is never the last for being small.
+      if (point !== start) progress = norm(difference(next, point)) / Math.max(norm(next), 1);
+      point = next;
+    }
+    yield { iteration, point, progress };
+  }
+}
+
+/** Silences the rows outside the batch, and takes them off its count. */
+function lossOnBatch(batch: { key: number; fraction: number; rows: number }): BlockLoss {
+  return (blocks, block) => {
+    const errors = blocks.view(blocks.margins, block.rows);
+    blocks.kernel.addScaled(blocks.margins, block.target, -1, block.rows);
+    for (let i = 0; i < block.rows; i++) {
+      const inside = +(uniform(batch.key, block.firstRow + i) < batch.fraction);
+      errors[i] *= inside;
+      batch.rows -= 1 - inside;
+    }
+    return blocks.kernel.dot(blocks.margins, blocks.margins, block.rows) / 2;
+  };
+}
+
+function stepFrom(
+  point: Float64Array,
+  gradient: Float64Array,
+  gradientScale: number,
+  { stepSize, regParam, regType }: SgdParams,
+  iteration: number,
+): Float64Array {
+  const rate = stepSize / Math.sqrt(iteration);
+  const shrink = regType === 'none' ? 0 : rate * regParam;
+  return point.map((weight, i) => {
+    const moved = weight - rate * gradient[i] * gradientScale;
+    if (regType === 'l1') return Math.sign(moved) * Math.max(0, Math.abs(moved) - shrink);
+    return moved - shrink * weight;
+  });
+}
+
+function divergence({ stepSize, numIterations, standardization }: SgdParams): FanfoldError {
+  const scaling = standardization ? '' : 'set standardization to true, ';
+  return new FanfoldError(
+    'diverged',
+    `linear-sgd diverged with stepSize ${stepSize} and numIterations ${numIterations}. ` +
+      `Lower stepSize, ${scaling}or use linear-regression, which needs no step.`,
+  );
+}
+
+function emptyBatches({ miniBatchFraction }: SgdParams, rows: number): FanfoldError {
+  return new FanfoldError(
+    'empty-batches',
+    `miniBatchFraction ${miniBatchFraction} of ${rows} rows left every batch empty. Raise miniBatchFraction.`,
+  );
+}

@@ -1,0 +1,39 @@
+import { outputsPerRow } from '../../model/matrix.js';
+import type { DataSize } from '../learner.js';
+import { COLUMN_BYTES, KEPT_BYTES } from './blocks.js';
+
+const MOST_WEIGHTS = 500_000;
+const SECONDS_PER_VALUE = 1e-9;
+
+/** The number of columns, once categories are one-hot. */
+export function widthOf({ numeric, levels }: DataSize, maxCategories: number): number {
+  return levels.reduce((total, count) => total + Math.min(count, maxCategories), numeric);
+}
+
+function weightCount(size: DataSize, maxCategories: number): number {
+  return (widthOf(size, maxCategories) + 1) * outputsPerRow(size.classes);
+}
+
+export function refuseTooWide(params: { maxCategories: number }, size: DataSize): string | undefined {
+  const weights = weightCount(size, params.maxCategories);
+  if (weights <= MOST_WEIGHTS) return undefined;
+  return (
+    `This model would have ${weights.toLocaleString('en-US')} weights, and the limit is ` +
+    `${MOST_WEIGHTS.toLocaleString('en-US')}. Lower maxCategories, or use fewer features or classes.`
+  );
+}
+
+/** The cost of some passes over the rows, by a solver that holds `vectors` copies of the weights. */
+export function costOfPasses(
+  size: DataSize,
+  { maxCategories, passes, vectors }: { maxCategories: number; passes: number; vectors: number },
+): { seconds: number; bytes: number } {
+  const outputs = outputsPerRow(size.classes);
+  const values = size.rows * outputs * (size.numeric + size.levels.length + 4);
+  const solverValues = weightCount(size, maxCategories) * vectors;
+  const loaded = Math.min(KEPT_BYTES, size.rows * (8 * size.numeric + 8 + 2 * size.levels.length));
+  return {
+    seconds: passes * (values + 4 * solverValues) * SECONDS_PER_VALUE,
+    bytes: loaded + (size.numeric + outputs) * COLUMN_BYTES + 8 * solverValues,
+  };
+}

@@ -1,0 +1,94 @@
+// Dates and times as people and spreadsheets write them. Nothing here depends on the machine's zone or locale.
+
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+export interface Moment {
+  /** `YYYY-MM-DD` */
+  day: string;
+  /** `HH:MM:SS`, perhaps with a fraction; empty for a bare date. */
+  clock: string;
+  /** `+HH:MM`; empty for a wall time. */
+  offset: string;
+}
+
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
+const NUMERIC_DAY = /^(\d{1,4})([-/.]|\. )(\d\d?)\2(\d{1,4})(?!\d)/;
+const COMPACT_DAY = /^((?:19|20)\d\d)()(\d\d)(\d\d)(?!\d)/;
+const NAMED_DAY =
+  /^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:(\d\d?)(?:st|nd|rd|th|\.)?[- /]?([a-z]{3,9})\.?|([a-z]{3,9})\.?(?:[-/]| +)(\d\d?)(?:st|nd|rd|th)?(?!\d)),?[- /]?(\d{4}|\d\d(?!:))(?!\d)/i;
+const YEAR_THEN_NAME = /^(\d{4})[- /]([a-z]{3,9})[- /](\d\d?)(?!\d)/i;
+const CLOCK =
+  /^(?:[T:]|,? +)(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?(?: ?(?:(Z|UTC|GMT)|(?:UTC|GMT)?([+-]\d\d)(?::?([0-5]\d))?))?$/i;
+/** Leap days are left to `parseMoment`. */
+const SQL_MOMENT =
+  /^[12]\d{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)(?: (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)?$/;
+
+/** A quick test for the commonest case: a valid date or wall time that is already in SQL's spelling. */
+export const isSqlMoment = (text: string): boolean => SQL_MOMENT.test(text);
+
+const pad = (value: number): string => (value < 10 ? `0${value}` : `${value}`);
+
+function dayOf(writtenYear: string, month: number, day: number): string | undefined {
+  if (writtenYear.length !== 2 && writtenYear.length !== 4) return undefined;
+  // Two digits stand for 1969 to 2068, as in POSIX.
+  const century = writtenYear.length === 4 ? '' : Number(writtenYear) < 69 ? '20' : '19';
+  const year = Number(century + writtenYear);
+  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  const days = [31, isLeap ? 29 : 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
+  return year > 0 && day >= 1 && day <= days
+    ? `${century}${writtenYear}-${pad(month)}-${pad(day)}`
+    : undefined;
+}
+
+function numericDay([, first, mark, second, third]: RegExpExecArray, order: DateOrder): string | undefined {
+  if (first.length === 4) return third.length <= 2 ? dayOf(first, Number(second), Number(third)) : undefined;
+  if (first.length > 2) return undefined;
+  // 1.2.10 is a version, and 01.02.10 a date.
+  if (mark !== '/' && third.length === 2 && first.length + second.length < 4) return undefined;
+  if (order === 'ymd') return third.length <= 2 ? dayOf(first, Number(second), Number(third)) : undefined;
+  return order === 'dmy'
+    ? dayOf(third, Number(second), Number(first))
+    : dayOf(third, Number(first), Number(second));
+}
+
+function monthNumber(name: string): number {
+  return MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
+}
+
+/** The day that a text starts with, and the length of its spelling. */
+function leadingDay(text: string, order: DateOrder): [string | undefined, number] {
+  const numeric = NUMERIC_DAY.exec(text) ?? COMPACT_DAY.exec(text);
+  if (numeric) return [numericDay(numeric, order), numeric[0].length];
+  const named = NAMED_DAY.exec(text);
+  if (named) {
+    const [written, dayBefore, nameAfter, nameBefore, dayAfter, year] = named;
+    return [dayOf(year, monthNumber(nameAfter ?? nameBefore), Number(dayBefore ?? dayAfter)), written.length];
+  }
+  const [written, year, name, day] = YEAR_THEN_NAME.exec(text) ?? [];
+  return written ? [dayOf(year, monthNumber(name), Number(day)), written.length] : [undefined, 0];
+}
+
+function withClock(day: string, text: string): Moment | undefined {
+  if (text === '') return { day, clock: '', offset: '' };
+  const match = CLOCK.exec(text);
+  if (!match) return undefined;
+  const [, writtenHour, minute = '00', second = '00', fraction, half, utc, hoursAhead, minutesAhead = '00'] =
+    match;
+  if (Number(writtenHour) > (half ? 12 : 23) || Number(minute) > 59 || Number(second) > 59) return undefined;
+  if (hoursAhead && Math.abs(Number(hoursAhead)) > 15) return undefined;
+  const hour = half
+    ? (Number(writtenHour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0)
+    : Number(writtenHour);
+  const clock = `${pad(hour)}:${minute}:${second}${fraction ? `.${fraction.slice(0, 6)}` : ''}`;
+  return { day, clock, offset: utc ? '+00:00' : hoursAhead ? `${hoursAhead}:${minutesAhead}` : '' };
+}
+
+/** `order` settles dates such as 01/02/2024. A leading year or a month's name needs none. */
+export function parseMoment(text: string, order: DateOrder): Moment | undefined {
+  if (text.length > 64) return undefined;
+  const [day, length] = leadingDay(text, order);
+  return day === undefined ? undefined : withClock(day, text.slice(length).replace('\u202f', ' '));
+}

@@ -1,0 +1,38 @@
+import type { TokenCredential } from '@azure/identity';
+
+/** What this process may read, and with which secrets. It is never stored or sent. */
+export interface SourceAccess {
+  /** URL prefixes, and real paths of local folders, that may be read. When set, all else is refused. */
+  allow?: string[];
+  /** URLs that carry a SAS token. A token is sent only with requests under its own URL. */
+  signedUrls?: string[];
+  /** Our own storage account: the only place that our credential or key is sent. */
+  own?: { blobEndpoint: string; credential?: TokenCredential; connectionString?: string };
+  /** Where downloads and converted files go while they are read. Default: the system's temporary folder. */
+  tempFolder?: string;
+  /** DuckDB's threads. */
+  threads?: number;
+}
+
+/** A file, or a run of row groups in a large one. Plain data, with no secret in it. */
+export interface Shard {
+  /** An absolute path, or a URL without its query. */
+  uri: string;
+  /** The path below the source, with forward slashes; the file's own name when the source is one file. */
+  name: string;
+  /**
+   * Keys the shard's random draws: `name` without its extensions, empty when the source is one file, and
+   * with a suffix for each later part of a split file. So a copy, a move or another format samples the same rows.
+   */
+  identity: string;
+  /** The size of the whole file, for a part too. */
+  bytes: number;
+  /** Changes whenever the content does. */
+  version: string;
+  /** `YYYY-MM`, when the shard's folders name a year and a month. */
+  month?: string;
+  /** For one part of a split parquet file: its row groups, from the first up to but not including the second. */
+  rowGroups?: [number, number];
+  /** On the first shard of a listing only: files beside the data that were not taken for data. */
+  passedOver?: string[];
+}

@@ -1,0 +1,122 @@
+import { InputError } from '../../../support/errors.js';
+import { BrokenShardError } from '../../faults.js';
+import { DATA_LIMITS } from '../../limits.js';
+import { rowsBelowHeader } from './body.js';
+import { textOf } from './cells.js';
+import { checkLineLength, lengthOf, peek } from './decode.js';
+import { extentOf, findHeader } from './header.js';
+import type { Pass, Row } from './records.js';
+import { tokenize } from './tokenizer.js';
+
+/** In a tie the earlier wins: a comma is the likeliest to be part of a value. */
+const DELIMITERS = ['\t', ';', '|', ','];
+const SAMPLE_LENGTH = 128 * 1024;
+const SAMPLE_ROWS = 200;
+const SEP_LINE = /^"?sep=([^\r\n])"?[^\w\r\n]*(?=[\r\n]|$)/i;
+
+/** How well a delimiter makes a table of the sample; 0 when it does not split the header. */
+function scoreDelimiter(sample: string, delimiter: string, headerRow: number | undefined): number {
+  const rows = tokenize(sample, delimiter, 1, true)
+    .rows.filter((row) => extentOf(row) > 0 && row.line >= (headerRow ?? 0))
+    .slice(0, SAMPLE_ROWS);
+  if (rows.length === 0) return 0;
+  const at = headerRow === undefined ? findHeader(rows) : 0;
+  const width = rows[at].cells.length;
+  if (width < 2) return 0;
+  const fit = ({ cells, line }: Row): number => {
+    if (cells.some((cell) => /^".*"./.test(textOf(cell)) && !textOf(cell).endsWith('"'))) return 0.25;
+    if (cells.length === width) return 1;
+    return cells.length > 1 && extentOf({ cells, line }) <= width ? 0.9 : 0;
+  };
+  // Title rows count as unexplained, so that a wrong delimiter gains nothing by skipping the real header.
+  return rows.length === 1 ? width : rows.slice(at).reduce((sum, row) => sum + fit(row), 0) / rows.length;
+}
+
+function findDelimiter(sample: string, headerRow: number | undefined): string {
+  const scores = DELIMITERS.map((delimiter) => scoreDelimiter(sample, delimiter, headerRow));
+  const best = Math.max(...scores);
+  if (best > 0) return DELIMITERS[scores.indexOf(best)];
+  // One column. If its values hold decimal commas, they must stay whole.
+  const [, ...lines] = sample.trim().split(/[\r\n]+/, SAMPLE_ROWS);
+  return lines.some((line) => /^[-+\d.]+,\d+$/.test(line.trim())) ? ';' : ',';
+}
+
+/** Excel writes ="007" to keep a leading zero. */
+function unwrapCodes(rows: Row[]): void {
+  for (const row of rows) row.cells = row.cells.map((cell) => /^="([^"]*)"$/.exec(textOf(cell))?.[1] ?? cell);
+}
+
+async function* readGrid(
+  text: AsyncIterable<string>,
+  pass: Pass,
+  end: { unfinished?: Row },
+): AsyncIterable<Row[]> {
+  const { head, whole } = await peek(text, (parts) => lengthOf(parts) >= SAMPLE_LENGTH);
+  const sample = head.join('').slice(0, SAMPLE_LENGTH);
+  const [sepLine = '', declared] = SEP_LINE.exec(sample) ?? [];
+  const given = pass.options.delimiter?.replace(/^(?:tab|\\t)$/, '\t');
+  const delimiter = given ?? declared ?? findDelimiter(sample, pass.options.headerRow);
+  pass.delimiter = delimiter;
+  const { name } = pass.shard;
+  let rest = '';
+  let line = 1;
+
+  function take(part: string, isLast: boolean): Row[] {
+    const text = rest + part;
+    const tokens = tokenize(text, delimiter, line, isLast);
+    if (tokens.strayQuoteLine) {
+      const remedy = 'Close the quote, and write a quote inside a value as two ("").';
+      throw new InputError(
+        'stray-quote',
+        `${name}, line ${tokens.strayQuoteLine}: a quoted value runs on into other cells. ${remedy}`,
+      );
+    }
+    if (part.includes('\0')) {
+      const zeroLine = line + text.slice(0, text.indexOf('\0')).split(/\r\n?|\n/).length - 1;
+      throw new BrokenShardError(name, `line ${zeroLine} has a zero byte, which no text has`);
+    }
+    ({ rest, line } = tokens);
+    checkLineLength(rest.length, name, line);
+    if (text.includes('="')) unwrapCodes(tokens.rows);
+    return sepLine ? tokens.rows.filter((row) => row.line > 1) : tokens.rows;
+  }
+
+  let waiting = '';
+  for await (const part of whole) {
+    // Some old programs end a file with Ctrl-Z.
+    waiting += part.replaceAll('\x1a', '');
+    // An unfinished row is read again from its start, so a long one is retried only when it has doubled.
+    if (waiting.length < rest.length && rest.length + waiting.length <= DATA_LIMITS.lineLength) continue;
+    yield take(waiting, false);
+    waiting = '';
+  }
+  const hasLineEnd = /[\r\n]/.test((rest + waiting).slice(-1));
+  const last = take(waiting, true);
+  if (rest) throw new BrokenShardError(name, `the quote opened on line ${line} is never closed`);
+  if (!hasLineEnd) end.unfinished = last.at(-1);
+  yield last;
+}
+
+export async function* readCsv(text: AsyncIterable<string>, pass: Pass): AsyncIterable<Row[]> {
+  const end: { unfinished?: Row } = {};
+  const { name } = pass.shard;
+  let firstShort: Row | undefined;
+  let shortRows = 0;
+  let allRows = 0;
+  for await (const rows of rowsBelowHeader(readGrid(text, pass, end), pass)) {
+    const width = extentOf({ line: 0, cells: pass.names });
+    const short = rows.filter(({ cells }) => cells.length < width);
+    firstShort ??= short[0];
+    shortRows += short.length;
+    allRows += rows.length;
+    yield rows;
+  }
+  if (!firstShort) return;
+  if (firstShort === end.unfinished) {
+    throw new BrokenShardError(name, `it stops part-way through line ${firstShort.line}`);
+  }
+  pass.warnings.push({
+    code: 'short-rows',
+    message: `${name}: ${shortRows} of ${allRows} rows have fewer values than the header, first on line ${firstShort.line}. Their last columns are null.`,
+  });
+}

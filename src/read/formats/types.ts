@@ -1,0 +1,33 @@
+import type { Warning } from '../../support/warning.js';
+import type { Source } from '../source.js';
+import type { Evidence } from '../typing/evidence.js';
+
+export type Format = NonNullable<Source['format']>;
+
+/** How a CSV, JSON Lines or xlsx file is cut into rows and cells. */
+export type TextOptions = Pick<Source, 'encoding' | 'delimiter' | 'headerRow' | 'sheet' | 'nullValues'>;
+
+/** A column of one file. Parquet states its `type`; for other formats, `evidence` sums up its values. */
+export interface Field {
+  name: string;
+  type?: string;
+  /** True when every value is known to be null. */
+  empty?: boolean;
+  /** True when it is known to hold an integer that a double would round. */
+  long?: boolean;
+  evidence?: Evidence;
+}
+
+/** What one shard holds, found without looking at any other. Plain data, cached by the shard's version. */
+export interface ShardProfile {
+  rows: number;
+  format: Format;
+  fields: Field[];
+  /** For one part of a split file: the number of rows before it. */
+  firstRow?: number;
+  /** The delimiter that was found in a CSV file. */
+  delimiter?: string;
+  warnings?: Warning[];
+  /** Why the shard is to be skipped. Set only under `skipBroken`. */
+  broken?: string;
+}

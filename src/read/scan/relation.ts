@@ -1,0 +1,78 @@
+// A shard as SQL: its rows under the table's names and types, with the schema applied.
+import { InputError, messageOf } from '../../support/errors.js';
+import { BrokenShardError } from '../faults.js';
+import type { Scratch } from '../files/open.js';
+import type { SourceAccess } from '../files/types.js';
+import { localCopy, shardRowsSql } from '../formats/parquet/local-copy.js';
+import { duckdbMessage, isResourceFault } from '../sql/duckdb.js';
+import { quoteName, quoteText } from '../sql/quote.js';
+import { castSql, finiteSql } from '../typing/column-types.js';
+import { TAXI_LAYERS } from '../typing/taxi.js';
+import type { Column, ShardPlan, Supply } from '../typing/types.js';
+import type { Piece } from './types.js';
+
+/** The supplies that are read from the file itself. */
+const fieldSupplies = (plan: ShardPlan): Supply[] => plan.supplies.filter(({ index }) => index !== undefined);
+
+function valueSql({ type }: Column, supply: Supply | undefined, keepNaN: boolean): string {
+  if (supply?.index === undefined) {
+    return `CAST(${supply?.constant === undefined ? 'NULL' : quoteText(supply.constant)} AS ${type})`;
+  }
+  // Parquet fields go by position, as their names may be blank or differ only in spaces.
+  const value = supply.type
+    ? castSql(`#${supply.index + 1}`, supply.type, type)
+    : `CAST(f${supply.index} AS ${type})`;
+  return keepNaN ? value : finiteSql(value, type);
+}
+
+/** Selects every column of a plan from a piece. `keepNaN` is for copying rows rather than computing with them. */
+export function relationSql(plan: ShardPlan, from: string, keepNaN = false): string {
+  const problem = plan.columns.find((column) => column.problem)?.problem;
+  if (problem) throw new InputError('unreadable-column', problem);
+  const supplies = new Map(plan.supplies.map((supply) => [supply.column, supply]));
+  const values = plan.columns.map(
+    (column) => `${valueSql(column, supplies.get(column.name), keepNaN)} AS ${quoteName(column.name)}`,
+  );
+  let sql = `SELECT ${values.join(', ') || 'NULL'} FROM ${from}`;
+  for (const layer of plan.schema ? TAXI_LAYERS : []) {
+    const rules = layer.filter((rule) => plan.columns.some(({ name }) => name === rule.name));
+    if (rules.length > 0)
+      sql = `SELECT * REPLACE (${rules.map((rule) => `${rule.sql} AS ${rule.name}`).join(', ')}) FROM (${sql})`;
+  }
+  return sql;
+}
+
+/** Fetches or converts what the plan's columns need, and no more. Temporary files go to `scratch`. */
+export async function* piecesOf(
+  plan: ShardPlan,
+  access: SourceAccess,
+  scratch: Scratch,
+): AsyncIterable<Piece> {
+  if (plan.rows === 0) return;
+  if (plan.format !== 'parquet')
+    return yield* (await import('../formats/text/pieces.js')).textPieces(
+      plan,
+      fieldSupplies(plan),
+      access,
+      scratch,
+    );
+  const fields = fieldSupplies(plan).map(({ index = 0 }) => index);
+  // To count rows, DuckDB may read the first field.
+  const path = await localCopy(plan.shard, fields.length > 0 ? fields : [0], { access, scratch });
+  yield {
+    from: shardRowsSql(path, plan),
+    rows: plan.rows,
+    ...(plan.firstRow === undefined && { wholeFile: path }),
+  };
+}
+
+/** Turns DuckDB's failure to read a shard into one that names the shard. */
+export function blameShard(error: unknown, { shard }: ShardPlan): unknown {
+  if (isResourceFault(error)) return error;
+  const reason = duckdbMessage(error).replace(/(['"])[^'"]*\.parquet\1/g, shard.name);
+  if (!messageOf(error).includes('Conversion Error')) return new BrokenShardError(shard.name, reason);
+  return new InputError(
+    'bad-value',
+    `${shard.name} has a value that does not fit its column's type: ${reason}.`,
+  );
+}

@@ -1,0 +1,162 @@
+// Two ways to read every row of a shard, in the file's order, and only the columns that the outputs need.
+import type { DuckDBDataChunk } from '@duckdb/node-api';
+import { BrokenShardError } from '../faults.js';
+import { Scratch } from '../files/open.js';
+import type { SourceAccess } from '../files/types.js';
+import { readParquetSql } from '../formats/parquet/local-copy.js';
+import { connect, withConnection } from '../sql/duckdb.js';
+import { type CompiledProjection, compileProjection, pruneProjection } from '../sql/projection.js';
+import { narrowPlan } from '../typing/layout.js';
+import type { ShardPlan } from '../typing/types.js';
+import { blameShard, piecesOf, relationSql } from './relation.js';
+import { scanShared } from './shared-scan.js';
+import { type FollowUp, numberedSql, visitRows } from './sink.js';
+import type { ColumnBatch, Piece, Projection } from './types.js';
+import { batchReader, type Slice } from './vectors.js';
+
+/** A parquet file with up to this many values may share a query with others. */
+const MOST_SHARED_VALUES = 2 ** 20;
+
+/** One piece of a shard, ready to be read. */
+interface PieceScan extends Piece {
+  plan: ShardPlan;
+  compiled: CompiledProjection;
+  sqlOver(relation: string): string;
+}
+
+async function* readingsOf(
+  whole: ShardPlan,
+  projection: Projection,
+  access: SourceAccess,
+): AsyncIterable<PieceScan> {
+  if (whole.rows === 0) return;
+  const compiled = await compileProjection(whole.columns, (await pruneProjection(projection)).projection);
+  const plan = narrowPlan(whole, compiled.needed);
+  const sqlOver = (relation: string): string => compiled.sql(relationSql(plan, relation));
+  const scratch = new Scratch(access);
+  try {
+    for await (const piece of piecesOf(plan, access, scratch)) {
+      yield { ...piece, plan, compiled, sqlOver };
+      await scratch.clear();
+    }
+  } finally {
+    await scratch.clear();
+  }
+}
+
+function checkRows({ plan, rows: expected }: PieceScan, rows: number): void {
+  if (rows !== expected)
+    throw new BrokenShardError(plan.shard.name, `${rows} of its ${expected} rows could be read`);
+}
+
+async function* streamed(reading: PieceScan, access: SourceAccess): AsyncIterable<Slice> {
+  const sql = reading.sqlOver(reading.from);
+  const connection = await connect(access);
+  let rows = 0;
+  let ahead: Promise<DuckDBDataChunk | null> | undefined;
+  try {
+    const result = await connection.stream(sql);
+    // DuckDB reads the next chunk while the caller works on this one.
+    for (ahead = result.fetchChunk(); ; ) {
+      const next = await ahead;
+      if (!next || next.rowCount === 0) break;
+      ahead = result.fetchChunk();
+      ahead.catch(() => {});
+      rows += next.rowCount;
+      yield { chunk: next.chunk, start: 0, end: next.rowCount };
+    }
+    // A stream that fails part-way just ends. Running the query to its end brings out the cause, and in order,
+    // the first of several.
+    if (rows !== reading.rows)
+      await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${numberedSql(sql)})`);
+  } catch (error) {
+    throw blameShard(error, reading.plan);
+  } finally {
+    await Promise.allSettled([ahead]);
+    connection.closeSync();
+  }
+  checkRows(reading, rows);
+}
+
+/** For a caller that sets the pace. */
+export async function* scanShard(
+  plan: ShardPlan,
+  projection: Projection,
+  access: SourceAccess,
+): AsyncIterable<ColumnBatch> {
+  let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
+  for await (const reading of readingsOf(plan, projection, access)) {
+    toBatch ??= batchReader(reading.compiled.vectorTypes, plan.rows);
+    for await (const slice of streamed(reading, access)) yield toBatch(slice);
+  }
+}
+
+function visitShared(
+  reading: PieceScan,
+  file: string,
+  access: SourceAccess,
+  visit: (slice: Slice) => FollowUp,
+): Promise<boolean> {
+  const { plan, compiled, sqlOver, rows } = reading;
+  return scanShared({
+    key: JSON.stringify([plan.shape, sqlOver(''), access.allow, access.tempFolder]),
+    sql: (files) => sqlOver(readParquetSql(files)),
+    file,
+    rows,
+    columns: compiled.outputs.length,
+    access,
+    visit,
+  });
+}
+
+async function visitAlone(
+  reading: PieceScan,
+  access: SourceAccess,
+  visit: (slice: Slice) => FollowUp,
+): Promise<void> {
+  const { plan, compiled, sqlOver, from, rows: expectedRows } = reading;
+  const query = { sql: sqlOver(from), columns: compiled.outputs.length, expectedRows };
+  const rows = await withConnection(access, ({ handle }) =>
+    visitRows(
+      handle,
+      query,
+      (chunk, end) => visit({ chunk, start: 0, end }),
+      (error) => blameShard(error, plan),
+    ),
+  );
+  checkRows(reading, rows);
+}
+
+export interface Collector<Result> {
+  add(batch: ColumnBatch): void;
+  finish(): Result;
+}
+
+/**
+ * For a caller that keeps up, at half the cost. Small shards are read faster several at once than one after another.
+ * `begin` is called again when a shard has to be read again from its start.
+ */
+export async function collectShard<Result>(
+  plan: ShardPlan,
+  projection: Projection,
+  access: SourceAccess,
+  begin: () => Collector<Result>,
+): Promise<Result> {
+  let collector = begin();
+  let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
+  for await (const reading of readingsOf(plan, projection, access)) {
+    const { compiled, wholeFile, rows } = reading;
+    const visit = (slice: Slice): FollowUp => {
+      toBatch ??= batchReader(compiled.vectorTypes, plan.rows);
+      const batch = toBatch(slice);
+      return () => collector.add(batch);
+    };
+    if (wholeFile && rows * compiled.outputs.length <= MOST_SHARED_VALUES) {
+      if (await visitShared(reading, wholeFile, access, visit)) continue;
+      // Alone, a file that is at fault gets the blame, and the others get their own rows.
+      [collector, toBatch] = [begin(), undefined];
+    }
+    await visitAlone(reading, access, visit);
+  }
+  return collector.finish();
+}

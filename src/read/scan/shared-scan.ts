@@ -1,0 +1,77 @@
+// Planning a query costs more than reading a small file. So scans that wait at the same time, and differ only in
+// their file, share one query.
+import { availableParallelism } from 'node:os';
+import type { SourceAccess } from '../files/types.js';
+import { withConnection } from '../sql/duckdb.js';
+import { type FollowUp, visitRows } from './sink.js';
+import type { Slice } from './vectors.js';
+
+/** Enough to spread the cost of planning, and few enough to leave files for another thread. */
+const MOST_FILES = 25;
+
+export interface SmallScan {
+  /** Equal for scans whose `sql` is the same, and whose files have the same fields. */
+  key: string;
+  sql(files: string[]): string;
+  file: string;
+  rows: number;
+  columns: number;
+  access: SourceAccess;
+  visit(slice: Slice): FollowUp;
+}
+
+type Waiting = SmallScan & { settle(isWhole: boolean): void };
+
+interface Queue {
+  waiting: Waiting[];
+  /** The queries that are under way, or about to be. */
+  queries: number;
+}
+
+const queues = new Map<string, Queue>();
+
+/** Deals the query's rows out by the counts that the footers promise. False if it gave another number. */
+async function readTogether(scans: SmallScan[]): Promise<boolean> {
+  const [{ sql, columns, access }] = scans;
+  const expectedRows = scans.reduce((sum, { rows }) => sum + rows, 0);
+  const query = { sql: sql(scans.map(({ file }) => file)), columns, expectedRows };
+  let [index, left] = [0, scans[0].rows];
+  const rows = await withConnection(access, ({ handle }) =>
+    visitRows(handle, query, (chunk, count) => {
+      const followUps: FollowUp[] = [];
+      for (let start = 0; start < count && index < scans.length; ) {
+        const end = Math.min(count, start + left);
+        followUps.push(scans[index].visit({ chunk, start, end }));
+        left -= end - start;
+        start = end;
+        if (left === 0) left = scans[++index]?.rows;
+      }
+      return () => {
+        for (const followUp of followUps) followUp();
+      };
+    }),
+  );
+  return rows === expectedRows;
+}
+
+async function drain(key: string, queue: Queue): Promise<void> {
+  while (queue.waiting.length > 0) {
+    const scans = queue.waiting.splice(0, MOST_FILES);
+    const isWhole = await readTogether(scans).catch(() => false);
+    for (const { settle } of scans) settle(isWhole);
+  }
+  if (--queue.queries === 0) queues.delete(key);
+}
+
+/** Visits the file's rows. False when the shared query failed: what was visited is then not to be trusted. */
+export function scanShared(scan: SmallScan): Promise<boolean> {
+  return new Promise((settle) => {
+    const queue = queues.get(scan.key) ?? { waiting: [], queries: 0 };
+    queues.set(scan.key, queue);
+    // A query has one thread, so there may be one for each.
+    const opensGroup = queue.waiting.push({ ...scan, settle }) % MOST_FILES === 1;
+    if (!opensGroup || queue.queries >= (scan.access.threads ?? availableParallelism())) return;
+    queue.queries++;
+    setImmediate(drain, scan.key, queue);
+  });
+}

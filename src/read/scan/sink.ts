@@ -1,0 +1,141 @@
+// Hands a query's rows to JavaScript where they lie, by calling a function of ours on them. Fetching them as a
+// result copies each vector twice more, into memory that only the collector can free, and takes twice as long.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Connection, DataChunk } from '@duckdb/node-bindings';
+import { duckdbApi, duckdbBindings } from '../sql/duckdb-library.js';
+
+/** Not among the functions that an expression may call. */
+const FUNCTION = 'fanfold_sink';
+const POLL_MILLISECONDS = 10;
+
+/** Work that needs no more of DuckDB's memory. It is done before the next visit, while DuckDB reads on. */
+export type FollowUp = () => void;
+
+/** The query's columns are the chunk's first. It is valid during the call alone. */
+export type ChunkVisitor = (chunk: DataChunk, rows: number) => FollowUp | undefined;
+
+const visitors = new Map<number, ChunkVisitor>();
+let queries = 0;
+let pause: Promise<unknown> | undefined;
+
+/**
+ * Runs work that waits for DuckDB's threads, unless a visit is under way: those threads may then be waiting for
+ * this one. Answers whether it ran.
+ */
+export async function betweenVisits(work: () => Promise<unknown>): Promise<boolean> {
+  if (pause || visitors.size > 0) return false;
+  pause = work().finally(() => {
+    pause = undefined;
+  });
+  await pause;
+  return true;
+}
+
+/** The first value of a DOUBLE column, counted from the chunk's end. */
+function trailing(chunk: DataChunk, back: number): number {
+  const { data_chunk_get_column_count, data_chunk_get_vector, vector_get_data } = duckdbBindings();
+  const bytes = vector_get_data(data_chunk_get_vector(chunk, data_chunk_get_column_count(chunk) - back), 8);
+  return new DataView(bytes.buffer, bytes.byteOffset).getFloat64(0, true);
+}
+
+/** Called once for each database. */
+export function registerSink(connection: Connection): void {
+  const duckdb = duckdbBindings();
+  const { ANY, BOOLEAN } = duckdbApi();
+  const sink = duckdb.create_scalar_function();
+  duckdb.scalar_function_set_name(sink, FUNCTION);
+  duckdb.scalar_function_set_varargs(sink, ANY.toLogicalType().logical_type);
+  duckdb.scalar_function_set_return_type(sink, BOOLEAN.toLogicalType().logical_type);
+  // So that it is called for rows with nulls too, and never folded away.
+  duckdb.scalar_function_set_special_handling(sink);
+  duckdb.scalar_function_set_volatile(sink);
+  duckdb.scalar_function_set_function(sink, (info, chunk) => {
+    try {
+      (visitors.get(trailing(chunk, 1)) as ChunkVisitor)(chunk, duckdb.data_chunk_get_size(chunk));
+    } catch {
+      duckdb.scalar_function_set_error(info, 'The reader stopped.');
+    }
+  });
+  duckdb.register_scalar_function(connection, sink);
+}
+
+/** Adds a last column that numbers the rows, which makes DuckDB read them on one thread, and so in order. */
+export function numberedSql(sql: string): string {
+  return `SELECT *, row_number() OVER () FROM (${sql})`;
+}
+
+/**
+ * Visits a query's rows in order, and returns their number. What the visitor throws ends the query, and is thrown
+ * as it is; DuckDB's own errors go through `explain`.
+ * `expectedRows` only tells when to look for the query's end.
+ */
+export async function visitRows(
+  connection: Connection,
+  { sql, columns, expectedRows }: { sql: string; columns: number; expectedRows: number },
+  visit: ChunkVisitor,
+  explain: (error: unknown) => unknown = (error) => error,
+): Promise<number> {
+  while (pause) await pause.catch(() => {});
+  const id = ++queries;
+  const values = Array.from({ length: columns }, (_, at) => `#${at + 1}, `).join('');
+  const sinking = `SELECT count(${FUNCTION}(${values}CAST(#${columns + 1} AS DOUBLE), CAST(${id} AS DOUBLE)))
+    FROM (${numberedSql(sql)})`;
+  let visited = 0;
+  let thrown: { error: unknown } | undefined;
+  let waiting: FollowUp | undefined;
+  const attempt = (work: () => void): void => {
+    try {
+      if (!thrown) work();
+    } catch (error) {
+      thrown = { error };
+    }
+  };
+  const followUp = (): void => {
+    if (waiting) attempt(waiting);
+    waiting = undefined;
+  };
+  const lastRow = new AbortController();
+  visitors.set(id, (chunk, rows) => {
+    followUp();
+    attempt(() => {
+      if (trailing(chunk, 2) !== visited + 1) throw new Error('DuckDB gave rows out of order.');
+      waiting = visit(chunk, rows);
+    });
+    if (thrown) throw thrown.error;
+    queueMicrotask(followUp);
+    visited += rows;
+    if (visited >= expectedRows) lastRow.abort();
+  });
+  try {
+    await runInBackground(connection, sinking, lastRow.signal);
+  } catch (error) {
+    thrown ??= { error: explain(error) };
+  } finally {
+    visitors.delete(id);
+  }
+  if (thrown) throw thrown.error;
+  return visited;
+}
+
+/**
+ * Leaves a query to DuckDB's own threads. One of Node's must never wait for a visit: Node joins those when it exits,
+ * so `process.exit()` or an uncaught error in the middle of a scan would hang for ever.
+ */
+async function runInBackground(connection: Connection, sql: string, nearEnd: AbortSignal): Promise<void> {
+  const duckdb = duckdbBindings();
+  const running = [duckdb.PendingState.RESULT_NOT_READY, duckdb.PendingState.NO_TASKS_AVAILABLE];
+  const statement = await duckdb.prepare(connection, sql);
+  try {
+    const pending = duckdb.pending_prepared(statement);
+    while (running.includes(duckdb.pending_execute_check_state(pending))) {
+      if (nearEnd.aborted) await sleep(1);
+      else await sleep(POLL_MILLISECONDS, undefined, { signal: nearEnd }).catch(() => {});
+    }
+    // The state of a query that has ended well is ERROR too, so only its result can tell.
+    await duckdb.execute_pending(pending).catch((error: Error) => {
+      throw new Error(error.message.replace(/^.*closed pending query result\s+Error: /, ''));
+    });
+  } finally {
+    duckdb.destroy_prepare_sync(statement);
+  }
+}

@@ -1,0 +1,31 @@
+/** Consecutive rows of a shard that DuckDB can read. */
+export interface Piece {
+  /** What follows FROM. Parquet fields keep their positions; field n of a text file is named `fn`. */
+  from: string;
+  rows: number;
+  /** The local file, when the piece is all of a parquet file. */
+  wholeFile?: string;
+}
+
+/** Row-wise SQL over a table. Names match columns whatever their case. */
+export interface Projection {
+  /** Each may use the ones before it, and may replace a column. A row on which one fails gets null. */
+  derive: Record<string, string>;
+  /**
+   * `number`: booleans are 0 and 1, times are seconds since 1970, and null, NaN and infinity are NaN.
+   * `category`: trimmed text, the same for 1, 1.0 and "1"; empty text is missing.
+   */
+  outputs: { sql: string; as: 'number' | 'category' }[];
+}
+
+/** Codes index `dictionary`, which only grows during one scan. -1 is missing. */
+export interface CategoryVector {
+  codes: Int32Array;
+  dictionary: string[];
+}
+
+/** Consecutive rows of a shard, one vector for each output. Valid until the next batch is asked for. */
+export interface ColumnBatch {
+  rows: number;
+  vectors: (Float64Array | CategoryVector)[];
+}

@@ -1,0 +1,56 @@
+// Copies DuckDB's vectors into typed arrays straight from their memory. Asking for each value is far slower.
+import type { DataChunk } from '@duckdb/node-bindings';
+import { freeNow } from '../../support/memory.js';
+import { duckdbBindings } from '../sql/duckdb-library.js';
+import type { VectorType } from '../sql/projection.js';
+import { bytesInRow, CategoryReader } from './category-reader.js';
+import type { ColumnBatch } from './types.js';
+import { hasInfinity, type Span } from './vector-kernel.js';
+
+/** Rows `start` up to `end` of a chunk. */
+export interface Slice {
+  chunk: DataChunk;
+  start: number;
+  end: number;
+}
+
+function readNumbers(span: Span): Float64Array {
+  const { bytes, start, rows, validity } = span;
+  const values = new Float64Array(bytes.buffer, bytes.byteOffset + 8 * start, rows);
+  if (hasInfinity(span))
+    for (let row = 0; row < rows; row++) if (!Number.isFinite(values[row])) values[row] = Number.NaN;
+  if (validity) markNulls(validity, start, values);
+  return values;
+}
+
+function markNulls(validity: Uint8Array, start: number, values: Float64Array): void {
+  for (let row = 0; row < values.length; row++) {
+    // Eight rows with no null are passed at once.
+    if (validity[(start + row) >> 3] === 0xff) row += 7 - ((start + row) & 7);
+    else if ((validity[(start + row) >> 3] & (1 << ((start + row) & 7))) === 0) values[row] = Number.NaN;
+  }
+}
+
+/** Turns the chunks of one scan into batches. A batch is overwritten or emptied by the next. */
+export function batchReader(types: readonly VectorType[], mostRows: number): (slice: Slice) => ColumnBatch {
+  const { data_chunk_get_vector, vector_get_data, vector_get_validity, vector_size } = duckdbBindings();
+  const capacity = Math.min(mostRows, vector_size());
+  const readers = types.map((type) => (type === 'number' ? undefined : new CategoryReader(capacity)));
+  const copies: ArrayBuffer[] = [];
+  return ({ chunk, start, end }) => {
+    freeNow(copies.splice(0));
+    const vectors = readers.map((reader, at) => {
+      const vector = data_chunk_get_vector(chunk, at);
+      const bytes = vector_get_data(vector, end * bytesInRow(types[at]));
+      copies.push(bytes.buffer as ArrayBuffer);
+      const span = {
+        bytes,
+        start,
+        rows: end - start,
+        validity: vector_get_validity(vector, 8 * Math.ceil(end / 64)),
+      };
+      return reader ? reader.read(span, types[at]) : readNumbers(span);
+    });
+    return { rows: end - start, vectors };
+  };
+}

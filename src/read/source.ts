@@ -1,0 +1,98 @@
+import * as z from 'zod';
+import { DATE_ORDERS } from '../model/values/dates.js';
+
+export const FORMATS = ['parquet', 'csv', 'jsonl', 'xlsx'] as const;
+export const DECLARED_TYPES = ['text', 'integer', 'number', 'boolean', 'date', 'time'] as const;
+
+const WALL_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ]([01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?)?$/;
+
+function isWallTime(text: string): boolean {
+  const day = WALL_TIME.exec(text)?.[1];
+  return day !== undefined && new Date(`${day}T00:00:00Z`).toJSON()?.startsWith(day) === true;
+}
+
+function isEncoding(label: string): boolean {
+  try {
+    return Boolean(new TextDecoder(label));
+  } catch {
+    return false;
+  }
+}
+
+const wallTime = z
+  .string()
+  .refine(isWallTime, 'Write a date such as 2018-05-01, or a time with no zone such as 2018-05-01T08:30:00.');
+
+export const sourceSchema = z.strictObject({
+  path: z
+    .string()
+    .min(1)
+    .max(4096)
+    .describe('A file, folder, glob, or https://, wasb(s):// or abfss:// URL of Azure Blob Storage.'),
+  schema: z
+    .literal('nyc-taxi')
+    .optional()
+    .describe('Maps New York taxi trips of every era to one set of columns.'),
+  from: wallTime.optional().describe('Keep rows at or after this date or time.'),
+  to: wallTime.optional().describe('Keep rows before this date or time.'),
+  timeColumn: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('The column that from and to apply to. Needed when the table has several time columns.'),
+  skipBroken: z
+    .boolean()
+    .optional()
+    .describe('Skip and count truncated or corrupt files instead of failing.'),
+  format: z.enum(FORMATS).optional().describe('The format of the files, when their names do not tell.'),
+  encoding: z
+    .string()
+    .refine(isEncoding, 'Name an encoding such as utf-8, utf-16le, windows-1252 or shift_jis.')
+    .optional()
+    .describe('The encoding of text files that have no byte-order mark.'),
+  delimiter: z
+    .string()
+    .regex(/^(?:tab|\\t|[\t !#-~])$/, 'Write one character, such as ; or |, or the word tab.')
+    .optional()
+    .describe('The character between the fields of a CSV file, or the word tab.'),
+  decimal: z.enum(['.', ',']).optional().describe('The decimal mark of numbers in text files.'),
+  dateFormat: z
+    .enum(DATE_ORDERS)
+    .optional()
+    .describe('The order of day, month and year in dates such as 01/02/2024.'),
+  headerRow: z
+    .int()
+    .min(0)
+    .max(10_000)
+    .optional()
+    .describe('The line or sheet row that holds the column names, from 1. Use 0 when there is none.'),
+  sheet: z.string().min(1).optional().describe('The sheet to read from an xlsx workbook.'),
+  types: z
+    .record(z.string(), z.enum(DECLARED_TYPES))
+    .optional()
+    .describe('Types for the named columns, in place of the detected ones.'),
+  nullValues: z
+    .array(z.string().max(100))
+    .max(100)
+    .optional()
+    .describe('Further spellings of a missing value in text files, such as -999.'),
+});
+
+export type Source = z.infer<typeof sourceSchema>;
+
+export function isUrl(path: string): boolean {
+  // Two letters at least, so that C://data stays a Windows path.
+  return /^[a-z][a-z0-9+.-]+:\/\//i.test(path);
+}
+
+/** Takes the query, where a SAS token travels, off a URL. `path` is safe to store and show. */
+export function splitSecret(path: string): { path: string; signedUrl?: string } {
+  const query = isUrl(path) ? path.search(/\?[^/?=]+=/) : -1;
+  return query < 0 ? { path } : { path: path.slice(0, query), signedUrl: path };
+}
+
+/** The options that a shard's profile depends on: with the shard's version, the key to cache it under. */
+export function readingOptions(source: Source): Partial<Source> {
+  const { schema, skipBroken, format, encoding, delimiter, headerRow, sheet, nullValues } = source;
+  return { schema, skipBroken, format, encoding, delimiter, headerRow, sheet, nullValues };
+}

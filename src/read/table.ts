@@ -1,0 +1,60 @@
+import { byName, nameKey } from '../model/values/names.js';
+import { mapSettled } from '../support/parallel.js';
+import { listShards } from './files/listing.js';
+import type { Shard, SourceAccess } from './files/types.js';
+import { profileShard } from './formats/profile.js';
+import type { ShardProfile } from './formats/types.js';
+import type { Source } from './source.js';
+import { resolveLayout } from './typing/layout.js';
+import type { ExpectedColumn, TableLayout } from './typing/types.js';
+
+const PARALLEL_PROFILES = 8;
+
+/** A layout, with what it was made from. */
+export interface SourceTable extends TableLayout {
+  source: Source;
+  shards: Shard[];
+  profiles: ShardProfile[];
+}
+
+/** Lists, profiles and lays out a source in this process. `expected` is as for `resolveLayout`. */
+export async function openTable(
+  source: Source,
+  access: SourceAccess,
+  expected?: readonly ExpectedColumn[],
+): Promise<SourceTable> {
+  const shards = await listShards(source, access);
+  const profiles = await mapSettled(shards, PARALLEL_PROFILES, (shard) =>
+    profileShard(shard, source, access),
+  );
+  return { ...resolveLayout(shards, profiles, source, expected), source, shards, profiles };
+}
+
+/** The same table, with each column that cannot be read without a further option kept as text. */
+export function withProblemsAsText(table: SourceTable): SourceTable {
+  const problems = table.columns.filter(({ problem }) => problem);
+  if (problems.length === 0) return table;
+  const types = {
+    ...table.source.types,
+    ...Object.fromEntries(problems.map(({ name }) => [name, 'text' as const])),
+  };
+  const layout = resolveLayout(table.shards, table.profiles, { ...table.source, types });
+  const warnings = problems.map(({ name, problem = '' }) => ({
+    code: 'unreadable-column',
+    column: name,
+    message: problem,
+  }));
+  return { ...table, ...layout, warnings: [...layout.warnings, ...warnings] };
+}
+
+/** The table under its files' own names and types: no schema, no window, and no demand that a value may fail. */
+export function asWritten({ shards, profiles, source: given }: SourceTable): SourceTable {
+  const { schema, from, to, timeColumn, types, ...source } = given;
+  const plain = resolveLayout(shards, profiles, source);
+  const names = byName(plain.columns);
+  const texts = Object.entries(types ?? {}).filter(
+    ([name, type]) => type === 'text' && names.has(nameKey(name)),
+  );
+  const typed = { ...source, types: Object.fromEntries(texts) };
+  return withProblemsAsText({ ...resolveLayout(shards, profiles, typed), source: typed, shards, profiles });
+}

@@ -1,0 +1,242 @@
+// Makes one table of a source's shards. Pure: it looks at profiles, never at files.
+
+import { byName, nameKey, uniqueNames } from '../../model/values/names.js';
+import { fieldError, InputError } from '../../support/errors.js';
+import { fingerprint } from '../../support/hash.js';
+import { suggest } from '../../support/suggest.js';
+import type { Warning } from '../../support/warning.js';
+import { checkColumnCount, someOf } from '../faults.js';
+import { partitionsOf } from '../files/partitions.js';
+import type { Shard } from '../files/types.js';
+import { notesAmong } from '../formats/detect.js';
+import type { ShardProfile } from '../formats/types.js';
+import type { Source } from '../source.js';
+import { newEvidence, observe } from './evidence.js';
+import { type Member, mergeColumn } from './merge.js';
+import { TAXI_COLUMNS, TAXI_TIME_COLUMN, taxiColumn, withTaxiInputs, withTaxiResults } from './taxi.js';
+import type { Column, ExpectedColumn, ShardPlan, TableLayout } from './types.js';
+
+type Groups = Map<string, { name: string; members: Member[] }>;
+
+const MOST_WARNINGS_OF_A_KIND = 5;
+
+function folderMembers(plan: ShardPlan, profile: ShardProfile): Member[] {
+  return partitionsOf(plan.shard.name).map(({ key, value }) => {
+    const evidence = newEvidence();
+    observe(evidence, value, 1);
+    const field = { name: key.trim(), evidence, empty: evidence.values === 0 };
+    return { file: plan.shard.name, profile, field, folderValue: value, supplies: plan.supplies };
+  });
+}
+
+function addMembers(groups: Groups, plan: ShardPlan, profile: ShardProfile, warnings: Warning[]): void {
+  const file = plan.shard.name;
+  const names = uniqueNames(profile.fields.map(({ name }) => name));
+  const members = profile.fields.flatMap((field, index): Member[] => {
+    // A closing delimiter leaves a column with neither name nor values.
+    if (field.name.trim() === '' && field.empty) return [];
+    if (field.name.trim() !== '' && nameKey(field.name) !== nameKey(names[index])) {
+      const message = `${file} has more than one column named "${field.name}". A later one is read as "${names[index]}".`;
+      warnings.push({ code: 'duplicate-column', message });
+    }
+    return [{ file, profile, field: { ...field, name: names[index] }, index, supplies: plan.supplies }];
+  });
+  const taken = new Set<string>();
+  for (const member of [...members, ...folderMembers(plan, profile)]) {
+    const written = member.field.name;
+    const name = (plan.schema && taxiColumn(written)?.name) ?? written;
+    const key = nameKey(name);
+    if (taken.has(key)) {
+      if (member.folderValue !== undefined) continue;
+      throw new InputError(
+        'duplicate-column',
+        `${file} has two columns for ${name}, one of them "${written}". Remove one.`,
+      );
+    }
+    taken.add(key);
+    const group = groups.get(key) ?? { name, members: [] };
+    groups.set(key, group);
+    group.members.push(member);
+  }
+}
+
+function planOf({ passedOver: _, ...shard }: Shard, profile: ShardProfile, source: Source): ShardPlan {
+  const { rows, format, firstRow } = profile;
+  const { schema, encoding, delimiter, headerRow, sheet, nullValues } = source;
+  const options = format === 'parquet' ? undefined : { encoding, delimiter, headerRow, sheet, nullValues };
+  const shape =
+    format === 'parquet' ? fingerprint(profile.fields.map(({ name, type }) => [name, type])) : undefined;
+  return { shard, rows, format, firstRow, shape, options, schema, columns: [], supplies: [] };
+}
+
+function findTimeColumn(columns: Column[], source: Source): string | undefined {
+  const times = columns.filter(({ kind }) => kind === 'time').map(({ name }) => name);
+  const fail = (message: string): InputError => fieldError('bad-time-column', 'source.timeColumn', message);
+  if (source.timeColumn !== undefined) {
+    const column = byName(columns).get(nameKey(source.timeColumn));
+    if (column?.kind === 'time') return column.name;
+    if (!column)
+      throw fail(`There is no column "${source.timeColumn}". ${suggest(source.timeColumn, times)}`);
+    const why = column.whyText ? `: ${column.whyText}` : '';
+    throw fail(
+      `"${column.name}" holds no dates or times${why}. If it should, give it the type time in source.types (--type).`,
+    );
+  }
+  if (source.schema) return TAXI_TIME_COLUMN;
+  if (times.length === 1) return times[0];
+  if (source.from === undefined && source.to === undefined) return undefined;
+  throw fail(
+    times.length === 0
+      ? 'from and to need a column of dates or times, and the source has none.'
+      : `Say which column from and to apply to (--time-column): ${times.join(', ')}.`,
+  );
+}
+
+/** Warns of columns that only some shards have, and returns those that none has. */
+function findGaps(columns: Column[], plans: ShardPlan[], warnings: Warning[]): string[] {
+  const supplied = plans.map(({ supplies, schema }) => {
+    const names = supplies.map(({ column }) => column);
+    return schema ? withTaxiResults(names) : new Set(names);
+  });
+  const unsupplied: string[] = [];
+  for (const { name } of columns) {
+    const lacking = plans.filter(({ rows }, index) => rows > 0 && !supplied[index].has(name));
+    if (!supplied.some((names) => names.has(name))) {
+      unsupplied.push(name);
+    } else if (lacking.length > 0) {
+      const files = [...new Set(lacking.map(({ shard }) => shard.name))];
+      const rows = lacking.reduce((sum, plan) => sum + plan.rows, 0);
+      const message = `Column "${name}" is missing from ${someOf(files)}, so it is null in ${rows} row(s).`;
+      warnings.push({
+        code: 'missing-column',
+        column: name,
+        message,
+        details: { files: files.length, rows },
+      });
+    }
+  }
+  return unsupplied;
+}
+
+/** A thousand files with one quirk make a few warnings, not a thousand. */
+function condense(warnings: Warning[]): Warning[] {
+  const counts = new Map<string, number>();
+  const kept = warnings.filter(({ code }) => {
+    counts.set(code, (counts.get(code) ?? 0) + 1);
+    return (counts.get(code) ?? 0) <= MOST_WARNINGS_OF_A_KIND;
+  });
+  const crowded = [...counts].filter(([, count]) => count > MOST_WARNINGS_OF_A_KIND);
+  return kept.concat(
+    crowded.map(([code, count]) => ({
+      code,
+      message: `There are ${count} warnings of kind ${code} in all.`,
+    })),
+  );
+}
+
+function checkSchemaFits(groups: Groups, plans: ShardPlan[]): void {
+  if (TAXI_COLUMNS.some((name) => groups.get(name)?.members.length) || plans.every(({ rows }) => rows === 0))
+    return;
+  const message = `${plans[0].shard.name} has no column of the nyc-taxi schema. Leave the schema out to read other tables.`;
+  throw fieldError('not-taxi-data', 'source.schema', message);
+}
+
+/**
+ * `expected` is for scoring: columns as a model saw them in training. Text stays text even where the new values
+ * look like numbers, and a column that the shards lack is null and listed as unsupplied.
+ */
+export function resolveLayout(
+  shards: Shard[],
+  profiles: ShardProfile[],
+  source: Source,
+  expected: readonly ExpectedColumn[] = [],
+): TableLayout {
+  const groups: Groups = new Map(
+    source.schema ? TAXI_COLUMNS.map((name) => [name, { name, members: [] }]) : [],
+  );
+  const plans: ShardPlan[] = [];
+  const skipped: TableLayout['skipped'] = [];
+  const fileWarnings: Warning[] = [];
+  // Under a schema, files of one table may spell every column differently.
+  const notes = source.schema ? undefined : notesAmong(shards, profiles);
+  shards.forEach((shard, index) => {
+    const profile = profiles[index];
+    if (shard.passedOver) {
+      const message = `Not read, as their names do not mark them as data of this source: ${someOf(shard.passedOver)}.`;
+      fileWarnings.push({ code: 'files-passed-over', message });
+    }
+    if (notes?.has(shard)) {
+      const message = `Not read, as it shares no column with the other files: ${shard.name}.`;
+      fileWarnings.push({ code: 'files-passed-over', message });
+      return;
+    }
+    if (profile.broken) {
+      const name = shard.rowGroups
+        ? `${shard.name} (row groups ${shard.rowGroups[0]} to ${shard.rowGroups[1] - 1})`
+        : shard.name;
+      skipped.push({ name, reason: profile.broken });
+      return;
+    }
+    plans.push(planOf(shard, profile, source));
+    fileWarnings.push(...(profile.warnings ?? []));
+    addMembers(groups, plans[plans.length - 1], profile, fileWarnings);
+  });
+
+  const warnings = condense(fileWarnings);
+  const reasons = someOf(skipped.map(({ name, reason }) => `${name} (${reason})`));
+  if (plans.length === 0)
+    throw new InputError('broken-shard', `Every file of the source is broken: ${reasons}.`);
+  if (skipped.length > 0) {
+    const message = `Skipped ${skipped.length} broken shard(s): ${reasons}.`;
+    warnings.push({ code: 'skipped-shards', message, details: { shards: skipped.length } });
+  }
+  if (source.schema && expected.length === 0) checkSchemaFits(groups, plans);
+  for (const { name } of expected)
+    if (!groups.has(nameKey(name))) groups.set(nameKey(name), { name, members: [] });
+  if (groups.size === 0) {
+    throw new InputError(
+      'empty-source',
+      `${someOf(plans.map(({ shard }) => shard.name))}: empty, with no header and no rows.`,
+    );
+  }
+  checkColumnCount(groups.size, 'The source');
+
+  const types = new Map(Object.entries(source.types ?? {}).map(([name, type]) => [nameKey(name), type]));
+  const unknown = Object.keys(source.types ?? {}).find((name) => !groups.has(nameKey(name)));
+  if (unknown !== undefined && expected.length === 0) {
+    const names = [...groups.values()].map(({ name }) => name);
+    throw fieldError(
+      'unknown-column',
+      'source.types',
+      `There is no column "${unknown}". ${suggest(unknown, names)}`,
+    );
+  }
+  const kinds = byName(expected);
+  const columns = [...groups].map(([key, { name, members }]) => {
+    const declared = (source.schema && taxiColumn(name)?.type) ?? types.get(key);
+    return mergeColumn(
+      name,
+      members,
+      { declared, expected: kinds.get(key)?.kind, options: source },
+      warnings,
+    );
+  });
+  for (const plan of plans) plan.columns = columns;
+  const unsupplied = findGaps(columns, plans, warnings);
+  return { columns, unsupplied, timeColumn: findTimeColumn(columns, source), plans, skipped, warnings };
+}
+
+/** A plan that can read the named columns and knows of no other, so that it is small and seldom changes. */
+export function narrowPlan(plan: ShardPlan, needed: readonly string[]): ShardPlan {
+  const keys = plan.schema ? withTaxiInputs(needed.map(nameKey)) : new Set(needed.map(nameKey));
+  const columns = plan.columns
+    .filter(({ name }) => keys.has(nameKey(name)))
+    .map(({ whyText: _, ...column }) => column);
+  return { ...plan, columns, supplies: plan.supplies.filter(({ column }) => keys.has(nameKey(column))) };
+}
+
+/** Leaves out the warnings about columns that are not used. */
+export function warningsAbout(layout: TableLayout, needed: readonly string[]): Warning[] {
+  const keys = new Set(needed.map(nameKey));
+  return layout.warnings.filter(({ column }) => column === undefined || keys.has(nameKey(column)));
+}

@@ -1,0 +1,43 @@
+import { sortedValues } from '../../columns/distribution.js';
+import { categoriesOf, numbersOf, type Selection, selectRows, thin } from '../../columns/frame.js';
+import { countLevels, MISSING_LEVEL } from '../../encode/encoders.js';
+import type { ColumnUse } from '../../read/chunks/extraction.js';
+import type { Column } from '../../read/typing/types.js';
+import type { ColumnFacts } from '../../spec/infer.js';
+import type { Dataset } from '../../split/dataset.js';
+
+const SAMPLE_ROWS = 5_000;
+
+/** Some training rows to judge columns by. Copies made by sampling lie side by side, and count once. */
+export function sampleForFacts({ units, trainRows }: Dataset): Selection {
+  return thin(selectRows(0, trainRows), SAMPLE_ROWS).filter(
+    (row) => row === 0 || units[row] !== units[row - 1],
+  );
+}
+
+/** `rowsRead` is the size of the table before any filter or sample. */
+export function columnFacts(
+  { frame }: Dataset,
+  rows: Selection,
+  { name, kind }: Pick<Column, 'name' | 'kind'>,
+  as: ColumnUse['as'],
+  rowsRead: number,
+): ColumnFacts {
+  if (as === 'category') {
+    const levels = countLevels(categoriesOf(frame, name), rows).filter(
+      ({ level }) => level !== MISSING_LEVEL,
+    );
+    return {
+      name,
+      // As a category, a number is only a label.
+      kind: 'text',
+      present: levels.reduce((sum, level) => sum + level.rows, 0),
+      distinct: levels.length,
+    };
+  }
+  const sorted = sortedValues(numbersOf(frame, name), rows);
+  let distinct = 0;
+  for (let i = 0; i < sorted.length; i++) if (i === 0 || sorted[i] !== sorted[i - 1]) distinct++;
+  const spread = (sorted[sorted.length - 1] - sorted[0]) / rowsRead;
+  return { name, kind, present: sorted.length, distinct, spread, whole: sorted.every(Number.isInteger) };
+}

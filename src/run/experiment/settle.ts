@@ -1,0 +1,154 @@
+// Makes an experiment ready to train: its goal, its usable folds, and the candidates that their learners accept.
+
+import { categoriesOf, type Selection } from '../../columns/frame.js';
+import { MAX_COMBINATIONS } from '../../encode/encoders.js';
+import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
+import { planRounds, type Round } from '../../judge/sweep/halving.js';
+import { learnerNamed } from '../../learn/index.js';
+import type { DataSize, Task } from '../../learn/learner.js';
+import { type Candidate, fullParams, listCandidates } from '../../spec/candidates.js';
+import { defaultModels } from '../../spec/infer.js';
+import { isTrainedOn } from '../../split/folds.js';
+import { fieldError } from '../../support/errors.js';
+import { counted, formatCount } from '../../support/format.js';
+import type { Warning } from '../../support/warning.js';
+import { dataOf, type Goal } from './data.js';
+import { type Setting, settleGoal } from './goal.js';
+import { Notes } from './notes.js';
+import { isConstant } from './target.js';
+
+/** Plain data, stored with the run's plan. */
+export interface Experiment {
+  name: string;
+  task: Task;
+  goal: Goal;
+  inferred: string[];
+  rows: { train: number; holdout: number };
+  /** `error` is set on those that their learner refuses. */
+  candidates: (Candidate & { error?: string })[];
+  foldCount: number;
+  /** The folds that can be trained. */
+  folds: number[];
+  rounds: Round[];
+}
+
+export function settleExperiment(
+  setting: Setting,
+  index: number,
+): { experiment: Experiment; warnings: Warning[] } {
+  const { spec, binding, dataset } = setting;
+  const stated = spec.experiments[index];
+  const notes = new Notes(stated.name, index);
+
+  const goal = settleGoal(setting, index, notes);
+  const { classes } = goal;
+  const task = classes ? 'classification' : 'regression';
+  const data = dataOf(dataset, goal, binding.splits, spec.seed);
+  const { train } = data;
+  const rows = { train: train.length, holdout: data.holdout.length };
+  if (!classes && isConstant(data.target, train)) {
+    throw fieldError(
+      'constant-target',
+      `${notes.field}.target`,
+      `"${goal.target}" is constant: it is ${data.target[train[0]]} in every training row, so there is nothing to learn. Widen the window, filter or sample, or choose another target.`,
+    );
+  }
+  const unused = dataset.trainRows + dataset.holdoutRows - rows.train - rows.holdout;
+  if (unused > 0) {
+    const why = classes
+      ? 'is missing, or is a class that no training row has. The model cannot predict such a class, and its scores do not count that against it'
+      : 'is missing';
+    notes.warn(
+      'unusable-target',
+      `Left out ${counted(unused, 'row')} where "${goal.target}" ${why}.`,
+      goal.target,
+    );
+  }
+
+  const folds = trainableFolds(data, train, notes);
+  const models = stated.models ?? defaultModels(task, folds.length > 0);
+  if (!stated.models)
+    notes.inferred.push(`Models: a default sweep of ${models.map(({ learner }) => learner).join(', ')}.`);
+  const size = dataSize(data);
+  const candidates = listCandidates(models, stated.search, spec.seed).map((candidate) => ({
+    ...candidate,
+    error: refusal(candidate, task, size),
+  }));
+  if (candidates.every(({ error }) => error))
+    throw fieldError('no-candidate', `${notes.field}.models`, candidates[0].error as string);
+  const rounds = planRounds(stated.search, candidates.length, rows.train * (1 - 1 / data.folds.count));
+  return {
+    experiment: {
+      name: stated.name,
+      task,
+      goal,
+      inferred: notes.inferred,
+      rows,
+      candidates,
+      foldCount: data.folds.count,
+      folds,
+      rounds,
+    },
+    warnings: notes.warnings,
+  };
+}
+
+function trainableFolds(data: ExperimentData, train: Selection, notes: Notes): number[] {
+  const { folds, target, classes, metric } = data;
+  const sameness = classes > 0 ? 'only one class' : 'a constant target';
+  // This nearly always ends within a few rows, so the folds' rows are not listed for it.
+  const varies = (isIn: (row: number) => boolean): boolean => {
+    const first = train.find(isIn);
+    return first !== undefined && train.some((row) => target[row] !== target[first] && isIn(row));
+  };
+  const trainable: number[] = [];
+  let scorable = 0;
+  for (let fold = 0; fold < folds.count; fold++) {
+    if (!varies((row) => isTrainedOn(folds, fold, row))) {
+      notes.warn(
+        'undefined-metric',
+        `Fold ${fold + 1} has ${sameness} to train on, so its scores are null and the means leave it out.`,
+      );
+      continue;
+    }
+    trainable.push(fold);
+    if (['auc', 'prAuc', 'r2'].includes(metric) && !varies((row) => folds.scoredIn[row] === fold)) {
+      notes.warn(
+        'undefined-metric',
+        `Fold ${fold + 1} has ${sameness} to score, so its ${metric} is null and the means leave it out.`,
+      );
+    } else {
+      scorable++;
+    }
+  }
+  if (folds.count === 0 || scorable > 0) return trainable;
+  throw fieldError(
+    'bad-folds',
+    'folds',
+    `every fold of the ${formatCount(train.length)} training rows has ${sameness} to train on or to score, so ${metric} is undefined. Use fewer or other folds, or more data.`,
+  );
+}
+
+function dataSize({ frame, features, classes, train: rows }: ExperimentData): DataSize {
+  // An upper bound, which is all that a learner's limits need.
+  const levelCount = (column: string): number => categoriesOf(frame, column).dictionary.length + 1;
+  const crossed = features.interactions.map(({ categorical }) =>
+    Math.min(
+      MAX_COMBINATIONS,
+      categorical.reduce((product, column) => product * levelCount(column), 1),
+    ),
+  );
+  const numeric = crossed.reduce((sum, columns) => sum + columns, features.numeric.length);
+  return { rows: rows.length, numeric, levels: features.categorical.map(levelCount), classes };
+}
+
+function refusal(candidate: Candidate, task: Task, size: DataSize): string | undefined {
+  const learner = learnerNamed(candidate.learner);
+  if (!learner.tasks.includes(task))
+    return `${candidate.learner} cannot do ${task}. Set the experiment's task, or choose another learner.`;
+  const params = fullParams(candidate);
+  return learner.refuse?.(params, {
+    ...size,
+    levels: size.levels.map((levels) => Math.min(levels, learner.maxLevels(params))),
+  });
+}

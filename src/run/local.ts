@@ -1,0 +1,92 @@
+// The in-process host, behind the command line, `fanfold serve` and the library.
+import { withSecretOf } from '../read/files/open.js';
+import type { SourceAccess } from '../read/files/types.js';
+import { splitSecret } from '../read/source.js';
+import { checkExpressions } from '../spec/parse.js';
+import type { Spec } from '../spec/schema.js';
+import type { Store } from '../store/store.js';
+import { fromFailure } from '../support/errors.js';
+import { type ActivityName, createActivities } from './activities.js';
+import { drive } from './engine/drive.js';
+import type { Activity, PipelineEnd } from './engine/steps.js';
+import type { RunProgress, RunRecord } from './records/record.js';
+import type { RunResult } from './records/result.js';
+import { RunRecords } from './records/run-records.js';
+import { runPipeline } from './run-pipeline.js';
+import { Compute } from './threads/compute.js';
+
+export interface LocalHostOptions {
+  store: Store;
+  /** Default: any local path or public blob, and the store's own account. */
+  access?: SourceAccess;
+  threads?: number;
+  memoryBytes?: number;
+  /** Threads that were started earlier, to overlap their start-up with other work. The host closes them. */
+  compute?: Compute;
+}
+
+type OnProgress = (progress: RunProgress) => void;
+
+/** Drives any number of recorded runs on one warm pool of threads. */
+export class LocalHost {
+  private readonly compute: Compute;
+  private readonly activities: Record<ActivityName, Activity>;
+
+  constructor({ store, access, threads, memoryBytes, compute = new Compute(threads) }: LocalHostOptions) {
+    this.compute = compute;
+    this.activities = createActivities({
+      store,
+      compute,
+      memoryBytes,
+      access: { own: store.account, threads: compute.threads, ...access },
+    });
+  }
+
+  /** Resolves when the run has ended, however it did. */
+  drive(runId: string, onProgress?: OnProgress): Promise<PipelineEnd> {
+    return drive(runPipeline(runId), this.activities, { concurrency: this.compute.threads, onProgress });
+  }
+
+  close(): Promise<void> {
+    return this.compute.close();
+  }
+}
+
+export interface LocalRunOptions extends LocalHostOptions {
+  trigger?: RunRecord['trigger'];
+  /** Aborting cancels the run. */
+  signal?: AbortSignal;
+  onStart?: (runId: string) => void;
+  onProgress?: OnProgress;
+}
+
+/** Records a run, drives it to its end and returns its result. A failed run throws its cause. */
+export async function runLocally(spec: Spec, options: LocalRunOptions): Promise<RunResult> {
+  const { store, trigger = 'library', signal, onStart, onProgress } = options;
+  // The token stays in this process: the stored spec has the bare URL.
+  const { path } = splitSecret(spec.source.path);
+  const host = new LocalHost({
+    ...options,
+    access: withSecretOf(spec.source.path, options.access ?? {}),
+  });
+  const records = new RunRecords(store);
+  let cancel = (): void => {};
+  try {
+    await checkExpressions(spec);
+    const { runId } = await records.create(
+      { ...spec, source: { ...spec.source, path } },
+      { trigger, owned: true },
+    );
+    // If the store refuses the cancellation, the run goes on and meets that fault itself.
+    cancel = () => void records.cancel(runId).catch(() => {});
+    signal?.addEventListener('abort', cancel);
+    if (signal?.aborted) await records.cancel(runId);
+    onStart?.(runId);
+    const { failure } = await host.drive(runId, onProgress);
+    if (failure) throw fromFailure(failure);
+    return await records.result(runId);
+  } finally {
+    signal?.removeEventListener('abort', cancel);
+    await host.close();
+  }
+}

@@ -1,0 +1,114 @@
+import type { Interval, MetricName, Scores } from '../../judge/metrics/types.js';
+import type { Params, Task } from '../../learn/learner.js';
+import type { Warning } from '../../support/warning.js';
+
+/** `read = kept + the sum of dropped`. A row is counted under the first rule that it fails. */
+export interface RowCounts {
+  /** Rows inside the window. */
+  read: number;
+  kept: number;
+  sampled: number;
+  train: number;
+  holdout: number;
+  dropped: Record<string, number>;
+  /** Sampled rows left out between training and holdout by a time split's gap. */
+  gap?: number;
+}
+
+export interface CandidateResult {
+  learner: string;
+  /** As the spec gave them; the learner's defaults fill in the rest. */
+  params: Params;
+  folds: (number | null)[];
+  mean: number | null;
+  /** The sample standard deviation of the fold scores. */
+  std: number | null;
+  /** Its mean is within one standard error of the best mean. */
+  withinOneStdError?: boolean;
+  /** Below 1 when successive halving stopped it early: the share of training rows behind these scores. */
+  rowFraction?: number;
+  /** Why it could not be trained. */
+  error?: string;
+}
+
+export interface ModelReference {
+  name: string;
+  version: number;
+  /** The blob's URL without any token, or the file's path. */
+  uri: string;
+}
+
+/** How a scheduled run judged its new model against the one in service. */
+export interface PromotionDecision {
+  alias: string;
+  promoted: boolean;
+  reason: string;
+  margin: number;
+  /** The recent rows that both were scored on, and neither was trained on. */
+  rows: number;
+  challenger: { version: number; score: number | null };
+  champion?: { version: number; score: number | null };
+}
+
+/** How far a feature has moved from a model's training rows. */
+export interface FeatureDrift {
+  column: string;
+  /** The population stability index. */
+  psi: number;
+  drifted: boolean;
+}
+
+export interface ExperimentResult {
+  name: string;
+  task: Task;
+  target: string;
+  numeric: string[];
+  categorical: string[];
+  /** Class labels. With two, the second is the positive one. */
+  classes?: string[];
+  positiveClass?: string;
+  /** One sentence for each choice that the spec left open. */
+  inferred: string[];
+  metric: MetricName;
+  rows: { train: number; holdout: number };
+  candidates: CandidateResult[];
+  /** `index` points into `candidates`. */
+  best: { learner: string; params: Params; index: number };
+  /** Empty when there is no holdout. */
+  holdout: Scores;
+  /** Holdout counts, as `[actual][predicted]`. */
+  confusion?: number[][];
+  /** A bootstrap interval on `holdout[metric]`. */
+  interval?: Interval;
+  /** The constant predictor's score under `metric`: across the folds, and on the holdout. */
+  baseline: { mean: number | null; holdout: number | null };
+  /** Linear models. With more than two classes the names start with `CLASS: `, and `intercepts` is by class. */
+  coefficients?: Record<string, number>;
+  intercept?: number;
+  intercepts?: Record<string, number>;
+  /** Trees: each feature's share of the split gains. */
+  importances?: Record<string, number>;
+  model: ModelReference;
+  promotion?: PromotionDecision;
+  drift?: FeatureDrift[];
+}
+
+export interface StageTime {
+  stage: string;
+  tasks: number;
+  reused: number;
+  /** The time during which at least one of its tasks was running. */
+  seconds: number;
+}
+
+export interface RunResult {
+  runId: string;
+  status: 'succeeded';
+  rows: RowCounts;
+  shards: { read: number; skipped: number; bytes: number };
+  tasks: { run: number; reused: number };
+  stages: StageTime[];
+  seconds: number;
+  experiments: ExperimentResult[];
+  warnings: Warning[];
+}

@@ -1,0 +1,74 @@
+// Specs that the timer runs whenever their source has something new.
+import * as z from 'zod';
+import { splitSecret } from '../../read/source.js';
+import { checkValue, specError } from '../../spec/issues.js';
+import { DURATION, MODEL_NAME, type Spec } from '../../spec/schema.js';
+import type { Store, Table } from '../../store/store.js';
+import { fieldError, InputError } from '../../support/errors.js';
+import { suggest } from '../../support/suggest.js';
+
+export const scheduleFields = z.strictObject({
+  name: z.string().regex(MODEL_NAME, 'Use at most 100 letters, digits, dashes, dots and underscores.'),
+  every: z
+    .string()
+    .regex(DURATION, 'Write a duration such as 12h or 7d.')
+    .optional()
+    .describe('The least time between two runs. Default: every tick of the timer.'),
+});
+
+export type Schedule = z.infer<typeof scheduleFields> & { spec: Spec };
+
+const SCHEDULES = 'schedules';
+const MOST_SCHEDULES = 100;
+
+export class Schedules {
+  private readonly rows: Table<Schedule & { format: 1 }>;
+
+  constructor(store: Store) {
+    this.rows = store.table('schedules');
+  }
+
+  /** Replaces any schedule of the same name. */
+  async put({ spec, ...fields }: Schedule): Promise<Schedule> {
+    const { issues } = checkValue(scheduleFields, fields);
+    if (issues) throw specError(issues);
+    if (splitSecret(spec.source.path).signedUrl) {
+      throw fieldError(
+        'bad-spec',
+        'source.path',
+        'must not carry a SAS token, as a schedule is stored. Put the signed URL in FANFOLD_ALLOWED_SOURCES, and give it here without its query.',
+      );
+    }
+    if ((await this.list()).filter(({ name }) => name !== fields.name).length >= MOST_SCHEDULES) {
+      throw new InputError(
+        'conflict',
+        `A store holds at most ${MOST_SCHEDULES} schedules. Remove one first.`,
+      );
+    }
+    await this.rows.putAll(SCHEDULES, [{ key: fields.name, value: { format: 1, ...fields, spec } }]);
+    return { ...fields, spec };
+  }
+
+  async list(): Promise<Schedule[]> {
+    return (await this.rows.list(SCHEDULES)).map(({ value: { format: _, ...schedule } }) => schedule);
+  }
+
+  async get(name: string): Promise<Schedule> {
+    const all = await this.list();
+    const schedule = all.find((stored) => stored.name === name);
+    if (schedule) return schedule;
+    throw new InputError(
+      'not-found',
+      `There is no schedule "${name}". ${suggest(
+        name,
+        all.map((stored) => stored.name),
+      )}`.trim(),
+    );
+  }
+
+  async remove(name: string): Promise<Schedule> {
+    const schedule = await this.get(name);
+    await this.rows.delete(SCHEDULES, name);
+    return schedule;
+  }
+}

@@ -1,0 +1,111 @@
+// What a timer does: start a schedule's next run, unless its last one is still going or nothing is new.
+import type { SourceAccess } from '../../read/files/types.js';
+import type { Spec } from '../../spec/schema.js';
+import { durationSeconds } from '../../spec/splits.js';
+import type { Store } from '../../store/store.js';
+import { FanfoldError, toFailure } from '../../support/errors.js';
+import { fingerprint } from '../../support/hash.js';
+import { JobResults } from '../engine/job-results.js';
+import { type PreviewOptions, previewRun } from '../estimate/preview.js';
+import type { RunDetails } from '../records/details.js';
+import { newRunId } from '../records/run-id.js';
+import { RunRecords } from '../records/run-records.js';
+import type { Schedule } from '../records/schedules.js';
+import { sourcesOf } from '../stages/ingest.js';
+
+const LAST_RUNS = 'last-runs';
+/** How long a tick may take between claiming a run id and creating that run. */
+const CLAIM_MS = 5 * 60_000;
+
+/** Ticks are not punctual, and a daily one that comes a moment early must still count as a day later. */
+const TIMER_SLACK_MS = 60_000;
+
+interface Claim {
+  format: 1;
+  runId: string;
+  claimedAt: string;
+  /** The schedule's latest success before that run. */
+  succeededRunId?: string;
+}
+
+export interface TickHost {
+  store: Store;
+  launch(runId: string): Promise<void>;
+  access?: SourceAccess;
+  /** True when `launch` drives the run in this process. */
+  owned?: boolean;
+  now?: Date;
+}
+
+export type Tick = { started: true; runId: string } | { started: false; reason: string };
+
+/** Of any ticks that overlap each other or the schedule's last run, on any machines, one run results. */
+export async function tickSchedule(
+  { name, spec, every }: Schedule,
+  { store, launch, access = { own: store.account }, owned, now = new Date() }: TickHost,
+): Promise<Tick> {
+  const runs = new RunRecords(store);
+  const claims = store.table<Claim>('locks');
+
+  const last = await claims.get(LAST_RUNS, name);
+  if (last && (await isLive(last.value, runs, now))) {
+    return { started: false, reason: `its last run, ${last.value.runId}, has not ended` };
+  }
+
+  const hasSucceeded = last && (await runs.find(last.value.runId))?.status === 'succeeded';
+  const succeededRunId = hasSucceeded ? last.value.runId : last?.value.succeededRunId;
+  if (
+    hasSucceeded &&
+    every &&
+    now.getTime() - Date.parse(last.value.claimedAt) < 1000 * durationSeconds(every) - TIMER_SLACK_MS
+  ) {
+    return { started: false, reason: `its last run was less than ${every} ago` };
+  }
+  if (
+    succeededRunId &&
+    !(await hasNews(spec, await runs.details(succeededRunId), {
+      access,
+      now,
+      jobResults: new JobResults(store.blobs),
+    }))
+  ) {
+    return { started: false, reason: `its source has nothing new since run ${succeededRunId}` };
+  }
+
+  const runId = newRunId(now);
+  const claim: Claim = { format: 1, runId, claimedAt: now.toISOString(), succeededRunId };
+  await (last ? claims.replace(LAST_RUNS, name, claim, last.etag) : claims.insert(LAST_RUNS, name, claim));
+  // A write whose reply was lost reports a conflict with itself, so the row decides who won.
+  if ((await claims.get(LAST_RUNS, name))?.value.runId !== runId) {
+    return { started: false, reason: 'another tick has just started it' };
+  }
+
+  await runs.create(spec, { trigger: 'timer', runId, owned, now });
+  try {
+    await launch(runId);
+  } catch (error) {
+    await runs.fail(runId, toFailure(error));
+    throw error;
+  }
+  return { started: true, runId };
+}
+
+/** True when the spec has changed, or the window holds a file or a stretch of time that the last run did not read. */
+async function hasNews(spec: Spec, last: RunDetails, options: PreviewOptions): Promise<boolean> {
+  if (fingerprint(spec) !== fingerprint(last.spec)) return true;
+  const seen = new Set(last.sources.map((source) => fingerprint(source)));
+  try {
+    return sourcesOf((await previewRun(spec, options)).ingested).some(
+      (source) => !seen.has(fingerprint(source)),
+    );
+  } catch (error) {
+    // A run records the fault where people will see it.
+    if (error instanceof FanfoldError) return true;
+    throw error;
+  }
+}
+
+async function isLive({ runId, claimedAt }: Claim, runs: RunRecords, now: Date): Promise<boolean> {
+  const run = await runs.find(runId);
+  return run ? run.status === 'running' : now.getTime() - Date.parse(claimedAt) < CLAIM_MS;
+}

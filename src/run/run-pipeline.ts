@@ -1,0 +1,33 @@
+// The training pipeline: one deterministic generator, which Durable Functions and the local host both drive.
+import type { ActivityName } from './activities.js';
+import type { Outcome, Pipeline, Step } from './engine/steps.js';
+
+/** Each pair is a planner, which stores a list of tasks, and the activity that runs each of them. */
+export function* runPipeline(runId: string): Pipeline<ActivityName> {
+  let outcome = yield* stage(runId, 'list', 'inspect');
+  if (outcome.ok) outcome = yield* stage(runId, 'bind', 'survey');
+  if (outcome.ok) outcome = yield* stage(runId, 'size', 'ingest');
+  if (outcome.ok) outcome = yield* stage(runId, 'assemble', 'train');
+  // Successive halving plans another round after each one; other searches plan none.
+  while (outcome.ok && outcome.value.next)
+    outcome = yield* stage(runId, 'aggregate', 'train', outcome.value.next.stage);
+  if (outcome.ok) outcome = yield* stage(runId, 'select', 'refit');
+  if (outcome.ok) outcome = yield { activity: 'publish', input: { runId } };
+  if (outcome.ok) return { runId };
+  yield { activity: 'fail', input: { runId, failure: outcome.failure } };
+  return { runId, failure: outcome.failure };
+}
+
+/** Plans a stage and fans out over its tasks. Answers with the plan, or with the first failure. */
+export function* stage<Name extends string>(
+  runId: string,
+  planner: Name,
+  worker: Name,
+  after?: string,
+): Generator<Step<Name>, Outcome, Outcome> {
+  const planned = yield { activity: planner, input: { runId, ...(after && { stage: after }) } };
+  const next = planned.ok ? planned.value.next : undefined;
+  if (!next || next.count === 0) return planned;
+  const done = yield { activity: worker, input: { runId, stage: next.stage }, count: next.count };
+  return done.ok ? planned : done;
+}

@@ -1,0 +1,144 @@
+// Joins the chunks, splits the rows, settles each experiment, and plans the first round of training.
+
+import { numbersOf, selectRows } from '../../columns/frame.js';
+import type { ChunkSummary } from '../../read/chunks/chunk.js';
+import { dropReasons } from '../../read/chunks/extraction.js';
+import type { Spec } from '../../spec/schema.js';
+import type { Dataset } from '../../split/dataset.js';
+import { fieldError } from '../../support/errors.js';
+import { counted, formatCount } from '../../support/format.js';
+import type { Warning } from '../../support/warning.js';
+import { jobsOf } from '../engine/plans.js';
+import type { Binding } from '../experiment/binding.js';
+import { defaultPlots, summarisePlot } from '../experiment/plots.js';
+import { settleExperiment } from '../experiment/settle.js';
+import type { RowCounts } from '../records/result.js';
+import type { Planner } from './context.js';
+import { datasetKey } from './dataset-cache.js';
+import type { IngestPlan } from './ingest.js';
+import { planRound } from './train.js';
+import type { TrainingPlan } from './training-plan.js';
+
+export const assemble: Planner = async (context) => {
+  const { spec, run, plans, jobResults, datasets } = context;
+  const ingested = await plans.get<IngestPlan>(run.runId, 'ingest');
+  const { binding } = ingested;
+  const chunks = jobsOf(ingested);
+  const summaries = await jobResults.readAll<ChunkSummary>(chunks);
+  const counts = countRows(binding, summaries);
+  requireRows(spec, counts);
+
+  const key = datasetKey(chunks, binding);
+  const dataset = await datasets.get(key, binding, chunks, summaries);
+  const { frame, trainRows, holdoutRows } = dataset;
+  const gap = counts.sampled - trainRows - holdoutRows;
+  if (trainRows === 0) {
+    throw fieldError(
+      'no-rows',
+      'holdout',
+      `leaves none of the ${formatCount(counts.sampled)} rows to train on. Hold out fewer, or use a smaller gap.`,
+    );
+  }
+  const settled = spec.experiments.map((_, index) =>
+    settleExperiment({ spec, binding, dataset, rowsRead: counts.read }, index),
+  );
+  const experiments = settled.map(({ experiment }) => experiment);
+  const plotted = selectRows(0, trainRows);
+  const training: TrainingPlan = {
+    tasks: [],
+    datasetKey: key,
+    rows: { ...counts, train: trainRows, holdout: holdoutRows, ...(gap > 0 && { gap }) },
+    trainedThrough: latestTrainingTime(binding, dataset, summaries),
+    experiments,
+    plots: (binding.plots ?? defaultPlots(frame, plotted, experiments[0].goal)).map((plot) =>
+      summarisePlot(frame, plotted, plot),
+    ),
+    warnings: [
+      ...ingested.warnings,
+      ...holdoutWarnings(binding, dataset),
+      ...settled.flatMap(({ warnings }) => warnings),
+    ],
+  };
+  await plans.save(run.runId, 'training', training);
+  return planRound(context, 0);
+};
+
+function holdoutWarnings({ splits: { holdout } }: Binding, { frame, holdoutRows }: Dataset): Warning[] {
+  const asked = 'fraction' in holdout ? holdout.fraction : undefined;
+  if (asked === 0) return [];
+  if (holdoutRows === 0) {
+    return [
+      {
+        code: 'empty-holdout',
+        message: 'The holdout has no rows, so the final model is not scored. Check the holdout field.',
+      },
+    ];
+  }
+  const share = holdoutRows / frame.rows;
+  if (asked === undefined || holdoutRows === 1 || (share > asked / 2 && share < 2 * asked)) return [];
+  const percent = (fraction: number): string => `${Number((100 * fraction).toPrecision(2))}%`;
+  return [
+    {
+      code: 'uneven-holdout',
+      message: `The holdout has ${percent(share)} of the rows and not ${percent(asked)}, because a group, or the rows of one time, cannot be divided. Split by a finer column.`,
+    },
+  ];
+}
+
+function countRows({ extraction }: Binding, summaries: ChunkSummary[]): Omit<RowCounts, 'train' | 'holdout'> {
+  const total = (count: (summary: ChunkSummary) => number): number =>
+    summaries.reduce((sum, summary) => sum + count(summary), 0);
+  const dropped = new Map<string, number>();
+  dropReasons(extraction).forEach((reason, rule) => {
+    const rows = total((summary) => summary.dropped[rule]);
+    if (rows > 0 || rule < extraction.filter.length) dropped.set(reason, (dropped.get(reason) ?? 0) + rows);
+  });
+  const read = total((summary) => summary.read);
+  return {
+    read,
+    kept: [...dropped.values()].reduce((left, rows) => left - rows, read),
+    sampled: total((summary) => summary.rows),
+    dropped: Object.fromEntries(dropped),
+  };
+}
+
+function requireRows(
+  { source, filter }: Spec,
+  { read, kept, sampled, dropped }: Omit<RowCounts, 'train' | 'holdout'>,
+): void {
+  if (read === 0) {
+    const hasWindow = source.from || source.to || source.lastMonths;
+    throw hasWindow
+      ? fieldError('empty-window', 'source', 'no row is inside the window. Change from and to.')
+      : fieldError('no-rows', 'source.path', `${source.path} has no rows. Check the path.`);
+  }
+  if (kept === 0) {
+    const reasons = Object.entries(dropped).filter(([, rows]) => rows > 0);
+    const isFiltered = reasons.some(([reason]) => filter.includes(reason));
+    const counts = reasons.map(([reason, rows]) => `${formatCount(rows)} by "${reason}"`).join(', ');
+    const remedy = isFiltered ? 'Loosen the filter.' : 'Choose a column that has values.';
+    throw fieldError(
+      'no-rows',
+      isFiltered ? 'filter' : 'experiments',
+      `no row is kept of the ${formatCount(read)} read. Dropped: ${counts}. ${remedy}`,
+    );
+  }
+  if (sampled === 0)
+    throw fieldError('no-rows', 'sample.fraction', `draws nothing from ${counted(kept, 'row')}. Raise it.`);
+}
+
+function latestTrainingTime(
+  { extraction, splits: { holdout } }: Binding,
+  { frame, trainRows }: Dataset,
+  summaries: ChunkSummary[],
+): TrainingPlan['trainedThrough'] {
+  const orderedBy = 'time' in holdout ? holdout.time : undefined;
+  const column = orderedBy ?? extraction.timeColumn;
+  // Under a random holdout the chunks' own latest times serve, which errs on the late and so the safe side.
+  const times = orderedBy
+    ? numbersOf(frame, orderedBy).subarray(0, trainRows)
+    : Float64Array.from(summaries, ({ latest }) => latest ?? -Infinity);
+  let value = -Infinity;
+  for (let i = 0; i < times.length; i++) value = Math.max(value, times[i]);
+  return column && value > -Infinity ? { column, value } : undefined;
+}

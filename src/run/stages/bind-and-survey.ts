@@ -1,0 +1,99 @@
+// Makes one table of the shards and holds the spec against it. Under a window, learns which days each shard has.
+
+import { posix } from 'node:path';
+import { countShardDays } from '../../read/chunks/extract.js';
+import { monthNamed, monthOf, monthsEnding, newestRealMonth } from '../../read/chunks/window.js';
+import { isOutsideWindow } from '../../read/files/partitions.js';
+import type { Shard } from '../../read/files/types.js';
+import type { ShardProfile } from '../../read/formats/types.js';
+import type { Source } from '../../read/source.js';
+import { narrowPlan, resolveLayout } from '../../read/typing/layout.js';
+import type { ShardPlan, TableLayout } from '../../read/typing/types.js';
+import type { Spec } from '../../spec/schema.js';
+import { fieldError } from '../../support/errors.js';
+import { type Job, jobFor } from '../engine/job-results.js';
+import { jobsOf, type Plan } from '../engine/plans.js';
+import { type Binding, bindSpec } from '../experiment/binding.js';
+import { type ChampionVersion, findChampions } from '../retrain/promotion.js';
+import { batchByShard } from './batches.js';
+import type { JobRunner, Planner } from './context.js';
+import { type InspectPlan, withWindow } from './inspect.js';
+
+export interface SurveyJob extends Job {
+  plan: ShardPlan;
+  timeColumn: string;
+}
+
+/** When there are tasks, there is one job for each of the layout's shards, in order. */
+export interface SurveyPlan extends Plan<SurveyJob> {
+  source: Source;
+  layout: TableLayout;
+  binding: Binding;
+  /** For each experiment, the model in service. */
+  champions?: (ChampionVersion | null)[];
+}
+
+export const bind: Planner = async ({ spec, run, plans, jobResults, store }) => {
+  const inspected = await plans.get<InspectPlan>(run.runId, 'inspect');
+  const profiles = await jobResults.readAll<ShardProfile>(jobsOf(inspected));
+  const plan = await planSurvey(spec, inspected, profiles, new Date(run.createdAt));
+  return { stage: 'survey', plan: { ...plan, ...(await findChampions(store, spec, plan.binding)) } };
+};
+
+export async function planSurvey(
+  spec: Spec,
+  inspected: InspectPlan,
+  profiles: ShardProfile[],
+  now: Date,
+): Promise<SurveyPlan> {
+  const shards = jobsOf(inspected).map(({ shard }) => shard);
+  const { source, kept } = narrowByFolders(spec, inspected.source, shards, profiles, now);
+  const layout = resolveLayout(
+    kept.map((index) => shards[index]),
+    kept.map((index) => profiles[index]),
+    source,
+  );
+  const binding = await bindSpec(spec, layout);
+  const { timeColumn } = layout;
+  if (!source.from && !source.to && !spec.source.lastMonths) return { source, layout, binding, tasks: [] };
+  if (!timeColumn)
+    throw fieldError(
+      'bad-spec',
+      'source.timeColumn',
+      'is needed, to say which column the window applies to.',
+    );
+  const jobs = layout.plans.map((whole) => {
+    const plan = narrowPlan(whole, [timeColumn]);
+    return { ...jobFor('days', [plan, timeColumn]), plan, timeColumn };
+  });
+  return { source, layout, binding, tasks: batchByShard(jobs, ({ plan }) => plan.shard) };
+}
+
+/** When folders name every shard's month, the last months of data are known without reading a row. */
+function narrowByFolders(
+  spec: Spec,
+  source: Source,
+  shards: Shard[],
+  profiles: ShardProfile[],
+  now: Date,
+): { source: Source; kept: number[] } {
+  const all = { source, kept: [...shards.keys()] };
+  const { lastMonths } = spec.source;
+  if (!lastMonths || source.from || shards.some(({ month }) => !month)) return all;
+  const months = shards.map(({ month }) => monthNamed(month as string));
+  const newest = newestRealMonth(
+    months.map((month, index) => [month, profiles[index].rows]),
+    monthOf(now.getTime() / 1000),
+  );
+  if (newest === undefined) return all;
+  const windowed = withWindow(source, monthsEnding(newest, lastMonths));
+  const folderOf = ({ uri }: Shard): string => posix.dirname(uri.replaceAll('\\', '/'));
+  return {
+    source: windowed,
+    kept: all.kept.filter((index) => !isOutsideWindow(folderOf(shards[index]), windowed)),
+  };
+}
+
+export const survey: JobRunner<SurveyJob> = async ({ access }, { plan, timeColumn }) => ({
+  value: await countShardDays(plan, timeColumn, access),
+});

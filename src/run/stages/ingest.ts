@@ -1,0 +1,159 @@
+// Decides which shards hold rows of the window, checks that they will fit, and turns each into a chunk.
+
+import { compareText } from '../../columns/frame.js';
+import type { SourceVersion } from '../../publish/model-file.js';
+import { packChunk } from '../../read/chunks/chunk.js';
+import { extractChunk } from '../../read/chunks/extract.js';
+import { projectionOf } from '../../read/chunks/extraction.js';
+import {
+  clipWindow,
+  DAY,
+  type DayCounts,
+  daysInside,
+  describeWindow,
+  emptyMonths,
+  monthOf,
+  monthsEnding,
+  newestRealMonth,
+  rowsByMonth,
+  statedWindow,
+  toWallTime,
+  type Window,
+} from '../../read/chunks/window.js';
+import { bindProjection } from '../../read/sql/projection.js';
+import { narrowPlan, warningsAbout } from '../../read/typing/layout.js';
+import type { ShardPlan } from '../../read/typing/types.js';
+import type { Spec } from '../../spec/schema.js';
+import { fieldError } from '../../support/errors.js';
+import { counted } from '../../support/format.js';
+import type { Warning } from '../../support/warning.js';
+import { type Job, jobFor, withAttachment } from '../engine/job-results.js';
+import { jobsOf, type Plan } from '../engine/plans.js';
+import { checkMemory } from '../estimate/memory.js';
+import type { Binding } from '../experiment/binding.js';
+import { batchByShard } from './batches.js';
+import type { SurveyPlan } from './bind-and-survey.js';
+import type { JobRunner, Planner } from './context.js';
+
+export interface IngestJob extends Required<Job> {
+  plan: ShardPlan;
+  window?: Required<Window>;
+  /** About how many of the shard's rows are inside the window. */
+  rows: number;
+}
+
+export interface IngestPlan extends Plan<IngestJob> {
+  binding: Binding;
+  champions: SurveyPlan['champions'];
+  skippedShards: number;
+  warnings: Warning[];
+}
+
+export const size: Planner = async ({ spec, run, plans, jobResults, access, memoryBytes, compute }) => {
+  const surveyed = await plans.get<SurveyPlan>(run.runId, 'survey');
+  const plan = await planIngest(
+    spec,
+    surveyed,
+    await jobResults.readAll<DayCounts>(jobsOf(surveyed)),
+    new Date(run.createdAt),
+  );
+  await checkMemory(spec, plan.binding, jobsOf(plan), { access, memoryBytes, threads: compute.threads });
+  return { stage: 'ingest', plan };
+};
+
+/** `surveys` is empty when there is no window. */
+export async function planIngest(
+  spec: Spec,
+  { source, layout, binding, champions }: SurveyPlan,
+  surveys: DayCounts[],
+  now: Date,
+): Promise<IngestPlan> {
+  const { extraction } = binding;
+  const { needed } = await bindProjection(layout.columns, projectionOf(extraction));
+  const stated = source.from || source.to ? statedWindow(source) : undefined;
+  const window = surveys.length === 0 ? undefined : (stated ?? newestMonths(spec, surveys, now));
+  const jobs = layout.plans.flatMap((whole, index): IngestJob[] => {
+    const clipped = window && clipWindow(window, surveys[index]);
+    const rows = window
+      ? daysInside(surveys[index], window).reduce((sum, day) => sum + day[1], 0)
+      : whole.rows;
+    if (rows === 0) return [];
+    const plan = narrowPlan(whole, needed);
+    return [
+      {
+        ...withAttachment(jobFor('chunk', [plan, extraction, clipped])),
+        plan,
+        window: clipped,
+        rows,
+      },
+    ];
+  });
+  if (window && jobs.length === 0) throw emptyWindow(window, surveys);
+  return {
+    binding,
+    champions,
+    skippedShards: layout.skipped.length,
+    warnings: [...warningsAbout(layout, needed), ...(window ? windowWarnings(window, surveys) : [])],
+    tasks: batchByShard(jobs, ({ plan }) => plan.shard),
+  };
+}
+
+/** The files that a run reads, and for each the end of the time that it reads from it. */
+export function sourcesOf(ingested: IngestPlan): SourceVersion[] {
+  const files = new Map<string, SourceVersion>();
+  // A large file is read in several parts.
+  for (const { plan, window } of jobsOf(ingested).toSorted(
+    (a, b) => (a.window?.to ?? 0) - (b.window?.to ?? 0),
+  )) {
+    const { name, version, bytes } = plan.shard;
+    files.set(name, { name, version, bytes, ...(window && { before: toWallTime(window.to) }) });
+  }
+  return [...files.values()].sort((a, b) => compareText(a.name, b.name));
+}
+
+function newestMonths({ source: { lastMonths = 1 } }: Spec, surveys: DayCounts[], now: Date): Window {
+  const currentMonth = monthOf(now.getTime() / 1000);
+  return monthsEnding(
+    newestRealMonth(rowsByMonth(surveys.flatMap(({ days }) => days)), currentMonth) ?? currentMonth,
+    lastMonths,
+  );
+}
+
+function emptyWindow(window: Window, surveys: DayCounts[]): Error {
+  const days = surveys.flatMap(({ days: own }) => own.map(([day]) => day * DAY)).sort((a, b) => a - b);
+  const span =
+    days.length === 0
+      ? ''
+      : ` The rows that were looked at run from ${toWallTime(days[0])} to ${toWallTime(days[days.length - 1])}.`;
+  return fieldError(
+    'empty-window',
+    'source',
+    `no row is inside the window (${describeWindow(window)}).${span} Change from and to.`,
+  );
+}
+
+function windowWarnings(window: Window, surveys: DayCounts[]): Warning[] {
+  const warnings: Warning[] = [];
+  const present = new Set(
+    surveys.flatMap((survey) => rowsByMonth(daysInside(survey, window)).map(([month]) => month)),
+  );
+  const empty = emptyMonths(window, present);
+  if (empty.length > 0)
+    warnings.push({
+      code: 'empty-months',
+      message: `These months of the window have no data: ${empty.join(', ')}.`,
+    });
+  const undated = surveys.reduce((sum, survey) => sum + survey.undated, 0);
+  if (undated > 0)
+    warnings.push({
+      code: 'undated-rows',
+      message: `Left out ${counted(undated, 'row')} with no time, which no window can hold.`,
+    });
+  return warnings;
+}
+
+export const ingest: JobRunner<IngestJob> = async ({ run, plans, access }, { plan, window }) => {
+  const { binding } = await plans.get<IngestPlan>(run.runId, 'ingest');
+  const { chunk, summary } = await extractChunk(plan, binding.extraction, window, access);
+  return { value: summary, attachment: packChunk(chunk) };
+};

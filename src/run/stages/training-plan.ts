@@ -1,0 +1,48 @@
+// What the training stages share: the settled experiments, and the way back to their rows.
+
+import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
+import type { Lineage } from '../../publish/model-file.js';
+import type { Warning } from '../../support/warning.js';
+import { jobsOf, type Plan } from '../engine/plans.js';
+import { dataOf } from '../experiment/data.js';
+import type { Experiment } from '../experiment/settle.js';
+import type { DataPlot } from '../records/details.js';
+import type { RowCounts } from '../records/result.js';
+import type { RunContext } from './context.js';
+import type { IngestPlan } from './ingest.js';
+
+/** Stored beside the plans. It has no tasks of its own. */
+export interface TrainingPlan extends Plan {
+  datasetKey: string;
+  rows: RowCounts;
+  trainedThrough?: Lineage['trainedThrough'];
+  experiments: Experiment[];
+  plots: DataPlot[];
+  warnings: Warning[];
+}
+
+export const trainingPlanOf = ({ plans, run }: RunContext): Promise<TrainingPlan> =>
+  plans.get<TrainingPlan>(run.runId, 'training');
+
+/** All that an experiment's scores depend on, apart from the candidate. Its name is not among it. */
+export function scoreInputs(training: TrainingPlan, experiment: number): unknown {
+  return [training.datasetKey, training.experiments[experiment].goal];
+}
+
+/** `withEveryColumn` keeps the columns that the experiment's own features leave unused. */
+export async function loadData(
+  context: RunContext,
+  experiment: number,
+  withEveryColumn = false,
+): Promise<ExperimentData> {
+  const training = await trainingPlanOf(context);
+  const ingested = await context.plans.get<IngestPlan>(context.run.runId, 'ingest');
+  const dataset = await context.datasets.get(training.datasetKey, ingested.binding, jobsOf(ingested));
+  const data = dataOf(
+    dataset,
+    training.experiments[experiment].goal,
+    ingested.binding.splits,
+    context.spec.seed,
+  );
+  return withEveryColumn ? { ...data, frame: dataset.frame } : data;
+}

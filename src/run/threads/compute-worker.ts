@@ -1,0 +1,56 @@
+// The entry point of a training thread. Nothing that it imports reads a file or reaches Azure.
+import { parentPort, workerData } from 'node:worker_threads';
+import { checkExperiment } from '../../judge/checks/check-experiment.js';
+import { refit } from '../../judge/holdout/refit.js';
+import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
+import { scoreFamily } from '../../judge/sweep/score-family.js';
+import type { FitContext } from '../../learn/learner.js';
+import { leadTeam } from '../../learn/trees/engine.js';
+import { help } from '../../learn/trees/kernels.js';
+import { type Seat, Team } from '../../learn/trees/team.js';
+import { type Failure, FanfoldError, toFailure } from '../../support/errors.js';
+import type { Warning } from '../../support/warning.js';
+
+const FITS = { scoreFamily, refit, checkExperiment };
+
+export type Fits = typeof FITS;
+
+export interface ComputeCall {
+  name: keyof Fits;
+  data: ExperimentData;
+  request: unknown;
+}
+
+export type ComputeMessage = ComputeCall | Seat;
+
+export interface FitResult<T> {
+  value: T;
+  warnings: Warning[];
+}
+
+export type ComputeReply = FitResult<unknown> | { failure: Failure };
+
+const team = new Team(workerData);
+leadTeam(team);
+
+/** Any other error ends the thread, as its kernels' memory is then not to be trusted. */
+function run({ name, data, request }: ComputeCall): ComputeReply {
+  const warnings: Warning[] = [];
+  const context: FitContext = {
+    seed: data.seed,
+    // The last fits of a stage take over the cores that the others leave.
+    threads: () => team.size,
+    warn: (code, message) => warnings.push({ code, message }),
+  };
+  try {
+    return { value: FITS[name](data, request as never, context), warnings };
+  } catch (error) {
+    if (error instanceof FanfoldError) return { failure: toFailure(error) };
+    throw error;
+  }
+}
+
+parentPort?.on('message', (message: ComputeMessage) => {
+  if ('pass' in message) help(message);
+  else parentPort?.postMessage(run(message));
+});

@@ -1,0 +1,78 @@
+// The worker threads that train, so that a host's event loop stays free for HTTP, heartbeats and I/O.
+// A thread with no fit of its own helps with another's, which no ready-made pool can arrange.
+import { availableParallelism } from 'node:os';
+import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
+import { MAX_THREADS } from '../../learn/trees/team.js';
+import { fromFailure } from '../../support/errors.js';
+import { ComputeThread } from './compute-thread.js';
+import type { ComputeCall, ComputeReply, FitResult, Fits } from './compute-worker.js';
+
+type Request<Name extends keyof Fits> = Parameters<Fits[Name]>[1];
+
+interface Waiting {
+  call: ComputeCall;
+  resolve(reply: ComputeReply): void;
+  reject(error: unknown): void;
+}
+
+export class Compute {
+  readonly threads: number;
+  private readonly pool: ComputeThread[];
+  private readonly queue: Waiting[] = [];
+  private isClosed = false;
+
+  /** The threads start now, and load their code while the host is still reading data. */
+  constructor(threads: number = availableParallelism()) {
+    this.threads = threads;
+    this.pool = Array.from({ length: threads }, () => new ComputeThread());
+  }
+
+  async run<Name extends keyof Fits>(
+    name: Name,
+    data: ExperimentData,
+    request: Request<Name>,
+  ): Promise<FitResult<ReturnType<Fits[Name]>>> {
+    const reply = await new Promise<ComputeReply>((resolve, reject) => {
+      this.queue.push({ call: { name, data, request }, resolve, reject });
+      this.arrange();
+    });
+    if ('failure' in reply) throw fromFailure(reply.failure);
+    return reply as FitResult<ReturnType<Fits[Name]>>;
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    this.arrange();
+    await Promise.all(this.pool.map((thread) => thread.stop()));
+  }
+
+  /** A fit of its own comes first for a thread. Those left over join the smallest team. */
+  private arrange(): void {
+    if (this.isClosed) {
+      for (const { reject } of this.queue.splice(0)) reject(new Error('The training threads were closed.'));
+      return;
+    }
+    while (this.queue.length > 0) {
+      const thread = this.pool.find(({ isIdle }) => isIdle) ?? this.leaders().at(-1)?.releaseHelper();
+      if (!thread) break;
+      const { call, resolve, reject } = this.queue.shift() as Waiting;
+      thread
+        .fit(call)
+        .then(resolve, reject)
+        .finally(() => this.arrange());
+    }
+    for (;;) {
+      const [smallest, ...others] = this.leaders();
+      if (!smallest || smallest.teamSize === MAX_THREADS) return;
+      const largest = others.findLast(({ teamSize }) => teamSize > smallest.teamSize + 1);
+      const thread = this.pool.find(({ isIdle }) => isIdle) ?? largest?.releaseHelper();
+      if (!thread) return;
+      smallest.takeHelper(thread);
+    }
+  }
+
+  /** The threads whose fit can use help, the smallest team first. */
+  private leaders(): ComputeThread[] {
+    return this.pool.filter(({ takesHelp }) => takesHelp).sort((a, b) => a.teamSize - b.teamSize);
+  }
+}

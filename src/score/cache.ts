@@ -1,0 +1,71 @@
+// Keeps the models that a server scores with, so that a warm request waits for no store.
+import { LRUCache } from 'lru-cache';
+import type { ModelFile } from '../publish/model-file.js';
+import { type ModelVersion, Registry } from '../publish/registry.js';
+import { resolveVersion } from '../publish/resolve.js';
+import type { Store } from '../store/store.js';
+import { type PreparedModel, prepareModel } from './prepare.js';
+
+const MOST_MODELS = 32;
+/** Splits, leaf values, weights and levels, in all the models together. */
+const MOST_VALUES = 4_000_000;
+const MOST_REFERENCES = 1000;
+/** How late a promotion or a new version from another process may be seen. */
+const REFERENCE_MS = 250;
+
+function sizeOf({ fitted, encoders }: ModelFile): number {
+  const parts =
+    fitted.form === 'trees'
+      ? fitted.trees.map(
+          ({ feature, leaves, leftLevels }) => feature.length + leaves.length + leftLevels.flat().length,
+        )
+      : fitted.terms.map(({ weights }) => weights.flat().length);
+  const levels = encoders.map((encoder) => (encoder.kind === 'categorical' ? encoder.levels.length : 1));
+  return [...parts, ...levels].reduce((sum, size) => sum + size, 1);
+}
+
+/** Requests that arrive together share one promise. A failure is not kept. */
+function shared<T>(cache: LRUCache<string, Promise<T>>, key: string, load: () => Promise<T>): Promise<T> {
+  const known = cache.get(key);
+  if (known) return known;
+  const loading = load();
+  cache.set(key, loading);
+  loading.catch(() => cache.peek(key) === loading && cache.delete(key));
+  return loading;
+}
+
+export class ModelCache {
+  private readonly store: Store;
+  private readonly references = new LRUCache<string, Promise<ModelVersion>>({
+    max: MOST_REFERENCES,
+    ttl: REFERENCE_MS,
+    ttlResolution: 0,
+  });
+  /** Versions never change, so these never go stale. Each counts as 1 until its size is known. */
+  private readonly models = new LRUCache<string, Promise<PreparedModel>>({
+    max: MOST_MODELS,
+    maxSize: MOST_VALUES,
+    sizeCalculation: () => 1,
+  });
+
+  constructor(store: Store) {
+    this.store = store;
+  }
+
+  /** `name`, `name@3` or `name@alias`. Never a file. */
+  async get(reference: string): Promise<PreparedModel> {
+    const version = await shared(this.references, reference, () => resolveVersion(reference, this.store));
+    const key = `${version.name}@${version.version}:${version.checksum}`;
+    return shared(this.models, key, async () => {
+      const model = await prepareModel(await new Registry(this.store).read(version), version.version);
+      // A model past the limit is kept too, alone, or every request would load it.
+      this.models.set(key, Promise.resolve(model), { size: Math.min(sizeOf(model.file), MOST_VALUES) });
+      return model;
+    });
+  }
+
+  /** Makes the next request look its name up again. */
+  forgetReferences(): void {
+    this.references.clear();
+  }
+}

@@ -1,0 +1,103 @@
+// Joins the chunks into one table in shared memory, with the training rows first.
+import { type Categories, type Frame, numbersOf, sharedArray } from '../columns/frame.js';
+import { pickValues, viewLike } from '../columns/pick.js';
+import type { Numbers } from '../model/matrix.js';
+import type { Chunk, ChunkCodes, ChunkSummary } from '../read/chunks/chunk.js';
+import { type Extraction, numberCount } from '../read/chunks/extraction.js';
+import type { Splits } from '../spec/splits.js';
+import { GAP, HOLDOUT, splitHoldout, TRAIN } from './holdout.js';
+
+/** Rows are in source order within each part: training, then holdout, then any gap between them. */
+export interface Dataset {
+  frame: Frame;
+  /** Each row's random key. Copies of one source row share it. */
+  units: Uint32Array;
+  trainRows: number;
+  holdoutRows: number;
+}
+
+/** `chunks` yields one chunk for each summary, in order, so that only a few are in memory at a time. */
+export async function assembleDataset(
+  extraction: Extraction,
+  holdout: Splits['holdout'],
+  summaries: ChunkSummary[],
+  chunks: AsyncIterable<Chunk>,
+): Promise<Dataset> {
+  const rows = summaries.reduce((sum, summary) => sum + summary.rows, 0);
+  const units = sharedArray(Uint32Array, rows);
+  const numbers = Array.from(
+    { length: numberCount(extraction) },
+    (_, column): Numbers =>
+      summaries.some(({ wide }) => wide[column])
+        ? sharedArray(Float64Array, rows)
+        : sharedArray(Float32Array, rows),
+  );
+  const categories = extraction.categories.map(() => new CategoryMerger(rows));
+  let at = 0;
+  for await (const chunk of chunks) {
+    units.set(chunk.units, at);
+    for (const [column, values] of chunk.numbers.entries()) numbers[column].set(values, at);
+    for (const [column, values] of chunk.categories.entries()) categories[column].add(values, at);
+    at += chunk.units.length;
+  }
+  const frame: Frame = {
+    rows,
+    numbers: new Map(extraction.numbers.map((name, column) => [name, numbers[column]])),
+    categories: new Map(extraction.categories.map((name, column) => [name, categories[column].merged])),
+  };
+
+  const sides =
+    'where' in holdout
+      ? new Uint8Array(numbers[numbers.length - 1])
+      : splitHoldout(frame, units, holdout, extraction.seed);
+  const { order, counts } = orderBySide(sides);
+  const columns = [
+    units,
+    ...extraction.numbers.map((name) => numbersOf(frame, name)),
+    ...categories.map(({ merged }) => merged.codes),
+  ];
+  if (counts[TRAIN] < rows) reorder(columns, order);
+  return { frame, units, trainRows: counts[TRAIN], holdoutRows: counts[HOLDOUT] };
+}
+
+class CategoryMerger {
+  readonly merged: Categories;
+  private readonly codeOf = new Map<string, number>();
+
+  constructor(rows: number) {
+    this.merged = { codes: sharedArray(Int32Array, rows), dictionary: [] };
+  }
+
+  add({ codes, dictionary }: Chunk['categories'][number], at: number): void {
+    const { merged, codeOf } = this;
+    const recoded = new Int32Array(dictionary.length + 1).fill(-1);
+    dictionary.forEach((label, code) => {
+      if (!codeOf.has(label)) codeOf.set(label, merged.dictionary.push(label) - 1);
+      recoded[code + 1] = codeOf.get(label) as number;
+    });
+    recodeInto(merged.codes.subarray(at), codes, recoded);
+  }
+}
+
+function recodeInto(target: Int32Array, codes: ChunkCodes, recoded: Int32Array): void {
+  for (let i = 0; i < codes.length; i++) target[i] = recoded[codes[i] + 1];
+}
+
+function orderBySide(sides: Uint8Array): { order: Int32Array; counts: Int32Array } {
+  const counts = new Int32Array(GAP + 1);
+  for (let row = 0; row < sides.length; row++) counts[sides[row]]++;
+  const next = Int32Array.of(0, counts[TRAIN], counts[TRAIN] + counts[HOLDOUT]);
+  const order = new Int32Array(sides.length);
+  for (let row = 0; row < sides.length; row++) order[next[sides[row]]++] = row;
+  return { order, counts };
+}
+
+/** Goes through one spare column, so that the table is never held twice. */
+function reorder(columns: (Numbers | Int32Array | Uint32Array)[], order: Int32Array): void {
+  const spare = new ArrayBuffer(Float64Array.BYTES_PER_ELEMENT * order.length);
+  for (const column of columns) {
+    const reordered = viewLike(column, spare, 0, order.length);
+    pickValues(column, order, reordered);
+    column.set(reordered);
+  }
+}

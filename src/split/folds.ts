@@ -1,0 +1,157 @@
+// Divides an experiment's training rows into folds.
+
+import {
+  categoriesOf,
+  compareLabels,
+  type Frame,
+  gather,
+  numbersOf,
+  type Selection,
+  selectRows,
+  sharedArray,
+} from '../columns/frame.js';
+import { divideRows, pickValues } from '../columns/pick.js';
+import { countLevels, MISSING_LEVEL } from '../encode/encoders.js';
+import type { Numbers } from '../model/matrix.js';
+import { LIMITS } from '../spec/limits.js';
+import type { Splits } from '../spec/splits.js';
+import { fieldError } from '../support/errors.js';
+import { counted } from '../support/format.js';
+import { dealToFolds } from './dealing.js';
+import { sortIntoUnits, type Units, unitKeys } from './units.js';
+
+export interface Folds {
+  count: number;
+  /** The fold in which each row is scored, or -1 for none. */
+  scoredIn: Int8Array;
+  /** For time-ordered folds: each trains only on rows from before its limit. */
+  order?: { times: Numbers; trainBefore: number[] };
+}
+
+export interface FoldInput {
+  frame: Frame;
+  units: Uint32Array;
+  rows: Selection;
+  /** Each row's class, to stratify by. */
+  strata?: Numbers;
+  seed: number;
+}
+
+export function assignFolds(split: Splits['folds'], input: FoldInput): Folds {
+  const scoredIn = sharedArray(Int8Array, input.frame.rows).fill(-1);
+  if ('column' in split) return { count: byColumn(split.column, input, scoredIn), scoredIn };
+  const { count, time, gap, group } = split;
+  if (count === 0) return { count, scoredIn };
+  if (time !== undefined)
+    return { count, scoredIn, order: byTime(numbersOf(input.frame, time), count, gap, input.rows, scoredIn) };
+  byUnit(count, group, input, scoredIn);
+  return { count, scoredIn };
+}
+
+export function isTrainedOn({ scoredIn, order }: Folds, fold: number, row: number): boolean {
+  return scoredIn[row] !== fold && (!order || order.times[row] < order.trainBefore[fold]);
+}
+
+export function foldRows(
+  folds: Folds,
+  rows: Selection,
+  fold: number,
+): { train: Selection; validation: Selection } {
+  const { marked, others } = divideRows(folds.scoredIn, rows, fold);
+  return { train: folds.order ? keepTrainedOn(folds, fold, others) : others, validation: marked };
+}
+
+/** Works in place. */
+function keepTrainedOn(folds: Folds, fold: number, rows: Selection): Selection {
+  let kept = 0;
+  for (let i = 0; i < rows.length; i++) if (isTrainedOn(folds, fold, rows[i])) rows[kept++] = rows[i];
+  return rows.subarray(0, kept);
+}
+
+/** A row with no value in the column is always trained on, and never scored. */
+function byColumn(column: string, { frame, rows }: FoldInput, scoredIn: Int8Array): number {
+  const categories = categoriesOf(frame, column);
+  const labels = countLevels(categories, rows)
+    .map(({ level }) => level)
+    .filter((level) => level !== MISSING_LEVEL)
+    .sort(compareLabels);
+  if (labels.length < 2 || labels.length > LIMITS.folds) {
+    throw fieldError(
+      'bad-folds',
+      'folds.column',
+      `"${column}" has ${counted(labels.length, 'value')} in the training rows, and folds need 2 to ${LIMITS.folds}. To keep its values together instead, use folds: { group: ${column} }.`,
+    );
+  }
+  const foldOfCode = categories.dictionary.map((label) => labels.indexOf(label));
+  for (let i = 0; i < rows.length; i++) scoredIn[rows[i]] = foldOfCode[categories.codes[rows[i]]] ?? -1;
+  return labels.length;
+}
+
+/** The rows are cut into `count + 1` periods, and each but the first is scored by a model of what came before. */
+function byTime(
+  times: Numbers,
+  count: number,
+  gap: number,
+  rows: Selection,
+  scoredIn: Int8Array,
+): Folds['order'] {
+  const sorted = gather(times, rows).slice().sort();
+  const starts = Array.from(
+    { length: count },
+    (_, fold) => sorted[Math.floor(((fold + 1) * sorted.length) / (count + 1))],
+  );
+  if (starts[0] - gap <= sorted[0] || new Set(starts).size < count) {
+    throw fieldError(
+      'bad-folds',
+      'folds',
+      `the training rows span too few different times for ${count} time-ordered folds. Use fewer folds, a smaller gap or more data.`,
+    );
+  }
+  for (let i = 0; i < rows.length; i++) {
+    for (let fold = 0; fold < count && times[rows[i]] >= starts[fold]; fold++) scoredIn[rows[i]] = fold;
+  }
+  return { times, trainBefore: starts.map((start) => start - gap) };
+}
+
+/** Deals the units out in random order, class by class, each to the fold that has the least so far. */
+function byUnit(count: number, group: string | undefined, input: FoldInput, scoredIn: Int8Array): void {
+  const { rows, strata } = input;
+  const units = sortIntoUnits(unitKeys(input.frame, input.units, input.seed, group), rows);
+  const { order, starts } = units;
+  const unitCount = starts.length - 1;
+  if (unitCount < count) {
+    const noun = group === undefined ? 'training row' : `"${group}" group`;
+    throw fieldError(
+      'bad-folds',
+      'folds',
+      `${count} folds cannot be made from ${counted(unitCount, noun)}. Use fewer folds or more data.`,
+    );
+  }
+  const all = selectRows(0, unitCount);
+  // A group may hold several classes, so groups are balanced by size alone, the largest first.
+  if (group !== undefined)
+    all.sort((a, b) => starts[b + 1] - starts[b] - (starts[a + 1] - starts[a]) || a - b);
+  const piles =
+    strata && group === undefined ? pileByClass(new Int32Array(gather(strata, rows)), units) : [all];
+
+  // In two steps, as one would miss the cache twice for each row.
+  const foldOfPlace = new Int8Array(rows.length);
+  scatter(dealToFolds(piles, starts, count), order, foldOfPlace);
+  scatter(foldOfPlace, rows, scoredIn);
+}
+
+function scatter(folds: Int8Array, places: Int32Array, into: Int8Array): void {
+  for (let i = 0; i < places.length; i++) into[places[i]] = folds[i];
+}
+
+function pileByClass(classOfPlace: Int32Array, { order, starts }: Units): Int32Array[] {
+  const classOfUnit = new Int32Array(starts.length - 1);
+  pickValues(classOfPlace, gather(order, starts.subarray(0, -1)), classOfUnit);
+  const sizes = new Int32Array(LIMITS.classes);
+  for (let unit = 0; unit < classOfUnit.length; unit++) sizes[classOfUnit[unit]]++;
+  const piles = Array.from(sizes, (size) => new Int32Array(size));
+  sizes.fill(0);
+  for (let unit = 0; unit < classOfUnit.length; unit++)
+    piles[classOfUnit[unit]][sizes[classOfUnit[unit]]++] = unit;
+  return piles;
+}

@@ -1,0 +1,72 @@
+// Each function beside a plain loop, on rows that are dense, sparse and out of order, and on both sides of a batch.
+import { deepStrictEqual } from 'node:assert';
+import { describe, expect, it } from 'vitest';
+import { sharedArray } from '../../src/columns/frame.js';
+import { countCodes, divideRows, pickNarrowed, pickValues, recode } from '../../src/columns/pick.js';
+import { mix, uniform } from '../../src/support/random.js';
+
+const LENGTH = 30_011;
+const every = Int32Array.from({ length: LENGTH }, (_, row) => row);
+const share = (chance) => every.filter((row) => uniform(1, row) < chance(row));
+/** In shared memory, and not at its start, as a column of a table may be. */
+const column = (type, valueAt) => {
+  const values = sharedArray(type, LENGTH + 1).subarray(1);
+  for (const row of every) values[row] = valueAt(row);
+  return values;
+};
+
+describe.each([
+  ['no rows', every.subarray(0, 0)],
+  ['the last row', every.subarray(-1)],
+  ['every row', every],
+  ['one row more than a batch', every.subarray(3, 4100)],
+  ['most rows', share(() => 0.7)],
+  ['rows about as far apart as a stretch allows', share(() => 1 / 6)],
+  ['few rows', share(() => 0.01)],
+  ['dense rows, then sparse ones', share((row) => (row < 9_000 ? 0.9 : 0.05))],
+  ['rows that repeat', every.map((row) => row / 3)],
+  ['shuffled rows', every.toSorted((a, b) => mix(2, a) - mix(2, b))],
+  ['rows with a stray among them', every.with(100, LENGTH - 1).with(5_000, 0)],
+])('%s', (_, rows) => {
+  it.each([Int8Array, Int32Array, Uint32Array, Float32Array, Float64Array])('picks from %o', (type) => {
+    const values = column(type, (row) => (row % 11 === 0 ? Number.NaN : mix(3, row) / 1.5));
+    for (const target of [type, Float64Array]) {
+      const picked = new target(rows.length + 3);
+      pickValues(values, rows, picked, 2);
+      expect(picked).toEqual(target.from([0, 0, ...Array.from(rows, (row) => values[row]), 0]));
+    }
+  });
+
+  it.each([Int8Array, Float32Array])('narrows to %o only what fits exactly', (type) => {
+    const values = column(Float64Array, (row) => (mix(7, row) % 256) - 128);
+    for (const odd of [0, -128, 127, 128, -129, 256, 0.5, 0.1, 2 ** 24 + 1, 2 ** 32, 1e300, Number.NaN]) {
+      values[rows.at(-1)] = odd;
+      const twin = type.from([0, ...Array.from(rows, (row) => values[row])]);
+      const fits = rows.length === 0 || Object.is(twin.at(-1), odd);
+      const narrowed = new type(rows.length + 1);
+      expect(pickNarrowed(values, rows, narrowed, 1)).toBe(fits);
+      if (fits) deepStrictEqual(narrowed, twin);
+    }
+  });
+
+  it.each([1, 70_000])('counts and recodes %i levels, and the missing', (levels) => {
+    const codes = column(Int32Array, (row) => (mix(4, row) % (levels + 1)) - 1);
+    const counts = new Int32Array(levels + 1);
+    for (const row of rows) counts[codes[row] + 1]++;
+    expect(countCodes(codes, rows, levels)).toEqual(counts);
+    for (const type of [Int8Array, Int16Array]) {
+      const table = type.from(counts, (_, slot) => mix(5, slot));
+      expect(recode(codes, rows, table, new type(rows.length))).toEqual(
+        type.from(rows, (row) => table[codes[row] + 1]),
+      );
+    }
+  });
+
+  it.each([-1, 2, 9])('parts the rows marked %i from the others', (mark) => {
+    const marks = column(Int8Array, (row) => (mix(6, row) % 4) - 1);
+    expect(divideRows(marks, rows, mark)).toEqual({
+      marked: rows.filter((row) => marks[row] === mark),
+      others: rows.filter((row) => marks[row] !== mark),
+    });
+  });
+});

@@ -1,0 +1,39 @@
+// What a release stored must open, whole, in every later one. These fixtures are never regenerated.
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { renderReport } from '../../src/report/render.js';
+import { RunRecords } from '../../src/run/records/run-records.js';
+import { Schedules } from '../../src/run/records/schedules.js';
+import { loadModel } from '../../src/score/load-model.js';
+import { parseSpec } from '../../src/spec/parse.js';
+import { openStore } from '../../src/store/open.js';
+import { scratchFolder } from '../support/runs.js';
+
+const fixtures = new URL('../fixtures/', import.meta.url);
+const scratch = scratchFolder();
+
+describe.each(readdirSync(fixtures).filter((name) => name.startsWith('format-')))('%s', (name) => {
+  const folder = scratch(name);
+  cpSync(new URL(`${name}/store`, fixtures), folder, { recursive: true });
+  const { inputs, predictions, result } = JSON.parse(
+    readFileSync(new URL(`${name}/expected.json`, fixtures), 'utf8'),
+  );
+
+  test.each(Object.keys(predictions))('%s predicts as it did', async (model) => {
+    expect((await (await loadModel(model, { store: folder })).predict(inputs)).rows).toEqual(
+      predictions[model],
+    );
+  });
+
+  test('its run, report, alias and schedule open, from wherever the store now is', async () => {
+    const store = await openStore(folder);
+    const records = new RunRecords(store);
+    expect(await records.list()).toMatchObject([{ runId: result.runId, status: 'succeeded' }]);
+    const opened = await records.result(result.runId);
+    expect(opened).toMatchObject(result);
+    expect((await loadModel(opened.experiments[0].model.uri)).name).toBe('linear-regression');
+    expect(await renderReport(opened, await records.details(result.runId))).toContain('synthetic fixture');
+    expect((await loadModel('random-forest@production', { store: folder })).version).toBe(1);
+    expect(parseSpec((await new Schedules(store).get('weekly')).spec).experiments).toHaveLength(6);
+  });
+});

@@ -1,0 +1,81 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { builtFile } from '../../../src/support/package.js';
+import { expectClose } from '../../learn/linear/synthetic.js';
+import { runOnnx } from './runtime.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'fanfold-export-'));
+const fanfold = (...args) =>
+  spawnSync(process.execPath, [builtFile('bin', 'fanfold.js'), ...args], {
+    cwd: folder,
+    encoding: 'utf8',
+  });
+let modelFile;
+
+beforeAll(() => {
+  // Synthetic: y = 2 * area, plus 5 for the kind "b".
+  const lines = Array.from(
+    { length: 60 },
+    (_, i) => `${i % 7},${'ab'[i % 2]},${2 * (i % 7) ** 2 + 5 * (i % 2)}`,
+  );
+  writeFileSync(join(folder, 'rows.csv'), ['side,kind,y', ...lines].join('\n'));
+  const models = [{ learner: 'linear-regression' }];
+  const experiment = {
+    name: 'cost',
+    task: 'regression',
+    target: 'y',
+    numeric: ['area'],
+    categorical: ['kind'],
+    models,
+  };
+  const spec = {
+    source: { path: 'rows.csv' },
+    derive: { area: 'side * side' },
+    folds: 0,
+    holdout: 0,
+    experiments: [experiment],
+  };
+  writeFileSync(join(folder, 'spec.json'), JSON.stringify(spec));
+  modelFile = JSON.parse(fanfold('run', 'spec.json', '--json').stdout).experiments[0].model.uri;
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+it('exports a published model, whose inputs are its derived columns', async () => {
+  const report = JSON.parse(
+    fanfold('export', 'cost@1', '--format', 'onnx', '--out', 'out/cost.onnx', '--json').stdout,
+  );
+  expect(report).toMatchObject({
+    model: { name: 'cost', version: 1 },
+    inputs: [
+      { name: 'area', type: 'double' },
+      { name: 'kind', type: 'string' },
+    ],
+  });
+  const { prediction } = await runOnnx(readFileSync(report.out), [
+    { area: 100, kind: 'a' },
+    { area: 1, kind: 'b' },
+  ]);
+  expectClose(prediction, [200, 7], 1e-9);
+});
+
+it('exports a model file, and will not write over it', () => {
+  expect(fanfold('export', modelFile, '--out', 'file.onnx').stdout).toMatch(/input +area +double\[rows, 1\]/);
+  const before = readFileSync(modelFile);
+  expect(fanfold('export', modelFile, '--out', modelFile)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/model file itself/),
+  });
+  expect(readFileSync(modelFile)).toEqual(before);
+});
+
+it.each([
+  [['absent', '--out', 'no.onnx'], /absent/],
+  [['cost', '--format', 'pmml', '--out', 'no.onnx'], /onnx/],
+  [['cost', '--out', 'rows.csv/no.onnx'], /Give --out another file/],
+])('refuses %j', (args, message) => {
+  expect(fanfold('export', ...args)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+  expect(existsSync(join(folder, 'no.onnx'))).toBe(false);
+});

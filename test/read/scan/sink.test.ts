@@ -1,0 +1,92 @@
+import { spawnSync } from 'node:child_process';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, it } from 'vitest';
+import { visitRows } from '../../../src/read/scan/sink.js';
+import { withConnection } from '../../../src/read/sql/duckdb.js';
+import { parseExpression } from '../../../src/read/sql/expressions.js';
+
+const ROWS = 100_000;
+const counting = (value = 'range') => ({
+  sql: `SELECT ${value} FROM range(${ROWS})`,
+  columns: 1,
+  expectedRows: ROWS,
+});
+const visit = (query, visitor, access = {}, explain = undefined) =>
+  withConnection(access, ({ handle }) => visitRows(handle, query, visitor, explain));
+
+describe('visitRows', () => {
+  it('counts the rows that came, whatever was expected', async () => {
+    for (const expectedRows of [0, ROWS - 1, ROWS, 2 * ROWS]) {
+      let seen = 0;
+      const rows = await visit({ ...counting(), expectedRows }, (_, count) => {
+        seen += count;
+      });
+      expect([rows, seen]).toEqual([ROWS, ROWS]);
+    }
+  });
+
+  it("ends the query with the visitor's own error", async () => {
+    const fault = new RangeError('full');
+    let calls = 0;
+    const visitor = () => {
+      if (++calls === 3) throw fault;
+    };
+    await expect(visit(counting(), visitor, {}, () => 'explained')).rejects.toBe(fault);
+    expect(calls).toBe(3);
+  });
+
+  it('does each follow-up after its visit and before the next', async () => {
+    let steps = '';
+    await visit(counting(), () => {
+      steps += 'v';
+      return () => {
+        steps += 'f';
+      };
+    });
+    expect(steps).toBe('vf'.repeat(Math.ceil(ROWS / 2048)));
+  });
+
+  it.each([2048, ROWS])('ends the query with the error of the follow-up to row %i', async (last) => {
+    const fault = new RangeError('full');
+    let seen = 0;
+    const visitor = (_, rows) => () => {
+      seen += rows;
+      if (seen >= last) throw fault;
+    };
+    await expect(visit(counting(), visitor, {}, () => 'explained')).rejects.toBe(fault);
+    expect(seen).toBe(last);
+  });
+
+  it("gives DuckDB's own words for a failure part-way", async () => {
+    const failing = counting("CAST(CASE WHEN range = 50000 THEN 'x' ELSE '1' END AS INTEGER)");
+    await expect(visit(failing, () => {})).rejects.toThrow(/^Conversion Error: Could not convert string 'x'/);
+  });
+
+  it('ends every query when more run than there are threads, and each asks for another number', async () => {
+    const lane = async (first) => {
+      const counts = [];
+      for (let turn = first; turn < first + 4; turn++)
+        counts.push(await visit(counting(), () => {}, { threads: 1 + (turn % 3) }));
+      return counts;
+    };
+    expect((await Promise.all([0, 1, 2, 3, 4, 5].map(lane))).flat()).toEqual(new Array(24).fill(ROWS));
+  });
+
+  it.each([
+    ['process.exit(7)', 7],
+    ['throw new Error("unrelated")', 1],
+  ])('lets the process end by %s in the middle of a scan', (ending, status) => {
+    const built = (name) => JSON.stringify(pathToFileURL(`dist/src/data/${name}.js`).href);
+    const script = `
+      const { withConnection } = await import(${built('duckdb')});
+      const { visitRows } = await import(${built('sink')});
+      const query = { sql: 'FROM range(1000000000000)', columns: 1, expectedRows: 1e12 };
+      await withConnection({}, ({ handle }) => visitRows(handle, query, () => void setTimeout(() => { ${ending} }, 30)));`;
+    const options = { timeout: 30_000, killSignal: 'SIGKILL' as const };
+    expect(spawnSync(process.execPath, ['--input-type=module', '-e', script], options).status).toBe(status);
+  });
+
+  it("is out of reach of a spec's expressions", async () => {
+    await expect(parseExpression('fanfold_sink(1, 1)')).rejects.toThrow('fanfold_sink');
+  });
+});
