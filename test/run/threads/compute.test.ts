@@ -87,7 +87,7 @@ it('rejects running, waiting and later fits when it is closed', async () => {
 });
 
 it('keeps a process alive for a fit, and no longer', () => {
-  const url = JSON.stringify(pathToFileURL(builtFile('src', 'pipeline', 'compute.js')));
+  const url = JSON.stringify(pathToFileURL(builtFile('src', 'run', 'threads', 'compute.js')));
   const script = `
     const { Compute } = await import(${url});
     const { problem, request } = (await import('node:v8')).deserialize((await import('node:fs')).readFileSync(0));
