@@ -1,6 +1,7 @@
 import { allNumbers } from '../../dist/src/columns/column.js';
-import { selectRows } from '../../dist/src/columns/frame.js';
-import { encode, fitEncoders } from '../../dist/src/encode/encoders.js';
+import { selectRows } from '../../dist/src/columns/selection.js';
+import { encode } from '../../dist/src/encode/encode.js';
+import { fitEncoders } from '../../dist/src/encode/fit-encoders.js';
 import { extractChunk } from '../../dist/src/read/chunks/extract.js';
 import { jobsOf } from '../../dist/src/run/engine/plans.js';
 import { previewRun } from '../../dist/src/run/estimate/preview.js';

@@ -1,7 +1,8 @@
 // What the `fanfold models` subcommands do and print.
-import { featureLabels } from '../encode/encoders.js';
+
 import { coefficientsByName } from '../judge/holdout/coefficients.js';
 import { printTrees } from '../learn/trees/print.js';
+import { featureLabels } from '../model/encoders/index.js';
 import { type Alias, Aliases, type ChangeOptions } from '../publish/aliases.js';
 import { compareVersions } from '../publish/compare.js';
 import type { ModelFile } from '../publish/model-file.js';

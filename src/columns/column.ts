@@ -1,9 +1,10 @@
 // Reads a feature's numbers, which are an array or some rows of one. A fold's rows are read where they lie, a batch
 // at a time: a copy would cost each thread most of the table again.
 
+import type { Selection } from '../model/frame.js';
 import type { NumberColumn, Numbers } from '../model/matrix.js';
-import { gather, isRun, type Selection } from './frame.js';
 import { pickValues } from './pick.js';
+import { gather, isRun } from './selection.js';
 
 export function selectNumbers(source: Numbers, rows: Selection): NumberColumn {
   return isRun(rows) ? gather(source, rows) : { source, rows };

@@ -1,7 +1,15 @@
 // A column's distribution in a model's training rows, kept so that later rows can be compared with it.
-import { type ColumnsByRole, countLevels, MISSING_LEVEL } from '../encode/encoders.js';
+import {
+  type ColumnsByRole,
+  categoriesOf,
+  type Frame,
+  MISSING_LEVEL,
+  numbersOf,
+  type Selection,
+} from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
-import { categoriesOf, type Frame, gather, numbersOf, type Selection, thin } from './frame.js';
+import { countLevels } from './levels.js';
+import { gather, thin } from './selection.js';
 
 const SAMPLE_ROWS = 5_000;
 const NUMERIC_BINS = 10;

@@ -1,7 +1,8 @@
+import type { Selection } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
 import { countInSteps } from '../support/row-kernel.js';
 import { quantile, sortedValues } from './distribution.js';
-import { gather, type Selection, thin } from './frame.js';
+import { gather, thin } from './selection.js';
 
 export interface Histogram {
   /** One more than `counts`. */

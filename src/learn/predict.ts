@@ -1,7 +1,7 @@
 import type { FittedModel } from '../model/fitted.js';
 import { applyLink } from '../model/link.js';
 import type { FeatureMatrix, Predictions } from '../model/matrix.js';
-import { linearPredictor } from '../model/predict-linear.js';
+import { linearPredictor } from './linear/predict.js';
 import { treePredictor } from './trees/predict.js';
 
 /** Prepares a model once, to score any number of batches. Threads never change a prediction. */

@@ -1,41 +1,6 @@
-// A stored ensemble may come from anywhere, and the scoring kernel trusts its indexes.
-// Written by hand because a schema library takes seconds over millions of numbers.
-
-import { InputError } from '../support/errors.js';
-import type { Link, Tree, TreeEnsemble } from './fitted.js';
+import type { Tree, TreeEnsemble } from './fitted.js';
+import { asList, asNumber, asNumbers, asOneOf, asRecord, flaw, isIndex } from './guards.js';
 import type { FeatureLabel } from './matrix.js';
-
-const LINKS: readonly unknown[] = ['identity', 'logistic', 'softmax'] satisfies Link[];
-
-function damaged(what: string): InputError {
-  return new InputError(
-    'damaged-model',
-    `The model's trees are damaged: ${what}. Restore the file, or train again.`,
-  );
-}
-
-function asRecord(value: unknown, name: string): Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) throw damaged(`${name} is not an object`);
-  return value as Record<string, unknown>;
-}
-
-function asList(value: unknown, name: string): unknown[] {
-  if (!Array.isArray(value)) throw damaged(`${name} is not a list`);
-  return value;
-}
-
-function asNumbers(value: unknown, name: string, length?: number): number[] {
-  const list = asList(value, name);
-  if (length !== undefined && list.length !== length) {
-    throw damaged(`${name} has ${list.length} values instead of ${length}`);
-  }
-  for (const item of list)
-    if (!Number.isFinite(item)) throw damaged(`${name} holds something other than a number`);
-  return list as number[];
-}
-
-const isIndex = (value: unknown, count: number): value is number =>
-  Number.isInteger(value) && (value as number) >= 0 && (value as number) < count;
 
 /** Every later split and every leaf must be the child of exactly one split, which rules out cycles. */
 function checkChildren({ left, right }: Tree, name: string): void {
@@ -51,7 +16,7 @@ function checkChildren({ left, right }: Tree, name: string): void {
         (child >= 0 && child <= split) ||
         seen[slot]
       ) {
-        throw damaged(`split ${split} of ${name} has a child that is out of place`);
+        throw flaw(`split ${split} of ${name} has a child that is out of place`);
       }
       seen[slot] = 1;
     }
@@ -61,22 +26,22 @@ function checkChildren({ left, right }: Tree, name: string): void {
 function checkSplits(tree: Tree, features: FeatureLabel[], name: string): void {
   const usedSets = new Uint8Array(tree.leftLevels.length);
   tree.feature.forEach((feature, split) => {
-    if (!isIndex(feature, features.length)) throw damaged(`split ${split} of ${name} names no feature`);
+    if (!isIndex(feature, features.length)) throw flaw(`split ${split} of ${name} names no feature`);
     if (!isIndex(tree.missingLeft[split], 2))
-      throw damaged(`split ${split} of ${name} has no side for missing values`);
+      throw flaw(`split ${split} of ${name} has no side for missing values`);
     const { levels } = features[feature];
     if (!levels) return;
     const set = tree.threshold[split];
     const isOwnSet = isIndex(set, usedSets.length) && usedSets[set]++ === 0;
     if (!isOwnSet || !tree.leftLevels[set].every((level) => isIndex(level, levels.length))) {
-      throw damaged(`split ${split} of ${name} names levels that its feature lacks`);
+      throw flaw(`split ${split} of ${name} names levels that its feature lacks`);
     }
   });
 }
 
 function checkTree(json: unknown, features: FeatureLabel[], outputs: number, name: string): Tree {
   const { output, ...fields } = asRecord(json, name);
-  if (output !== undefined && !isIndex(output, outputs)) throw damaged(`${name} adds to no output`);
+  if (output !== undefined && !isIndex(output, outputs)) throw flaw(`${name} adds to no output`);
   const feature = asNumbers(fields.feature, `${name}.feature`);
   const perSplit = (field: string): number[] => asNumbers(fields[field], `${name}.${field}`, feature.length);
   const leafValues = (feature.length + 1) * (output === undefined ? outputs : 1);
@@ -100,15 +65,11 @@ function checkTree(json: unknown, features: FeatureLabel[], outputs: number, nam
 /** Throws an `InputError` unless the value is an ensemble over these features, with this many outputs. */
 export function checkEnsemble(json: unknown, features: FeatureLabel[], outputs: number): TreeEnsemble {
   const { form, link, base, scale, trees, importances } = asRecord(json, 'the ensemble');
-  if (form !== 'trees') throw damaged('their form is not "trees"');
-  if (!LINKS.includes(link) || link === (outputs > 1 ? 'logistic' : 'softmax')) {
-    throw damaged(`their link does not suit ${outputs} output${outputs > 1 ? 's' : ''}`);
-  }
   return {
-    form,
-    link: link as Link,
+    form: asOneOf(form, ['trees'] as const, 'form'),
+    link: asOneOf(link, outputs > 1 ? ['identity', 'softmax'] : ['identity', 'logistic'], 'link'),
     base: asNumbers(base, 'base', outputs),
-    scale: asNumbers([scale], 'scale')[0],
+    scale: asNumber(scale, 'scale'),
     trees: asList(trees, 'trees').map((tree, index) => checkTree(tree, features, outputs, `trees[${index}]`)),
     importances: asNumbers(importances, 'importances', features.length),
   };

@@ -21,3 +21,17 @@ function softmax(values: Float64Array, start: number, end: number): void {
   }
   for (let i = start; i < end; i++) values[i] /= total;
 }
+
+/** With more than two classes, the likeliest; a tie goes to the first. */
+export function predictedClass(
+  predictions: Float64Array,
+  row: number,
+  classes: number,
+  threshold = 0.5,
+): number {
+  if (classes === 2) return +(predictions[row] > threshold);
+  const start = row * classes;
+  let best = 0;
+  for (let k = 1; k < classes; k++) if (predictions[start + k] > predictions[start + best]) best = k;
+  return best;
+}

@@ -4,8 +4,12 @@ export type Numbers = Float32Array | Float64Array;
 /** The code of a category that training never saw. It never occurs in training rows. */
 export const UNSEEN = -1;
 
-/** An array, or some rows of one. column.ts reads either. */
+/** An array, or some rows of one. src/columns/column.ts reads either in batches. */
 export type NumberColumn = Numbers | { source: Numbers; rows: Int32Array };
+
+export function numberAt(column: NumberColumn, row: number): number {
+  return 'source' in column ? column.source[column.rows[row]] : column[row];
+}
 
 export interface NumericFeature {
   kind: 'numeric';

@@ -1,11 +1,11 @@
 // A model is one self-contained JSON file: how to read rows, the encoders, the fitted learner, and its lineage.
 import * as z from 'zod';
 import type { Distribution } from '../columns/distribution.js';
-import { type Encoder, featureLabels } from '../encode/encoders.js';
 import type { MetricName, Scores } from '../judge/metrics/types.js';
 import type { Params, Task } from '../learn/learner.js';
 import { checkLinearModel } from '../model/check-linear.js';
 import { checkEnsemble } from '../model/check-trees.js';
+import { type Encoder, featureLabels } from '../model/encoders/index.js';
 import type { FittedModel } from '../model/fitted.js';
 import { outputsPerRow } from '../model/matrix.js';
 import type { Column } from '../read/typing/types.js';

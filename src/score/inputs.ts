@@ -1,6 +1,6 @@
 // The source columns that a model needs, and how training read them.
 import * as z from 'zod';
-import { columnsOfEncoders } from '../encode/encoders.js';
+import { columnsOfEncoders } from '../model/encoders/index.js';
 import { byName, nameKey } from '../model/values/names.js';
 import type { ModelFile } from '../publish/model-file.js';
 import type { Projection } from '../read/scan/types.js';

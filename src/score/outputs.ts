@@ -1,7 +1,7 @@
 // The columns that scored rows gain.
 
-import { predictedClass } from '../judge/metrics/classification.js';
 import { thresholdOf } from '../learn/predict.js';
+import { predictedClass } from '../model/link.js';
 import type { Predictions } from '../model/matrix.js';
 import { uniqueNames } from '../model/values/names.js';
 import type { ModelFile } from '../publish/model-file.js';

@@ -1,7 +1,7 @@
 // A short cut for the usual request: no derivation, and values that can be read in only one way.
 // It costs a small part of what the full reader does, and declines whatever it is not sure to read alike.
 
-import { columnsOfEncoders } from '../encode/encoders.js';
+import { columnsOfEncoders } from '../model/encoders/index.js';
 import { byName, nameKey } from '../model/values/names.js';
 import type { ModelFile } from '../publish/model-file.js';
 import type { CategoryVector, ColumnBatch } from '../read/scan/types.js';

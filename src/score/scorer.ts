@@ -1,8 +1,10 @@
 // From a model file to what a scan must yield, and from that to predictions. No I/O.
 
-import { type Categories, type Frame, selectRows } from '../columns/frame.js';
-import { columnsOfEncoders, encode, MISSING_LEVEL } from '../encode/encoders.js';
+import { selectRows } from '../columns/selection.js';
+import { encode } from '../encode/encode.js';
 import { predictor } from '../learn/predict.js';
+import { columnsOfEncoders } from '../model/encoders/index.js';
+import { type Categories, type Frame, MISSING_LEVEL } from '../model/frame.js';
 import type { Predictions } from '../model/matrix.js';
 import { byName, nameKey } from '../model/values/names.js';
 import { isMissingWord } from '../model/values/numbers.js';

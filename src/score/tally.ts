@@ -1,7 +1,7 @@
 // Counts the values that a model had to do without: missing ones, and categories that it does not know.
 
-import type { Frame } from '../columns/frame.js';
-import { columnsOfEncoders, type Encoder } from '../encode/encoders.js';
+import { columnsOfEncoders, type Encoder } from '../model/encoders/index.js';
+import type { Frame } from '../model/frame.js';
 import { shown } from '../read/faults.js';
 import { counted, formatCount } from '../support/format.js';
 import type { Warning } from '../support/warning.js';

@@ -1,6 +1,8 @@
 // Joins the chunks into one table in shared memory, with the training rows first.
-import { type Categories, type Frame, numbersOf, sharedArray } from '../columns/frame.js';
+
 import { pickValues, viewLike } from '../columns/pick.js';
+import { sharedArray } from '../columns/selection.js';
+import { type Categories, type Frame, numbersOf } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
 import type { Chunk, ChunkCodes, ChunkSummary } from '../read/chunks/chunk.js';
 import { type Extraction, numberCount } from '../read/chunks/extraction.js';

@@ -1,17 +1,16 @@
 // Divides an experiment's training rows into folds.
 
+import { countLevels } from '../columns/levels.js';
+import { divideRows, pickValues } from '../columns/pick.js';
+import { gather, selectRows, sharedArray } from '../columns/selection.js';
 import {
   categoriesOf,
   compareLabels,
   type Frame,
-  gather,
+  MISSING_LEVEL,
   numbersOf,
   type Selection,
-  selectRows,
-  sharedArray,
-} from '../columns/frame.js';
-import { divideRows, pickValues } from '../columns/pick.js';
-import { countLevels, MISSING_LEVEL } from '../encode/encoders.js';
+} from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
 import { LIMITS } from '../spec/limits.js';
 import type { Splits } from '../spec/splits.js';

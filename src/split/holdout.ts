@@ -1,5 +1,6 @@
 // Decides which rows are held out. No target or feature has a say, so the holdout cannot lean towards any model.
-import { type Frame, numbersOf, selectRows } from '../columns/frame.js';
+import { selectRows } from '../columns/selection.js';
+import { type Frame, numbersOf } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
 import type { Arrangement } from '../spec/splits.js';
 import { mix, streamKey } from '../support/random.js';

@@ -1,5 +1,6 @@
-import { categoriesOf, type Frame, type Selection, selectRows } from '../columns/frame.js';
 import { pickValues } from '../columns/pick.js';
+import { selectRows } from '../columns/selection.js';
+import { categoriesOf, type Frame, type Selection } from '../model/frame.js';
 import { streamKey } from '../support/random.js';
 
 /**

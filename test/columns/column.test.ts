@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { allNumbers, selectNumbers } from '../../src/columns/column.js';
 import { assignBins, countInBins, describeDistributions } from '../../src/columns/distribution.js';
-import { gather, selectRows } from '../../src/columns/frame.js';
+import { gather, selectRows } from '../../src/columns/selection.js';
 import { learnerNamed } from '../../src/learn/index.js';
 import { predictor } from '../../src/learn/predict.js';
 import { uniform } from '../../src/support/random.js';

@@ -1,8 +1,8 @@
 // Each function beside a plain loop, on rows that are dense, sparse and out of order, and on both sides of a batch.
 import { deepStrictEqual } from 'node:assert';
 import { describe, expect, it } from 'vitest';
-import { sharedArray } from '../../src/columns/frame.js';
 import { countCodes, divideRows, pickNarrowed, pickValues, recode } from '../../src/columns/pick.js';
+import { sharedArray } from '../../src/columns/selection.js';
 import { mix, uniform } from '../../src/support/random.js';
 
 const LENGTH = 30_011;

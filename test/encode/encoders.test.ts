@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
-import { selectRows } from '../../src/columns/frame.js';
 import { histogram } from '../../src/columns/histogram.js';
-import { encode, featureLabels, fitEncoders } from '../../src/encode/encoders.js';
+import { selectRows } from '../../src/columns/selection.js';
+import { encode } from '../../src/encode/encode.js';
+import { fitEncoders } from '../../src/encode/fit-encoders.js';
+import { featureLabels } from '../../src/model/encoders/index.js';
 import { frameOf } from '../support/frames.js';
 
 const features = (fields) => ({ numeric: [], categorical: [], interactions: [], ...fields });

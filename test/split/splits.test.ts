@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { selectRows } from '../../src/columns/frame.js';
+import { selectRows } from '../../src/columns/selection.js';
 import { assignFolds, foldRows } from '../../src/split/folds.js';
 import { GAP, HOLDOUT, splitHoldout, TRAIN } from '../../src/split/holdout.js';
 import { distinctUnits, frameOf } from '../support/frames.js';

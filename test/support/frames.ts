@@ -1,4 +1,4 @@
-import { selectRows } from '../../src/columns/frame.js';
+import { selectRows } from '../../src/columns/selection.js';
 import { assignFolds } from '../../src/split/folds.js';
 import { mix } from '../../src/support/random.js';
 

@@ -1,8 +1,9 @@
 // Finds features that nearly decide the target on their own.
 import { categoricalBins, numericBins } from '../../columns/distribution.js';
-import { type Selection, thin } from '../../columns/frame.js';
-import { columnsOfFeatures, withoutColumns } from '../../encode/encoders.js';
+import { thin } from '../../columns/selection.js';
+import { columnsOfFeatures, withoutColumns } from '../../encode/fit-encoders.js';
 import type { FitContext } from '../../learn/learner.js';
+import type { Selection } from '../../model/frame.js';
 import type { Candidate } from '../../spec/candidates.js';
 import { FanfoldError } from '../../support/errors.js';
 import { formatScore } from '../../support/format.js';

@@ -1,7 +1,8 @@
 // Finds holdout rows that repeat a training row, which lets a model score well from memory.
 
-import { categoriesOf, numbersOf, type Selection, thin } from '../../columns/frame.js';
-import { columnsOfFeatures } from '../../encode/encoders.js';
+import { thin } from '../../columns/selection.js';
+import { columnsOfFeatures } from '../../encode/fit-encoders.js';
+import { categoriesOf, numbersOf, type Selection } from '../../model/frame.js';
 import type { Numbers } from '../../model/matrix.js';
 import { mix } from '../../support/random.js';
 import type { Warning } from '../../support/warning.js';

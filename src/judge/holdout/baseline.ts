@@ -1,4 +1,5 @@
-import { gather, type Selection } from '../../columns/frame.js';
+import { gather } from '../../columns/selection.js';
+import type { Selection } from '../../model/frame.js';
 import { meanDistances } from '../../support/row-kernel.js';
 import { score } from '../metrics/index.js';
 import { beside, type ExperimentData } from '../sweep/experiment-data.js';

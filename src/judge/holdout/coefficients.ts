@@ -1,4 +1,4 @@
-import { featureLabels } from '../../encode/encoders.js';
+import { featureLabels } from '../../model/encoders/index.js';
 import type { LinearModel } from '../../model/fitted.js';
 import type { FeatureLabel } from '../../model/matrix.js';
 import type { ExperimentResult } from '../../run/records/result.js';

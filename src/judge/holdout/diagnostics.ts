@@ -1,17 +1,11 @@
 // What the report plots of a model's holdout predictions.
 
-import {
-  categoriesOf,
-  type Frame,
-  gather,
-  numbersOf,
-  type Selection,
-  selectRows,
-  thin,
-} from '../../columns/frame.js';
 import { histogram } from '../../columns/histogram.js';
-import { columnsOfEncoders, encode } from '../../encode/encoders.js';
+import { gather, selectRows, thin } from '../../columns/selection.js';
+import { encode } from '../../encode/encode.js';
 import { predictor, thresholdOf } from '../../learn/predict.js';
+import { columnsOfEncoders } from '../../model/encoders/index.js';
+import { categoriesOf, type Frame, numbersOf, type Selection } from '../../model/frame.js';
 import type { ExperimentDetails } from '../../run/records/details.js';
 import { mix, streamKey } from '../../support/random.js';
 import { meanDistances, meanOf } from '../../support/row-kernel.js';

@@ -1,5 +1,5 @@
 // Scores a new model and the one in service on the same rows: held out from the first, and later than the second.
-import { numbersOf, type Selection } from '../../columns/frame.js';
+import { numbersOf, type Selection } from '../../model/frame.js';
 import { outputsPerRow } from '../../model/matrix.js';
 import type { ModelFile } from '../../publish/model-file.js';
 import { score } from '../metrics/index.js';

@@ -1,6 +1,7 @@
-import { gather, type Selection } from '../../columns/frame.js';
-import type { Encoder } from '../../encode/encoders.js';
+import { gather } from '../../columns/selection.js';
 import type { FitContext } from '../../learn/learner.js';
+import type { Encoder } from '../../model/encoders/index.js';
+import type { Selection } from '../../model/frame.js';
 import type { ExperimentDetails } from '../../run/records/details.js';
 import type { ExperimentResult } from '../../run/records/result.js';
 import type { Candidate } from '../../spec/candidates.js';

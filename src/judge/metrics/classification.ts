@@ -1,21 +1,8 @@
+import { predictedClass } from '../../model/link.js';
 import type { Scored, Scores } from './types.js';
 
 /** Spark's bound, which keeps the loss of a confident mistake finite. */
 const LEAST_PROBABILITY = 1e-15;
-
-/** With more than two classes, the likeliest; a tie goes to the first. */
-export function predictedClass(
-  predictions: Float64Array,
-  row: number,
-  classes: number,
-  threshold = 0.5,
-): number {
-  if (classes === 2) return +(predictions[row] > threshold);
-  const start = row * classes;
-  let best = 0;
-  for (let k = 1; k < classes; k++) if (predictions[start + k] > predictions[start + best]) best = k;
-  return best;
-}
 
 /** `matrix[actual][predicted]` counts rows. */
 export function confusionMatrix({ target, predictions, classes, threshold }: Scored): number[][] {

@@ -1,5 +1,5 @@
 export { bootstrapInterval } from './bootstrap.js';
-export { confusionMatrix, predictedClass } from './classification.js';
+export { confusionMatrix } from './classification.js';
 export { classCurves } from './curves.js';
 export { higherIsBetter } from './direction.js';
 export { allScores, score } from './scores.js';

@@ -1,11 +1,14 @@
 // One experiment's rows, as worker threads receive them, and the steps that every kind of fit shares.
 
-import { type Frame, gather, type Selection } from '../../columns/frame.js';
-import { type Encoder, encode, type FeatureSet, fitEncoders } from '../../encode/encoders.js';
+import { gather } from '../../columns/selection.js';
+import { encode } from '../../encode/encode.js';
+import { type FeatureSet, fitEncoders } from '../../encode/fit-encoders.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { FitContext } from '../../learn/learner.js';
 import { predictor, thresholdOf } from '../../learn/predict.js';
+import type { Encoder } from '../../model/encoders/index.js';
 import type { FittedModel } from '../../model/fitted.js';
+import type { Frame, Selection } from '../../model/frame.js';
 import type { Numbers, Predictions, TrainingSet } from '../../model/matrix.js';
 import { type Candidate, fullParams } from '../../spec/candidates.js';
 import type { Folds } from '../../split/folds.js';

@@ -1,7 +1,8 @@
-import { gather, type Selection } from '../../columns/frame.js';
-import { encode } from '../../encode/encoders.js';
+import { gather } from '../../columns/selection.js';
+import { encode } from '../../encode/encode.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { FitContext } from '../../learn/learner.js';
+import type { Selection } from '../../model/frame.js';
 import { type Candidate, fullParams } from '../../spec/candidates.js';
 import { foldRows } from '../../split/folds.js';
 import { FanfoldError } from '../../support/errors.js';

@@ -3,9 +3,9 @@
 import type { LinearModel } from '../../model/fitted.js';
 import { applyLink } from '../../model/link.js';
 import type { TrainingSet } from '../../model/matrix.js';
-import { linearPredictor } from '../../model/predict-linear.js';
 import { FanfoldError } from '../../support/errors.js';
 import type { FitContext, Learner } from '../learner.js';
+import { linearPredictor } from './predict.js';
 import type { Iterate } from './quasi-newton.js';
 
 export type Fitted = { member: number; model: LinearModel } | { member: number; error: FanfoldError };

@@ -3,10 +3,11 @@
 import type { TreeEnsemble } from '../../model/fitted.js';
 import { applyLink } from '../../model/link.js';
 import type { FeatureMatrix } from '../../model/matrix.js';
+import { scaleSums } from '../../model/trees.js';
 import { FanfoldError } from '../../support/errors.js';
 import type { FitContext, MemberOutcome } from '../learner.js';
 import { MODEL_TOO_LARGE } from './limits.js';
-import { LeafAdder, scaleSums } from './predict.js';
+import { LeafAdder } from './predict.js';
 
 export interface MemberModel {
   member: number;

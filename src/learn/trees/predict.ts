@@ -1,5 +1,6 @@
 import type { Tree, TreeEnsemble } from '../../model/fitted.js';
 import type { FeatureMatrix } from '../../model/matrix.js';
+import { scaleSums } from '../../model/trees.js';
 import { type Engine, withEngine } from './engine.js';
 import { type PackedTrees, packTrees, TILE_ROWS, TREE_BYTES } from './pack.js';
 import { rowsPerBatch, stageRows } from './staging.js';
@@ -71,17 +72,6 @@ export class LeafAdder {
     engine.owner = this.#loaded;
     return this.#loaded;
   }
-}
-
-/** Turns sums of leaves into raw outputs, in place. */
-export function scaleSums(
-  sums: Float64Array,
-  { base, scale }: Pick<TreeEnsemble, 'base' | 'scale'>,
-): Float64Array {
-  for (let output = 0; output < base.length; output++) {
-    for (let i = output; i < sums.length; i += base.length) sums[i] = base[output] + scale * sums[i];
-  }
-  return sums;
 }
 
 /** Prepares a model once. The result gives raw outputs, row after row, the same on any number of threads. */

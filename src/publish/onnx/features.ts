@@ -1,10 +1,7 @@
 // The encoders, as a graph. Every value here is one column wide.
-import {
-  type CategoricalEncoder,
-  type CrossedEncoder,
-  columnsOfEncoders,
-  type Encoder,
-} from '../../encode/encoders.js';
+import type { CategoricalEncoder } from '../../model/encoders/categorical.js';
+import type { CrossedEncoder } from '../../model/encoders/crossed.js';
+import { columnsOfEncoders, type Encoder } from '../../model/encoders/index.js';
 import type { Graph } from './graph.js';
 import { ELEMENT_TYPES } from './protobuf.js';
 

@@ -1,4 +1,4 @@
-import { columnsOfFeatures } from '../../encode/encoders.js';
+import { columnsOfFeatures } from '../../encode/fit-encoders.js';
 import { nameKey } from '../../model/values/names.js';
 import type { ColumnUse, Extraction } from '../../read/chunks/extraction.js';
 import type { Projection } from '../../read/scan/types.js';

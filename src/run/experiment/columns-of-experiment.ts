@@ -1,6 +1,7 @@
 // Finds an experiment's target and features among a table's columns, by their names and types alone.
 
-import type { ColumnsByRole, FeatureSet } from '../../encode/encoders.js';
+import type { FeatureSet } from '../../encode/fit-encoders.js';
+import type { ColumnsByRole } from '../../model/frame.js';
 import type { ColumnUse } from '../../read/chunks/extraction.js';
 import type { Column, ColumnKind } from '../../read/typing/types.js';
 import { ALL_COLUMNS, expandFormula, type Formula, parseFormula } from '../../spec/formula.js';

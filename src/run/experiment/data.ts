@@ -1,7 +1,8 @@
-import { type Frame, rowsWithValue, sharedArray } from '../../columns/frame.js';
-import { columnsOfFeatures, type FeatureSet } from '../../encode/encoders.js';
+import { rowsWithValue, sharedArray } from '../../columns/selection.js';
+import { columnsOfFeatures, type FeatureSet } from '../../encode/fit-encoders.js';
 import type { MetricName } from '../../judge/metrics/types.js';
 import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
+import type { Frame } from '../../model/frame.js';
 import type { Splits } from '../../spec/splits.js';
 import type { Dataset } from '../../split/dataset.js';
 import { assignFolds } from '../../split/folds.js';

@@ -1,6 +1,7 @@
 import { sortedValues } from '../../columns/distribution.js';
-import { categoriesOf, numbersOf, type Selection, selectRows, thin } from '../../columns/frame.js';
-import { countLevels, MISSING_LEVEL } from '../../encode/encoders.js';
+import { countLevels } from '../../columns/levels.js';
+import { selectRows, thin } from '../../columns/selection.js';
+import { categoriesOf, MISSING_LEVEL, numbersOf, type Selection } from '../../model/frame.js';
 import type { ColumnUse } from '../../read/chunks/extraction.js';
 import type { Column } from '../../read/typing/types.js';
 import type { ColumnFacts } from '../../spec/infer.js';

@@ -1,8 +1,9 @@
 // Settles what an experiment predicts and from what, where its spec left that open. Only training rows have a say.
 
-import { categoriesOf, numbersOf, rowsWithValue, type Selection, selectRows } from '../../columns/frame.js';
-import { columnsOfFeatures, type FeatureSet, withoutColumns } from '../../encode/encoders.js';
+import { rowsWithValue, selectRows } from '../../columns/selection.js';
+import { columnsOfFeatures, type FeatureSet, withoutColumns } from '../../encode/fit-encoders.js';
 import type { MetricName } from '../../judge/metrics/types.js';
+import { categoriesOf, numbersOf, type Selection } from '../../model/frame.js';
 import { identifierEvidence, inferRoles, inferTask } from '../../spec/infer.js';
 import { statedTask } from '../../spec/rules.js';
 import type { ExperimentSpec, Spec } from '../../spec/schema.js';

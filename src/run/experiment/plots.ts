@@ -7,17 +7,17 @@ import {
   quantile,
   sortedValues,
 } from '../../columns/distribution.js';
+import { histogram } from '../../columns/histogram.js';
+import { countLevels } from '../../columns/levels.js';
+import { gather, thin } from '../../columns/selection.js';
 import {
   type Categories,
   compareLabels,
   type Frame,
-  gather,
+  levelLabel,
   numbersOf,
   type Selection,
-  thin,
-} from '../../columns/frame.js';
-import { histogram } from '../../columns/histogram.js';
-import { countLevels, levelLabel } from '../../encode/encoders.js';
+} from '../../model/frame.js';
 import type { Numbers } from '../../model/matrix.js';
 import type { PlotSpec } from '../../spec/schema.js';
 import type { Box, DataPlot } from '../records/details.js';

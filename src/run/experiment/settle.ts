@@ -1,11 +1,11 @@
 // Makes an experiment ready to train: its goal, its usable folds, and the candidates that their learners accept.
 
-import { categoriesOf, type Selection } from '../../columns/frame.js';
-import { MAX_COMBINATIONS } from '../../encode/encoders.js';
+import { MAX_COMBINATIONS } from '../../encode/fit-encoders.js';
 import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
 import { planRounds, type Round } from '../../judge/sweep/halving.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { DataSize, Task } from '../../learn/learner.js';
+import { categoriesOf, type Selection } from '../../model/frame.js';
 import { type Candidate, fullParams, listCandidates } from '../../spec/candidates.js';
 import { defaultModels } from '../../spec/infer.js';
 import { isTrainedOn } from '../../split/folds.js';

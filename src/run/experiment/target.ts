@@ -1,15 +1,16 @@
 // Works out what an experiment predicts, from its training rows alone.
 
+import { countLevels } from '../../columns/levels.js';
+import { sharedArray } from '../../columns/selection.js';
 import {
   type Categories,
   categoriesOf,
   compareLabels,
   type Frame,
+  MISSING_LEVEL,
   numbersOf,
   type Selection,
-  sharedArray,
-} from '../../columns/frame.js';
-import { countLevels, MISSING_LEVEL } from '../../encode/encoders.js';
+} from '../../model/frame.js';
 import type { Numbers } from '../../model/matrix.js';
 import type { ModelFile } from '../../publish/model-file.js';
 import { LIMITS } from '../../spec/limits.js';

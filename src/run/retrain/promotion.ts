@@ -1,10 +1,10 @@
 // A run with `promote` sets its new model against the one in service, and moves the alias only if it wins.
 
-import { columnsOfEncoders } from '../../encode/encoders.js';
 import type { Champion, HeadToHead } from '../../judge/holdout/head-to-head.js';
 import type { MetricName } from '../../judge/metrics/types.js';
 import { shortfall } from '../../judge/sweep/selection.js';
 import type { Task } from '../../learn/learner.js';
+import { columnsOfEncoders } from '../../model/encoders/index.js';
 import { nameKey } from '../../model/values/names.js';
 import { Aliases } from '../../publish/aliases.js';
 import type { ModelFile } from '../../publish/model-file.js';

@@ -1,6 +1,7 @@
 // Joins the chunks, splits the rows, settles each experiment, and plans the first round of training.
 
-import { numbersOf, selectRows } from '../../columns/frame.js';
+import { selectRows } from '../../columns/selection.js';
+import { numbersOf } from '../../model/frame.js';
 import type { ChunkSummary } from '../../read/chunks/chunk.js';
 import { dropReasons } from '../../read/chunks/extraction.js';
 import type { Spec } from '../../spec/schema.js';

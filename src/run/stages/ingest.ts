@@ -1,6 +1,6 @@
 // Decides which shards hold rows of the window, checks that they will fit, and turns each into a chunk.
 
-import { compareText } from '../../columns/frame.js';
+import { compareText } from '../../model/frame.js';
 import type { SourceVersion } from '../../publish/model-file.js';
 import { packChunk } from '../../read/chunks/chunk.js';
 import { extractChunk } from '../../read/chunks/extract.js';

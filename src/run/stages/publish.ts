@@ -1,9 +1,9 @@
 // Writes each model and its version, then the run's result.
 
-import { columnsOfEncoders } from '../../encode/encoders.js';
 import type { ExperimentChecks } from '../../judge/checks/check-experiment.js';
 import { scoreWarnings } from '../../judge/checks/verdicts.js';
 import type { Refit } from '../../judge/holdout/refit.js';
+import { columnsOfEncoders } from '../../model/encoders/index.js';
 import type { Lineage } from '../../publish/model-file.js';
 import { Registry } from '../../publish/registry.js';
 import { FanfoldError } from '../../support/errors.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { describeDistributions } from '../../../src/columns/distribution.js';
-import { selectRows } from '../../../src/columns/frame.js';
+import { selectRows } from '../../../src/columns/selection.js';
 import { compareCounts, measureDrift } from '../../../src/judge/checks/drift.js';
 import { frameOf } from '../../support/frames.js';
 import { seeded } from '../../support/runs.js';

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
+import { linearPredictor } from '../../../src/learn/linear/predict.js';
 import { checkLinearModel } from '../../../src/model/check-linear.js';
 import { UNSEEN } from '../../../src/model/matrix.js';
-import { linearPredictor } from '../../../src/model/predict-linear.js';
 import { numeric } from './synthetic.js';
 
 const number = { kind: 'numeric', fill: 2, scale: 1, weights: [1, 0, -1] };
@@ -24,7 +24,7 @@ it.each([
   [{ threshold: 2 }, /threshold/],
   [{ terms: [number] }, /terms/],
   [{ terms: [level, number] }, /"x"/],
-  [{ terms: [{ ...number, fill: null }, level] }, /terms\.0\.fill/],
+  [{ terms: [{ ...number, fill: null }, level] }, /the term of "x"/],
   [{ terms: [{ ...number, weights: [1, 2, Number.POSITIVE_INFINITY] }, level] }, /weights/],
   [{ terms: [number, { ...level, weights: [[1, 2, 3]] }] }, /"kind"/],
 ])('refuses a stored model with %j', (damage, message) => {

@@ -1,7 +1,9 @@
 // Takes plain rows to a learner's matrices through the real encoders.
 
-import { selectRows } from '../../../src/columns/frame.js';
-import { columnsOfEncoders, encode, fitEncoders } from '../../../src/encode/encoders.js';
+import { selectRows } from '../../../src/columns/selection.js';
+import { encode } from '../../../src/encode/encode.js';
+import { fitEncoders } from '../../../src/encode/fit-encoders.js';
+import { columnsOfEncoders } from '../../../src/model/encoders/index.js';
 
 const finite = (value) => (Number.isFinite(value) ? value : Number.NaN);
 

@@ -1,9 +1,9 @@
 // Trains a model on plain rows, and compares its exported graph, run by ONNX Runtime, with our own predictions.
 import { InferenceSession, Tensor } from 'onnxruntime-node';
 import { expect } from 'vitest';
-import { predictedClass } from '../../../src/judge/metrics/index.js';
 import { learnerNamed } from '../../../src/learn/index.js';
 import { predictor, thresholdOf } from '../../../src/learn/predict.js';
+import { predictedClass } from '../../../src/model/link.js';
 import { toOnnx } from '../../../src/publish/onnx/onnx.js';
 import { encodersOf, matrixOf } from '../../learn/linear/rows.js';
 import { expectClose, fit } from '../../learn/linear/synthetic.js';

@@ -1,34 +1,7 @@
+import type { Selection } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
 import { countUp, spreadPlaces } from '../support/row-kernel.js';
 import { pickValues } from './pick.js';
-
-/** Codes index `dictionary`. -1 is missing. */
-export interface Categories {
-  codes: Int32Array;
-  dictionary: string[];
-}
-
-/** Named columns before any encoder is fitted. One name may be held both as numbers and as categories. */
-export interface Frame {
-  rows: number;
-  numbers: Map<string, Numbers>;
-  categories: Map<string, Categories>;
-}
-
-/** Row numbers of a frame, in ascending order. */
-export type Selection = Int32Array;
-
-export function numbersOf(frame: Frame, column: string): Numbers {
-  const values = frame.numbers.get(column);
-  if (!values) throw new Error(`The frame has no numeric column "${column}"`);
-  return values;
-}
-
-export function categoriesOf(frame: Frame, column: string): Categories {
-  const categories = frame.categories.get(column);
-  if (!categories) throw new Error(`The frame has no categorical column "${column}"`);
-  return categories;
-}
 
 export function selectRows(start: number, end: number): Selection {
   const rows = new Int32Array(end - start);
@@ -71,16 +44,4 @@ interface ArrayType<T> {
 /** An array that worker threads can read without a copy. */
 export function sharedArray<T>(type: ArrayType<T>, length: number): T {
   return new type(new SharedArrayBuffer(length * type.BYTES_PER_ELEMENT));
-}
-
-/** Orders text by code unit, so that no locale can change a model. */
-export function compareText(a: string, b: string): number {
-  return a < b ? -1 : Number(a > b);
-}
-
-/** Orders labels as numbers when both are numbers; numbers come before other text. */
-export function compareLabels(a: string, b: string): number {
-  const [x, y] = [Number(a), Number(b)];
-  if (Number.isFinite(x) !== Number.isFinite(y)) return Number.isFinite(x) ? -1 : 1;
-  return x - y || compareText(a, b);
 }

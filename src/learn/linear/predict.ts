@@ -1,7 +1,7 @@
-import { readNumbers } from '../columns/column.js';
-import { SCRATCH, scratchKernel } from '../learn/linear/kernel.js';
-import type { LinearModel } from './fitted.js';
-import type { FeatureMatrix } from './matrix.js';
+import { readNumbers } from '../../columns/column.js';
+import type { LinearModel } from '../../model/fitted.js';
+import type { FeatureMatrix } from '../../model/matrix.js';
+import { SCRATCH, scratchKernel } from './kernel.js';
 
 /** Raw outputs, row after row. A row's terms are added in feature order, so batching never changes a bit. */
 export function linearPredictor(

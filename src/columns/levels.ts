@@ -1,0 +1,13 @@
+import { type Categories, compareText, MISSING_LEVEL, type Selection } from '../model/frame.js';
+import { countCodes } from './pick.js';
+/** The levels that occur in these rows, most frequent first and ties in alphabetical order, as Spark indexes them. */
+export function countLevels(
+  { codes, dictionary }: Categories,
+  rows: Selection,
+): { level: string; rows: number }[] {
+  const counts = countCodes(codes, rows, dictionary.length);
+  return [MISSING_LEVEL, ...dictionary]
+    .map((level, slot) => ({ level, rows: counts[slot] }))
+    .filter((entry) => entry.rows > 0)
+    .sort((a, b) => b.rows - a.rows || compareText(a.level, b.level));
+}

@@ -1,0 +1,85 @@
+// Chooses a learner's encoders, and fits them on training rows alone.
+
+import { countLevels } from '../columns/levels.js';
+import type { CategoricalEncoder } from '../model/encoders/categorical.js';
+import type { CrossedEncoder } from '../model/encoders/crossed.js';
+import type { Encoder } from '../model/encoders/index.js';
+import {
+  type ColumnsByRole,
+  categoriesOf,
+  compareText,
+  distinctColumns,
+  type Frame,
+  MISSING_LEVEL,
+  type Selection,
+} from '../model/frame.js';
+
+/** An interaction is one dense column for each combination of levels, so only the commonest get one. */
+export const MAX_COMBINATIONS = 64;
+
+export interface FeatureSet extends ColumnsByRole {
+  interactions: ColumnsByRole[];
+}
+
+export function fitEncoders(
+  frame: Frame,
+  rows: Selection,
+  features: FeatureSet,
+  maxLevels: number,
+): Encoder[] {
+  return [
+    ...features.numeric.map((column): Encoder => ({ kind: 'numeric', column })),
+    ...features.categorical.map((column) => fitLevels(frame, rows, column, maxLevels)),
+    ...features.interactions.flatMap((interaction) => fitInteraction(frame, rows, interaction)),
+  ];
+}
+
+function fitLevels(frame: Frame, rows: Selection, column: string, maxLevels: number): CategoricalEncoder {
+  const seen = countLevels(categoriesOf(frame, column), rows).map((entry) => entry.level);
+  const pooled = seen.length > maxLevels;
+  return { kind: 'categorical', column, levels: pooled ? seen.slice(0, maxLevels - 1) : seen, pooled };
+}
+
+function fitInteraction(
+  frame: Frame,
+  rows: Selection,
+  { numeric, categorical }: ColumnsByRole,
+): CrossedEncoder[] {
+  if (categorical.length === 0) return [{ kind: 'crossed', numeric, when: [] }];
+  const columns = categorical.map((column) => categoriesOf(frame, column));
+  const combinations = new Map<string, { row: number; count: number }>();
+  for (const row of rows) {
+    const key = columns.map(({ codes }) => codes[row]).join();
+    const seen = combinations.get(key);
+    if (seen) seen.count++;
+    else combinations.set(key, { row, count: 1 });
+  }
+  return [...combinations.values()]
+    .map(({ row, count }) => ({
+      count,
+      levels: columns.map(({ codes, dictionary }) => dictionary[codes[row]] ?? MISSING_LEVEL),
+    }))
+    .sort((a, b) => b.count - a.count || compareText(a.levels.join('\0'), b.levels.join('\0')))
+    .slice(0, MAX_COMBINATIONS)
+    .map(({ levels }) => ({
+      kind: 'crossed',
+      numeric,
+      when: categorical.map((column, i) => ({ column, level: levels[i] })),
+    }));
+}
+
+/** The frame columns that a feature set reads, each once. */
+export function columnsOfFeatures(features: FeatureSet): ColumnsByRole {
+  return distinctColumns([features, ...features.interactions]);
+}
+
+export function withoutColumns(features: FeatureSet, columns: string[]): FeatureSet {
+  const stays = (column: string): boolean => !columns.includes(column);
+  return {
+    numeric: features.numeric.filter(stays),
+    categorical: features.categorical.filter(stays),
+    interactions: features.interactions.filter(({ numeric, categorical }) =>
+      [...numeric, ...categorical].every(stays),
+    ),
+  };
+}

@@ -1,0 +1,44 @@
+import { categoriesOf, levelLabel, MISSING_LEVEL } from '../frame.js';
+import { asFlag, asText, asTexts, flaw } from '../guards.js';
+import { UNSEEN } from '../matrix.js';
+import type { EncoderKind } from './kind.js';
+/** A value's code is its index in `levels`. Any other value gets `levels.length` when `pooled`, else `UNSEEN`. */
+export interface CategoricalEncoder {
+  kind: 'categorical';
+  column: string;
+  levels: string[];
+  pooled: boolean;
+}
+
+const MOST_LEVELS = 32_766;
+
+/** Returns a function that gives the code of the missing level, and then of each entry of a dictionary. */
+export function levelCoder({ levels, pooled }: CategoricalEncoder): (dictionary: string[]) => Int16Array {
+  const indexOf = new Map(levels.map((level, index) => [level, index]));
+  const other = pooled ? levels.length : UNSEEN;
+  return (dictionary) =>
+    Int16Array.from([MISSING_LEVEL, ...dictionary], (level) => indexOf.get(level) ?? other);
+}
+
+export const categorical: EncoderKind<CategoricalEncoder> = {
+  columns: ({ column }) => ({ numeric: [], categorical: [column] }),
+  label: ({ column, levels, pooled }) => ({
+    name: column,
+    levels: [...levels.map(levelLabel), ...(pooled ? ['(other)'] : [])],
+  }),
+  prepare(encoder) {
+    const codesOf = levelCoder(encoder);
+    return (frame, rows) => {
+      const source = categoriesOf(frame, encoder.column);
+      const table = codesOf(source.dictionary);
+      const codes = new Int16Array(rows.length);
+      for (let i = 0; i < rows.length; i++) codes[i] = table[source.codes[rows[i]] + 1];
+      return { kind: 'categorical', codes, levels: encoder.levels.length + Number(encoder.pooled) };
+    };
+  },
+  check({ column, levels, pooled }, name) {
+    asText(column, `${name}.column`);
+    asFlag(pooled, `${name}.pooled`);
+    if (asTexts(levels, `${name}.levels`).length > MOST_LEVELS) throw flaw(`${name} has too many levels`);
+  },
+};
