@@ -6,9 +6,10 @@
  */
 export { type FunctionsOptions, registerFunctions } from '../functions/register.js';
 export type { Interval, MetricName, Scores } from './judge/metrics/types.js';
-export type { Params, Task } from './learn/learner.js';
+export type { Params, Task } from './model/model.js';
 export type { RunProgress } from './run/records/record.js';
 export type {
+  BlendMember,
   CandidateResult,
   ExperimentResult,
   FeatureDrift,

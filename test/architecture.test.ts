@@ -2,19 +2,19 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
-/** From the bottom up. A folder may import only from earlier lines, types included. */
+/** From the bottom up. A room may import only from earlier lines, types included. A file is in the deepest room listed. */
 const LAYERS = [
   ['support'],
-  ['data', 'features', 'metrics'],
-  ['learners', 'store', 'demo'],
-  ['spec'],
-  ['models'],
-  ['runs', 'scoring', 'export'],
-  ['tuning', 'report'],
-  ['training', 'dashboard'],
-  ['dataset', 'checks'],
-  ['pipeline'],
-  ['api', 'run.ts'],
+  ['model'],
+  ['columns', 'judge/metrics'],
+  ['read', 'learn', 'store', 'demo'],
+  ['spec', 'encode'],
+  ['publish', 'split'],
+  ['run/records', 'score'],
+  ['judge'],
+  ['report'],
+  ['run', 'dashboard'],
+  ['api'],
   ['cli', 'functions'],
   ['index.ts'],
 ];
@@ -40,7 +40,8 @@ const imports = new Map(
       ];
     }),
 );
-const folderOf = (file) => (file.startsWith('src/') ? file.split('/')[1] : 'functions');
+const ROOMS = LAYERS.flat().sort((a, b) => b.length - a.length);
+const folderOf = (file) => ROOMS.find((room) => `${file}/`.replace(/^src\//, '').startsWith(`${room}/`));
 const layerOf = (file) => LAYERS.findIndex((folders) => folders.includes(folderOf(file)));
 
 /** Every file and package that a file leads to. */
@@ -66,8 +67,23 @@ test('no file leads back to itself', () => {
   expect([...imports.keys()].filter((file) => reachedFrom(file).has(file))).toEqual([]);
 });
 
-test('learners, metrics and features import nothing from Azure, DuckDB or the file system', () => {
-  const pure = [...imports].filter(([file]) => ['learners', 'metrics', 'features'].includes(folderOf(file)));
+test('the model leads to no package and nothing of Node, even through other files', () => {
+  const own = [...imports.keys()].filter((file) => folderOf(file) === 'model');
+  expect(own).toContain('src/model/predict.ts');
+  const outside = own.flatMap((file) =>
+    [...reachedFrom(file)].filter((name) => !imports.has(name)).map((name) => `${file} -> ${name}`),
+  );
+  expect(outside).toEqual([]);
+  const reached = new Set(own.flatMap((file) => [file, ...reachedFrom(file)]));
+  const usesGlobal = (file) =>
+    /\b(Buffer|process|WebAssembly|SharedArrayBuffer)[.(]/.test(readFileSync(new URL(file, root), 'utf8'));
+  expect([...reached].filter(usesGlobal)).toEqual([]);
+});
+
+test('learners, metrics and encoders import nothing from Azure, DuckDB or the file system', () => {
+  const pure = [...imports].filter(([file]) =>
+    ['learn', 'judge/metrics', 'columns', 'encode'].includes(folderOf(file)),
+  );
   const impure = pure.flatMap(([file, names]) =>
     names
       .filter((name) => /^(@azure|@duckdb|durable|(node:)?(fs|https?|net)\b)/.test(name))

@@ -3,9 +3,9 @@
 import { coefficientsByName } from '../judge/holdout/coefficients.js';
 import { printTrees } from '../learn/trees/print.js';
 import { featureLabels } from '../model/encoders/index.js';
+import { learnerOf, type ModelFile } from '../model/model.js';
 import { type Alias, Aliases, type ChangeOptions } from '../publish/aliases.js';
 import { compareVersions } from '../publish/compare.js';
-import type { ModelFile } from '../publish/model-file.js';
 import { type ModelVersion, Registry } from '../publish/registry.js';
 import { resolveModel, resolveVersion } from '../publish/resolve.js';
 import { openStore } from '../store/open.js';
@@ -80,11 +80,13 @@ export async function listModels(name: string | undefined, options: StoreOptions
 
 export async function showModel(reference: string, options: StoreOptions & { trees: number }): Promise<void> {
   const { model, version } = await resolveModel(reference, () => openStore(options.store));
-  const { fitted, encoders, distributions: _, lineage, ...head } = model;
-  const weights = coefficientsByName(model, model.classes?.labels);
+  const { members, distributions: _, lineage, ...head } = model;
+  const [{ fitted, encoders }] = members;
+  const weights = coefficientsByName(members[0], model.classes?.labels);
   if (options.json)
     return printJson({
       ...head,
+      ...learnerOf(model),
       version: version?.version,
       checksum: version?.checksum,
       ...lineage,
@@ -108,7 +110,7 @@ export async function showModel(reference: string, options: StoreOptions & { tre
 }
 
 function factsOf(
-  { task, target, classes, learner, params, input, lineage }: ModelFile,
+  { task, target, classes, members: [{ learner, params }], input, lineage }: ModelFile,
   version?: ModelVersion,
 ): string[][] {
   const scores = Object.entries(lineage.holdout).map(([metric, score]) => `${metric} ${formatScore(score)}`);

@@ -1,4 +1,5 @@
 // A column's distribution in a model's training rows, kept so that later rows can be compared with it.
+
 import {
   type ColumnsByRole,
   categoriesOf,
@@ -8,20 +9,13 @@ import {
   type Selection,
 } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
+import type { Bins, Distribution } from '../model/model.js';
 import { countLevels } from './levels.js';
 import { gather, thin } from './selection.js';
 
 const SAMPLE_ROWS = 5_000;
 const NUMERIC_BINS = 10;
 const NAMED_LEVELS = 20;
-
-export type Bins =
-  /** Bin i holds values up to `edges[i]`; then come one bin for the rest and one for missing values. */
-  | { kind: 'numeric'; column: string; edges: number[] }
-  /** A bin for each level, then one for all the others. */
-  | { kind: 'categorical'; column: string; levels: string[] };
-
-export type Distribution = Bins & { counts: number[] };
 
 /** The values that are present in these rows, in ascending order. */
 export function sortedValues(values: Numbers, rows: Selection): Float64Array {

@@ -1,10 +1,7 @@
 import type * as z from 'zod';
 import type { FittedModel } from '../model/fitted.js';
 import type { FeatureMatrix, Predictions, TrainingSet } from '../model/matrix.js';
-
-export type Task = 'regression' | 'classification';
-
-export type Params = Record<string, number | string | boolean>;
+import type { Params, Task } from '../model/model.js';
 
 export interface FitContext {
   seed: number;

@@ -1,6 +1,7 @@
 import type { Tree, TreeEnsemble } from './fitted.js';
 import { asList, asNumber, asNumbers, asOneOf, asRecord, flaw, isIndex } from './guards.js';
 import type { FeatureLabel } from './matrix.js';
+import { splitLabels } from './matrix.js';
 
 /** Every later split and every leaf must be the child of exactly one split, which rules out cycles. */
 function checkChildren({ left, right }: Tree, name: string): void {
@@ -40,7 +41,7 @@ function checkSplits(tree: Tree, features: FeatureLabel[], name: string): void {
 }
 
 function checkTree(json: unknown, features: FeatureLabel[], outputs: number, name: string): Tree {
-  const { output, ...fields } = asRecord(json, name);
+  const { output, covers, ...fields } = asRecord(json, name);
   if (output !== undefined && !isIndex(output, outputs)) throw flaw(`${name} adds to no output`);
   const feature = asNumbers(fields.feature, `${name}.feature`);
   const perSplit = (field: string): number[] => asNumbers(fields[field], `${name}.${field}`, feature.length);
@@ -55,6 +56,7 @@ function checkTree(json: unknown, features: FeatureLabel[], outputs: number, nam
       asNumbers(set, `${name}.leftLevels`),
     ),
     leaves: asNumbers(fields.leaves, `${name}.leaves`, leafValues),
+    ...(covers !== undefined && { covers: asNumbers(covers, `${name}.covers`, feature.length + 1) }),
     ...(output !== undefined && { output }),
   };
   checkChildren(tree, name);
@@ -65,12 +67,13 @@ function checkTree(json: unknown, features: FeatureLabel[], outputs: number, nam
 /** Throws an `InputError` unless the value is an ensemble over these features, with this many outputs. */
 export function checkEnsemble(json: unknown, features: FeatureLabel[], outputs: number): TreeEnsemble {
   const { form, link, base, scale, trees, importances } = asRecord(json, 'the ensemble');
+  const columns = splitLabels(features);
   return {
     form: asOneOf(form, ['trees'] as const, 'form'),
-    link: asOneOf(link, outputs > 1 ? ['identity', 'softmax'] : ['identity', 'logistic'], 'link'),
+    link: asOneOf(link, outputs > 1 ? ['identity', 'softmax'] : ['identity', 'log', 'logistic'], 'link'),
     base: asNumbers(base, 'base', outputs),
     scale: asNumber(scale, 'scale'),
-    trees: asList(trees, 'trees').map((tree, index) => checkTree(tree, features, outputs, `trees[${index}]`)),
+    trees: asList(trees, 'trees').map((tree, index) => checkTree(tree, columns, outputs, `trees[${index}]`)),
     importances: asNumbers(importances, 'importances', features.length),
   };
 }

@@ -3,16 +3,21 @@
 
 /**
  * How raw outputs become `Predictions`. `identity` also serves forests, whose outputs are class shares.
- * `logistic` has one output; `softmax` has one a class.
+ * `logistic` has one output; `softmax` has one a class. `log` is for amounts: the prediction is e to the output.
  */
-export type Link = 'identity' | 'logistic' | 'softmax';
+export type Link = 'identity' | 'log' | 'logistic' | 'softmax';
 
-/** Weights are in the feature's own units, one for each output. */
+/**
+ * Weights are in the feature's own units, one for each output. Explanations start from `means`: each level's share
+ * of the training rows, or each column's mean. Format 1 has none.
+ */
 export type LinearTerm =
   /** `fill` stands in for a missing value; `scale` is the training rows' standard deviation. */
   | { kind: 'numeric'; fill: number; scale: number; weights: number[] }
   /** `weights[level][output]`. An unseen level adds nothing, and nor does the last with `droppedLast`. */
-  | { kind: 'categorical'; weights: number[][]; droppedLast: boolean };
+  | { kind: 'categorical'; weights: number[][]; droppedLast: boolean; means?: number[] }
+  /** `weights[output][column]`. */
+  | { kind: 'sparse'; weights: number[][]; means: number[] };
 
 export interface LinearModel {
   form: 'linear';
@@ -26,6 +31,7 @@ export interface LinearModel {
 
 /** Parallel arrays over the splits. A child `c >= 0` is a later split; `c < 0` is leaf `~c`. No splits: leaf 0. */
 export interface Tree {
+  /** In the numbering of `splitLabels`. */
   feature: number[];
   /** Numeric: go left when `value <= threshold`. Categorical: an index into `leftLevels`. */
   threshold: number[];
@@ -37,6 +43,8 @@ export interface Tree {
   leftLevels: number[][];
   /** A value a leaf when `output` is set; otherwise every output's value, leaf after leaf. */
   leaves: number[];
+  /** The training rows that reached each leaf, by weight. Explanations need them, and format 1 has none. */
+  covers?: number[];
   /** The only output that this tree adds to, as in softmax boosting. */
   output?: number;
 }

@@ -47,3 +47,9 @@ export const asFlag = (value: unknown, name: string): boolean => asOneOf(value, 
 
 export const isIndex = (value: unknown, count: number): value is number =>
   Number.isInteger(value) && (value as number) >= 0 && (value as number) < count;
+
+export function asProbability(value: unknown, name: string): number {
+  const probability = asNumber(value, name);
+  if (probability < 0 || probability > 1) throw flaw(`${name} is not between 0 and 1`);
+  return probability;
+}

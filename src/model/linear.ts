@@ -17,6 +17,10 @@ export function linearOutputs(
         } else if (term.kind === 'numeric' && feature.kind === 'numeric' && term.weights[output] !== 0) {
           const value = numberAt(feature.values, row);
           total += term.weights[output] * (Number.isNaN(value) ? term.fill : value);
+        } else if (term.kind === 'sparse' && feature.kind === 'sparse') {
+          const { starts, columns, values } = feature;
+          for (let at = starts[row]; at < starts[row + 1]; at++)
+            total += term.weights[output][columns[at]] * values[at];
         }
       }
       raw[row * outputs + output] = total;

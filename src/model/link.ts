@@ -5,6 +5,8 @@ import type { Predictions } from './matrix.js';
 export function applyLink(link: Link, raw: Float64Array, outputs: number): Predictions {
   if (link === 'logistic') {
     for (let i = 0; i < raw.length; i++) raw[i] = 1 / (1 + Math.exp(-raw[i]));
+  } else if (link === 'log') {
+    for (let i = 0; i < raw.length; i++) raw[i] = Math.exp(raw[i]);
   } else if (link === 'softmax') {
     for (let start = 0; start < raw.length; start += outputs) softmax(raw, start, start + outputs);
   }

@@ -14,6 +14,8 @@ export function numberAt(column: NumberColumn, row: number): number {
 export interface NumericFeature {
   kind: 'numeric';
   values: NumberColumn;
+  /** In training: the prediction may only rise (1) or only fall (-1) as this feature rises. */
+  monotone?: 1 | -1;
 }
 
 /** Code 0 is the most frequent level. "Missing" and "pooled rare levels" are ordinary levels by now. */
@@ -23,7 +25,19 @@ export interface CategoricalFeature {
   levels: number;
 }
 
-export type Feature = NumericFeature | CategoricalFeature;
+/**
+ * Many columns that are mostly 0, such as a text's words. Row r has the entries from `starts[r]` up to
+ * `starts[r + 1]`, in rising order of column. No value is missing, and linear models do not standardise them.
+ */
+export interface SparseFeature {
+  kind: 'sparse';
+  width: number;
+  starts: Int32Array;
+  columns: Int32Array;
+  values: Float64Array;
+}
+
+export type Feature = NumericFeature | CategoricalFeature | SparseFeature;
 
 /** Encoded rows, column by column. The arrays may be shared between threads: never write to them. */
 export interface FeatureMatrix {
@@ -31,10 +45,18 @@ export interface FeatureMatrix {
   features: Feature[];
 }
 
-/** What to call a feature, and each level of a categorical one. */
+/** What to call a feature, each level of a categorical one, and each column of a sparse one. */
 export interface FeatureLabel {
   name: string;
   levels?: string[];
+  parts?: string[];
+}
+
+/** Trees number a sparse feature's columns as if each were a numeric feature in its place. */
+export function splitLabels(features: FeatureLabel[]): FeatureLabel[] {
+  return features.flatMap(
+    (label) => label.parts?.map((part) => ({ name: `${label.name}: ${part}` })) ?? label,
+  );
 }
 
 export interface TrainingSet extends FeatureMatrix {
@@ -42,6 +64,8 @@ export interface TrainingSet extends FeatureMatrix {
   target: Numbers;
   /** 0 for regression. With more than two, a class may be absent from a fold. */
   classes: number;
+  /** How many rows each row counts as. Each is above 0. Absent when all count once. */
+  weights?: Numbers;
 }
 
 /**

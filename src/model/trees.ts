@@ -8,11 +8,21 @@ export interface TreeRow {
 
 /** Returns a function that gives each row in turn. Every call overwrites the last result. */
 export function treeRows({ features }: FeatureMatrix): (row: number) => TreeRow {
-  const values = new Float64Array(features.length);
-  const isLevel = Uint8Array.from(features, ({ kind }) => Number(kind === 'categorical'));
+  const firsts = [0];
+  for (const feature of features)
+    firsts.push(firsts[firsts.length - 1] + (feature.kind === 'sparse' ? feature.width : 1));
+  const values = new Float64Array(firsts[features.length]);
+  const isLevel = new Uint8Array(values.length);
+  for (const [index, { kind }] of features.entries()) if (kind === 'categorical') isLevel[firsts[index]] = 1;
   return (row) => {
+    values.fill(0);
     features.forEach((feature, index) => {
-      values[index] = feature.kind === 'numeric' ? numberAt(feature.values, row) : feature.codes[row];
+      const first = firsts[index];
+      if (feature.kind === 'numeric') values[first] = numberAt(feature.values, row);
+      else if (feature.kind === 'categorical') values[first] = feature.codes[row];
+      else
+        for (let at = feature.starts[row]; at < feature.starts[row + 1]; at++)
+          values[first + feature.columns[at]] = feature.values[at];
     });
     return { values, isLevel };
   };

@@ -1,12 +1,12 @@
 // Immutable, numbered versions of each model.
 
 import type { MetricName, Scores } from '../judge/metrics/types.js';
-import type { Params, Task } from '../learn/learner.js';
+import type { ModelFile, Params, Task } from '../model/model.js';
 import type { Store, Table } from '../store/store.js';
 import { InputError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
 import { suggest } from '../support/suggest.js';
-import { type ModelFile, readModelFile, writeModelFile } from './model-file.js';
+import { readModelFile, writeModelFile } from './model-file.js';
 
 export interface ModelVersion {
   format: 1;
@@ -56,10 +56,14 @@ export class Registry {
   }
 
   /** Gives the model the next version. A run that publishes one name twice, even at once, gets one version. */
-  async publish(head: Omit<ModelFile, 'fitted'>, fittedJson: string): Promise<ModelVersion> {
-    const { name, task, target, learner, params, lineage } = head;
+  async publish(
+    head: Omit<ModelFile, 'members'>,
+    membersJson: string,
+    { learner, params }: Pick<ModelVersion, 'learner' | 'params'>,
+  ): Promise<ModelVersion> {
+    const { name, task, target, lineage } = head;
     const { sources, trainedThrough: _, ...recorded } = lineage;
-    const { bytes, checksum } = writeModelFile(head, fittedJson);
+    const { bytes, checksum } = writeModelFile(head, membersJson);
     const blob = `models/${name}/${checksum.slice(0, 32)}.json`;
     await Promise.all([
       this.store.blobs.create(blob, bytes),
@@ -80,6 +84,7 @@ export class Registry {
         learner,
         params,
         ...recorded,
+        metric: lineage.metric as MetricName,
         sourceVersion,
         checksum,
         blob,

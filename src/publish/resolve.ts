@@ -1,8 +1,9 @@
 import { readFile, stat } from 'node:fs/promises';
+import type { ModelFile } from '../model/model.js';
 import type { Store } from '../store/store.js';
 import { InputError } from '../support/errors.js';
 import { Aliases } from './aliases.js';
-import { type ModelFile, readModelFile } from './model-file.js';
+import { readModelFile } from './model-file.js';
 import { type ModelVersion, Registry } from './registry.js';
 
 /** Finds `name`, `name@latest`, `name@3` or `name@production` in the registry. Never looks at files. */

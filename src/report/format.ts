@@ -1,5 +1,5 @@
 // How numbers and names read on both pages. The dashboard's bundle imports this, so it uses nothing of Node's.
-import type { Params } from '../learn/learner.js';
+import type { Params } from '../model/model.js';
 
 import { formatScore } from '../support/format.js';
 

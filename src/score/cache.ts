@@ -1,6 +1,7 @@
 // Keeps the models that a server scores with, so that a warm request waits for no store.
+
 import { LRUCache } from 'lru-cache';
-import type { ModelFile } from '../publish/model-file.js';
+import type { TrainedModel } from '../model/model.js';
 import { type ModelVersion, Registry } from '../publish/registry.js';
 import { resolveVersion } from '../publish/resolve.js';
 import type { Store } from '../store/store.js';
@@ -13,7 +14,7 @@ const MOST_REFERENCES = 1000;
 /** How late a promotion or a new version from another process may be seen. */
 const REFERENCE_MS = 250;
 
-function sizeOf({ fitted, encoders }: ModelFile): number {
+function sizeOf({ fitted, encoders }: TrainedModel): number {
   const parts =
     fitted.form === 'trees'
       ? fitted.trees.map(
@@ -59,7 +60,12 @@ export class ModelCache {
     return shared(this.models, key, async () => {
       const model = await prepareModel(await new Registry(this.store).read(version), version.version);
       // A model past the limit is kept too, alone, or every request would load it.
-      this.models.set(key, Promise.resolve(model), { size: Math.min(sizeOf(model.file), MOST_VALUES) });
+      this.models.set(key, Promise.resolve(model), {
+        size: Math.min(
+          model.file.members.reduce((sum, member) => sum + sizeOf(member), 0),
+          MOST_VALUES,
+        ),
+      });
       return model;
     });
   }

@@ -1,8 +1,9 @@
 // The source columns that a model needs, and how training read them.
+
 import * as z from 'zod';
 import { columnsOfEncoders } from '../model/encoders/index.js';
+import { encodersOf, type ModelFile } from '../model/model.js';
 import { byName, nameKey } from '../model/values/names.js';
-import type { ModelFile } from '../publish/model-file.js';
 import type { Projection } from '../read/scan/types.js';
 import { type Source, sourceSchema } from '../read/source.js';
 import { checkExpression } from '../read/sql/expressions.js';
@@ -33,7 +34,7 @@ const trainingSpec = z.object({
 
 export async function inputsOf(model: ModelFile, projection: Projection): Promise<Input[]> {
   const { projection: pruned, names } = await pruneProjection(projection);
-  const computedWith = new Set(columnsOfEncoders(model.encoders).numeric.map(nameKey));
+  const computedWith = new Set(columnsOfEncoders(encodersOf(model)).numeric.map(nameKey));
   const whole = new Set<string>();
   for (const sql of Object.values(pruned.derive)) {
     for (const column of (await checkExpression(sql)).columns) {

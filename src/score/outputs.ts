@@ -1,10 +1,9 @@
 // The columns that scored rows gain.
 
-import { thresholdOf } from '../learn/predict.js';
 import { predictedClass } from '../model/link.js';
 import type { Predictions } from '../model/matrix.js';
+import type { ModelFile } from '../model/model.js';
 import { uniqueNames } from '../model/values/names.js';
-import type { ModelFile } from '../publish/model-file.js';
 import type { NewColumn } from '../read/sql/append.js';
 
 export interface Outputs {
@@ -15,11 +14,10 @@ export interface Outputs {
   compute(predictions: Predictions): Float64Array[];
 }
 
-export function outputsOf({ classes, fitted }: ModelFile): Outputs {
+export function outputsOf({ classes, threshold }: ModelFile): Outputs {
   if (!classes) return { columns: [{ name: 'prediction' }], compute: (predictions) => [predictions] };
   const { labels, kind } = classes;
   const count = labels.length;
-  const threshold = thresholdOf(fitted);
   const isWhole = kind === 'number' && labels.every((label) => /^-?\d{1,18}$/.test(label));
   // Labels may differ only in case, and column names may not.
   const perClass = count > 2 ? uniqueNames(labels.map((label) => `probability_${label}`)) : [];

@@ -2,8 +2,8 @@
 // It costs a small part of what the full reader does, and declines whatever it is not sure to read alike.
 
 import { columnsOfEncoders } from '../model/encoders/index.js';
+import { encodersOf, type ModelFile } from '../model/model.js';
 import { byName, nameKey } from '../model/values/names.js';
-import type { ModelFile } from '../publish/model-file.js';
 import type { CategoryVector, ColumnBatch } from '../read/scan/types.js';
 import { taxiColumn, withTaxiResults } from '../read/typing/taxi.js';
 import type { ColumnKind } from '../read/typing/types.js';
@@ -55,7 +55,7 @@ export function plainReader(
   { nullValues = [] }: Conventions,
 ): PlainReader {
   const { schema, derive } = model.input;
-  const { numeric, categorical } = columnsOfEncoders(model.encoders);
+  const { numeric, categorical } = columnsOfEncoders(encodersOf(model));
   const named = byName(inputs);
   const columns = [...numeric, ...categorical].map((column) => {
     const name = nameKey(column);

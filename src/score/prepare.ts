@@ -1,6 +1,7 @@
 // Checks a model that may have come from anywhere, and readies all that scoring it needs.
+
 import * as z from 'zod';
-import type { ModelFile } from '../publish/model-file.js';
+import { encodersOf, type ModelFile } from '../model/model.js';
 import type { ColumnBatch, Projection } from '../read/scan/types.js';
 import { checkExpression } from '../read/sql/expressions.js';
 import { LIMITS } from '../spec/limits.js';
@@ -41,7 +42,7 @@ export async function prepareModel(file: ModelFile, version?: number): Promise<P
   }
   const conventions = conventionsOf(file);
   const outputs = outputsOf(file);
-  const known = knownLevelsOf(file.encoders);
+  const known = knownLevelsOf(encodersOf(file));
   return {
     file,
     version,

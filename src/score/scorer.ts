@@ -1,14 +1,14 @@
 // From a model file to what a scan must yield, and from that to predictions. No I/O.
 
 import { selectRows } from '../columns/selection.js';
-import { encode } from '../encode/encode.js';
-import { predictor } from '../learn/predict.js';
+import { KERNELS } from '../encode/accelerator.js';
 import { columnsOfEncoders } from '../model/encoders/index.js';
 import { type Categories, type Frame, MISSING_LEVEL } from '../model/frame.js';
 import type { Predictions } from '../model/matrix.js';
+import { encodersOf, type ModelFile } from '../model/model.js';
+import { preparePredictor } from '../model/predict.js';
 import { byName, nameKey } from '../model/values/names.js';
 import { isMissingWord } from '../model/values/numbers.js';
-import type { ModelFile } from '../publish/model-file.js';
 import type { CategoryVector, ColumnBatch, Projection } from '../read/scan/types.js';
 import { quoteName } from '../read/sql/quote.js';
 import type { ColumnKind } from '../read/typing/types.js';
@@ -23,8 +23,8 @@ export interface Scorer {
 }
 
 export function createScorer(model: ModelFile): Scorer {
-  const { numeric, categorical } = columnsOfEncoders(model.encoders);
-  const predict = predictor(model.fitted);
+  const { numeric, categorical } = columnsOfEncoders(encodersOf(model));
+  const predict = preparePredictor(model, KERNELS);
   const derived = new Set(Object.keys(model.input.derive).map(nameKey));
   const stored = byName(model.input.columns.filter(({ name }) => !derived.has(nameKey(name))));
   const isSingle = numeric.map((column) => stored.get(nameKey(column))?.type === 'FLOAT');
@@ -51,7 +51,7 @@ export function createScorer(model: ModelFile): Scorer {
       ],
     },
     frameOf,
-    predict: (frame, threads) => predict(encode(frame, selectRows(0, frame.rows), model.encoders), threads),
+    predict: (frame, threads) => predict(frame, selectRows(0, frame.rows), threads),
   };
 }
 

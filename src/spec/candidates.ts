@@ -1,6 +1,6 @@
 // Turns an experiment's grids and ranges into its list of candidates.
 import { type LearnerName, learnerNamed } from '../learn/index.js';
-import type { Params } from '../learn/learner.js';
+import type { Params } from '../model/model.js';
 import { mix, streamKey, uniform } from '../support/random.js';
 import type { ExperimentSpec, ModelSpec, Range } from './schema.js';
 

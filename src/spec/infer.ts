@@ -1,6 +1,6 @@
 // What to do with a column when the spec does not say.
 
-import type { Task } from '../learn/learner.js';
+import type { Task } from '../model/model.js';
 import type { ColumnKind } from '../read/typing/types.js';
 import type { ModelSpec } from './schema.js';
 

@@ -2,7 +2,7 @@
 
 import { type MetricName, REGRESSION_METRICS } from '../judge/metrics/types.js';
 import { LEARNER_NAMES, learnerNamed } from '../learn/index.js';
-import type { Task } from '../learn/learner.js';
+import type { Task } from '../model/model.js';
 import { nameKey } from '../model/values/names.js';
 import { type FieldIssue, messageOf } from '../support/errors.js';
 import { counted, formatCount } from '../support/format.js';

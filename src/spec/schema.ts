@@ -94,6 +94,18 @@ const search = z.strictObject({
     ),
 });
 
+const threshold = z
+  .union([
+    z.number().min(0).max(1),
+    z.strictObject({ recall: z.number().gt(0).max(1) }),
+    z.strictObject({ precision: z.number().gt(0).max(1) }),
+    z.strictObject({ maximize: z.literal('f1') }),
+    z.strictObject({ falsePositiveCost: z.number().gt(0), falseNegativeCost: z.number().gt(0) }),
+  ])
+  .describe(
+    'With two classes, the probability above which the positive one is predicted, or an aim to choose it by.',
+  );
+
 const experimentSchema = z.strictObject({
   name: z
     .string()
@@ -112,6 +124,30 @@ const experimentSchema = z.strictObject({
     .describe('Target and features in short: y ~ a + b + a:b, or y ~ . - a.'),
   numeric: columns.optional(),
   categorical: columns.optional(),
+  time: columns
+    .optional()
+    .describe('Dates and times, used as a trend, calendar parts and the gaps between them.'),
+  text: columns.optional().describe('Free text, used by its words.'),
+  weight: column.optional().describe('A column of row weights: a weight of 2 counts as two rows.'),
+  classWeight: z
+    .union([z.literal('balanced'), z.record(z.string().max(500), z.number().gt(0))])
+    .optional()
+    .describe("Multiplies each class's rows in training: balanced, or a number for each label."),
+  monotone: z
+    .record(column, z.enum(['increasing', 'decreasing']))
+    .optional()
+    .describe('Numeric features with which the prediction may only rise, or only fall.'),
+  threshold: threshold.optional(),
+  effort: z
+    .enum(['quick', 'balanced', 'best'])
+    .optional()
+    .describe('How hard the default sweep tries, when models is not given. Default: balanced.'),
+  blend: z
+    .boolean()
+    .optional()
+    .describe(
+      'Publish a weighted mean of candidates if it beats the best one. Default: true without models.',
+    ),
   positiveClass: paramValue.optional().describe('With two classes, the one whose probability is predicted.'),
   metric: z
     .enum([...REGRESSION_METRICS, ...CLASSIFICATION_METRICS])
@@ -179,6 +215,7 @@ export const specSchema = z.strictObject({
 export type RunSpec = z.input<typeof specSchema>;
 
 export type ModelSpec = z.output<typeof modelSchema>;
+export type ThresholdSpec = z.output<typeof threshold>;
 export type Range = z.output<typeof rangeSchema>;
 export type PlotSpec = z.output<typeof plot>;
 export type ExperimentSpec = z.output<typeof experimentSchema> & { name: string };

@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { learnerOf } from '../../src/model/model.js';
 import { Aliases } from '../../src/publish/aliases.js';
 import { readModelFile, writeModelFile } from '../../src/publish/model-file.js';
 import { Registry } from '../../src/publish/registry.js';
@@ -22,9 +23,13 @@ const result = await run({
   ],
 });
 const text = readFileSync(result.experiments[0].model.uri, 'utf8');
-const { fitted, ...head } = readModelFile(Buffer.from(text), 'm');
+const { members, ...head } = readModelFile(Buffer.from(text), 'm');
 const publish = (name, runId) =>
-  registry.publish({ ...head, name, lineage: { ...head.lineage, runId } }, JSON.stringify(fitted));
+  registry.publish(
+    { ...head, name, lineage: { ...head.lineage, runId } },
+    JSON.stringify(members),
+    learnerOf({ members }),
+  );
 
 describe('model files', () => {
   test('carry only the derivations and columns that their features use', () => {
@@ -43,11 +48,11 @@ describe('model files', () => {
   test.each([
     ['cut short', text.slice(0, -20), /damaged: it is not whole JSON.*train it again/],
     ['edited', text.replace('a / 2', 'a / 3'), /checksum does not match/],
-    ['newer', text.replace('"formatVersion":1', '"formatVersion":2'), /Upgrade Fanfold/],
+    ['newer', text.replace('"formatVersion":2', '"formatVersion":3'), /Upgrade Fanfold/],
     ['something else', '{"source":{}}', /not a Fanfold model file/],
     [
       'sealed with a loop in a tree',
-      writeModelFile(head, JSON.stringify(fitted).replace(/"left":\[\d+/, '"left":[0')).bytes,
+      writeModelFile(head, JSON.stringify(members).replace(/"left":\[\d+/, '"left":[0')).bytes,
       /damaged/,
     ],
   ])('%s is refused', (_, content, message) => {

@@ -11,10 +11,10 @@ const original = await loadModel(experiments[0].model.uri);
 const rows = homes(20);
 
 function loadEdited(edit) {
-  const { fitted, ...head } = JSON.parse(readFileSync(experiments[0].model.uri, 'utf8')).model;
-  edit(head);
+  const { members, ...head } = JSON.parse(readFileSync(experiments[0].model.uri, 'utf8')).model;
+  edit({ ...head, ...members[0] });
   return loadModel(
-    shop.write('.json', new TextDecoder().decode(writeModelFile(head, JSON.stringify(fitted)).bytes)),
+    shop.write('.json', new TextDecoder().decode(writeModelFile(head, JSON.stringify(members)).bytes)),
   );
 }
 

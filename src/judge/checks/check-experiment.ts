@@ -1,7 +1,8 @@
 // All that is said of an experiment's score without its final model, so that it can be worked out beside the refit.
-import { type Distribution, describeDistributions } from '../../columns/distribution.js';
+import { describeDistributions } from '../../columns/distribution.js';
 import { columnsOfFeatures } from '../../encode/fit-encoders.js';
 import type { FitContext } from '../../learn/learner.js';
+import type { Distribution } from '../../model/model.js';
 import type { ExperimentResult } from '../../run/records/result.js';
 import type { Candidate } from '../../spec/candidates.js';
 import { foldRows } from '../../split/folds.js';

@@ -1,7 +1,8 @@
 // How far each feature has moved from a model's training rows, as the population stability index (PSI).
-import { countInBins, type Distribution } from '../../columns/distribution.js';
+import { countInBins } from '../../columns/distribution.js';
 import { thin } from '../../columns/selection.js';
 import type { Frame, Selection } from '../../model/frame.js';
+import type { Distribution } from '../../model/model.js';
 import type { FeatureDrift } from '../../run/records/result.js';
 import type { Warning } from '../../support/warning.js';
 

@@ -1,4 +1,5 @@
 // Finds features that nearly decide the target on their own.
+
 import { categoricalBins, numericBins } from '../../columns/distribution.js';
 import { thin } from '../../columns/selection.js';
 import { columnsOfFeatures, withoutColumns } from '../../encode/fit-encoders.js';
@@ -12,7 +13,7 @@ import type { Warning } from '../../support/warning.js';
 import { baselineScore } from '../holdout/baseline.js';
 import { score } from '../metrics/index.js';
 import type { MetricName } from '../metrics/types.js';
-import { beside, type ExperimentData, predictRows, trainModel } from '../sweep/experiment-data.js';
+import { alone, beside, type ExperimentData, predictRows, trainModel } from '../sweep/experiment-data.js';
 import { type Halves, predictFromBins, suspectTest } from './suspects.js';
 
 const SCAN_ROWS = 15_000;
@@ -50,8 +51,8 @@ export function findLeaks(data: ExperimentData, candidate: Candidate, context: F
   const columns = leaks.map(({ column }) => column);
   const without = scoreWithout(data, columns, final, candidate, context);
   return leaks.map((bins) => {
-    const alone = score(metric, beside(data, final.test, predictFromBins(data, bins, final)));
-    return leakWarning(bins.column, columns, metric, alone, without);
+    const ofColumn = score(metric, beside(data, final.test, predictFromBins(data, bins, final)));
+    return leakWarning(bins.column, columns, metric, ofColumn, without);
   });
 }
 
@@ -87,7 +88,11 @@ function scoreWithout(
   try {
     return score(
       data.metric,
-      predictRows(rest, test, trainModel(rest, fit, candidate, { ...context, warn: () => {} })),
+      predictRows(
+        rest,
+        test,
+        alone(candidate, trainModel(rest, fit, candidate, { ...context, warn: () => {} })),
+      ),
     );
   } catch (error) {
     if (error instanceof FanfoldError) return null;

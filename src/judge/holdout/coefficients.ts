@@ -1,8 +1,8 @@
 import { featureLabels } from '../../model/encoders/index.js';
 import type { LinearModel } from '../../model/fitted.js';
 import type { FeatureLabel } from '../../model/matrix.js';
+import type { TrainedModel } from '../../model/model.js';
 import type { ExperimentResult } from '../../run/records/result.js';
-import type { TrainedModel } from '../sweep/experiment-data.js';
 
 export type Coefficients = Pick<
   ExperimentResult,
@@ -36,6 +36,7 @@ function coefficientsOf({ terms }: LinearModel, labels: FeatureLabel[], output: 
   return terms.flatMap((term, feature): [string, number][] => {
     const { name, levels = [] } = labels[feature];
     if (term.kind === 'numeric') return [[name, term.weights[output]]];
+    if (term.kind === 'sparse') return [];
     const encoded = term.droppedLast ? levels.slice(0, -1) : levels;
     return encoded.map((level, code) => [`${name}=${level}`, term.weights[code][output]]);
   });

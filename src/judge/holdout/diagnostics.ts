@@ -2,17 +2,18 @@
 
 import { histogram } from '../../columns/histogram.js';
 import { gather, selectRows, thin } from '../../columns/selection.js';
-import { encode } from '../../encode/encode.js';
-import { predictor, thresholdOf } from '../../learn/predict.js';
+import { KERNELS } from '../../encode/accelerator.js';
 import { columnsOfEncoders } from '../../model/encoders/index.js';
 import { categoriesOf, type Frame, numbersOf, type Selection } from '../../model/frame.js';
+import { encodersOf, type Predictor } from '../../model/model.js';
+import { preparePredictor } from '../../model/predict.js';
 import type { ExperimentDetails } from '../../run/records/details.js';
 import { mix, streamKey } from '../../support/random.js';
 import { meanDistances, meanOf } from '../../support/row-kernel.js';
 import { classCurves, higherIsBetter, score } from '../metrics/index.js';
 import { residualsOf } from '../metrics/regression.js';
 import type { Scored } from '../metrics/types.js';
-import { beside, type ExperimentData, type TrainedModel } from '../sweep/experiment-data.js';
+import { beside, type ExperimentData } from '../sweep/experiment-data.js';
 
 const PLOTTED_POINTS = 1_000;
 /** Predictions with less than this share of the target's variance are as good as constant, and get no line. */
@@ -60,14 +61,14 @@ function regressionDetails(scored: Scored): ExperimentDetails['regression'] {
 export function permutationImportance(
   data: ExperimentData,
   holdout: Selection,
-  { encoders, fitted }: TrainedModel,
+  model: Predictor,
 ): ExperimentDetails['permutationImportance'] {
-  const { numeric, categorical } = columnsOfEncoders(encoders);
+  const { numeric, categorical } = columnsOfEncoders(encodersOf(model));
   const columns = [...numeric, ...categorical];
   const rows = thin(holdout, Math.max(LEAST_SHUFFLED_ROWS, Math.floor(SHUFFLED_CELLS / columns.length)));
   const key = streamKey(data.seed, 'permutation');
   const shuffled = rows.toSorted((a, b) => mix(key, a) - mix(key, b));
-  const predict = predictor(fitted);
+  const predict = preparePredictor(model, KERNELS);
 
   const scoreShuffling = (column?: string): number | null => {
     const take = <T extends Parameters<typeof gather>[0]>(name: string, values: T): T =>
@@ -82,8 +83,8 @@ export function permutationImportance(
         }),
       ),
     };
-    const predictions = predict(encode(frame, selectRows(0, rows.length), encoders));
-    return score(data.metric, beside(data, rows, predictions, thresholdOf(fitted)));
+    const predictions = predict(frame, selectRows(0, rows.length));
+    return score(data.metric, beside(data, rows, predictions, model.threshold));
   };
   const intact = scoreShuffling();
   if (intact === null) return undefined;

@@ -1,12 +1,13 @@
 // Scores a new model and the one in service on the same rows: held out from the first, and later than the second.
+
 import { numbersOf, type Selection } from '../../model/frame.js';
 import { outputsPerRow } from '../../model/matrix.js';
-import type { ModelFile } from '../../publish/model-file.js';
+import type { ModelFile, Predictor } from '../../model/model.js';
 import { score } from '../metrics/index.js';
 import type { Scored } from '../metrics/types.js';
-import { type ExperimentData, predictRows, type TrainedModel } from '../sweep/experiment-data.js';
+import { type ExperimentData, predictRows } from '../sweep/experiment-data.js';
 
-export interface Champion extends TrainedModel, Pick<ModelFile, 'distributions'> {
+export interface Champion extends Predictor, Pick<ModelFile, 'distributions'> {
   classLabels?: string[];
   trainedThrough: { column: string; value: number };
 }
@@ -27,7 +28,7 @@ export function rowsNewTo(
 
 export function scoreHeadToHead(
   data: ExperimentData,
-  challenger: TrainedModel,
+  challenger: Predictor,
   champion: Champion,
   classLabels?: string[],
 ): HeadToHead {

@@ -1,12 +1,13 @@
 import { gather } from '../../columns/selection.js';
 import type { FitContext } from '../../learn/learner.js';
-import type { Encoder } from '../../model/encoders/index.js';
-import type { Selection } from '../../model/frame.js';
+import { columnsOfEncoders } from '../../model/encoders/index.js';
+import type { ColumnsByRole, Selection } from '../../model/frame.js';
+import { encodersOf, type Predictor } from '../../model/model.js';
 import type { ExperimentDetails } from '../../run/records/details.js';
 import type { ExperimentResult } from '../../run/records/result.js';
 import type { Candidate } from '../../spec/candidates.js';
 import { allScores, bootstrapInterval, confusionMatrix } from '../metrics/index.js';
-import { type ExperimentData, predictRows, type TrainedModel, trainModel } from '../sweep/experiment-data.js';
+import { alone, type ExperimentData, predictRows, trainModel } from '../sweep/experiment-data.js';
 import { type Coefficients, coefficientsByName } from './coefficients.js';
 import { permutationImportance, predictionDetails } from './diagnostics.js';
 import { type Champion, type HeadToHead, scoreHeadToHead } from './head-to-head.js';
@@ -22,7 +23,8 @@ export interface RefitRequest {
 type HoldoutFigures = Pick<ExperimentResult, 'holdout' | 'confusion' | 'interval'>;
 
 export interface Refit {
-  encoders: Encoder[];
+  columns: ColumnsByRole;
+  threshold?: number;
   figures: HoldoutFigures & Coefficients;
   headToHead?: HeadToHead;
   details: Omit<ExperimentDetails, 'name'>;
@@ -33,24 +35,25 @@ export function refit(
   data: ExperimentData,
   request: RefitRequest,
   context: FitContext,
-): Refit & { fittedJson: string } {
+): Refit & { membersJson: string } {
   const { train, holdout } = data;
-  const model = trainModel(data, train, request.candidate, context);
+  const model = alone(request.candidate, trainModel(data, train, request.candidate, context));
   const { figures, details } = evaluate(data, holdout, model, request.withImportance, context.threads());
   const { champion, classLabels } = request;
   return {
-    encoders: model.encoders,
+    columns: columnsOfEncoders(encodersOf(model)),
+    threshold: model.threshold,
     headToHead: champion && scoreHeadToHead(data, model, champion, classLabels),
-    figures: { ...figures, ...coefficientsByName(model, classLabels) },
+    figures: { ...figures, ...coefficientsByName(model.members[0], classLabels) },
     details,
-    fittedJson: JSON.stringify(model.fitted),
+    membersJson: JSON.stringify(model.members),
   };
 }
 
 function evaluate(
   data: ExperimentData,
   holdout: Selection,
-  model: TrainedModel,
+  model: Predictor,
   withImportance: boolean,
   threads: number,
 ): { figures: HoldoutFigures; details: Refit['details'] } {

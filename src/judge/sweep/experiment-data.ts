@@ -1,15 +1,17 @@
 // One experiment's rows, as worker threads receive them, and the steps that every kind of fit shares.
 
 import { gather } from '../../columns/selection.js';
+import { KERNELS } from '../../encode/accelerator.js';
 import { encode } from '../../encode/encode.js';
 import { type FeatureSet, fitEncoders } from '../../encode/fit-encoders.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { FitContext } from '../../learn/learner.js';
-import { predictor, thresholdOf } from '../../learn/predict.js';
+import { thresholdOf } from '../../learn/predict.js';
 import type { Encoder } from '../../model/encoders/index.js';
-import type { FittedModel } from '../../model/fitted.js';
 import type { Frame, Selection } from '../../model/frame.js';
 import type { Numbers, Predictions, TrainingSet } from '../../model/matrix.js';
+import type { Predictor, TrainedModel } from '../../model/model.js';
+import { preparePredictor } from '../../model/predict.js';
 import { type Candidate, fullParams } from '../../spec/candidates.js';
 import type { Folds } from '../../split/folds.js';
 import type { MetricName, Scored } from '../metrics/types.js';
@@ -24,17 +26,14 @@ export interface ExperimentData {
   holdout: Selection;
   /** The value or the class index; NaN for a row that this experiment cannot use. */
   target: Numbers;
+  /** How many rows each row counts as, in training and in the metrics. Absent when all count once. */
+  weights?: Numbers;
   /** 0 for regression. */
   classes: number;
   features: FeatureSet;
   metric: MetricName;
   folds: Folds;
   seed: number;
-}
-
-export interface TrainedModel {
-  encoders: Encoder[];
-  fitted: FittedModel;
 }
 
 /** Fits the encoders on these rows alone, and encodes them. */
@@ -75,13 +74,13 @@ export function beside(
 export function predictRows(
   data: ExperimentData,
   rows: Selection,
-  { encoders, fitted }: TrainedModel,
+  model: Predictor,
   threads?: number,
 ): Scored {
-  return beside(
-    data,
-    rows,
-    predictor(fitted)(encode(data.frame, rows, encoders), threads),
-    thresholdOf(fitted),
-  );
+  return beside(data, rows, preparePredictor(model, KERNELS)(data.frame, rows, threads), model.threshold);
+}
+
+/** A model of one candidate. */
+export function alone(candidate: Candidate, trained: TrainedModel): Predictor {
+  return { members: [{ ...candidate, weight: 1, ...trained }], threshold: thresholdOf(trained.fitted) };
 }

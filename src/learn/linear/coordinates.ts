@@ -1,6 +1,7 @@
 // Solvers work in scaled coordinates. This maps them to weights on the centred columns, and to a model.
 
 import type { LinearModel, LinearTerm } from '../../model/fitted.js';
+import type { CategoricalFeature } from '../../model/matrix.js';
 import { FanfoldError } from '../../support/errors.js';
 import { type Design, deviationsOf } from './design.js';
 import type { Loss } from './pass.js';
@@ -78,7 +79,9 @@ export function modelAt(
     if (feature.kind === 'numeric') {
       return { kind: 'numeric', fill: means[column], scale: deviations[column], weights: weightsOf(column) };
     }
-    const weights = Array.from({ length: feature.levels }, (_, level) => weightsOf(column + level));
+    const weights = Array.from({ length: (feature as CategoricalFeature).levels }, (_, level) =>
+      weightsOf(column + level),
+    );
     return { kind: 'categorical', weights, droppedLast: dropLast };
   });
   return { form: 'linear', link, intercepts, terms };

@@ -1,5 +1,5 @@
 import { readNumbers } from '../../columns/column.js';
-import type { NumberColumn, TrainingSet } from '../../model/matrix.js';
+import type { CategoricalFeature, NumberColumn, TrainingSet } from '../../model/matrix.js';
 import { FanfoldError } from '../../support/errors.js';
 import { SCRATCH, scratchKernel } from './kernel.js';
 
@@ -26,7 +26,7 @@ export function designOf(train: TrainingSet): Design {
   let width = 0;
   for (const feature of features) {
     starts.push(width);
-    width += feature.kind === 'numeric' ? 1 : feature.levels;
+    width += feature.kind === 'numeric' ? 1 : (feature as CategoricalFeature).levels;
   }
   const means = new Float64Array(width);
   const squares = new Float64Array(width);
@@ -41,11 +41,17 @@ export function designOf(train: TrainingSet): Design {
       ));
       design.numeric.push({ column, values: feature.values });
     } else {
-      countCodes(feature.codes, rows, feature.levels).forEach((count, level) => {
-        means[column + level] = count / rows;
-        squares[column + level] = (count * (rows - count)) / rows;
+      countCodes((feature as CategoricalFeature).codes, rows, (feature as CategoricalFeature).levels).forEach(
+        (count, level) => {
+          means[column + level] = count / rows;
+          squares[column + level] = (count * (rows - count)) / rows;
+        },
+      );
+      design.categorical.push({
+        column,
+        codes: (feature as CategoricalFeature).codes,
+        levels: (feature as CategoricalFeature).levels,
       });
-      design.categorical.push({ column, codes: feature.codes, levels: feature.levels });
     }
   });
   return design;

@@ -1,6 +1,13 @@
 // The package takes only complete rows of numbers. These stand-ins are fitted on the training rows.
+
 import { allNumbers } from '../../columns/column.js';
-import { type FeatureMatrix, type Numbers, type TrainingSet, UNSEEN } from '../../model/matrix.js';
+import {
+  type CategoricalFeature,
+  type FeatureMatrix,
+  type Numbers,
+  type TrainingSet,
+  UNSEEN,
+} from '../../model/matrix.js';
 
 /** A missing number becomes the median. A level becomes its rank by mean target, and an unseen one the commonest's. */
 export type StandIn = { kind: 'numeric'; fill: number } | { kind: 'categorical'; ranks: number[] };
@@ -9,7 +16,14 @@ export function fitStandIns(train: TrainingSet): StandIn[] {
   return train.features.map((feature) =>
     feature.kind === 'numeric'
       ? { kind: 'numeric', fill: median(allNumbers(feature.values)) }
-      : { kind: 'categorical', ranks: ranksByTarget(feature.codes, feature.levels, train) },
+      : {
+          kind: 'categorical',
+          ranks: ranksByTarget(
+            (feature as CategoricalFeature).codes,
+            (feature as CategoricalFeature).levels,
+            train,
+          ),
+        },
   );
 }
 
@@ -32,7 +46,7 @@ function ranksByTarget(codes: Int16Array, levels: number, { rows, target }: Trai
 
 export function denseRows({ rows, features }: FeatureMatrix, standIns: StandIn[]): number[][] {
   const columns = features.map((feature) =>
-    feature.kind === 'numeric' ? allNumbers(feature.values) : feature.codes,
+    feature.kind === 'numeric' ? allNumbers(feature.values) : (feature as CategoricalFeature).codes,
   );
   return Array.from({ length: rows }, (_, row) =>
     columns.map((values, index) => {

@@ -1,5 +1,6 @@
 // Starts a fit: finds each feature's bins and gives the kernels a byte for every value.
-import type { FeatureMatrix } from '../../model/matrix.js';
+
+import type { CategoricalFeature, FeatureMatrix } from '../../model/matrix.js';
 import { FanfoldError } from '../../support/errors.js';
 import { streamKey } from '../../support/random.js';
 import type { FitContext } from '../learner.js';
@@ -23,10 +24,11 @@ function findBins(engine: Engine, train: FeatureMatrix, maxBins: number, seed: n
       const thresholds = findThresholds(sortedSample(feature.values), bins);
       return { count: thresholds.length + 1, thresholds };
     }
-    if (feature.levels <= MAX_BINS) return { count: feature.levels };
+    if ((feature as CategoricalFeature).levels <= MAX_BINS)
+      return { count: (feature as CategoricalFeature).levels };
     throw new FanfoldError(
       'too-many-levels',
-      `A categorical feature has ${feature.levels} levels. Pool its rare levels down to ${MAX_BINS}.`,
+      `A categorical feature has ${(feature as CategoricalFeature).levels} levels. Pool its rare levels down to ${MAX_BINS}.`,
     );
   });
 }

@@ -1,7 +1,7 @@
 // Lays trees out as the records that kernels/trees/score.ts walks. Offsets here count 32-bit words.
 
 import type { Tree } from '../../model/fitted.js';
-import type { Feature } from '../../model/matrix.js';
+import type { CategoricalFeature, Feature } from '../../model/matrix.js';
 
 export const TILE_ROWS = 512;
 export const TREE_BYTES = 16;
@@ -26,7 +26,7 @@ export interface PackedTrees {
 
 /** A node tests 64 levels, so a split on more is a chain of nodes. */
 const nodesPerSplit = (feature: Feature): number =>
-  feature.kind === 'numeric' ? 1 : (feature.levels >> 6) + 1;
+  feature.kind === 'numeric' ? 1 : ((feature as CategoricalFeature).levels >> 6) + 1;
 
 /** Keeps every node within one cache line. */
 const wholeNodes = (words: number): number => NODE_WORDS * Math.ceil(words / NODE_WORDS);
@@ -78,7 +78,13 @@ class Packer {
       addresses[origin + split] =
         feature.kind === 'numeric'
           ? this.#addThreshold(tree, split, addresses[left], addresses[right])
-          : this.#addLevelSet(tree, split, feature.levels, addresses[left], addresses[right]);
+          : this.#addLevelSet(
+              tree,
+              split,
+              (feature as CategoricalFeature).levels,
+              addresses[left],
+              addresses[right],
+            );
       heights[origin + split] = nodesPerSplit(feature) + Math.max(heights[left], heights[right]);
     }
     const root = origin + (splits > 0 ? 0 : ~0);

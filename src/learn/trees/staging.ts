@@ -1,6 +1,7 @@
 // The kernels cannot see JavaScript's arrays, so rows are copied in as doubles, a batch at a time.
+
 import { readNumbers } from '../../columns/column.js';
-import type { Feature } from '../../model/matrix.js';
+import type { CategoricalFeature, Feature } from '../../model/matrix.js';
 
 const BATCH_VALUES = 1 << 18;
 const ROW_MULTIPLE = 1024;
@@ -19,6 +20,6 @@ export function stageRows(
 ): void {
   features.forEach((feature, index) => {
     if (feature.kind === 'numeric') readNumbers(feature.values, from, to, staged, index * stride);
-    else staged.set(feature.codes.subarray(from, to), index * stride);
+    else staged.set((feature as CategoricalFeature).codes.subarray(from, to), index * stride);
   });
 }

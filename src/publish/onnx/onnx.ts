@@ -1,13 +1,10 @@
-import { thresholdOf } from '../../learn/predict.js';
+import { type Classes, learnerOf, type ModelFile } from '../../model/model.js';
 import { FANFOLD_VERSION } from '../../support/package.js';
-import type { ModelFile } from '../model-file.js';
 import { addFeatures } from './features.js';
 import { Graph, ML_DOMAIN } from './graph.js';
 import { addLinear } from './linear.js';
 import { ELEMENT_TYPES, encodeModel, type Port, type Tensor } from './protobuf.js';
 import { addTrees } from './trees.js';
-
-type Classes = NonNullable<ModelFile['classes']>;
 
 /** A graph from the derived feature columns to the predictions, with the encoders inside it. */
 export function toOnnx(model: ModelFile): Uint8Array {
@@ -18,7 +15,7 @@ export function toOnnx(model: ModelFile): Uint8Array {
     producer: { name: 'fanfold', version: FANFOLD_VERSION },
     opsets: { '': 21, [ML_DOMAIN]: 5 },
     metadata: {
-      'fanfold.learner': model.learner,
+      'fanfold.learner': learnerOf(model).learner,
       'fanfold.runId': model.lineage.runId,
       'fanfold.target': model.target,
       'fanfold.derive': JSON.stringify(model.input.derive),
@@ -33,20 +30,23 @@ export function toOnnx(model: ModelFile): Uint8Array {
 }
 
 /** What `toOnnx` calls the graph's inputs and outputs. */
-export function onnxPorts({ encoders, classes }: ModelFile): { inputs: Port[]; outputs: Port[] } {
+export function onnxPorts({ members: [{ encoders }], classes }: ModelFile): {
+  inputs: Port[];
+  outputs: Port[];
+} {
   const graph = new Graph();
   addFeatures(graph, encoders);
   addOutputs(graph, '', classes);
   return { inputs: graph.inputs, outputs: graph.outputs };
 }
 
-function graphOf({ encoders, fitted, classes }: ModelFile): Graph {
+function graphOf({ members: [{ encoders, fitted }], classes, threshold }: ModelFile): Graph {
   const graph = new Graph();
   const features = addFeatures(graph, encoders);
   const raw =
     fitted.form === 'linear' ? addLinear(graph, fitted, features) : addTrees(graph, fitted, features);
-  const link = { identity: 'Identity', logistic: 'Sigmoid', softmax: 'Softmax' }[fitted.link];
-  addOutputs(graph, graph.apply(link, [raw]), classes, thresholdOf(fitted));
+  const link = { identity: 'Identity', log: 'Exp', logistic: 'Sigmoid', softmax: 'Softmax' }[fitted.link];
+  addOutputs(graph, graph.apply(link, [raw]), classes, threshold);
   return graph;
 }
 

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { groups } from 'd3-array';
 import { higherIsBetter } from '../../judge/metrics/direction.js';
 import type { MetricName } from '../../judge/metrics/types.js';
-import type { Params } from '../../learn/learner.js';
+import type { Params } from '../../model/model.js';
 import { counted } from '../../support/format.js';
 import { type Allowance, thin } from '../allowance.js';
 import { formatValue, metricLabel } from '../format.js';

@@ -3,12 +3,13 @@ import { columnsOfFeatures, type FeatureSet } from '../../encode/fit-encoders.js
 import type { MetricName } from '../../judge/metrics/types.js';
 import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
 import type { Frame } from '../../model/frame.js';
+import type { Classes } from '../../model/model.js';
 import type { Splits } from '../../spec/splits.js';
 import type { Dataset } from '../../split/dataset.js';
 import { assignFolds } from '../../split/folds.js';
 import { unitKeys } from '../../split/units.js';
 import { fingerprint } from '../../support/hash.js';
-import { type Classes, targetValues } from './target.js';
+import { targetValues } from './target.js';
 
 /** What is predicted from what, and how it is judged. With the dataset and the splits, it fixes every score. */
 export interface Goal {

@@ -1,7 +1,7 @@
 // Traces derived columns back to the source's own.
-import { nameKey } from '../../model/values/names.js';
 
-import type { ModelFile } from '../../publish/model-file.js';
+import type { ModelFile } from '../../model/model.js';
+import { nameKey } from '../../model/values/names.js';
 import { checkExpression } from '../../read/sql/expressions.js';
 import { bindProjection } from '../../read/sql/projection.js';
 import { quoteName } from '../../read/sql/quote.js';

@@ -1,7 +1,6 @@
 // Summaries of the training rows for the report's plots.
 import {
   assignBins,
-  type Bins,
   categoricalBins,
   numericBins,
   quantile,
@@ -19,6 +18,7 @@ import {
   type Selection,
 } from '../../model/frame.js';
 import type { Numbers } from '../../model/matrix.js';
+import type { Bins } from '../../model/model.js';
 import type { PlotSpec } from '../../spec/schema.js';
 import type { Box, DataPlot } from '../records/details.js';
 import type { Goal } from './data.js';

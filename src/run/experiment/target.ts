@@ -12,7 +12,7 @@ import {
   type Selection,
 } from '../../model/frame.js';
 import type { Numbers } from '../../model/matrix.js';
-import type { ModelFile } from '../../publish/model-file.js';
+import type { Classes } from '../../model/model.js';
 import { LIMITS } from '../../spec/limits.js';
 import { fieldError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
@@ -20,8 +20,6 @@ import { suggest } from '../../support/suggest.js';
 import type { ExperimentColumns } from './columns-of-experiment.js';
 
 type Target = ExperimentColumns['target'];
-export type Classes = NonNullable<ModelFile['classes']>;
-
 /** Nearer to half than this, which class is the rarer would depend on the seed. */
 const RARE_SHARE = 0.35;
 const AFFIRMATIVE = /^(?:1|true|t|yes|y|positive|pos)$/i;

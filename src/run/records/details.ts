@@ -2,7 +2,7 @@
 
 import type { Histogram } from '../../columns/histogram.js';
 import type { ClassCurves } from '../../judge/metrics/types.js';
-import type { SourceVersion } from '../../publish/model-file.js';
+import type { SourceVersion } from '../../model/model.js';
 
 export type { Histogram };
 

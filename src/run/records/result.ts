@@ -1,5 +1,5 @@
 import type { Interval, MetricName, Scores } from '../../judge/metrics/types.js';
-import type { Params, Task } from '../../learn/learner.js';
+import type { Params, Task } from '../../model/model.js';
 import type { Warning } from '../../support/warning.js';
 
 /** `read = kept + the sum of dropped`. A row is counted under the first rule that it fails. */
@@ -29,6 +29,12 @@ export interface CandidateResult {
   rowFraction?: number;
   /** Why it could not be trained. */
   error?: string;
+}
+
+export interface BlendMember {
+  learner: string;
+  params: Params;
+  weight: number;
 }
 
 export interface ModelReference {
@@ -64,6 +70,9 @@ export interface ExperimentResult {
   target: string;
   numeric: string[];
   categorical: string[];
+  /** Absent when there is none. */
+  time?: string[];
+  text?: string[];
   /** Class labels. With two, the second is the positive one. */
   classes?: string[];
   positiveClass?: string;
@@ -74,7 +83,13 @@ export interface ExperimentResult {
   candidates: CandidateResult[];
   /** `index` points into `candidates`. */
   best: { learner: string; params: Params; index: number };
-  /** Empty when there is no holdout. */
+  /** When the published model is a blend: its members, whose weights add up to 1. */
+  blend?: BlendMember[];
+  /** The blend's score on each fold, under members and weights that were chosen without that fold. */
+  blendScores?: Pick<CandidateResult, 'folds' | 'mean' | 'std'>;
+  /** With two classes, the published model predicts the positive one above this probability. */
+  threshold?: number;
+  /** Of the published model. Empty when there is no holdout. */
   holdout: Scores;
   /** Holdout counts, as `[actual][predicted]`. */
   confusion?: number[][];

@@ -3,11 +3,10 @@
 import type { Champion, HeadToHead } from '../../judge/holdout/head-to-head.js';
 import type { MetricName } from '../../judge/metrics/types.js';
 import { shortfall } from '../../judge/sweep/selection.js';
-import type { Task } from '../../learn/learner.js';
 import { columnsOfEncoders } from '../../model/encoders/index.js';
+import { encodersOf, type ModelFile, type Task } from '../../model/model.js';
 import { nameKey } from '../../model/values/names.js';
 import { Aliases } from '../../publish/aliases.js';
-import type { ModelFile } from '../../publish/model-file.js';
 import { Registry } from '../../publish/registry.js';
 import type { ExperimentSpec, Spec } from '../../spec/schema.js';
 import type { Store } from '../../store/store.js';
@@ -58,7 +57,7 @@ export async function findChampions(
       obstacle,
     });
     if (obstacle) continue;
-    const { numeric, categorical } = columnsOfEncoders(model.encoders);
+    const { numeric, categorical } = columnsOfEncoders(encodersOf(model));
     const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])].sort();
     extraction = {
       ...extraction,
@@ -87,7 +86,7 @@ export function facing(
 }
 
 async function findObstacle(
-  { target, input, encoders, lineage }: ModelFile,
+  { target, input, members, lineage }: ModelFile,
   binding: Binding,
   experiment: number,
 ): Promise<string | undefined> {
@@ -108,7 +107,7 @@ async function findObstacle(
     ...input.columns.map(({ name }) => name),
   ].find((name) => before.get(nameKey(name)) !== now.get(nameKey(name)));
   if (changed) return `it derives "${changed}" in another way than this spec does`;
-  const { numeric, categorical } = columnsOfEncoders(encoders);
+  const { numeric, categorical } = columnsOfEncoders(encodersOf({ members }));
   const columns = new Columns(binding.columns);
   const lost = [...numeric, ...categorical].find(
     (name) => !columns.find(name) || (numeric.includes(name) && columns.find(name)?.kind === 'text'),
@@ -122,11 +121,11 @@ export async function loadChampion(
   { version }: ChampionVersion,
 ): Promise<Champion> {
   const registry = new Registry(store);
-  const { encoders, fitted, distributions, classes, lineage } = await registry.read(
+  const { members, threshold, distributions, classes, lineage } = await registry.read(
     await registry.get(name, version),
   );
   const trainedThrough = lineage.trainedThrough as Champion['trainedThrough'];
-  return { encoders, fitted, distributions, classLabels: classes?.labels, trainedThrough };
+  return { members, threshold, distributions, classLabels: classes?.labels, trainedThrough };
 }
 
 export interface Entry {

@@ -1,7 +1,7 @@
 // Decides which shards hold rows of the window, checks that they will fit, and turns each into a chunk.
 
 import { compareText } from '../../model/frame.js';
-import type { SourceVersion } from '../../publish/model-file.js';
+import type { SourceVersion } from '../../model/model.js';
 import { packChunk } from '../../read/chunks/chunk.js';
 import { extractChunk } from '../../read/chunks/extract.js';
 import { projectionOf } from '../../read/chunks/extraction.js';

@@ -3,8 +3,7 @@
 import type { ExperimentChecks } from '../../judge/checks/check-experiment.js';
 import { scoreWarnings } from '../../judge/checks/verdicts.js';
 import type { Refit } from '../../judge/holdout/refit.js';
-import { columnsOfEncoders } from '../../model/encoders/index.js';
-import type { Lineage } from '../../publish/model-file.js';
+import type { Lineage } from '../../model/model.js';
 import { Registry } from '../../publish/registry.js';
 import { FanfoldError } from '../../support/errors.js';
 import { FANFOLD_VERSION } from '../../support/package.js';
@@ -100,7 +99,7 @@ async function publishExperiment(
   const { standings, best, warnings: sweepWarnings } = refits.choices[index];
   const [job, checksJob] = refits.tasks[index].jobs;
   const { value: refit, warnings: fitWarnings } = await jobResults.read<FitResult<Refit>>(job);
-  const { encoders, figures } = refit;
+  const { columns, threshold, figures } = refit;
   const {
     distributions,
     baseline,
@@ -108,7 +107,7 @@ async function publishExperiment(
     warnings: checkWarnings,
   } = await jobResults.read<ExperimentChecks>(checksJob);
 
-  const { numeric, categorical } = columnsOfEncoders(encoders);
+  const { numeric, categorical } = columns;
   const input = await modelInput(spec, binding.sourceColumns, [...numeric, ...categorical]);
   // Nothing in the file comes from the clock, so a second delivery writes the very same bytes.
   const lineage: Lineage = {
@@ -124,10 +123,11 @@ async function publishExperiment(
     trainedThrough: training.trainedThrough,
   };
   const registry = new Registry(store);
-  const head = { name, task, target, classes, input, encoders, distributions, ...job.candidate, lineage };
+  const head = { name, task, target, classes, input, threshold, distributions, lineage };
   const version = await registry.publish(
     head,
     new TextDecoder().decode(await jobResults.readAttachment(withAttachment(job))),
+    job.candidate,
   );
 
   const alone = { rows: rows.holdout, challenger: figures.holdout[metric] ?? null, champion: null };

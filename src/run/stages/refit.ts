@@ -110,6 +110,6 @@ export const refit: JobRunner<RefitJob> = async (context, { part, experiment, ca
       error.message = `"${name}" could not be trained, so nothing was published. ${error.message}`;
     throw error;
   });
-  const { fittedJson, ...summary } = value;
-  return { value: { value: summary, warnings }, attachment: [new TextEncoder().encode(fittedJson)] };
+  const { membersJson, ...summary } = value;
+  return { value: { value: summary, warnings }, attachment: [new TextEncoder().encode(membersJson)] };
 };

@@ -1,7 +1,7 @@
 // What the training stages share: the settled experiments, and the way back to their rows.
 
 import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
-import type { Lineage } from '../../publish/model-file.js';
+import type { Lineage } from '../../model/model.js';
 import type { Warning } from '../../support/warning.js';
 import { jobsOf, type Plan } from '../engine/plans.js';
 import { dataOf } from '../experiment/data.js';

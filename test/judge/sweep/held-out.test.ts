@@ -57,10 +57,10 @@ test('changing a holdout row changes no fold score and no final model', () => {
     (seed, candidate, row, odd) => {
       const outcome = (rows) => {
         const problem = dataOf(rows);
-        const { encoders, fittedJson, figures } = refit(problem, { candidate }, oneThread);
+        const { membersJson, figures } = refit(problem, { candidate }, oneThread);
         const { distributions } = checkExperiment(problem, { candidate, folds: [] }, oneThread);
         const scores = scoreFamily(problem, { fold: 0, members: [candidate], fraction: 1 }, oneThread);
-        return { learnt: { encoders, fittedJson, distributions, scores }, rmse: figures.holdout.rmse };
+        return { learnt: { membersJson, distributions, scores }, rmse: figures.holdout.rmse };
       };
       const rows = syntheticRows(120, seed);
       const [before, after] = [outcome(rows), outcome(rows.with(row, odd))];

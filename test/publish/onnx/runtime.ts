@@ -66,13 +66,15 @@ export async function runOnnx(bytes, rows) {
 }
 
 export async function expectSamePredictions(model, rows) {
-  const ours = predictor(model.fitted)(matrixOf(rows, model.encoders));
+  const ours = predictor(model.members[0].fitted)(matrixOf(rows, model.members[0].encoders));
   const theirs = await runOnnx(toOnnx(model), rows);
   if (!model.classes) return expectClose(theirs.prediction, ours, 1e-9);
 
   const { labels, kind } = model.classes;
   const classes = labels.length;
-  const chosen = rows.map((_, row) => predictedClass(ours, row, classes, thresholdOf(model.fitted)));
+  const chosen = rows.map((_, row) =>
+    predictedClass(ours, row, classes, thresholdOf(model.members[0].fitted)),
+  );
   const asValue = { text: String, number: Number, boolean: (label) => +(label === 'true') }[kind];
   expect(theirs.prediction).toEqual(chosen.map((k) => asValue(labels[k])));
   expectClose(

@@ -1,0 +1,93 @@
+// A model is one self-contained JSON file: how to read rows, its members, how to decide, and its lineage.
+
+import type { Encoder } from './encoders/index.js';
+import type { FittedModel } from './fitted.js';
+import type { StoredInput } from './rows/input.js';
+
+export const FORMAT = 'fanfold-model';
+export const FORMAT_VERSION = 2;
+
+export type Task = 'regression' | 'classification';
+
+export type Params = Record<string, number | string | boolean>;
+
+export type Bins =
+  /** Bin i holds values up to `edges[i]`; then come one bin for the rest and one for missing values. */
+  | { kind: 'numeric'; column: string; edges: number[] }
+  /** A bin for each level, then one for all the others. */
+  | { kind: 'categorical'; column: string; levels: string[] };
+
+export type Distribution = Bins & { counts: number[] };
+
+export interface SourceVersion {
+  name: string;
+  version: string;
+  bytes: number;
+  /** Under a window: the rows that were read are from before this time. */
+  before?: string;
+}
+
+export interface Lineage {
+  runId: string;
+  fanfoldVersion: string;
+  createdAt: string;
+  spec: object;
+  sources: SourceVersion[];
+  metric: string;
+  /** The mean of `metric` across the folds. */
+  crossValidated: number | null;
+  holdout: Record<string, number | null>;
+  trainRows: number;
+  /** The latest training row, when the run read a time column. Times are in seconds since 1970. */
+  trainedThrough?: { column: string; value: number };
+}
+
+/** A fitted learner, with one encoder for each of its features. Encoders read source and derived columns. */
+export interface TrainedModel {
+  encoders: Encoder[];
+  fitted: FittedModel;
+}
+
+export interface Member extends TrainedModel {
+  learner: string;
+  params: Params;
+  /** Its share of the prediction. The shares add up to 1. */
+  weight: number;
+}
+
+/** Class labels, and the kind of value that they spell. With two, the second is the positive one. */
+export interface Classes {
+  labels: string[];
+  kind: 'number' | 'boolean' | 'text';
+}
+
+/** All that turns a frame into predictions and decisions. */
+export interface Predictor {
+  /** The prediction is their weighted mean. More than one make a blend. */
+  members: Member[];
+  /** With two classes, the positive one is predicted when its probability is above this. Default 0.5. */
+  threshold?: number;
+}
+
+export interface ModelFile extends Predictor {
+  name: string;
+  task: Task;
+  target: string;
+  classes?: Classes;
+  input: StoredInput;
+  /** Of each column that the encoders read, for measuring drift. */
+  distributions: Distribution[];
+  lineage: Lineage;
+}
+
+export const encodersOf = ({ members }: { members: TrainedModel[] }): Encoder[] =>
+  members.flatMap(({ encoders }) => encoders);
+
+/** What lists call a model: its one learner, or `blend`. */
+export function learnerOf({ members }: { members: Pick<Member, 'learner' | 'params'>[] }): {
+  learner: string;
+  params: Params;
+} {
+  const [{ learner, params }] = members;
+  return members.length > 1 ? { learner: 'blend', params: {} } : { learner, params };
+}

@@ -1,0 +1,95 @@
+// Turns a parsed model file of any format into today's, and checks its structure: a model is data.
+
+import { InputError } from '../support/errors.js';
+import { checkTrained } from './check-trained.js';
+import { asList, asNumbers, asOneOf, asProbability, asRecord, asText, asTexts, flaw } from './guards.js';
+import { outputsPerRow } from './matrix.js';
+import type { Member } from './model.js';
+import { FORMAT, FORMAT_VERSION, type ModelFile } from './model.js';
+import { checkInput } from './rows/input.js';
+
+type Fields = Record<string, unknown>;
+
+/** `origin` names the file in errors. */
+export function damagedFile(origin: string, why: string): InputError {
+  return new InputError(
+    'damaged-model',
+    `The model file ${origin} is damaged: ${why}. Restore it from a copy, use another version, or train it again.`,
+  );
+}
+
+/** Throws unless the value is a model file of a format that this release reads. */
+export function envelopeOf(
+  json: unknown,
+  origin: string,
+): { formatVersion: number; checksum: unknown; model: unknown } {
+  const { format, formatVersion, checksum, model } = (json ?? {}) as Fields;
+  if (format !== FORMAT) {
+    throw new InputError(
+      'not-a-model',
+      `${origin} is not a Fanfold model file. Give the file that a run printed, or a model's name.`,
+    );
+  }
+  if (typeof formatVersion === 'number' && formatVersion > FORMAT_VERSION) {
+    throw new InputError(
+      'newer-format',
+      `The model file ${origin} has format version ${formatVersion}, and this Fanfold reads up to ${FORMAT_VERSION}. Upgrade Fanfold.`,
+    );
+  }
+  if (formatVersion !== 1 && formatVersion !== FORMAT_VERSION)
+    throw damagedFile(origin, 'it has no valid format version');
+  return { formatVersion, checksum, model };
+}
+
+/** The checksum is left to the caller, and a derivation's SQL to whoever runs it. */
+export function readModel(json: unknown, origin: string): ModelFile {
+  const { formatVersion, model } = envelopeOf(json, origin);
+  try {
+    const fields = asRecord(model, 'model');
+    return checkModel(formatVersion === 1 ? fromFormat1(fields) : fields);
+  } catch (error) {
+    throw error instanceof InputError ? damagedFile(origin, error.message) : error;
+  }
+}
+
+/** Format 1 held one learner, and only logistic regression had a threshold. */
+function fromFormat1({ encoders, fitted, learner, params, ...rest }: Fields): Fields {
+  const { threshold } = asRecord(fitted, 'fitted');
+  return { ...rest, members: [{ learner, params, weight: 1, encoders, fitted }], threshold };
+}
+
+function checkModel(fields: Fields): ModelFile {
+  const { name, task, target, classes, input, members, threshold, distributions, lineage } = fields;
+  asTexts([name, target, asRecord(lineage, 'lineage').runId], 'its name, target or run');
+  asOneOf(task, ['regression', 'classification'], 'task');
+  if ((task === 'classification') !== (classes !== undefined)) throw flaw('its task and classes disagree');
+  const outputs = outputsPerRow(classes === undefined ? 0 : checkClasses(classes).length);
+  checkInput(input);
+  for (const distribution of asList(distributions, 'distributions')) checkDistribution(distribution);
+  if (threshold !== undefined) asProbability(threshold, 'threshold');
+  const checked = asList(members, 'members').map((member, index) => {
+    const { learner, weight } = asRecord(member, `members[${index}]`);
+    asText(learner, `members[${index}].learner`);
+    asProbability(weight, `members[${index}].weight`);
+    return { ...(member as Member), ...checkTrained(member, outputs, `members[${index}]`) };
+  });
+  if (Math.abs(checked.reduce((sum, { weight }) => sum + weight, 0) - 1) > 1e-9)
+    throw flaw("its members' weights do not add up to 1");
+  return { ...(fields as unknown as ModelFile), members: checked };
+}
+
+function checkClasses(json: unknown): string[] {
+  const { labels, kind } = asRecord(json, 'classes');
+  asOneOf(kind, ['number', 'boolean', 'text'], 'classes.kind');
+  if (asTexts(labels, 'classes.labels').length < 2) throw flaw('it has fewer than two classes');
+  return labels as string[];
+}
+
+function checkDistribution(json: unknown): void {
+  const { kind, column, edges, levels, counts } = asRecord(json, 'distributions');
+  asText(column, 'distributions.column');
+  asNumbers(counts, 'distributions.counts');
+  if (asOneOf(kind, ['numeric', 'categorical'], 'distributions.kind') === 'numeric')
+    asNumbers(edges, 'distributions.edges');
+  else asTexts(levels, 'distributions.levels');
+}
