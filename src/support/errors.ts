@@ -1,3 +1,5 @@
+import type { Warning } from './warning.js';
+
 /** One problem with one field of a spec or request. */
 export interface FieldIssue {
   /** For example `experiments[0].metric`. */
@@ -13,6 +15,8 @@ export class FanfoldError extends Error {
   override name = 'FanfoldError';
   /** A stable, kebab-case name for the kind of failure. */
   readonly code: string;
+  /** What was noticed before the failure, and may explain it. */
+  warnings: Warning[] = [];
 
   constructor(code: string, message: string, options?: ErrorOptions) {
     super(message, options);
