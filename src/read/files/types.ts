@@ -12,6 +12,8 @@ export interface SourceAccess {
   tempFolder?: string;
   /** DuckDB's threads. */
   threads?: number;
+  /** Stops listing and reading, which then throw its reason. */
+  signal?: AbortSignal;
 }
 
 /** A file, or a run of row groups in a large one. Plain data, with no secret in it. */
