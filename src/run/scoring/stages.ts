@@ -63,9 +63,9 @@ const jobOf = ({ runId }: ScoringRecord, name: string): Job => ({
 });
 
 /** The names sort in the order of the input. */
-const partJob = (scoring: ScoringRecord, index: number): Required<Job> => ({
+const partJob = (scoring: ScoringRecord, index: number): Job & { part: string } => ({
   ...jobOf(scoring, `summary-${index}`),
-  attachment: `${folderOf(scoring.runId, 'rows')}/part-${String(index).padStart(5, '0')}.${scoring.outputFormat}`,
+  part: `${folderOf(scoring.runId, 'rows')}/part-${String(index).padStart(5, '0')}.${scoring.outputFormat}`,
 });
 
 export const list: Stage = async ({ jobResults, scoring, model, access }) => {
@@ -107,8 +107,9 @@ export const bind: Stage = async ({ jobResults, records, scoring, model }) => {
   return { next: { stage: 'score', count: table.plans.length } };
 };
 
-export const scoreShard: Stage = async ({ jobResults, scoring, model, access }, index) => {
-  await jobResults.ensure(partJob(scoring, index), async () => {
+export const scoreShard: Stage = async ({ store, jobResults, scoring, model, access }, index) => {
+  const job = partJob(scoring, index);
+  await jobResults.ensure(job, async () => {
     const { plan, own } = await jobResults.read<ShardTask>(jobOf(scoring, `task-${index}`));
     const scratch = new Scratch(access);
     try {
@@ -124,7 +125,8 @@ export const scoreShard: Stage = async ({ jobResults, scoring, model, access }, 
         );
       }
       const summary: ShardSummary = { ...written, counts: tally.counts };
-      return { value: summary, attachment: [await readFile(path)] };
+      await store.blobs.create(job.part, await readFile(path));
+      return { value: summary };
     } finally {
       await scratch.clear();
     }
@@ -142,9 +144,9 @@ export const finish: Stage = async ({ store, jobResults, records, scoring, model
   await records.succeed(scoring.runId, {
     rows,
     output: store.blobs.uri(folderOf(scoring.runId, 'rows')),
-    parts: jobs.map(({ attachment }, at) => ({
+    parts: jobs.map(({ part }, at) => ({
       shard: shards[at],
-      uri: store.blobs.uri(attachment),
+      uri: store.blobs.uri(part),
       rows: summaries[at].rows,
     })),
     // Every part has the same columns, so the first speaks for all.
