@@ -1,11 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DATE_ORDERS } from '../model/values/dates.js';
-import { DECLARED_TYPES, FORMATS, type Source, sourceSchema } from '../read/source.js';
+import { FORMAT_NAMES } from '../read/formats/index.js';
+import { DECLARED_TYPES, type Source, sourceSchema } from '../read/source.js';
 import { InputError } from '../support/errors.js';
 import { parseNumber } from './options.js';
 
-export interface SourceOptions extends Omit<Source, 'path' | 'types' | 'nullValues'> {
+export interface SourceOptions extends Omit<Source, 'path' | 'version' | 'types' | 'nullValues'> {
   source?: string;
+  tableVersion?: number;
   type?: Source['types'];
   nullValue?: string[];
 }
@@ -21,9 +23,10 @@ function addType(text: string, types: Source['types'] = {}): Source['types'] {
 /** Adds `--source`, the window, and the options that settle how files are read. */
 export function withSourceOptions(command: Command): Command {
   const reading = [
+    new Option('--table-version <number>', 'an older version of a lake table').argParser(parseNumber),
     new Option('--time-column <name>', 'the column that --from and --to apply to'),
     new Option('--skip-broken', 'skip and count truncated or corrupt files'),
-    new Option('--format <format>', 'the format of the files').choices(FORMATS),
+    new Option('--format <format>', 'the format of the files').choices(FORMAT_NAMES),
     new Option('--encoding <name>', 'the encoding of text files, such as windows-1250'),
     new Option('--delimiter <character>', 'the character between CSV fields, or tab'),
     new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']),
@@ -53,6 +56,7 @@ export function sourceOverrides(options: SourceOptions): Partial<Source> {
   const fields: Record<string, unknown> = {
     ...options,
     path: options.source,
+    version: options.tableVersion,
     types: options.type,
     nullValues: options.nullValue,
   };
@@ -64,6 +68,7 @@ export function sourceOverrides(options: SourceOptions): Partial<Source> {
   if (!issue) return overrides;
   const flag = String(issue.path[0])
     .replace(/^path$/, 'source')
+    .replace(/^version$/, 'table-version')
     .replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   throw new InputError('bad-usage', `--${flag}: ${issue.message}`);
 }

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { DATE_ORDERS } from '../model/values/dates.js';
+import { FORMAT_NAMES } from './formats/index.js';
+import type { TextOptions } from './formats/reader.js';
 
-export const FORMATS = ['parquet', 'csv', 'jsonl', 'xlsx'] as const;
 export const DECLARED_TYPES = ['text', 'integer', 'number', 'boolean', 'date', 'time'] as const;
 
 const WALL_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ]([01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?)?$/;
@@ -29,6 +30,7 @@ export const sourceSchema = z.strictObject({
     .min(1)
     .max(4096)
     .describe('A file, folder, glob, or https://, wasb(s):// or abfss:// URL of Azure Blob Storage.'),
+  version: z.int().min(0).optional().describe('The version of a lake table to read. Default: the latest.'),
   schema: z
     .literal('nyc-taxi')
     .optional()
@@ -44,7 +46,7 @@ export const sourceSchema = z.strictObject({
     .boolean()
     .optional()
     .describe('Skip and count truncated or corrupt files instead of failing.'),
-  format: z.enum(FORMATS).optional().describe('The format of the files, when their names do not tell.'),
+  format: z.enum(FORMAT_NAMES).optional().describe('The format of the files, when their names do not tell.'),
   encoding: z
     .string()
     .refine(isEncoding, 'Name an encoding such as utf-8, utf-16le, windows-1252 or shift_jis.')
@@ -91,8 +93,12 @@ export function splitSecret(path: string): { path: string; signedUrl?: string } 
   return query < 0 ? { path } : { path: path.slice(0, query), signedUrl: path };
 }
 
+export function textOptions({ encoding, delimiter, headerRow, sheet, nullValues }: Source): TextOptions {
+  return { encoding, delimiter, headerRow, sheet, nullValues };
+}
+
 /** The options that a shard's profile depends on: with the shard's version, the key to cache it under. */
 export function readingOptions(source: Source): Partial<Source> {
-  const { schema, skipBroken, format, encoding, delimiter, headerRow, sheet, nullValues } = source;
-  return { schema, skipBroken, format, encoding, delimiter, headerRow, sheet, nullValues };
+  const { schema, skipBroken, format } = source;
+  return { schema, skipBroken, format, ...textOptions(source) };
 }

@@ -1,21 +1,14 @@
 // Which files are data, and in which format.
 import { nameKey } from '../../model/values/names.js';
+import { someOf } from '../faults.js';
 import type { Shard } from '../files/types.js';
-import type { Format, ShardProfile } from './types.js';
+import { FORMAT_NAMES, FORMATS, type Format } from './index.js';
+import { noFindings, type TableFile } from './reader.js';
+import type { ShardProfile } from './types.js';
 
-const EXTENSIONS = new Map<string, Format>([
-  ['parquet', 'parquet'],
-  ['parq', 'parquet'],
-  ['pq', 'parquet'],
-  ['csv', 'csv'],
-  ['tsv', 'csv'],
-  ['tab', 'csv'],
-  ['psv', 'csv'],
-  ['jsonl', 'jsonl'],
-  ['ndjson', 'jsonl'],
-  ['xlsx', 'xlsx'],
-  ['xlsm', 'xlsx'],
-]);
+const EXTENSIONS = new Map(
+  FORMAT_NAMES.flatMap((format) => FORMATS[format].extensions.map((extension) => [extension, format])),
+);
 const SUFFIXES = new RegExp(
   `(?:\\.(?:${[...EXTENSIONS.keys()].join('|')}|txt|json|gz|gzip|snappy|zstd|lz4|brotli))+$`,
   'i',
@@ -82,7 +75,21 @@ export function unreadableKind(head: Buffer): string | undefined {
 
 /** The format that a file's first bytes show, if it is a binary one. */
 export function formatByContent(head: Buffer): Format | undefined {
-  const magic = head.toString('hex', 0, 5);
-  if (magic.startsWith('504b0304')) return 'xlsx';
-  return magic === '5041523115' ? 'parquet' : undefined;
+  return FORMAT_NAMES.find((format) => FORMATS[format].magic?.test(head.toString('hex', 0, 8)));
+}
+
+/** The format of a text file whose name does not tell. */
+export async function formatByText(file: TableFile): Promise<Format> {
+  const { readText } = await import('./bytes/decode.js');
+  for await (const text of readText(file, noFindings())) {
+    if (text.trim()) return /^\s*(?:\[\s*)?\{\s*["}]/.test(text) ? 'jsonl' : 'csv';
+  }
+  return 'csv';
+}
+
+/** Why none of a folder's files is read, and what to do about it. It follows the folder's name in a sentence. */
+export function whyNoData(paths: string[]): string {
+  const labels = FORMAT_NAMES.map((format) => FORMATS[format].label);
+  const known = `${labels.slice(0, -1).join(', ')} or ${labels.at(-1)}`;
+  return `has no ${known} file. To read ${someOf(paths)}, set source.format (--format).`;
 }

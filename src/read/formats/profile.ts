@@ -3,8 +3,9 @@ import { BrokenShardError } from '../faults.js';
 import { readBytes, withSecretOf } from '../files/open.js';
 import type { Shard, SourceAccess } from '../files/types.js';
 import type { Source } from '../source.js';
-import { formatByContent, formatByName, unreadableKind } from './detect.js';
+import { formatByContent, formatByName, formatByText, unreadableKind } from './detect.js';
 import { profileParquet } from './parquet/profile.js';
+import { fileOf } from './text/rows.js';
 import type { ShardProfile } from './types.js';
 
 async function profileSound(shard: Shard, source: Source, access: SourceAccess): Promise<ShardProfile> {
@@ -17,6 +18,7 @@ async function profileSound(shard: Shard, source: Source, access: SourceAccess):
   }
   if (format === 'parquet') return profileParquet(shard, access, source.skipBroken === true);
   const { profileText } = await import('./text/profile.js');
+  format ??= await formatByText(fileOf({ shard, options: source, access }));
   return profileText(shard, format, source, access);
 }
 

@@ -1,11 +1,9 @@
 import type { Warning } from '../../support/warning.js';
-import type { Source } from '../source.js';
 import type { Evidence } from '../typing/evidence.js';
+import type { Format } from './index.js';
 
-export type Format = NonNullable<Source['format']>;
-
-/** How a CSV, JSON Lines or xlsx file is cut into rows and cells. */
-export type TextOptions = Pick<Source, 'encoding' | 'delimiter' | 'headerRow' | 'sheet' | 'nullValues'>;
+export type { Format } from './index.js';
+export type { TextOptions } from './reader.js';
 
 /** A column of one file. Parquet states its `type`; for other formats, `evidence` sums up its values. */
 export interface Field {

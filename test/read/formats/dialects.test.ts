@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { isSqlMoment, parseMoment } from '../../../src/model/values/dates.js';
 import { parseNumber } from '../../../src/model/values/numbers.js';
-import { tokenize } from '../../../src/read/formats/text/tokenizer.js';
+import { tokenize } from '../../../src/read/formats/csv/tokenizer.js';
 import { openTable } from '../../../src/read/table.js';
 import { newEvidence, observe } from '../../../src/read/typing/evidence.js';
 import { InputError } from '../../../src/support/errors.js';

@@ -1,13 +1,12 @@
-import type { Format } from '../types.js';
+import { streamBytes } from '../../files/open.js';
+import { FORMATS, type Format } from '../index.js';
+import type { Row, TableFile } from '../reader.js';
 import { type Cell, textOf } from './cells.js';
-import { readCsv } from './csv.js';
-import { readText } from './decode.js';
-import { readJsonLines } from './json-lines.js';
-import type { Pass, Row } from './records.js';
+import type { Pass } from './records.js';
 
-async function* rowsOf(format: Format, pass: Pass): AsyncIterable<Row[]> {
-  if (format === 'xlsx') yield* (await import('../xlsx/sheet.js')).readSheet(pass);
-  else yield* (format === 'jsonl' ? readJsonLines : readCsv)(readText(pass), pass);
+export function fileOf({ shard, options, access }: Pick<Pass, 'shard' | 'options' | 'access'>): TableFile {
+  const { name, bytes } = shard;
+  return { name, bytes, options, stream: (start, end) => streamBytes(shard, access, start, end) };
 }
 
 /** Empties the cells that the user has said mean missing. */
@@ -19,5 +18,7 @@ export function withNullValues(rows: Row[], nullValues: string[] = []): Row[] {
 
 /** The data rows of a file that is not parquet. The profile and every scan read it through here alike. */
 export async function* readRows(format: Format, pass: Pass): AsyncIterable<Row[]> {
-  for await (const rows of rowsOf(format, pass)) yield withNullValues(rows, pass.options.nullValues);
+  const read = await FORMATS[format].reader?.();
+  if (!read) throw new Error(`${format} is not read as rows of cells.`);
+  for await (const rows of read(fileOf(pass), pass)) yield withNullValues(rows, pass.options.nullValues);
 }

@@ -6,10 +6,10 @@ import { SaxesParser } from 'saxes';
 import yauzl from 'yauzl';
 import { FanfoldError, InputError, messageOf } from '../../../support/errors.js';
 import { BrokenShardError } from '../../faults.js';
-import { readBytes } from '../../files/open.js';
-import type { Shard, SourceAccess } from '../../files/types.js';
 import { DATA_LIMITS, mebibytes } from '../../limits.js';
-import { checkUnpackedSize } from '../text/decode.js';
+import { checkUnpackedSize } from '../bytes/decode.js';
+import { joined } from '../bytes/streams.js';
+import type { TableFile } from '../reader.js';
 
 /** Tags come without their namespace prefix. */
 export interface XmlHandlers {
@@ -49,13 +49,13 @@ function listEntries(bytes: Buffer): Promise<{ zip: yauzl.ZipFile; entries: Map<
   });
 }
 
-export async function openArchive(shard: Shard, access: SourceAccess): Promise<Archive> {
-  checkWorkbookSize(shard.bytes, shard.name);
+export async function openArchive(file: TableFile): Promise<Archive> {
+  checkWorkbookSize(file.bytes, file.name);
   const blame = (error: unknown): never => {
     if (error instanceof FanfoldError) throw error;
-    throw new BrokenShardError(shard.name, `it is not a whole xlsx workbook (${messageOf(error)})`);
+    throw new BrokenShardError(file.name, `it is not a whole xlsx workbook (${messageOf(error)})`);
   };
-  const { zip, entries } = await listEntries(await readBytes(shard, access, 0, shard.bytes)).catch(blame);
+  const { zip, entries } = await listEntries(await joined(file.stream())).catch(blame);
 
   async function* stream(part: string, handlers: XmlHandlers): AsyncIterable<void> {
     const parser = new SaxesParser();
@@ -67,7 +67,7 @@ export async function openArchive(shard: Shard, access: SourceAccess): Promise<A
       const entry = entries.get(part.toLowerCase());
       if (!entry) throw new Error(`${part} is missing`);
       // yauzl holds the stream to this size.
-      checkUnpackedSize(shard, entry.uncompressedSize);
+      checkUnpackedSize(file, entry.uncompressedSize);
       const decoder = new TextDecoder();
       let checksum = 0;
       let sinceTag = 0;
@@ -86,7 +86,7 @@ export async function openArchive(shard: Shard, access: SourceAccess): Promise<A
   }
 
   return {
-    name: shard.name,
+    name: file.name,
     sizeOf: (part) => entries.get(part.toLowerCase())?.uncompressedSize,
     stream,
     async parse(part, handlers) {

@@ -2,10 +2,10 @@ import { byName, nameKey } from '../../../model/values/names.js';
 import { InputError } from '../../../support/errors.js';
 import { suggest } from '../../../support/suggest.js';
 import { checkColumnCount, shown } from '../../faults.js';
-import { rowsBelowHeader } from '../text/body.js';
+import { rowsBelowHeader } from '../grid/body.js';
+import { extentOf } from '../grid/header.js';
+import { type Findings, noFindings, type Row, type TableFile } from '../reader.js';
 import type { Cell } from '../text/cells.js';
-import { extentOf } from '../text/header.js';
-import type { Pass, Row } from '../text/records.js';
 import { type Archive, openArchive, type XmlHandlers } from './archive.js';
 import { type CellFormat, readWorkbook, TextCollector, type Workbook } from './workbook.js';
 
@@ -53,7 +53,7 @@ async function* readGrid(
   archive: Archive,
   workbook: Workbook,
   sheet: Sheet,
-  pass: Pass,
+  found: Findings,
 ): AsyncIterable<Row[]> {
   const collector = new TextCollector();
   const rows: Row[] = [];
@@ -91,12 +91,16 @@ async function* readGrid(
   for await (const _ of archive.stream(sheet.part, handlers)) yield rows.splice(0);
   if (unsaved) {
     const message = `${archive.name} has formulas with no saved value, first in ${unsaved}. They read as null. Open and save it in a spreadsheet to compute them.`;
-    pass.warnings.push({ code: 'unsaved-formulas', message });
+    found.warnings.push({ code: 'unsaved-formulas', message });
   }
 }
 
-async function chooseSheet(archive: Archive, workbook: Workbook, pass: Pass): Promise<Sheet | undefined> {
-  const wanted = pass.options.sheet;
+async function chooseSheet(
+  archive: Archive,
+  workbook: Workbook,
+  wanted: string | undefined,
+  found: Findings,
+): Promise<Sheet | undefined> {
   if (wanted !== undefined) {
     const sheet = byName(workbook.sheets).get(nameKey(wanted));
     if (sheet) return sheet;
@@ -113,7 +117,7 @@ async function chooseSheet(archive: Archive, workbook: Workbook, pass: Pass): Pr
   const filled: Sheet[] = [];
   for (const sheet of visible) {
     let [rows, wideRows] = [0, 0];
-    for await (const batch of readGrid(archive, workbook, sheet, { ...pass, warnings: [] })) {
+    for await (const batch of readGrid(archive, workbook, sheet, noFindings())) {
       rows += batch.filter((row) => extentOf(row) > 0).length;
       wideRows += batch.filter(({ cells }) => cells.filter((cell) => cell !== '').length > 1).length;
       if (wideRows > 1 || rows > 20) break;
@@ -131,14 +135,14 @@ async function chooseSheet(archive: Archive, workbook: Workbook, pass: Pass): Pr
   }
   if (filled.length > 1) {
     const message = `${archive.name}: only the sheet ${shown(choices[0].name)} was read. To read another, set source.sheet (--sheet).`;
-    pass.warnings.push({ code: 'sheet-chosen', message });
+    found.warnings.push({ code: 'sheet-chosen', message });
   }
   return choices[0];
 }
 
-export async function* readSheet(pass: Pass): AsyncIterable<Row[]> {
-  const archive = await openArchive(pass.shard, pass.access);
+export async function* readSheet(file: TableFile, found: Findings): AsyncIterable<Row[]> {
+  const archive = await openArchive(file);
   const workbook = await readWorkbook(archive);
-  const sheet = await chooseSheet(archive, workbook, pass);
-  if (sheet) yield* rowsBelowHeader(readGrid(archive, workbook, sheet, pass), pass);
+  const sheet = await chooseSheet(archive, workbook, file.options.sheet, found);
+  if (sheet) yield* rowsBelowHeader(readGrid(archive, workbook, sheet, found), file, found);
 }

@@ -1,5 +1,5 @@
 // Cuts delimited text into rows. Libraries fix one line end for a file, and real files mix them.
-import type { Row } from './records.js';
+import type { Row } from '../reader.js';
 
 const QUOTE = 34;
 const SPACE = 32;

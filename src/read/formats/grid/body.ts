@@ -3,28 +3,32 @@
 import { nameKey } from '../../../model/values/names.js';
 import { InputError } from '../../../support/errors.js';
 import { checkColumnCount, shown } from '../../faults.js';
-import { textOf } from './cells.js';
-import { lengthOf, peek } from './decode.js';
+import { lengthOf, peek } from '../bytes/streams.js';
+import type { Findings, Row, TableFile } from '../reader.js';
+import { textOf } from '../text/cells.js';
 import { extentOf, isValue, readHeader, SET_HEADER_ROW } from './header.js';
-import type { Pass, Row } from './records.js';
 
 const SAMPLE_ROWS = 200;
 const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt(?:summe|ergebnis)?):?$/i;
 
 /** The data rows of a grid of cells. Empty rows are left out; a row wider than the header is refused. */
-export async function* rowsBelowHeader(grid: AsyncIterable<Row[]>, pass: Pass): AsyncIterable<Row[]> {
+export async function* rowsBelowHeader(
+  grid: AsyncIterable<Row[]>,
+  file: TableFile,
+  found: Findings,
+): AsyncIterable<Row[]> {
   async function* filled(): AsyncIterable<Row[]> {
     for await (const rows of grid) yield rows.filter((row) => extentOf(row) > 0);
   }
-  const wanted = SAMPLE_ROWS + (pass.options.headerRow ?? 0);
+  const wanted = SAMPLE_ROWS + (file.options.headerRow ?? 0);
   const { head, whole } = await peek(filled(), (batches) => lengthOf(batches) >= wanted);
   const sample = head.flat().slice(0, wanted);
   if (sample.length === 0) return;
-  const headerLine = readHeader(sample, pass);
-  const { name } = pass.shard;
-  checkColumnCount(pass.names.length, name);
+  const headerLine = readHeader(sample, file, found);
+  const { name } = file;
+  checkColumnCount(found.names.length, name);
 
-  const keys = pass.names.map(nameKey);
+  const keys = found.names.map(nameKey);
   const mayRepeat = headerLine > 0 && keys.filter((key) => key !== '' && !isValue(key)).length > 1;
   const repeats: number[] = [];
   const isData = (row: Row): boolean => {
@@ -50,10 +54,10 @@ export async function* rowsBelowHeader(grid: AsyncIterable<Row[]>, pass: Pass): 
   const label = textOf(last?.cells.find((cell) => cell !== ''));
   if (TOTAL.test(label)) {
     const message = `${name}, line ${last?.line}: the last row starts with ${shown(label)}, and is read as data. If it sums up the others, remove it or filter it out.`;
-    pass.warnings.push({ code: 'totals-row', message });
+    found.warnings.push({ code: 'totals-row', message });
   }
   if (repeats.length > 0) {
     const message = `${name} repeats its header ${repeats.length} time(s), first on line ${repeats[0]}. Those lines are not rows.`;
-    pass.warnings.push({ code: 'repeated-header', message });
+    found.warnings.push({ code: 'repeated-header', message });
   }
 }

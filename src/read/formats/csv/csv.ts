@@ -1,11 +1,12 @@
 import { InputError } from '../../../support/errors.js';
 import { BrokenShardError } from '../../faults.js';
 import { DATA_LIMITS } from '../../limits.js';
-import { rowsBelowHeader } from './body.js';
-import { textOf } from './cells.js';
-import { checkLineLength, lengthOf, peek } from './decode.js';
-import { extentOf, findHeader } from './header.js';
-import type { Pass, Row } from './records.js';
+import { checkLineLength, readText } from '../bytes/decode.js';
+import { lengthOf, peek } from '../bytes/streams.js';
+import { rowsBelowHeader } from '../grid/body.js';
+import { extentOf, findHeader } from '../grid/header.js';
+import type { Findings, Row, TableFile } from '../reader.js';
+import { textOf } from '../text/cells.js';
 import { tokenize } from './tokenizer.js';
 
 /** In a tie the earlier wins: a comma is the likeliest to be part of a value. */
@@ -46,18 +47,14 @@ function unwrapCodes(rows: Row[]): void {
   for (const row of rows) row.cells = row.cells.map((cell) => /^="([^"]*)"$/.exec(textOf(cell))?.[1] ?? cell);
 }
 
-async function* readGrid(
-  text: AsyncIterable<string>,
-  pass: Pass,
-  end: { unfinished?: Row },
-): AsyncIterable<Row[]> {
-  const { head, whole } = await peek(text, (parts) => lengthOf(parts) >= SAMPLE_LENGTH);
+async function* readGrid(file: TableFile, found: Findings, end: { unfinished?: Row }): AsyncIterable<Row[]> {
+  const { head, whole } = await peek(readText(file, found), (parts) => lengthOf(parts) >= SAMPLE_LENGTH);
   const sample = head.join('').slice(0, SAMPLE_LENGTH);
   const [sepLine = '', declared] = SEP_LINE.exec(sample) ?? [];
-  const given = pass.options.delimiter?.replace(/^(?:tab|\\t)$/, '\t');
-  const delimiter = given ?? declared ?? findDelimiter(sample, pass.options.headerRow);
-  pass.delimiter = delimiter;
-  const { name } = pass.shard;
+  const given = file.options.delimiter?.replace(/^(?:tab|\\t)$/, '\t');
+  const delimiter = given ?? declared ?? findDelimiter(sample, file.options.headerRow);
+  found.delimiter = delimiter;
+  const { name } = file;
   let rest = '';
   let line = 1;
 
@@ -97,14 +94,14 @@ async function* readGrid(
   yield last;
 }
 
-export async function* readCsv(text: AsyncIterable<string>, pass: Pass): AsyncIterable<Row[]> {
+export async function* readCsv(file: TableFile, found: Findings): AsyncIterable<Row[]> {
   const end: { unfinished?: Row } = {};
-  const { name } = pass.shard;
+  const { name } = file;
   let firstShort: Row | undefined;
   let shortRows = 0;
   let allRows = 0;
-  for await (const rows of rowsBelowHeader(readGrid(text, pass, end), pass)) {
-    const width = extentOf({ line: 0, cells: pass.names });
+  for await (const rows of rowsBelowHeader(readGrid(file, found, end), file, found)) {
+    const width = extentOf({ line: 0, cells: found.names });
     const short = rows.filter(({ cells }) => cells.length < width);
     firstShort ??= short[0];
     shortRows += short.length;
@@ -115,7 +112,7 @@ export async function* readCsv(text: AsyncIterable<string>, pass: Pass): AsyncIt
   if (firstShort === end.unfinished) {
     throw new BrokenShardError(name, `it stops part-way through line ${firstShort.line}`);
   }
-  pass.warnings.push({
+  found.warnings.push({
     code: 'short-rows',
     message: `${name}: ${shortRows} of ${allRows} rows have fewer values than the header, first on line ${firstShort.line}. Their last columns are null.`,
   });

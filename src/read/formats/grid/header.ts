@@ -4,8 +4,8 @@ import { parseMoment } from '../../../model/values/dates.js';
 import { isMissingWord, parseNumber } from '../../../model/values/numbers.js';
 import { InputError } from '../../../support/errors.js';
 import { shown } from '../../faults.js';
-import { type Cell, textOf } from './cells.js';
-import type { Pass, Row } from './records.js';
+import type { Findings, Row, TableFile } from '../reader.js';
+import { type Cell, textOf } from '../text/cells.js';
 
 const MOST_TITLE_ROWS = 50;
 const MOST_WIDE_TITLE_ROWS = 10;
@@ -128,11 +128,10 @@ function checkIsHeader(row: Row, above: Row | undefined, below: Row[], name: str
   );
 }
 
-/** Sets the pass's names, and returns the line after which the data starts. */
-export function readHeader(sample: Row[], pass: Pass): number {
-  const { shard, options } = pass;
+/** Sets the names, and returns the line after which the data starts. */
+export function readHeader(sample: Row[], { name, options }: TableFile, found: Findings): number {
   if (options.headerRow === 0) {
-    pass.names = Array.from(
+    found.names = Array.from(
       { length: Math.max(...sample.map(extentOf)) },
       (_, index) => `column${index + 1}`,
     );
@@ -144,20 +143,20 @@ export function readHeader(sample: Row[], pass: Pass): number {
   if (at < 0) {
     throw new InputError(
       'no-header',
-      `${shard.name} has nothing on line ${options.headerRow}. Correct ${SET_HEADER_ROW}.`,
+      `${name} has nothing on line ${options.headerRow}. Correct ${SET_HEADER_ROW}.`,
     );
   }
   const header = sample[at];
   if (!options.headerRow) {
-    checkIsHeader(header, sample[at - 1], sample.slice(at + 1, at + 6), shard.name);
-    checkIsOnlyHeader(sample, at, shard.name);
+    checkIsHeader(header, sample[at - 1], sample.slice(at + 1, at + 6), name);
+    checkIsOnlyHeader(sample, at, name);
   }
   if (!options.headerRow && at > 0) {
-    pass.warnings.push({
+    found.warnings.push({
       code: 'title-rows',
-      message: `${shard.name}: line ${header.line} was taken for the header, and ${at} row(s) above it for a title. If that is wrong, set ${SET_HEADER_ROW}.`,
+      message: `${name}: line ${header.line} was taken for the header, and ${at} row(s) above it for a title. If that is wrong, set ${SET_HEADER_ROW}.`,
     });
   }
-  pass.names = header.cells.map(textOf);
+  found.names = header.cells.map(textOf);
   return header.line;
 }

@@ -1,0 +1,31 @@
+/** Looks at the start of a stream, and gives the whole stream back. */
+export async function peek<Part>(
+  stream: AsyncIterable<Part>,
+  isEnough: (head: Part[]) => boolean,
+): Promise<{ head: Part[]; whole: AsyncIterable<Part> }> {
+  const iterator = stream[Symbol.asyncIterator]();
+  const head: Part[] = [];
+  while (!isEnough(head)) {
+    const next = await iterator.next();
+    if (next.done) break;
+    head.push(next.value);
+  }
+  async function* whole(): AsyncIterable<Part> {
+    try {
+      yield* head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return { head, whole: whole() };
+}
+
+export const lengthOf = (parts: { length: number }[]): number =>
+  parts.reduce((sum, part) => sum + part.length, 0);
+
+export async function joined(stream: AsyncIterable<Buffer>): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  for await (const part of stream) parts.push(part);
+  return parts.length === 1 ? parts[0] : Buffer.concat(parts);
+}
