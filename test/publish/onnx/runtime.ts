@@ -2,7 +2,7 @@
 import { InferenceSession, Tensor } from 'onnxruntime-node';
 import { expect } from 'vitest';
 import { learnerNamed } from '../../../src/learn/index.js';
-import { predictor, thresholdOf } from '../../../src/learn/predict.js';
+import { predictor } from '../../../src/learn/predict.js';
 import { predictedClass } from '../../../src/model/link.js';
 import { toOnnx } from '../../../src/publish/onnx/onnx.js';
 import { encodersOf, matrixOf } from '../../learn/linear/rows.js';
@@ -15,12 +15,10 @@ export function modelFileOf(encoders, fitted, classes?, learner = 'synthetic') {
     target: 'y',
     classes,
     input: { columns: [], derive: {} },
-    encoders,
+    members: [{ learner, params: {}, weight: 1, encoders, fitted }],
+    threshold: fitted.threshold,
     distributions: [],
-    learner,
-    params: {},
     lineage: { runId: 'run' },
-    fitted,
   };
 }
 
@@ -37,7 +35,7 @@ export function trainModel(name, params, rows, features, targetOf, classes?) {
 }
 
 /** Copies of the rows, moved onto each numeric split's threshold and just either side of it. */
-export function onThresholds({ fitted, encoders }, rows) {
+export function onThresholds({ members: [{ fitted, encoders }] }, rows) {
   const cuts = (fitted.trees ?? []).flatMap((tree) =>
     tree.feature.map((feature, split) => ({ ...encoders[feature], value: tree.threshold[split] })),
   );
@@ -72,9 +70,7 @@ export async function expectSamePredictions(model, rows) {
 
   const { labels, kind } = model.classes;
   const classes = labels.length;
-  const chosen = rows.map((_, row) =>
-    predictedClass(ours, row, classes, thresholdOf(model.members[0].fitted)),
-  );
+  const chosen = rows.map((_, row) => predictedClass(ours, row, classes, model.threshold));
   const asValue = { text: String, number: Number, boolean: (label) => +(label === 'true') }[kind];
   expect(theirs.prediction).toEqual(chosen.map((k) => asValue(labels[k])));
   expectClose(
