@@ -7,7 +7,7 @@ import { parseNumber } from './options.js';
 
 export interface SourceOptions extends Omit<Source, 'path' | 'version' | 'types' | 'nullValues'> {
   source?: string;
-  tableVersion?: number;
+  tableVersion?: string;
   type?: Source['types'];
   nullValue?: string[];
 }
@@ -23,7 +23,7 @@ function addType(text: string, types: Source['types'] = {}): Source['types'] {
 /** Adds `--source`, the window, and the options that settle how files are read. */
 export function withSourceOptions(command: Command): Command {
   const reading = [
-    new Option('--table-version <number>', 'an older version of a lake table').argParser(parseNumber),
+    new Option('--table-version <number>', 'an older Delta version, or an Iceberg snapshot id'),
     new Option('--time-column <name>', 'the column that --from and --to apply to'),
     new Option('--skip-broken', 'skip and count truncated or corrupt files'),
     new Option('--format <format>', 'the format of the files').choices(FORMAT_NAMES),
@@ -32,7 +32,12 @@ export function withSourceOptions(command: Command): Command {
     new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']),
     new Option('--date-format <order>', 'the order in dates such as 01/02/2024').choices(DATE_ORDERS),
     new Option('--header-row <line>', 'the line of the column names; 0 for none').argParser(parseNumber),
-    new Option('--sheet <name>', 'the sheet of an xlsx workbook'),
+    new Option('--header-depth <rows>', 'how many rows the column names take').argParser(parseNumber),
+    new Option(
+      '--footer-rows <rows>',
+      'rows of notes or totals to leave out at the end; 0 keeps all',
+    ).argParser(parseNumber),
+    new Option('--sheet <name>', 'the sheet of a workbook, the file in a zip, or the key in a JSON document'),
     new Option('--type <column=type>', `${DECLARED_TYPES.join(', ')} (repeatable)`).argParser(addType),
     new Option('--null-value <text>', 'a further spelling of missing (repeatable)').argParser(
       (text, others: string[] = []) => [...others, text],

@@ -30,7 +30,13 @@ export const sourceSchema = z.strictObject({
     .min(1)
     .max(4096)
     .describe('A file, folder, glob, or https://, wasb(s):// or abfss:// URL of Azure Blob Storage.'),
-  version: z.int().min(0).optional().describe('The version of a lake table to read. Default: the latest.'),
+  version: z
+    .union([z.int().min(0), z.string().regex(/^\d{1,19}$/)], {
+      error:
+        'Write a whole number, such as 12. Put quotes around an Iceberg snapshot id, to keep every digit.',
+    })
+    .optional()
+    .describe('The version of a Delta table, or the snapshot id of an Iceberg table. Default: the newest.'),
   schema: z
     .literal('nyc-taxi')
     .optional()
@@ -68,7 +74,25 @@ export const sourceSchema = z.strictObject({
     .max(10_000)
     .optional()
     .describe('The line or sheet row that holds the column names, from 1. Use 0 when there is none.'),
-  sheet: z.string().min(1).optional().describe('The sheet to read from an xlsx workbook.'),
+  headerDepth: z
+    .int()
+    .min(1)
+    .max(10)
+    .optional()
+    .describe('How many rows the column names take. Their words are joined.'),
+  footerRows: z
+    .int()
+    .min(0)
+    .max(10_000)
+    .optional()
+    .describe('How many rows at the end are notes or totals, empty rows aside. Use 0 to keep every row.'),
+  sheet: z
+    .string()
+    .min(1)
+    .optional()
+    .describe(
+      'Which table to read: a sheet of a workbook, a file or glob in a zip, or a key in a JSON document.',
+    ),
   types: z
     .record(z.string(), z.enum(DECLARED_TYPES))
     .optional()
@@ -80,7 +104,7 @@ export const sourceSchema = z.strictObject({
     .describe('Further spellings of a missing value in text files, such as -999.'),
 });
 
-export type Source = z.infer<typeof sourceSchema>;
+export type Source = z.infer<typeof sourceSchema> & Pick<TextOptions, 'scoredColumns'>;
 
 export function isUrl(path: string): boolean {
   // Two letters at least, so that C://data stays a Windows path.
@@ -93,8 +117,10 @@ export function splitSecret(path: string): { path: string; signedUrl?: string } 
   return query < 0 ? { path } : { path: path.slice(0, query), signedUrl: path };
 }
 
-export function textOptions({ encoding, delimiter, headerRow, sheet, nullValues }: Source): TextOptions {
-  return { encoding, delimiter, headerRow, sheet, nullValues };
+export function textOptions(source: Source): TextOptions {
+  const { encoding, delimiter, headerRow, headerDepth, footerRows, sheet, nullValues, scoredColumns } =
+    source;
+  return { encoding, delimiter, headerRow, headerDepth, footerRows, sheet, nullValues, scoredColumns };
 }
 
 /** The options that a shard's profile depends on: with the shard's version, the key to cache it under. */

@@ -7,8 +7,12 @@ export interface TextOptions {
   encoding?: string;
   delimiter?: string;
   headerRow?: number;
+  headerDepth?: number;
+  footerRows?: number;
   sheet?: string;
   nullValues?: string[];
+  /** Set by scoring alone: the model's inputs. Empty rows are then kept, and so is any with a value in one of these. */
+  scoredColumns?: string[];
 }
 
 export interface TableFile {
@@ -27,10 +31,20 @@ export interface Row {
   cells: Cell[];
 }
 
+/** What a file says of a column, which its cells cannot show. */
+export interface Traits {
+  /** The file stores it as text, so `12` is not taken for a number. */
+  isText?: boolean;
+  /** It holds JSON objects, whose fields are also the columns `NAME.FIELD`. */
+  holdsColumns?: boolean;
+}
+
 /** What a reader learns of a file as it goes. */
 export interface Findings {
   /** The columns' names as written. More may come with any row. */
   names: string[];
+  /** By the columns' positions. */
+  traits?: Record<number, Traits>;
   delimiter?: string;
   warnings: Warning[];
 }

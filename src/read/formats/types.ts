@@ -1,12 +1,13 @@
 import type { Warning } from '../../support/warning.js';
 import type { Evidence } from '../typing/evidence.js';
 import type { Format } from './index.js';
+import type { Traits } from './reader.js';
 
 export type { Format } from './index.js';
 export type { TextOptions } from './reader.js';
 
 /** A column of one file. Parquet states its `type`; for other formats, `evidence` sums up its values. */
-export interface Field {
+export interface Field extends Traits {
   name: string;
   type?: string;
   /** True when every value is known to be null. */
