@@ -6,16 +6,10 @@ import type { RunRecord } from '../run/records/record.js';
 import { RunRecords } from '../run/records/run-records.js';
 import { LocalScoring } from '../run/scoring/local.js';
 import type { Store } from '../store/store.js';
-import { type Failure, messageOf, toFailure } from '../support/errors.js';
+import { messageOf, toFailure } from '../support/errors.js';
 import { createApi } from './app.js';
 import { type Listening, type ListenOptions, listen } from './server.js';
 import { type ServiceSettings, sourceAccess } from './settings.js';
-
-const INTERRUPTED: Failure = {
-  code: 'interrupted',
-  message: 'The server stopped before this run ended. Start it again: its finished tasks will be reused.',
-  badInput: false,
-};
 
 export interface ServiceOptions extends ListenOptions {
   store: Store;
@@ -31,7 +25,7 @@ export async function startService(options: ServiceOptions): Promise<Listening &
   const access = sourceAccess(settings, store);
   const records = new RunRecords(store);
   // A restarted container has its old name and process id, so its dead runs would pass for live ones.
-  for (const { runId } of (await records.list()).filter(isOwn)) await records.fail(runId, INTERRUPTED);
+  for (const { runId } of (await records.list()).filter(isOwn)) await records.interrupt(runId);
   const scorings = new LocalScoring({ store, access }, log);
   await scorings.recover();
 
@@ -73,7 +67,7 @@ export async function startService(options: ServiceOptions): Promise<Listening &
     allowed: access.allow ?? [],
     async close() {
       await server.close();
-      await Promise.allSettled([...driven].map((runId) => records.fail(runId, INTERRUPTED)));
+      await Promise.allSettled([...driven].map((runId) => records.interrupt(runId)));
       await Promise.all([host.close(), scorings.close()]);
     },
   };

@@ -2,11 +2,12 @@
 
 import { LRUCache } from 'lru-cache';
 import type { Spec } from '../spec/schema.js';
-import { type Failure, FanfoldError, messageOf, toFailure } from '../support/errors.js';
+import type { Failure } from '../support/errors.js';
 import { mapSettled } from '../support/parallel.js';
+import { whileRunning } from './engine/activity.js';
 import { type Job, JobResults } from './engine/job-results.js';
 import { type Plan, Plans } from './engine/plans.js';
-import type { Activity, Outcome, TaskInput, TaskOutput } from './engine/steps.js';
+import type { Activity, TaskInput, TaskOutput } from './engine/steps.js';
 import { defaultMemoryBytes } from './estimate/memory.js';
 import { PUBLISH_STAGE, RunRecords } from './records/run-records.js';
 import { assemble } from './stages/assemble.js';
@@ -44,9 +45,6 @@ export type ActivityName = keyof typeof HANDLERS;
 
 export const ACTIVITY_NAMES = Object.keys(HANDLERS) as ActivityName[];
 
-/** Keeps a failure well inside a queue message. */
-const LONGEST_MESSAGE = 3_000;
-
 export function createActivities(dependencies: Dependencies): Record<ActivityName, Activity> {
   const { store, memoryBytes = defaultMemoryBytes() } = dependencies;
   const records = new RunRecords(store);
@@ -61,32 +59,15 @@ export function createActivities(dependencies: Dependencies): Record<ActivityNam
   };
   const specs = new LRUCache<string, Spec>({ max: 16, fetchMethod: (runId) => records.spec(runId) });
 
-  const activity =
-    (handler: Handler): Activity =>
-    async (input): Promise<Outcome> => {
-      try {
-        const run = await records.get(input.runId);
-        // A late duplicate of a finished run has nothing to do, and a cancelled run starts nothing new.
-        if (run.status === 'succeeded') return { ok: true, value: {} };
-        if (run.status !== 'running') return { ok: false, failure: run.error ?? CANCELLED };
-        return {
-          ok: true,
-          value: await handler({ ...shared, run, spec: await specs.forceFetch(run.runId) }, input),
-        };
-      } catch (error) {
-        const message = messageOf(error).slice(0, LONGEST_MESSAGE);
-        if (error instanceof FanfoldError) return { ok: false, failure: { ...toFailure(error), message } };
-        // The original may hold a signed request, so only its message and frames travel on.
-        throw Object.assign(new Error(message), error instanceof Error && { stack: messageOf(error.stack) });
-      }
-    };
+  const activity = (handler: Handler): Activity =>
+    whileRunning(records, async (run, input) =>
+      handler({ ...shared, run, spec: await specs.forceFetch(run.runId) }, input),
+    );
   return Object.fromEntries(ACTIVITY_NAMES.map((name) => [name, activity(HANDLERS[name])])) as Record<
     ActivityName,
     Activity
   >;
 }
-
-const CANCELLED: Failure = { code: 'cancelled', message: 'The run was cancelled.', badInput: false };
 
 /** `loggedAs` is the stage that the planner's own time is reported under. */
 function planning(loggedAs: string, planner: Planner): Handler {

@@ -27,7 +27,7 @@ async function replayed(source: string) {
     source: { path: source },
     outputFormat: 'parquet',
   };
-  const { runId } = await records.create(request, false);
+  const { runId } = await records.create(request);
   const replay = createReplay(app, { newestFirst: true });
   await replay.orchestrate('fanfold-pipeline-scoring', runId);
   return { runId, calls: replay.calls.map(({ name }) => name) };

@@ -88,7 +88,10 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
         const source = await checkUntrustedSource(body.source, access);
         const scoring = await inTurn(async () => {
           await requireRoom();
-          return records.create({ model: { name, version }, source, outputFormat: body.format }, ownsRuns);
+          return records.create(
+            { model: { name, version }, source, outputFormat: body.format },
+            { owned: ownsRuns },
+          );
         });
         await launch(scoring.runId);
         http.header('Location', `${basePath}/scorings/${scoring.runId}`);

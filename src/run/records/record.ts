@@ -3,23 +3,27 @@ import type { Owner } from './owner.js';
 
 export type RunStatus = 'running' | 'succeeded' | 'failed' | 'cancelled';
 
-/** A run's row in the `runs` table. It stays small: the result and the candidates have rows of their own. */
-export interface RunRecord {
+/** What the row of a training run and that of a scoring both hold. */
+export interface Entry {
   format: 1;
   runId: string;
-  /** The spec's `name`, else its experiments' names. */
-  name: string;
   status: RunStatus;
-  trigger: 'cli' | 'http' | 'timer' | 'library';
   /** ISO 8601. */
   createdAt: string;
   finishedAt?: string;
-  stage: string;
-  /** How many tasks the stage has. */
-  stageTasks: number;
   /** The process that drives the run, when Durable Functions does not. */
   owner?: Owner;
   error?: Failure;
+}
+
+/** A run's row in the `runs` table. It stays small: the result and the candidates have rows of their own. */
+export interface RunRecord extends Entry {
+  /** The spec's `name`, else its experiments' names. */
+  name: string;
+  trigger: 'cli' | 'http' | 'timer' | 'library';
+  stage: string;
+  /** How many tasks the stage has. */
+  stageTasks: number;
 }
 
 export interface RunProgress {

@@ -3,16 +3,14 @@ import pLimit from 'p-limit';
 import type { SourceAccess } from '../../read/files/types.js';
 import { ModelCache } from '../../score/cache.js';
 import type { Store } from '../../store/store.js';
-import { type Failure, FanfoldError, toFailure } from '../../support/errors.js';
+import { activityOf, whileRunning } from '../engine/activity.js';
 import { JobResults } from '../engine/job-results.js';
-import type { Activity, Outcome } from '../engine/steps.js';
+import type { Activity } from '../engine/steps.js';
 import type { ScoringActivityName } from './pipeline.js';
 import { folderOf, ScoringRecords } from './scoring-records.js';
 import { bind, finish, inspect, list, type Stage, scoreShard } from './stages.js';
 
 const PARALLEL_DELETES = 16;
-const DONE: Outcome = { ok: true, value: {} };
-const CANCELLED: Failure = { code: 'cancelled', message: 'The scoring was cancelled.', badInput: false };
 
 export interface ScoringDependencies {
   store: Store;
@@ -27,13 +25,10 @@ export function createScoringActivities({
   const jobResults = new JobResults(store.blobs);
   const models = new ModelCache(store);
 
-  const whileRunning = (stage: Stage): Activity =>
-    withFailuresReturned(async ({ runId, index = 0 }) => {
-      const scoring = await records.get(runId);
-      if (scoring.status === 'succeeded') return DONE;
-      if (scoring.status !== 'running') return { ok: false, failure: scoring.error ?? CANCELLED };
+  const activity = (stage: Stage): Activity =>
+    whileRunning(records, async (scoring, { index = 0 }) => {
       const model = await models.get(`${scoring.model.name}@${scoring.model.version}`);
-      return { ok: true, value: await stage({ store, access, records, jobResults, scoring, model }, index) };
+      return stage({ store, access, records, jobResults, scoring, model }, index);
     });
 
   async function remove(folder: string): Promise<void> {
@@ -43,26 +38,17 @@ export function createScoringActivities({
   }
 
   return {
-    'score-list': whileRunning(list),
-    'score-inspect': whileRunning(inspect),
-    'score-bind': whileRunning(bind),
-    'score-shard': whileRunning(scoreShard),
-    'score-finish': whileRunning(finish),
-    'score-close': withFailuresReturned(async ({ runId, failure }) => {
+    'score-list': activity(list),
+    'score-inspect': activity(inspect),
+    'score-bind': activity(bind),
+    'score-shard': activity(scoreShard),
+    'score-finish': activity(finish),
+    'score-close': activityOf(async ({ runId, failure }) => {
       const { status } = await (failure ? records.fail(runId, failure) : records.get(runId));
       // Some of the parts could be taken for all of them.
       if (status !== 'succeeded') await remove(folderOf(runId, 'rows'));
       await remove(folderOf(runId, 'work'));
-      return DONE;
+      return {};
     }),
   };
-}
-
-/** Hosts retry whatever is thrown, so a failure that retrying cannot mend is returned. */
-function withFailuresReturned(activity: Activity): Activity {
-  return (input) =>
-    activity(input).catch((error): Outcome => {
-      if (error instanceof FanfoldError) return { ok: false, failure: toFailure(error) };
-      throw error;
-    });
 }

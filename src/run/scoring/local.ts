@@ -6,7 +6,7 @@ import type { Activity } from '../engine/steps.js';
 import { isThisProcess } from '../records/owner.js';
 import { createScoringActivities, type ScoringDependencies } from './activities.js';
 import { type ScoringActivityName, scoringPipeline } from './pipeline.js';
-import { INTERRUPTED, ScoringRecords } from './scoring-records.js';
+import { ScoringRecords } from './scoring-records.js';
 
 /** One shard is read or written by DuckDB's threads while another is scored on this one. */
 const SHARDS_AT_ONCE = 2;
@@ -26,7 +26,7 @@ export class LocalScoring {
   /** For start-up. A restarted container has its old name and process id, so its dead scorings look alive. */
   async recover(): Promise<void> {
     for (const { runId, status, owner } of await this.records.list()) {
-      if (status === 'running' && isThisProcess(owner)) await this.records.fail(runId, INTERRUPTED);
+      if (status === 'running' && isThisProcess(owner)) await this.records.interrupt(runId);
     }
   }
 
@@ -44,7 +44,7 @@ export class LocalScoring {
 
   /** Records the unfinished scorings as interrupted, and waits for the shards that they have in hand. */
   async close(): Promise<void> {
-    await Promise.allSettled([...this.driven.keys()].map((runId) => this.records.fail(runId, INTERRUPTED)));
+    await Promise.allSettled([...this.driven.keys()].map((runId) => this.records.interrupt(runId)));
     await Promise.all(this.driven.values());
   }
 }
