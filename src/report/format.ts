@@ -1,28 +1,21 @@
 // How numbers and names read on both pages. The dashboard's bundle imports this, so it uses nothing of Node's.
+import { isMetric, METRICS } from '../judge/metrics/table.js';
 import type { Params } from '../model/model.js';
-
 import { formatScore } from '../support/format.js';
 
-const METRIC_LABELS = new Map([
-  ['rmse', 'RMSE'],
-  ['mae', 'MAE'],
-  ['r2', 'R²'],
+/** The scores that are reported, but choose no model. */
+const OTHER_LABELS = new Map([
   ['explainedVariance', 'Explained variance'],
-  ['auc', 'AUC'],
-  ['prAuc', 'PR AUC'],
   ['hardLabelAuc', 'Hard-label AUC'],
-  ['f1', 'F1'],
   ['precision', 'Precision'],
   ['recall', 'Recall'],
-  ['accuracy', 'Accuracy'],
-  ['logLoss', 'Log-loss'],
   ['weightedPrecision', 'Weighted precision'],
   ['weightedRecall', 'Weighted recall'],
   ['weightedF1', 'Weighted F1'],
 ]);
 
 export function metricLabel(metric: string): string {
-  return METRIC_LABELS.get(metric) ?? metric;
+  return isMetric(metric) ? METRICS[metric].label : (OTHER_LABELS.get(metric) ?? metric);
 }
 
 /** A small figure that is read beside a larger one takes its decimals, in place of an exponent. */

@@ -1,7 +1,8 @@
-import { gather } from '../../columns/selection.js';
 import type { Selection } from '../../model/frame.js';
-import { meanDistances } from '../../support/row-kernel.js';
 import { score } from '../metrics/index.js';
+import { totalWeight } from '../metrics/metric.js';
+import { meanDistances } from '../metrics/regression.js';
+import { METRICS } from '../metrics/table.js';
 import { beside, type ExperimentData } from '../sweep/experiment-data.js';
 
 /** The score on `scored` of always predicting what is usual in `train`. */
@@ -15,15 +16,16 @@ export function baselineScore(data: ExperimentData, train: Selection, scored: Se
   return score(data.metric, beside(data, scored, predictions));
 }
 
-/** The best constant under the metric: class shares, the mean, or for absolute error the median. */
-function usualPrediction({ target, classes, metric }: ExperimentData, rows: Selection): Float64Array {
-  const values = gather(target, rows);
-  if (metric === 'mae') {
-    const sorted = values.toSorted();
-    return Float64Array.of((sorted[(rows.length - 1) >> 1] + sorted[rows.length >> 1]) / 2);
-  }
-  if (classes <= 2) return Float64Array.of(meanDistances(values, 0).signed);
+/** The best constant under the metric: class shares, the mean, or what the metric says. */
+function usualPrediction(data: ExperimentData, rows: Selection): Float64Array {
+  const truth = beside(data, rows, new Float64Array());
+  const { target, classes, weights } = truth;
+  if (classes <= 2)
+    return Float64Array.of(
+      METRICS[data.metric].bestConstant?.(truth) ?? meanDistances(target, 0, weights).signed,
+    );
   const totals = new Float64Array(classes);
-  for (let i = 0; i < values.length; i++) totals[values[i]]++;
-  return totals.map((total) => total / rows.length);
+  for (let i = 0; i < target.length; i++) totals[target[i]] += weights ? weights[i] : 1;
+  const all = totalWeight(truth);
+  return totals.map((total) => total / all);
 }

@@ -1,9 +1,10 @@
 // Rows are dealt into random blocks, and the blocks are resampled. Each metric is a function of a few sums,
 // so a resample costs the same however many rows there are.
 import { mix, streamKey } from '../../support/random.js';
-import { dealUnits, distances, meanOf, resampler, sumByBlock } from '../../support/row-kernel.js';
-import { addToTally, rowLogLoss, TALLY_WIDTH, tallyScores } from './classification.js';
-import { areaUnderPr, areaUnderRoc, prInfluence, rank, rocInfluence } from './ranking.js';
+import { dealUnits, resampler, sumByBlock } from '../../support/row-kernel.js';
+import type { RowMean, RowSums } from './metric.js';
+import { meanDistances } from './regression.js';
+import { METRICS } from './table.js';
 import type { Interval, MetricName, Scored } from './types.js';
 
 const LEVEL = 0.95;
@@ -16,26 +17,20 @@ export interface BootstrapOptions {
   units?: Int32Array;
 }
 
-/** A metric as `width` sums over the rows. */
-interface Summable {
-  width: number;
-  /** Adds each row to the sums of its block. */
-  addRows(blockOf: Int32Array, blockSums: Float64Array): void;
-  finish(sums: Float64Array): number;
-}
-
 /** A percentile interval. Undefined when the metric is, or when there is only one unit to resample. */
 export function bootstrapInterval(
   metric: MetricName,
   scored: Scored,
   { seed, units }: BootstrapOptions,
 ): Interval | undefined {
-  const summable = asSums(metric, scored);
+  const form = METRICS[metric].resampled(scored, meanDistances);
   const { blockOf, blocks } = dealBlocks(scored.target.length, units, streamKey(seed, 'bootstrap-blocks'));
-  if (!summable || blocks < 2) return undefined;
+  if (!form || blocks < 2) return undefined;
+  const summable = 'values' in form ? meanAsSums(form, scored) : form;
   const { width } = summable;
   const blockSums = new Float64Array(blocks * width);
   summable.addRows(blockOf, blockSums);
+  if (!blockSums.every(Number.isFinite)) return undefined;
 
   const key = streamKey(seed, 'bootstrap');
   const sumResample = resampler(blockSums, width);
@@ -64,73 +59,16 @@ function dealBlocks(
   return { blockOf: unitOf.map((unit) => seen.get(unit) as number), blocks: seen.size };
 }
 
-function asSums(metric: MetricName, scored: Scored): Summable | undefined {
-  switch (metric) {
-    case 'rmse':
-      return meanSums(distances(scored.target, scored.predictions, 'squared'), Math.sqrt);
-    case 'mae':
-      return meanSums(distances(scored.target, scored.predictions, 'absolute'));
-    case 'logLoss':
-      return meanSums(new Float64Array(scored.target.length).map((_, row) => rowLogLoss(scored, row)));
-    case 'r2':
-      return rSquaredSums(scored);
-    case 'accuracy':
-    case 'f1':
-      return {
-        width: scored.classes * TALLY_WIDTH,
-        addRows(blockOf, sums) {
-          const width = scored.classes * TALLY_WIDTH;
-          for (let row = 0; row < blockOf.length; row++) addToTally(scored, row, sums, blockOf[row] * width);
-        },
-        finish: (sums) => tallyScores(sums)[metric],
-      };
-    case 'auc':
-    case 'prAuc':
-      return areaSums(metric, scored);
-  }
-}
-
-function meanSums(values: Float64Array, finish = (mean: number): number => mean): Summable {
+function meanAsSums({ values, finish = (mean) => mean }: RowMean, { weights }: Scored): RowSums {
   return {
     width: 2,
-    addRows: (blockOf, sums) => sumByBlock(values, blockOf, sums),
-    finish: (sums) => finish(sums[1] / sums[0]),
-  };
-}
-
-function rSquaredSums({ target, predictions }: Scored): Summable {
-  const centre = meanOf(target);
-  return {
-    width: 4,
     addRows(blockOf, sums) {
-      for (let row = 0; row < blockOf.length; row++) {
-        const offset = 4 * blockOf[row];
-        const distance = target[row] - centre;
-        sums[offset]++;
-        sums[offset + 1] += distance;
-        sums[offset + 2] += distance * distance;
-        sums[offset + 3] += (predictions[row] - target[row]) ** 2;
+      if (!weights) return sumByBlock(values, blockOf, sums);
+      for (let row = 0; row < values.length; row++) {
+        sums[2 * blockOf[row]] += weights[row];
+        sums[2 * blockOf[row] + 1] += weights[row] * values[row];
       }
     },
-    finish([rows, distances, squares, errors]) {
-      const spread = squares - (distances * distances) / rows;
-      // A resample with one label leaves only rounding error here.
-      return spread > 1e-12 * squares ? 1 - errors / spread : Number.NaN;
-    },
+    finish: (sums) => finish(sums[1] / sums[0]),
   };
-}
-
-/** An area is not a sum, so a resample's is taken to first order: the area plus its rows' influences. */
-function areaSums(metric: 'auc' | 'prAuc', scored: Scored): Summable | undefined {
-  const ranking = scored.classes === 2 ? rank(scored, 1) : undefined;
-  if (!ranking) return undefined;
-  const { order, truePositives, falsePositives } = ranking;
-  const area = metric === 'auc' ? areaUnderRoc(ranking) : areaUnderPr(ranking);
-  const { positive, negative } = metric === 'auc' ? rocInfluence(ranking) : prInfluence(ranking);
-  const influence = new Float64Array(order.length);
-  for (let i = 0, step = 1; i < order.length; i++) {
-    if (i === truePositives[step] + falsePositives[step]) step++;
-    influence[order[i]] = scored.target[order[i]] === 1 ? positive[step] : negative[step];
-  }
-  return meanSums(influence, (mean) => Math.min(1, Math.max(0, area + mean * order.length)));
 }

@@ -1,29 +1,13 @@
 import { predictedClass } from '../../model/link.js';
-import type { Scored, Scores } from './types.js';
+import type { Scored } from './metric.js';
 
-/** Spark's bound, which keeps the loss of a confident mistake finite. */
-const LEAST_PROBABILITY = 1e-15;
-
-/** `matrix[actual][predicted]` counts rows. */
-export function confusionMatrix({ target, predictions, classes, threshold }: Scored): number[][] {
+/** `matrix[actual][predicted]` counts rows, by weight. */
+export function confusionMatrix({ target, predictions, classes, threshold, weights }: Scored): number[][] {
   const matrix = Array.from({ length: classes }, () => new Array<number>(classes).fill(0));
   for (let row = 0; row < target.length; row++) {
-    matrix[target[row]][predictedClass(predictions, row, classes, threshold)]++;
+    matrix[target[row]][predictedClass(predictions, row, classes, threshold)] += weights ? weights[row] : 1;
   }
   return matrix;
-}
-
-export function rowLogLoss({ target, predictions, classes }: Scored, row: number): number {
-  const actual = target[row];
-  let probability = classes === 2 ? predictions[row] : predictions[row * classes + actual];
-  if (classes === 2 && actual === 0) probability = 1 - probability;
-  return -Math.log(Math.max(probability, LEAST_PROBABILITY));
-}
-
-export function logLoss(scored: Scored): number {
-  let total = 0;
-  for (let row = 0; row < scored.target.length; row++) total += rowLogLoss(scored, row);
-  return total / scored.target.length;
 }
 
 /** A tally holds three counts for each class: its rows, the rows predicted as it, and those rightly so. */
@@ -32,9 +16,10 @@ export const TALLY_WIDTH = 3;
 export function addToTally(scored: Scored, row: number, tally: Float64Array, offset: number): void {
   const actual = scored.target[row];
   const predicted = predictedClass(scored.predictions, row, scored.classes, scored.threshold);
-  tally[offset + actual * TALLY_WIDTH]++;
-  tally[offset + predicted * TALLY_WIDTH + 1]++;
-  tally[offset + actual * TALLY_WIDTH + 2] += +(actual === predicted);
+  const weight = scored.weights ? scored.weights[row] : 1;
+  tally[offset + actual * TALLY_WIDTH] += weight;
+  tally[offset + predicted * TALLY_WIDTH + 1] += weight;
+  if (actual === predicted) tally[offset + actual * TALLY_WIDTH + 2] += weight;
 }
 
 export function tallyOf(scored: Scored): Float64Array {
@@ -44,7 +29,7 @@ export function tallyOf(scored: Scored): Float64Array {
 }
 
 /** The metrics of the predicted classes. One that is undefined is NaN. */
-export function tallyScores(tally: Float64Array): Scores & { accuracy: number; f1: number } {
+export function tallyScores(tally: Float64Array): Record<string, number> {
   let rows = 0;
   let right = 0;
   let precision = 0;

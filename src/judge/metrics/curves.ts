@@ -16,7 +16,7 @@ export function classCurves(scored: Scored, classIndex: number): ClassCurves | u
     classIndex,
     roc: thin(steps, (step) => falsePositives[step] / falsePositives[steps], recall),
     pr: thin(steps, recall, (step) => precisionAt(ranking, step)),
-    calibration: calibration(ranking),
+    calibration: calibration(ranking, scored),
   };
 }
 
@@ -39,21 +39,19 @@ function thin(steps: number, x: (step: number) => number, y: (step: number) => n
 }
 
 /** Bins of about equal rows, lowest probability first. Tied rows share a bin. */
-function calibration({
-  order,
-  scores,
-  steps,
-  truePositives,
-  falsePositives,
-}: Ranking): ClassCurves['calibration'] {
+function calibration(
+  { order, scores, steps, ends, truePositives, falsePositives }: Ranking,
+  { weights }: Scored,
+): ClassCurves['calibration'] {
   const rowsBy = (step: number): number => truePositives[step] + falsePositives[step];
-  const binAt = (step: number): number => Math.floor((rowsBy(step) * CALIBRATION_BINS) / order.length);
+  const binAt = (step: number): number => Math.floor((rowsBy(step) * CALIBRATION_BINS) / rowsBy(steps));
   const bins: ClassCurves['calibration'] = [];
   for (let step = 1, start = 0; step <= steps; step++) {
-    if (binAt(step) === binAt(start)) continue;
+    if (step < steps && binAt(step) === binAt(start)) continue;
     const rows = rowsBy(step) - rowsBy(start);
     let total = 0;
-    for (let i = rowsBy(start); i < rowsBy(step); i++) total += scores[order[i]];
+    for (let i = ends[start]; i < ends[step]; i++)
+      total += (weights ? weights[order[i]] : 1) * scores[order[i]];
     bins.push({
       predicted: total / rows,
       observed: (truePositives[step] - truePositives[start]) / rows,

@@ -1,6 +1,8 @@
-// Apart from the metrics themselves, as the dashboard's script needs it and cannot load their kernel.
-import type { MetricName } from './types.js';
+import { InputError } from '../../support/errors.js';
+import { isMetric, METRICS, type MetricName } from './table.js';
 
+/** The name may come from a store that a later release wrote, and a guess could crown the worse model. */
 export function higherIsBetter(metric: MetricName): boolean {
-  return metric !== 'rmse' && metric !== 'mae' && metric !== 'logLoss';
+  if (isMetric(metric)) return METRICS[metric].better === 'higher';
+  throw new InputError('newer-format', `This Fanfold does not know the metric "${metric}". Upgrade Fanfold.`);
 }

@@ -1,40 +1,48 @@
+import type { Scored } from './metric.js';
 import { descendingOrder } from './order.js';
-import type { Scored } from './types.js';
 
 /**
  * One class against the rest, with one step for each distinct score, highest first.
- * The counts are running totals; entry 0 is the start, before any row.
+ * The counts are running totals, by weight; entry 0 is the start, before any row.
  */
 export interface Ranking {
   order: Int32Array;
   scores: Float64Array;
   steps: number;
-  truePositives: Int32Array;
-  falsePositives: Int32Array;
+  /** Where each step's rows end in `order`. */
+  ends: Int32Array;
+  truePositives: Int32Array | Float64Array;
+  falsePositives: Int32Array | Float64Array;
 }
 
 /** Undefined unless the class and the rest both occur, and every score is a number. */
 export function rank(scored: Scored, classIndex: number): Ranking | undefined {
-  const { target } = scored;
+  const { target, weights } = scored;
   const rows = target.length;
   const scores = classScores(scored, classIndex);
   if (scores.includes(Number.NaN)) return undefined;
   const order = descendingOrder(scores);
-  const truePositives = new Int32Array(rows + 1);
-  const falsePositives = new Int32Array(rows + 1);
+  const Totals = weights ? Float64Array : Int32Array;
+  const [truePositives, falsePositives] = [new Totals(rows + 1), new Totals(rows + 1)];
+  const ends = new Int32Array(rows + 1);
   let steps = 0;
   let positives = 0;
+  let negatives = 0;
   let previous = Number.NaN;
   for (let i = 0; i < rows; i++) {
     const row = order[i];
     steps += +(scores[row] !== previous);
     previous = scores[row];
-    positives += +(target[row] === classIndex);
+    const weight = weights ? weights[row] : 1;
+    const asPositive = weight * +(target[row] === classIndex);
+    positives += asPositive;
+    negatives += weight - asPositive;
     truePositives[steps] = positives;
-    falsePositives[steps] = i + 1 - positives;
+    falsePositives[steps] = negatives;
+    ends[steps] = i + 1;
   }
-  if (positives === 0 || positives === rows) return undefined;
-  return { order, scores, steps, truePositives, falsePositives };
+  if (positives === 0 || negatives === 0) return undefined;
+  return { order, scores, steps, ends, truePositives, falsePositives };
 }
 
 function classScores({ target, predictions, classes }: Scored, classIndex: number): Float64Array {

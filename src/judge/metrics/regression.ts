@@ -1,29 +1,20 @@
-import { distances, meanDistances, meanOf } from '../../support/row-kernel.js';
-import type { Scored, Scores } from './types.js';
+import { distances, meanDistances as meanPlainDistances } from '../../support/row-kernel.js';
+import { type MeanDistances, type Scored, totalWeight } from './metric.js';
 
-export function meanSquaredError({ target, predictions }: Scored): number {
-  return meanDistances(predictions, target).squared;
-}
-
-export function meanAbsoluteError({ target, predictions }: Scored): number {
-  return meanDistances(predictions, target).absolute;
-}
+export const meanDistances: MeanDistances = (a, b, weights) => {
+  if (!weights) return meanPlainDistances(a, b);
+  let [signed, absolute, squared] = [0, 0, 0];
+  for (let row = 0; row < a.length; row++) {
+    const distance = a[row] - (typeof b === 'number' ? b : b[row]);
+    signed += weights[row] * distance;
+    absolute += weights[row] * Math.abs(distance);
+    squared += weights[row] * distance * distance;
+  }
+  const rows = totalWeight({ target: a, weights });
+  return { signed: signed / rows, absolute: absolute / rows, squared: squared / rows };
+};
 
 /** What each prediction falls short by. */
 export function residualsOf({ target, predictions }: Scored): Float64Array {
   return distances(target, predictions, 'signed');
-}
-
-/** Not finite when the label is constant. */
-export function rSquared(scored: Scored): number {
-  return 1 - meanSquaredError(scored) / meanDistances(scored.target, meanOf(scored.target)).squared;
-}
-
-export function regressionScores(scored: Scored): Scores {
-  return {
-    rmse: Math.sqrt(meanSquaredError(scored)),
-    mae: meanAbsoluteError(scored),
-    r2: rSquared(scored),
-    explainedVariance: meanDistances(scored.predictions, meanOf(scored.target)).squared,
-  };
 }

@@ -1,42 +1,34 @@
-import { logLoss, tallyOf, tallyScores } from './classification.js';
+import { tallyOf, tallyScores } from './classification.js';
+import { meanTarget } from './kinds/r2.js';
 import { areaUnderPr, areaUnderRoc, rank } from './ranking.js';
-import { meanAbsoluteError, meanSquaredError, regressionScores, rSquared } from './regression.js';
+import { meanDistances } from './regression.js';
+import { METRICS } from './table.js';
 import type { MetricName, Scored, Scores } from './types.js';
 
 /** Null where the metric is undefined on these rows. */
 export function score(metric: MetricName, scored: Scored): number | null {
-  return defined(compute(metric, scored));
+  return defined(METRICS[metric].value(scored, meanDistances));
 }
 
-export function allScores(scored: Scored): Scores {
+/** The usual scores of the task, and the one that chose the model if it is not among them. */
+export function allScores(scored: Scored, chosenBy?: MetricName): Scores {
   const scores = scored.classes === 0 ? regressionScores(scored) : classificationScores(scored);
+  if (chosenBy && !(chosenBy in scores)) scores[chosenBy] = score(chosenBy, scored);
   return Object.fromEntries(Object.entries(scores).map(([name, value]) => [name, defined(value)]));
 }
 
-function compute(metric: MetricName, scored: Scored): number | null {
-  switch (metric) {
-    case 'rmse':
-      return Math.sqrt(meanSquaredError(scored));
-    case 'mae':
-      return meanAbsoluteError(scored);
-    case 'r2':
-      return rSquared(scored);
-    case 'logLoss':
-      return logLoss(scored);
-    case 'accuracy':
-    case 'f1':
-      return tallyScores(tallyOf(scored))[metric];
-    case 'auc':
-    case 'prAuc': {
-      const ranking = scored.classes === 2 ? rank(scored, 1) : undefined;
-      if (!ranking) return null;
-      return metric === 'auc' ? areaUnderRoc(ranking) : areaUnderPr(ranking);
-    }
-  }
+function regressionScores(scored: Scored): Scores {
+  const { predictions, weights } = scored;
+  return {
+    rmse: score('rmse', scored),
+    mae: score('mae', scored),
+    r2: score('r2', scored),
+    explainedVariance: meanDistances(predictions, meanTarget(scored, meanDistances), weights).squared,
+  };
 }
 
 function classificationScores(scored: Scored): Scores {
-  const scores = { logLoss: logLoss(scored), ...tallyScores(tallyOf(scored)) };
+  const scores = { logLoss: score('logLoss', scored), ...tallyScores(tallyOf(scored)) };
   if (scored.classes > 2) return scores;
   const ranking = rank(scored, 1);
   return {

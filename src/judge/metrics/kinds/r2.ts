@@ -1,0 +1,40 @@
+import type { MeanDistances, Metric, Truth } from '../metric.js';
+
+/** Summed as distances from the first value, so that the mean of a constant is exactly that constant. */
+export function meanTarget({ target, weights }: Truth, meanDistances: MeanDistances): number {
+  return target[0] + meanDistances(target, target[0], weights).signed;
+}
+
+export const r2: Metric = {
+  label: 'R²',
+  task: 'regression',
+  better: 'higher',
+  value(scored, meanDistances) {
+    const { target, predictions, weights } = scored;
+    const spread = meanDistances(target, meanTarget(scored, meanDistances), weights).squared;
+    return 1 - meanDistances(predictions, target, weights).squared / spread;
+  },
+  resampled(scored, meanDistances) {
+    const { target, predictions, weights } = scored;
+    const centre = meanTarget(scored, meanDistances);
+    return {
+      width: 4,
+      addRows(blockOf, sums) {
+        for (let row = 0; row < blockOf.length; row++) {
+          const offset = 4 * blockOf[row];
+          const weight = weights ? weights[row] : 1;
+          const distance = target[row] - centre;
+          sums[offset] += weight;
+          sums[offset + 1] += weight * distance;
+          sums[offset + 2] += weight * distance * distance;
+          sums[offset + 3] += weight * (predictions[row] - target[row]) ** 2;
+        }
+      },
+      finish([rows, distances, squares, errors]: Float64Array) {
+        const spread = squares - (distances * distances) / rows;
+        // A resample with one label leaves only rounding error here.
+        return spread > 1e-12 * squares ? 1 - errors / spread : Number.NaN;
+      },
+    };
+  },
+};
