@@ -19,6 +19,7 @@ export function addFeatures(graph: Graph, encoders: Encoder[]): GraphFeature[] {
   return encoders.map((encoder) => {
     if (encoder.kind === 'categorical') return addLevels(graph, inputs.text(encoder.column), encoder);
     if (encoder.kind === 'crossed') return { kind: 'numeric', value: addCrossed(graph, inputs, encoder) };
+    if (encoder.kind !== 'numeric') throw new Error('This encoder has no ONNX form.');
     return { kind: 'numeric', value: finiteOrMissing(graph, inputs.number(encoder.column)) };
   });
 }
