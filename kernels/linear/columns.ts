@@ -35,6 +35,12 @@ export function addScaled(totals: usize, column: usize, weight: f64, rows: i32):
   }
 }
 
+/** into[row] = a[row] * b[row] */
+export function multiply(into: usize, a: usize, b: usize, rows: i32): void {
+  for (let at: usize = 0, end = <usize>(rows << 3); at < end; at += 16)
+    v128.store(into + at, f64x2.mul(v128.load(a + at), v128.load(b + at)));
+}
+
 /** totals[row] += weight * values[row], with `fill` for a missing value. */
 export function addImputed(totals: usize, values: usize, weight: f64, fill: f64, rows: i32): void {
   const weights = f64x2.splat(weight);
@@ -46,19 +52,23 @@ export function addImputed(totals: usize, values: usize, weight: f64, fill: f64,
   }
 }
 
-/** Adds to four sums: the values that are present, the first of them, the distances from that, and their squares. */
-export function addMoments(sums: usize, values: usize, rows: i32): void {
+/**
+ * Adds to four sums: the values that are present, the first of them, the distances from that, and their squares.
+ * `weights` is 0 when every row counts once.
+ */
+export function addMoments(sums: usize, values: usize, weights: usize, rows: i32): void {
   let present = load<f64>(sums);
   let origin = load<f64>(sums, 8);
   let total = load<f64>(sums, 16);
   let squares = load<f64>(sums, 24);
-  for (const end = values + (rows << 3); values < end; values += 8) {
-    const value = load<f64>(values);
+  for (let at: usize = 0, end = <usize>(rows << 3); at < end; at += 8) {
+    const value = load<f64>(values + at);
     if (isNaN(value)) continue;
     if (present === 0) origin = value;
-    present += 1;
-    total += value - origin;
-    squares += (value - origin) * (value - origin);
+    const weight = weights ? load<f64>(weights + at) : 1;
+    present += weight;
+    total += weight * (value - origin);
+    squares += weight * (value - origin) * (value - origin);
   }
   store<f64>(sums, present);
   store<f64>(sums, origin, 8);

@@ -9,7 +9,9 @@ export {
   countCells,
   dot,
   fill,
+  multiply,
   scatter,
   sum,
 } from './columns';
 export { logisticLoss, softmaxLoss } from './losses';
+export { addSparse, scatterSparse } from './sparse';

@@ -1,10 +1,11 @@
 // Each loss is summed over a block, and leaves its derivative by each margin in that margin's place.
 // A logarithm is slow, so the rows' normalisers are multiplied together and one logarithm serves many rows.
+// Weighted rows need one each. `weights` is 0 when there are none, and the derivatives are left unweighted.
 import { addScaled } from './columns';
 import { exponentiate } from './exp';
 
 /** Takes at most 2,046 rows, so that each lane's product of factors up to 2 stays finite. */
-export function logisticLoss(margins: usize, labels: usize, scratch: usize, rows: i32): f64 {
+export function logisticLoss(margins: usize, labels: usize, weights: usize, scratch: usize, rows: i32): f64 {
   const end = <usize>(rows << 3);
   if (rows & 1) {
     // A surely right row completes the last pair, at no loss.
@@ -15,6 +16,12 @@ export function logisticLoss(margins: usize, labels: usize, scratch: usize, rows
     v128.store(scratch + at, f64x2.neg(f64x2.abs(v128.load(margins + at))));
   }
   exponentiate(scratch, rows);
+  let weighted: f64 = 0;
+  for (let at: usize = 0; weights && at < end; at += 8) {
+    const margin = load<f64>(margins + at);
+    const loss = max(margin, 0) - load<f64>(labels + at) * margin + Math.log(1 + load<f64>(scratch + at));
+    weighted += load<f64>(weights + at) * loss;
+  }
   const zero = f64x2.splat(0);
   const one = f64x2.splat(1);
   let linear = zero;
@@ -29,6 +36,7 @@ export function logisticLoss(margins: usize, labels: usize, scratch: usize, rows
     product = f64x2.mul(product, normaliser);
     v128.store(margins + at, f64x2.sub(probability, label));
   }
+  if (weights) return weighted;
   const first = f64x2.extract_lane(linear, 0) + Math.log(f64x2.extract_lane(product, 0));
   return first + f64x2.extract_lane(linear, 1) + Math.log(f64x2.extract_lane(product, 1));
 }
@@ -39,6 +47,7 @@ export function softmaxLoss(
   stride: usize,
   classes: i32,
   labels: usize,
+  weights: usize,
   scratch: usize,
   rows: i32,
 ): f64 {
@@ -53,7 +62,8 @@ export function softmaxLoss(
   for (let column = margins; column < last; column += stride) addScaled(column, scratch, -1, rows);
 
   let loss: f64 = 0;
-  for (let at: usize = 0; at < end; at += 8) loss -= load<f64>(ownMargin(margins, stride, labels, at));
+  for (let at: usize = 0; at < end; at += 8)
+    loss -= (weights ? load<f64>(weights + at) : 1) * load<f64>(ownMargin(margins, stride, labels, at));
   memory.fill(scratch, 0, end);
   for (let column = margins; column < last; column += stride) {
     exponentiate(column, rows);
@@ -68,7 +78,8 @@ export function softmaxLoss(
   for (let at: usize = 0; at < end; at += 8) {
     const own = ownMargin(margins, stride, labels, at);
     store<f64>(own, load<f64>(own) - 1);
-    product *= load<f64>(scratch + at);
+    if (weights) loss += load<f64>(weights + at) * Math.log(load<f64>(scratch + at));
+    else product *= load<f64>(scratch + at);
     if (product > 1e280) {
       loss += Math.log(product);
       product = 1;

@@ -1,5 +1,5 @@
 // The last few steps, and the direction that their curvature suggests.
-import { Position } from './position';
+import { hasKink, Position } from './position';
 import { allocate, combine, get, length, newVector, norm, set } from './vectors';
 
 /** A past step tells of the curvature only if the gradient changed along it. */
@@ -65,15 +65,15 @@ function dotOverFree(a: usize, b: usize): f64 {
   return total;
 }
 
-function isAtKink(here: Position, l1: usize, i: i32): bool {
-  return get(here.point, i) === 0 && get(l1, i) > 0;
+function isAtKink(here: Position, i: i32): bool {
+  return get(here.point, i) === 0 && hasKink(i);
 }
 
 /** The two-loop recursion, over the coordinates that are free to move. */
-export function findDirection(direction: usize, here: Position, l1: usize): void {
+export function findDirection(direction: usize, here: Position): void {
   freeCount = 0;
   for (let i = 0; i < length; i++) {
-    if (!isAtKink(here, l1, i) || get(here.slope, i) !== 0) store<i32>(free + (freeCount++ << 2), i);
+    if (!isAtKink(here, i) || get(here.slope, i) !== 0) store<i32>(free + (freeCount++ << 2), i);
     set(direction, i, -get(here.slope, i));
   }
   const count = min(recorded, capacity);
@@ -101,6 +101,6 @@ export function findDirection(direction: usize, here: Position, l1: usize): void
   }
   // A coordinate leaves zero only downhill.
   for (let i = 0; i < length; i++) {
-    if (isAtKink(here, l1, i) && get(direction, i) * get(here.slope, i) >= 0) set(direction, i, 0);
+    if (isAtKink(here, i) && get(direction, i) * get(here.slope, i) >= 0) set(direction, i, 0);
   }
 }

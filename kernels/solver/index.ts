@@ -1,34 +1,41 @@
 // L-BFGS. With an L1 penalty it is OWL-QN: each step stays in one orthant, where that penalty is smooth.
+// A bound on a coordinate's sign is such a kink too, with one side closed.
 // src/learn/linear/quasi-newton.ts drives it, and supplies the smooth part of the objective.
 import { beginHistory, findDirection, forget, remember } from './history';
-import { evaluate, newPosition, Position } from './position';
+import { beginLimits, evaluate, hasKink, l1, newPosition, Position, signs } from './position';
 import { combine, dot, get, length, newVector, norm, resetVectors, set } from './vectors';
 
 const ENOUGH_DECREASE = 1e-4;
 const STILL_STEEP = 0.9;
 const MOST_TRIALS = 40;
 
-let l1: usize = 0;
 let direction: usize = 0;
 let here = changetype<Position>(0);
 /** The best that the search has found, and the one that it is trying. */
 let accepted = changetype<Position>(0);
 let trial = changetype<Position>(0);
 
-/** Returns the address where the host puts each coordinate's L1 strength. It puts the start at `point()`. */
-export function begin(coordinates: i32, corrections: i32): usize {
+/** The host then fills the vectors at `strengths()`, `bounds()` and `point()`. */
+export function begin(coordinates: i32, corrections: i32): void {
   resetVectors(coordinates);
-  l1 = newVector();
+  beginLimits();
   direction = newVector();
   here = newPosition();
   accepted = newPosition();
   trial = newPosition();
   beginHistory(corrections);
+}
+
+export function strengths(): usize {
   return l1;
 }
 
+export function bounds(): usize {
+  return signs;
+}
+
 export function evaluateStart(): void {
-  evaluate(here, l1);
+  evaluate(here);
 }
 
 export function point(): usize {
@@ -48,16 +55,16 @@ function tryStep(distance: f64): f64 {
   combine(trial.point, here.point, distance, direction);
   let promised: f64 = 0;
   for (let i = 0; i < length; i++) {
-    if (get(trial.point, i) * get(here.point, i) < 0 && get(l1, i) > 0) set(trial.point, i, 0);
+    if (get(trial.point, i) * get(here.point, i) < 0 && hasKink(i)) set(trial.point, i, 0);
     promised += (get(trial.point, i) - get(here.point, i)) * get(here.slope, i);
   }
-  evaluate(trial, l1);
+  evaluate(trial);
   return promised;
 }
 
 /** Shortens the step until it gains enough, or lengthens it while the objective still falls steeply. */
 function search(noise: f64): bool {
-  findDirection(direction, here, l1);
+  findDirection(direction, here);
   const descent = -dot(direction, here.slope);
   let isFound = false;
   let distance: f64 = 1;

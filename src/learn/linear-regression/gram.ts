@@ -1,6 +1,6 @@
 import { BLOCK_ROWS, Blocks } from '../linear/blocks.js';
 import type { Bundle } from '../linear/bundles.js';
-import type { Design } from '../linear/design.js';
+import { columnCount, type Design } from '../linear/design.js';
 import type { ElasticNet } from '../linear/elastic-net.js';
 import { type Loss, sumColumnProducts } from '../linear/pass.js';
 import { dot } from '../linear/vectors.js';
@@ -13,7 +13,7 @@ export interface Gram {
 }
 
 export function gramOf(design: Design, targetMean: number): Gram {
-  const { width, numeric, train } = design;
+  const { width, numeric, total } = design;
   const blocks = new Blocks(design, numeric.length + 1, 'one', targetMean);
   const sums = new Float64Array(blocks.outputs * (width + 1));
   blocks.claim();
@@ -23,12 +23,17 @@ export function gramOf(design: Design, targetMean: number): Gram {
   blocks.kernel.fill(ones, 1, BLOCK_ROWS);
   sumColumnProducts(blocks, sums, (block) => {
     for (const [index, { firstCell }] of blocks.bundles.entries()) {
-      blocks.kernel.scatter(blocks.cellWeights + firstCell * 8, ones, block.cells[index], block.rows);
+      blocks.kernel.scatter(
+        blocks.cellWeights + firstCell * 8,
+        block.weights || ones,
+        block.cells[index],
+        block.rows,
+      );
     }
     return block.columns;
   });
   const meanProducts = (vector: number): Float64Array =>
-    sums.subarray(vector * (width + 1), vector * (width + 1) + width).map((sum) => sum / train.rows);
+    sums.subarray(vector * (width + 1), vector * (width + 1) + width).map((sum) => sum / total);
 
   const cells = new Float64Array(width * width);
   const covariances = Array.from({ length: width }, (_, i) => cells.subarray(i * width, (i + 1) * width));
@@ -39,12 +44,13 @@ export function gramOf(design: Design, targetMean: number): Gram {
     });
   });
   for (const bundle of blocks.bundles) countWithin(bundle, cellRows, covariances);
-  countBetween(blocks.bundles, covariances);
+  countBetween(design, blocks.bundles, covariances);
+  for (const feature of design.sparse) addSparseProducts(design, feature, covariances);
   countsToCovariances(design, covariances);
   return { covariances, withTarget: meanProducts(numeric.length) };
 }
 
-// The rows that two one-hot columns share are counted above the diagonal, and then turned into covariances.
+// The products of one-hot and sparse columns are summed on one side of the diagonal, and then turned into covariances.
 
 function countWithin(
   { columns, cells, firstCell }: Bundle,
@@ -59,24 +65,44 @@ function countWithin(
   }
 }
 
-function countBetween(bundles: Bundle[], counts: Float64Array[]): void {
+function countBetween({ train: { weights } }: Design, bundles: Bundle[], counts: Float64Array[]): void {
   const features = bundles.flatMap(({ members }, bundle) => members.map((member) => ({ ...member, bundle })));
   for (const first of features) {
     for (const { bundle, column, codes } of features) {
       if (bundle === first.bundle || column < first.column) continue;
       for (let row = 0; row < codes.length; row++)
-        counts[first.column + first.codes[row]][column + codes[row]]++;
+        counts[first.column + first.codes[row]][column + codes[row]] += weights ? weights[row] : 1;
     }
   }
 }
 
-function countsToCovariances({ categorical, means, train }: Design, matrix: Float64Array[]): void {
-  const oneHot = categorical.flatMap(({ column, levels }) =>
-    Array.from({ length: levels }, (_, i) => column + i),
+/** One sparse feature's products with every one-hot column, with itself and with the later sparse features. */
+function addSparseProducts(
+  { train: { rows, weights }, categorical, sparse }: Design,
+  own: Design['sparse'][number],
+  products: Float64Array[],
+): void {
+  const later = sparse.filter(({ column }) => column > own.column);
+  for (let row = 0; row < rows; row++) {
+    for (let at = own.starts[row], end = own.starts[row + 1]; at < end; at++) {
+      const sums = products[own.column + own.columns[at]];
+      const factor = own.values[at] * (weights ? weights[row] : 1);
+      for (const { column, codes } of categorical) sums[column + codes[row]] += factor;
+      for (let i = at; i < end; i++) sums[own.column + own.columns[i]] += factor * own.values[i];
+      for (const { column, starts, columns, values } of later) {
+        for (let i = starts[row]; i < starts[row + 1]; i++) sums[column + columns[i]] += factor * values[i];
+      }
+    }
+  }
+}
+
+function countsToCovariances({ categorical, sparse, means, total }: Design, matrix: Float64Array[]): void {
+  const uncentred = [...categorical, ...sparse].flatMap((feature) =>
+    Array.from({ length: columnCount(feature) }, (_, i) => feature.column + i),
   );
-  for (const [index, i] of oneHot.entries()) {
-    for (const j of oneHot.slice(index)) {
-      matrix[i][j] = matrix[i][j] / train.rows - means[i] * means[j];
+  for (const [index, i] of uncentred.entries()) {
+    for (const j of uncentred.slice(index)) {
+      matrix[i][j] = (matrix[i][j] + (i === j ? 0 : matrix[j][i])) / total - means[i] * means[j];
       matrix[j][i] = matrix[i][j];
     }
   }

@@ -4,10 +4,11 @@ import { elasticNetParams } from '../linear/params.js';
 export const regressionParams = z.strictObject({
   ...elasticNetParams,
   solver: z
-    .enum(['auto', 'normal', 'l-bfgs'])
+    .enum(['auto', 'normal', 'l-bfgs', 'adaptive'])
     .default('auto')
     .describe(
-      'normal solves a fit without L1 exactly; l-bfgs always iterates; auto is normal up to 4,096 columns',
+      'normal solves a fit without L1 exactly; l-bfgs always iterates; auto is normal up to 4,096 columns; ' +
+        'adaptive is normal only where that is quicker',
     ),
 });
 

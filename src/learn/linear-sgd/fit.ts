@@ -5,7 +5,7 @@ import { mix, streamKey, uniform } from '../../support/random.js';
 import type { FitContext } from '../learner.js';
 import { Blocks } from '../linear/blocks.js';
 import { type Coordinates, coordinatesOf, lossIn, modelAt } from '../linear/coordinates.js';
-import { designOf, deviationsOf } from '../linear/design.js';
+import { designOf, deviationsOf, standardisedColumns } from '../linear/design.js';
 import { attempt, type Fitted, sharedPaths, stopsAlong } from '../linear/family.js';
 import { type BlockLoss, halfSquaredError, meanLoss } from '../linear/pass.js';
 import type { Iterate } from '../linear/quasi-newton.js';
@@ -23,7 +23,11 @@ export function* fitSgd(train: TrainingSet, members: SgdParams[], context: FitCo
   const design = designOf(train);
   const deviations = deviationsOf(design, 'sample');
   const blocks = new Blocks(design, 1, 'many');
-  const scaled = (column: number): number => (deviations[column] > 0 ? 1 / deviations[column] : 0);
+  const standardised = standardisedColumns(design, { numbers: true, categories: true });
+  const scaled = (column: number): number => {
+    if (!standardised[column]) return 1;
+    return deviations[column] > 0 ? 1 / deviations[column] : 0;
+  };
 
   for (const group of solverRuns(members)) {
     const params = members[group[0]];
@@ -57,8 +61,8 @@ function* descend(
   params: SgdParams,
   key: number,
 ): Generator<Iterate> {
-  const { rows } = blocks.design.train;
-  const batch = { key, fraction: params.miniBatchFraction, rows };
+  const { total } = blocks.design;
+  const batch = { key, fraction: params.miniBatchFraction, weight: total };
   const loss = lossIn(
     coordinates,
     meanLoss(blocks, batch.fraction < 1 ? lossOnBatch(batch) : halfSquaredError),
@@ -67,11 +71,13 @@ function* descend(
   let point = start;
   for (let iteration = 1; Number.isFinite(norm(point)); iteration++) {
     batch.key = mix(key, iteration);
-    batch.rows = rows;
+    if (batch.fraction < 1) batch.weight = 0;
     loss(point, gradient);
     let progress = Number.POSITIVE_INFINITY;
-    if (batch.rows > 0) {
-      const next = stepFrom(point, gradient, rows / batch.rows, params, iteration);
+    if (batch.weight > 0) {
+      const next = stepFrom(point, gradient, total / batch.weight, params, iteration);
+      for (const { column, monotone = 0 } of blocks.design.numeric)
+        if (next[column] * monotone < 0) next[column] = 0;
       // As in Spark, the first step is never the last for being small.
       if (point !== start) progress = norm(difference(next, point)) / Math.max(norm(next), 1);
       point = next;
@@ -80,17 +86,19 @@ function* descend(
   }
 }
 
-/** Silences the rows outside the batch, and takes them off its count. */
-function lossOnBatch(batch: { key: number; fraction: number; rows: number }): BlockLoss {
+/** Silences the rows outside the batch, and adds the others to its weight. */
+function lossOnBatch(batch: { key: number; fraction: number; weight: number }): BlockLoss {
   return (blocks, block) => {
     const errors = blocks.view(blocks.margins, block.rows);
+    const { weights } = blocks.design.train;
     blocks.kernel.addScaled(blocks.margins, block.target, -1, block.rows);
     for (let i = 0; i < block.rows; i++) {
       const inside = +(uniform(batch.key, block.firstRow + i) < batch.fraction);
       errors[i] *= inside;
-      batch.rows -= 1 - inside;
+      batch.weight += weights ? inside * weights[block.firstRow + i] : inside;
     }
-    return blocks.kernel.dot(blocks.margins, blocks.margins, block.rows) / 2;
+    // A step needs only the gradient.
+    return 0;
   };
 }
 

@@ -5,6 +5,7 @@ import { FIRST_ADDRESS } from '../../support/kernels.js';
 import { type Bundle, bundlesOf } from './bundles.js';
 import type { Design } from './design.js';
 import { type Kernel, linearKernel } from './kernel.js';
+import { entriesBetween, joinSparseRows } from './sparse-rows.js';
 
 /** The kernel takes at most 2,046 rows for a logistic loss. */
 export const BLOCK_ROWS = 1024;
@@ -20,8 +21,12 @@ export interface Block {
   /** The centred numeric columns, one after another, and then the target. */
   columns: number;
   target: number;
+  /** 0 when every row counts once. */
+  weights: number;
   /** Each bundle's cell numbers. */
   cells: number[];
+  /** The three arrays of `SparseRows`. */
+  sparse?: { ends: number; cells: number; values: number };
 }
 
 /** Whose blocks this thread's kernel holds. A token, so that the rows themselves can be collected. */
@@ -29,7 +34,8 @@ let holder: symbol | undefined;
 
 export class Blocks {
   readonly bundles: Bundle[];
-  /** The number of cells in all the bundles. */
+  /** The cells of all the bundles come first, and then one for each sparse column. */
+  readonly firstSparseCell: number;
   readonly cellCount: number;
   /** The addresses of a working column for each output, and of one more. */
   readonly margins = FIRST_ADDRESS;
@@ -42,6 +48,9 @@ export class Blocks {
   private shorts = new Int16Array();
   private readonly token = Symbol();
   private readonly firstSlot: number;
+  private readonly denseBytes: number;
+  /** The most sparse entries in a block, rounded up so that addresses stay aligned. */
+  private readonly mostEntries: number = 0;
   private readonly slotBytes: number;
   private readonly slots: (Block | undefined)[];
 
@@ -53,14 +62,22 @@ export class Blocks {
     private readonly targetMean = 0,
   ) {
     this.bundles = bundlesOf(design);
-    this.cellCount = this.bundles.reduce((total, bundle) => total + bundle.cells, 0);
+    this.firstSparseCell = this.bundles.reduce((total, bundle) => total + bundle.cells, 0);
+    this.cellCount = design.sparse.reduce((total, { width }) => total + width, this.firstSparseCell);
     this.scratch = this.margins + outputs * COLUMN_BYTES;
     this.cellWeights = this.scratch + COLUMN_BYTES;
     this.cellSums = this.cellWeights + outputs * this.cellCount * 8;
     this.firstSlot = Math.ceil((this.cellSums + outputs * this.cellCount * 8) / 64) * 64;
-    this.slotBytes = (design.numeric.length + 1) * COLUMN_BYTES + this.bundles.length * CELLS_BYTES;
+    const { rows, weights } = design.train;
+    for (let from = 0; from < rows; from += BLOCK_ROWS) {
+      const entries = entriesBetween(design, from, Math.min(rows, from + BLOCK_ROWS));
+      this.mostEntries = Math.max(this.mostEntries, Math.ceil(entries / 16) * 16);
+    }
+    this.denseBytes =
+      (design.numeric.length + (weights ? 2 : 1)) * COLUMN_BYTES + this.bundles.length * CELLS_BYTES;
+    this.slotBytes = this.denseBytes + (this.mostEntries && BLOCK_ROWS * 4 + this.mostEntries * 12);
     const kept = passes === 'one' ? 1 : Math.ceil(KEPT_BYTES / this.slotBytes);
-    this.slots = new Array(Math.min(kept, Math.ceil(design.train.rows / BLOCK_ROWS)));
+    this.slots = new Array(Math.min(kept, Math.ceil(rows / BLOCK_ROWS)));
   }
 
   /** Takes over the kernel's memory. Call it before each pass, as another fit may have run since the last. */
@@ -101,14 +118,28 @@ export class Blocks {
     loadColumn(numeric.length, train.target, this.targetMean);
 
     const target = columns + numeric.length * COLUMN_BYTES;
+    const weights = train.weights ? target + COLUMN_BYTES : 0;
+    if (train.weights) readNumbers(train.weights, firstRow, firstRow + rows, this.doubles, weights / 8);
     const cells = this.bundles.map(({ members }, index) => {
-      const address = target + COLUMN_BYTES + index * CELLS_BYTES;
+      const address = (weights || target) + COLUMN_BYTES + index * CELLS_BYTES;
       for (const [position, { codes, levels }] of members.entries()) {
         this.shorts.set(codes.subarray(firstRow, firstRow + rows), (position ? this.scratch : address) / 2);
         if (position) this.kernel.combineCodes(address, this.scratch, levels, rows);
       }
       return address;
     });
-    return { firstRow, rows, columns, target, cells };
+    const sparse = this.mostEntries ? this.loadSparse(firstRow, rows, columns + this.denseBytes) : undefined;
+    return { firstRow, rows, columns, target, weights, cells, sparse };
+  }
+
+  private loadSparse(firstRow: number, rows: number, ends: number): Block['sparse'] {
+    const cells = ends + BLOCK_ROWS * 4;
+    const values = cells + this.mostEntries * 4;
+    joinSparseRows(this.design, firstRow, firstRow + rows, {
+      ends: new Int32Array(this.doubles.buffer, ends, rows),
+      cells: new Int32Array(this.doubles.buffer, cells, this.mostEntries),
+      values: this.view(values, this.mostEntries),
+    });
+    return { ends, cells, values };
   }
 }

@@ -1,9 +1,8 @@
 // Solvers work in scaled coordinates. This maps them to weights on the centred columns, and to a model.
 
 import type { LinearModel, LinearTerm } from '../../model/fitted.js';
-import type { CategoricalFeature } from '../../model/matrix.js';
 import { FanfoldError } from '../../support/errors.js';
-import { type Design, deviationsOf } from './design.js';
+import { columnCount, type Design, deviationsOf } from './design.js';
 import type { Loss } from './pass.js';
 
 export interface Coordinates {
@@ -79,10 +78,13 @@ export function modelAt(
     if (feature.kind === 'numeric') {
       return { kind: 'numeric', fill: means[column], scale: deviations[column], weights: weightsOf(column) };
     }
-    const weights = Array.from({ length: (feature as CategoricalFeature).levels }, (_, level) =>
-      weightsOf(column + level),
-    );
-    return { kind: 'categorical', weights, droppedLast: dropLast };
+    const own = Array.from(means.subarray(column, column + columnCount(feature)));
+    if (feature.kind === 'sparse') {
+      const weights = outputs.map((output) => own.map((_, part) => weight(output, column + part)));
+      return { kind: 'sparse', weights, means: own };
+    }
+    const weights = own.map((_, level) => weightsOf(column + level));
+    return { kind: 'categorical', weights, droppedLast: dropLast, means: own };
   });
   return { form: 'linear', link, intercepts, terms };
 }

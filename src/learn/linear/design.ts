@@ -1,14 +1,25 @@
-import { readNumbers } from '../../columns/column.js';
-import type { CategoricalFeature, NumberColumn, TrainingSet } from '../../model/matrix.js';
-import { FanfoldError } from '../../support/errors.js';
-import { SCRATCH, scratchKernel } from './kernel.js';
+import type {
+  CategoricalFeature,
+  Feature,
+  NumericFeature,
+  SparseFeature,
+  TrainingSet,
+} from '../../model/matrix.js';
+import { levelMoments, moments, sparseMoments } from './moments.js';
+
+/** A feature, and the first of its columns. */
+type Placed<F> = F & { column: number };
 
 /**
- * The training rows as a linear model sees them: a column for each number and for each level of a category.
- * The one-hot columns are never built, and a missing number counts as its column's mean.
+ * The training rows as a linear model sees them: a column for each number, each level of a category and each column
+ * of a sparse feature. The zeros are never built, and a missing number counts as its column's mean.
  */
 export interface Design {
   train: TrainingSet;
+  /** The number of rows, by weight. */
+  total: number;
+  /** The weight of one observation: 1, unless the mean weight is less, as when weights are shares. */
+  observation: number;
   /** The number of columns. */
   width: number;
   /** Each feature's first column. */
@@ -16,82 +27,85 @@ export interface Design {
   means: Float64Array;
   /** Each column's sum of squares about its mean: exactly 0 when it is constant. */
   squares: Float64Array;
-  numeric: { column: number; values: NumberColumn }[];
-  categorical: { column: number; codes: Int16Array; levels: number }[];
+  numeric: Placed<NumericFeature>[];
+  categorical: Placed<CategoricalFeature>[];
+  sparse: Placed<SparseFeature>[];
+}
+
+export function columnCount(feature: Feature): number {
+  if (feature.kind === 'numeric') return 1;
+  return feature.kind === 'sparse' ? feature.width : feature.levels;
 }
 
 export function designOf(train: TrainingSet): Design {
-  const { rows, features } = train;
+  const { rows, features, weights } = train;
   const starts: number[] = [];
   let width = 0;
   for (const feature of features) {
     starts.push(width);
-    width += feature.kind === 'numeric' ? 1 : (feature as CategoricalFeature).levels;
+    width += columnCount(feature);
   }
+  let total = weights ? 0 : rows;
+  for (const weight of weights ?? []) total += weight;
   const means = new Float64Array(width);
   const squares = new Float64Array(width);
-  const design: Design = { train, width, starts, means, squares, numeric: [], categorical: [] };
-  features.forEach((feature, index) => {
-    const column = starts[index];
+  const placed = features.map((feature, index) => ({ ...feature, column: starts[index] }));
+  for (const feature of placed) {
+    const { column } = feature;
     if (feature.kind === 'numeric') {
       ({ mean: means[column], squares: squares[column] } = moments(
         feature.values,
-        rows,
+        train,
         'A numeric feature',
       ));
-      design.numeric.push({ column, values: feature.values });
     } else {
-      countCodes((feature as CategoricalFeature).codes, rows, (feature as CategoricalFeature).levels).forEach(
-        (count, level) => {
-          means[column + level] = count / rows;
-          squares[column + level] = (count * (rows - count)) / rows;
-        },
-      );
-      design.categorical.push({
-        column,
-        codes: (feature as CategoricalFeature).codes,
-        levels: (feature as CategoricalFeature).levels,
-      });
+      const own =
+        feature.kind === 'sparse'
+          ? sparseMoments(feature, train, total)
+          : levelMoments(feature, train, total);
+      means.set(own.means, column);
+      squares.set(own.squares, column);
     }
-  });
-  return design;
+  }
+  return {
+    train,
+    total,
+    observation: Math.min(1, total / rows),
+    width,
+    starts,
+    means,
+    squares,
+    numeric: placed.filter((feature) => feature.kind === 'numeric'),
+    categorical: placed.filter((feature) => feature.kind === 'categorical'),
+    sparse: placed.filter((feature) => feature.kind === 'sparse'),
+  };
 }
 
-function countCodes(codes: Int16Array, rows: number, levels: number): Int32Array {
-  const { kernel, buffer } = scratchKernel(levels);
-  const batch = new Int16Array(buffer, SCRATCH.values, SCRATCH.rows);
-  const counts = new Int32Array(buffer, SCRATCH.table, levels).fill(0);
-  for (let from = 0; from < rows; from += batch.length) {
-    const to = Math.min(rows, from + batch.length);
-    batch.set(codes.subarray(from, to));
-    kernel.countCells(SCRATCH.table, SCRATCH.values, to - from);
-  }
-  return counts.slice();
-}
+export type Deviation = 'sample' | 'population';
 
-/** Sums distances from the first value, which keeps a constant column exact and a far-off one accurate. */
-export function moments(values: NumberColumn, rows: number, name: string): { mean: number; squares: number } {
-  const { kernel, buffer } = scratchKernel();
-  const batch = new Float64Array(buffer, SCRATCH.values, SCRATCH.rows);
-  const sums = new Float64Array(buffer, SCRATCH.totals, 4).fill(0);
-  for (let from = 0; from < rows; from += batch.length) {
-    const to = Math.min(rows, from + batch.length);
-    readNumbers(values, from, to, batch, 0);
-    kernel.addMoments(SCRATCH.totals, SCRATCH.values, to - from);
-  }
-  const [present, origin, total, squares] = sums;
-  if (!Number.isFinite(squares)) {
-    throw new FanfoldError(
-      'values-too-large',
-      `${name} has values too large to square (past about 1e150). Rescale it with derive, or filter them out.`,
-    );
-  }
-  const shift = total / Math.max(present, 1);
-  return { mean: origin + shift, squares: Math.max(0, squares - total * shift) };
+export function deviationOf({ total, observation }: Design, squares: number, kind: Deviation): number {
+  return Math.sqrt(squares / (kind === 'sample' ? total - observation || total : total));
 }
 
 /** Each column's standard deviation. */
-export function deviationsOf({ train, squares }: Design, kind: 'sample' | 'population'): Float64Array {
-  const divisor = kind === 'sample' ? Math.max(train.rows - 1, 1) : train.rows;
-  return squares.map((value) => Math.sqrt(value / divisor));
+export function deviationsOf(design: Design, kind: Deviation): Float64Array {
+  return design.squares.map((squares) => deviationOf(design, squares, kind));
+}
+
+/** 1 for each column that is scaled by its deviation when standardising. A sparse feature's never are. */
+export function standardisedColumns(
+  design: Design,
+  kinds: { numbers: boolean; categories: boolean },
+): Uint8Array {
+  const flags = new Uint8Array(design.width);
+  for (const { column } of design.numeric) flags[column] = +kinds.numbers;
+  for (const { column, levels } of design.categorical) flags.fill(+kinds.categories, column, column + levels);
+  return flags;
+}
+
+/** The sign that each column's weight, and then the intercept, must keep: 0 where it is free. */
+export function signsOf({ width, numeric }: Design): Float64Array {
+  const signs = new Float64Array(width + 1);
+  for (const { column, monotone } of numeric) signs[column] = monotone ?? 0;
+  return signs;
 }

@@ -6,19 +6,30 @@ export interface Kernel {
   centre(column: number, mean: number, rows: number): void;
   combineCodes(cells: number, codes: number, levels: number, rows: number): void;
   addScaled(totals: number, column: number, weight: number, rows: number): void;
+  multiply(into: number, a: number, b: number, rows: number): void;
+  addSparse(totals: number, table: number, ends: number, cells: number, values: number, rows: number): void;
+  scatterSparse(
+    table: number,
+    vector: number,
+    ends: number,
+    cells: number,
+    values: number,
+    rows: number,
+  ): void;
   addLookups(totals: number, table: number, cells: number, rows: number): void;
   scatter(table: number, values: number, cells: number, rows: number): void;
   countCells(counts: number, cells: number, rows: number): void;
-  addMoments(sums: number, values: number, rows: number): void;
+  addMoments(sums: number, values: number, weights: number, rows: number): void;
   addImputed(totals: number, values: number, weight: number, fill: number, rows: number): void;
   dot(a: number, b: number, rows: number): number;
   sum(values: number, rows: number): number;
-  logisticLoss(margins: number, labels: number, scratch: number, rows: number): number;
+  logisticLoss(margins: number, labels: number, weights: number, scratch: number, rows: number): number;
   softmaxLoss(
     margins: number,
     stride: number,
     classes: number,
     labels: number,
+    weights: number,
     scratch: number,
     rows: number,
   ): number;

@@ -28,6 +28,10 @@ export const elasticNetParams = {
   tol: z.number().min(0).default(1e-6).describe('Stop when the relative gain or slope is this small'),
   fitIntercept: z.boolean().default(true).describe('Fit an intercept, which is never penalised'),
   standardization: z.boolean().default(true).describe('Penalise the weights of standardised columns'),
+  standardizeCategories: z
+    .boolean()
+    .default(true)
+    .describe('With false, one-hot columns are not standardised, so rare levels are shrunk more'),
 };
 
 interface Stopping {

@@ -13,6 +13,8 @@ export interface SmoothObjective {
   smooth: Loss;
   /** The L1 strength of each coordinate, repeated for each output. */
   l1: Float64Array;
+  /** The sign that each coordinate must keep, or 0, repeated likewise. */
+  signs: Float64Array;
   start: Float64Array;
   /** How many past steps shape the next. */
   corrections: number;
@@ -28,7 +30,9 @@ export interface Iterate {
 /** The exports of kernels/solver/index.ts, where each is described. */
 interface Kernel {
   memory: WebAssembly.Memory;
-  begin(coordinates: number, corrections: number): number;
+  begin(coordinates: number, corrections: number): void;
+  strengths(): number;
+  bounds(): number;
   evaluateStart(): void;
   advance(noise: number): number;
   point(): number;
@@ -52,10 +56,13 @@ class Solver {
   }
 
   begin(problem: SmoothObjective): void {
-    const { start, l1, corrections } = problem;
+    const { start, l1, signs, corrections } = problem;
     this.problem = problem;
-    const strengths = this.vectorAt(this.kernel.begin(start.length, corrections));
-    for (let at = 0; at < start.length; at += l1.length) strengths.set(l1, at);
+    this.kernel.begin(start.length, corrections);
+    for (let at = 0; at < start.length; at += l1.length) {
+      this.vectorAt(this.kernel.strengths()).set(l1, at);
+      this.vectorAt(this.kernel.bounds()).set(signs, at);
+    }
     this.vectorAt(this.kernel.point()).set(start);
     this.kernel.evaluateStart();
   }

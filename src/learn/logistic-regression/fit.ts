@@ -1,9 +1,10 @@
 import type { LinearModel } from '../../model/fitted.js';
 import { outputsPerRow, type TrainingSet } from '../../model/matrix.js';
+import { FanfoldError } from '../../support/errors.js';
 import type { FitContext } from '../learner.js';
 import { Blocks } from '../linear/blocks.js';
 import { type Coordinates, modelAt } from '../linear/coordinates.js';
-import { designOf, deviationsOf } from '../linear/design.js';
+import { type Design, designOf, deviationsOf } from '../linear/design.js';
 import { elasticNet, smoothObjective } from '../linear/elastic-net.js';
 import { attempt, type Fitted, sharedPaths, stopsAlong } from '../linear/family.js';
 import { hasStopped, warnIfCutShort } from '../linear/params.js';
@@ -22,11 +23,17 @@ export function* fitLogistic(
   context: FitContext,
 ): Generator<Fitted> {
   const design = designOf(train);
+  if (train.classes > 2 && design.numeric.some(({ monotone }) => monotone)) {
+    throw new FanfoldError(
+      'monotone-classes',
+      `monotone applies to regression and two classes, and this target has ${train.classes}. Leave it out.`,
+    );
+  }
   const deviations = deviationsOf(design, 'sample');
   const outputs = outputsPerRow(train.classes);
   const loss = meanLoss(new Blocks(design, outputs, 'many'), logLoss);
-  const counts = classCounts(train);
-  const oneClass = counts.includes(train.rows);
+  const counts = classCounts(design);
+  const oneClass = counts.filter((count) => count > 0).length === 1;
   if (oneClass) {
     context.warn(
       'one-class',
@@ -45,6 +52,7 @@ export function* fitLogistic(
     const path = minimise({
       smooth: smoothObjective(net, loss),
       l1: net.l1,
+      signs: net.signs,
       start,
       corrections: params.corrections,
     });
@@ -60,14 +68,15 @@ export function* fitLogistic(
   }
 }
 
-function classCounts({ target, rows, classes }: TrainingSet): Int32Array {
-  const counts = new Int32Array(classes);
-  for (let row = 0; row < rows; row++) counts[target[row] | 0]++;
+function classCounts({ train, observation }: Design): Float64Array {
+  const { target, rows, classes, weights } = train;
+  const counts = new Float64Array(classes);
+  for (let row = 0; row < rows; row++) counts[target[row] | 0] += weights ? weights[row] / observation : 1;
   return counts;
 }
 
 /** Spark's starting point. Its smoothing for many classes also keeps an absent one of two finite. */
-function priorIntercepts(counts: Int32Array): number[] {
+function priorIntercepts(counts: Float64Array): number[] {
   if (counts.length > 2) return Array.from(counts, Math.log1p);
   const smoothing = +counts.includes(0);
   return [Math.log((counts[1] + smoothing) / (counts[0] + smoothing))];

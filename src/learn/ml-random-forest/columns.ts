@@ -5,26 +5,36 @@ import {
   type CategoricalFeature,
   type FeatureMatrix,
   type Numbers,
+  type NumericFeature,
   type TrainingSet,
   UNSEEN,
 } from '../../model/matrix.js';
+import { FanfoldError } from '../../support/errors.js';
 
 /** A missing number becomes the median. A level becomes its rank by mean target, and an unseen one the commonest's. */
 export type StandIn = { kind: 'numeric'; fill: number } | { kind: 'categorical'; ranks: number[] };
 
 export function fitStandIns(train: TrainingSet): StandIn[] {
-  return train.features.map((feature) =>
-    feature.kind === 'numeric'
-      ? { kind: 'numeric', fill: median(allNumbers(feature.values)) }
-      : {
-          kind: 'categorical',
-          ranks: ranksByTarget(
-            (feature as CategoricalFeature).codes,
-            (feature as CategoricalFeature).levels,
-            train,
-          ),
-        },
+  if (train.weights) throw unsupported('row or class weights');
+  return denseFeatures(train).map((feature) => {
+    if (feature.kind === 'categorical') return { kind: 'categorical', ranks: ranksByTarget(feature, train) };
+    if (feature.monotone) throw unsupported('monotone constraints');
+    return { kind: 'numeric', fill: median(allNumbers(feature.values)) };
+  });
+}
+
+function unsupported(what: string): FanfoldError {
+  return new FanfoldError(
+    'unsupported',
+    `ml-random-forest does not take ${what}. Use gradient-boosting or a linear learner.`,
   );
+}
+
+function denseFeatures({ features }: FeatureMatrix): (NumericFeature | CategoricalFeature)[] {
+  return features.map((feature) => {
+    if (feature.kind === 'sparse') throw unsupported('text features');
+    return feature;
+  });
 }
 
 function median(values: Numbers): number {
@@ -32,7 +42,7 @@ function median(values: Numbers): number {
   return sorted[sorted.length >> 1] ?? 0;
 }
 
-function ranksByTarget(codes: Int16Array, levels: number, { rows, target }: TrainingSet): number[] {
+function ranksByTarget({ codes, levels }: CategoricalFeature, { rows, target }: TrainingSet): number[] {
   const tallies = Array.from({ length: levels }, (_, level) => ({ level, count: 0, total: 0 }));
   for (let row = 0; row < rows; row++) {
     tallies[codes[row]].count++;
@@ -44,11 +54,11 @@ function ranksByTarget(codes: Int16Array, levels: number, { rows, target }: Trai
   return ranks;
 }
 
-export function denseRows({ rows, features }: FeatureMatrix, standIns: StandIn[]): number[][] {
-  const columns = features.map((feature) =>
-    feature.kind === 'numeric' ? allNumbers(feature.values) : (feature as CategoricalFeature).codes,
+export function denseRows(matrix: FeatureMatrix, standIns: StandIn[]): number[][] {
+  const columns = denseFeatures(matrix).map((feature) =>
+    feature.kind === 'numeric' ? allNumbers(feature.values) : feature.codes,
   );
-  return Array.from({ length: rows }, (_, row) =>
+  return Array.from({ length: matrix.rows }, (_, row) =>
     columns.map((values, index) => {
       const value = values[row];
       const standIn = standIns[index];

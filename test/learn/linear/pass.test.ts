@@ -49,6 +49,7 @@ it('matches a dense twin on any shape, even with margins in the thousands', () =
     rows: fc.oneof(fc.integer({ min: 2, max: 40 }), fc.constantFrom(1023, 1024, 1025, 2051)),
     classes: fc.constantFrom(0, 2, 3, 5),
     levels: fc.array(fc.constantFrom(1, 2, 7, 30), { maxLength: 4 }),
+    widths: fc.array(fc.constantFrom(1, 4, 40), { maxLength: 2 }),
     size: fc.constantFrom(0, 1, 500),
   });
   fc.assert(
@@ -67,7 +68,14 @@ it('matches a dense twin on any shape, even with margins in the thousands', () =
 it.each([0, 2, 4])('has the gradient of its own value, with %i classes', (classes) => {
   const { design, loss, weights, gradient } = lossOf(problem({ classes }));
   for (const flag of [true, false]) {
-    const options = { l1: 0, l2: 0.3, standardization: flag, fitIntercept: flag, dropLast: !flag };
+    const options = {
+      l1: 0,
+      l2: 0.3,
+      standardization: flag,
+      standardizeCategories: true,
+      fitIntercept: flag,
+      dropLast: !flag,
+    };
     const objective = smoothObjective(elasticNet(design, deviationsOf(design, 'sample'), options), loss);
     const nudged = (i, by) => objective(weights.with(i, weights[i] + by), gradient);
     const slopes = weights.map((_, i) => (nudged(i, 1e-5) - nudged(i, -1e-5)) / 2e-5);
@@ -77,7 +85,7 @@ it.each([0, 2, 4])('has the gradient of its own value, with %i classes', (classe
 });
 
 it('gives the same bits whether blocks are kept or loaded anew', () => {
-  const train = problem({ rows: 3000, classes: 2 });
+  const train = problem({ rows: 3000, classes: 2, widths: [9] });
   // One array stands for so many columns that only two of the three blocks can be kept.
   const columns = Math.ceil(KEPT_BYTES / 8 / 2048);
   train.features.push(...Array(columns).fill(numeric(train.target.map((_, row) => uniform(5, row) / 100))));

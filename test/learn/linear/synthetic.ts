@@ -15,8 +15,27 @@ export function contextOf(seed = 1) {
 export const fit = (learner, train, params = {}, context = contextOf()) =>
   learner.fit(train, learner.params.parse(params), context);
 
-/** Three numbers (single precision; correlated and far from 0; with gaps), then the categories. */
-export function problem({ rows = 301, classes = 0, levels = [3, 4], seed = 1 } = {}) {
+/** About `entries` values a row, with the low columns the commonest and the last one empty. */
+export function sparseOf(rows, width, entries, seed = 1) {
+  const key = streamKey(seed, `sparse${width}`);
+  const [starts, columns] = [[0], []];
+  for (let row = 0; row < rows; row++) {
+    const drawn = Array.from({ length: row % 5 ? entries : 0 }, (_, i) => uniform(key, row * entries + i));
+    columns.push(...new Set(Int32Array.from(drawn, (u) => u * u * (width - 1)).sort()));
+    starts.push(columns.length);
+  }
+  const values = Float64Array.from(columns, (_, at) => uniform(key + 1, at));
+  return {
+    kind: 'sparse' as const,
+    width,
+    starts: Int32Array.from(starts),
+    columns: Int32Array.from(columns),
+    values,
+  };
+}
+
+/** Three numbers (single precision; correlated and far from 0; with gaps), then sparse features, then the categories. */
+export function problem({ rows = 301, classes = 0, levels = [3, 4], widths = [], seed = 1 } = {}) {
   const draws = (name) => Array.from({ length: rows }, (_, row) => uniform(streamKey(seed, name), row));
   const [a, b, c, noise] = ['a', 'b', 'c', 'noise'].map(draws);
   const codes = levels.map((count, i) => Int16Array.from(draws(`level${i}`), (u) => u * u * count));
@@ -31,6 +50,7 @@ export function problem({ rows = 301, classes = 0, levels = [3, 4], seed = 1 } =
       { kind: 'numeric' as const, values: Float32Array.from(a) },
       numeric(b.map((value, row) => 50 + 10 * value + 5 * a[row])),
       numeric(c.map((value, row) => (row % 7 === 0 ? Number.NaN : value / 10))),
+      ...widths.map((width) => sparseOf(rows, width, 3, seed)),
       ...codes.map((column, i) => ({ kind: 'categorical' as const, codes: column, levels: levels[i] })),
     ],
   };
@@ -44,6 +64,13 @@ export function denseColumns({ features }) {
         Array.from(feature.codes, (code) => +(code === level)),
       );
     }
+    if (feature.kind === 'sparse') {
+      const { width, starts, columns, values } = feature;
+      const dense = Array.from({ length: width }, () => Array(starts.length - 1).fill(0));
+      for (let row = 0; row < starts.length - 1; row++)
+        for (let at = starts[row]; at < starts[row + 1]; at++) dense[columns[at]][row] = values[at];
+      return dense;
+    }
     const present = [...feature.values].filter((value) => !Number.isNaN(value));
     const mean = sum(present) / present.length;
     return [[...feature.values].map((value) => (Number.isNaN(value) ? mean : value))];
@@ -56,9 +83,9 @@ export function deviation(values, lostDegrees) {
 }
 
 export const weightsOf = (model, output = 0) =>
-  model.terms
-    .flatMap((term) => (term.kind === 'numeric' ? [term.weights] : term.weights))
-    .map((row) => row[output]);
+  model.terms.flatMap((term) =>
+    term.kind === 'categorical' ? term.weights.map((level) => level[output]) : term.weights[output],
+  );
 
 export function expectClose(actual, expected, tolerance) {
   expect(actual.length).toBe(expected.length);
@@ -71,9 +98,12 @@ export function expectOptimal(model, train, { l1, l2, lostDegrees, ...params }) 
   const outputs = model.intercepts.length;
   const predictions = predictor(model)(train);
   const columns = denseColumns(train);
+  const owners = train.features.flatMap((feature) =>
+    Array(feature.levels ?? feature.width ?? 1).fill(feature),
+  );
   let end = 0;
   const dropped = train.features.flatMap((feature) => {
-    end += feature.levels ?? 1;
+    end += feature.levels ?? feature.width ?? 1;
     return params.dropLast && feature.levels ? [end - 1] : [];
   });
   for (let output = 0; output < outputs; output++) {
@@ -89,10 +119,13 @@ export function expectOptimal(model, train, { l1, l2, lostDegrees, ...params }) 
         expect(weight).toBe(0);
         continue;
       }
-      const unit = params.standardization ? spread : 1;
+      const { kind, monotone = 0 } = owners[column];
+      const raw = kind === 'sparse' || (kind === 'categorical' && params.standardizeCategories === false);
+      const unit = params.standardization && !raw ? spread : 1;
+      expect(weight * monotone).not.toBeLessThan(0);
       const slope = dot(errors, columns[column]) / train.rows + l2 * unit * unit * weight;
-      const excess =
-        weight === 0 ? Math.abs(slope) - l1 * unit : Math.abs(slope + l1 * unit * Math.sign(weight));
+      const pull = monotone ? -monotone * slope : Math.abs(slope);
+      const excess = weight === 0 ? pull - l1 * unit : Math.abs(slope + l1 * unit * Math.sign(weight));
       expect(excess / spread).toBeLessThan(2e-5);
     }
   }
