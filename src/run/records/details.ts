@@ -1,8 +1,10 @@
 // What a run keeps for its report beside its result: summaries and bounded samples, never all the rows.
 
 import type { Histogram } from '../../columns/histogram.js';
+import type { Outcome } from '../../judge/metrics/thresholds.js';
 import type { ClassCurves } from '../../judge/metrics/types.js';
 import type { SourceVersion } from '../../model/model.js';
+import type { ThresholdSpec } from '../../spec/schema.js';
 
 export type { Histogram };
 
@@ -26,9 +28,11 @@ export type DataPlot = { title: string; x: string } & (
   | { kind: 'scatter'; y: string; points: [number, number][] }
 );
 
-/** All from the holdout, so absent without one. */
+/** All but `decision` are from the holdout, so absent without one. A run of an earlier release has only some. */
 export interface ExperimentDetails {
   name: string;
+  /** With two classes: what the spec asked of the threshold, and what it did on out-of-fold predictions. */
+  decision?: { aim?: ThresholdSpec; acrossFolds: Outcome };
   /** The positive class's, or those of the 8 most frequent classes. */
   curves?: ClassCurves[];
   regression?: {
