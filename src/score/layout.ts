@@ -35,9 +35,14 @@ export interface ScoringLayout {
 type Types = NonNullable<Source['types']>;
 
 /** What to list and profile. A spelling of "missing" that training was told of still means missing. */
-export function sourceFor({ file, conventions }: PreparedModel, source: ScoringSource): Source {
+export function sourceFor({ file, inputs, conventions }: PreparedModel, source: ScoringSource): Source {
   const nullValues = [...(conventions.nullValues ?? []), ...(source.nullValues ?? [])];
-  return { ...source, schema: file.input.schema, ...(nullValues.length > 0 && { nullValues }) };
+  return {
+    ...source,
+    schema: file.input.schema,
+    scoredColumns: inputs.map(({ name }) => name),
+    ...(nullValues.length > 0 && { nullValues }),
+  };
 }
 
 /** Throws if the model cannot score the source. `source` is from `sourceFor`. */

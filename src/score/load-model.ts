@@ -1,7 +1,7 @@
 // Scoring from a user's own code. The types here are public, and stay the same when internal ones change.
 import type { TokenCredential } from '@azure/identity';
 import { resolveModel } from '../publish/resolve.js';
-import { isUrl } from '../read/source.js';
+import { isUrl, type Source } from '../read/source.js';
 import { checkValue, specError } from '../spec/issues.js';
 import { type StoreHandle, storeBehind } from '../store/handle.js';
 import type { Store } from '../store/store.js';
@@ -50,12 +50,16 @@ export interface ScoringWarning {
 export interface ScoringInput {
   /** A file, folder, glob or blob URL. */
   path: string;
-  format?: 'parquet' | 'csv' | 'jsonl' | 'xlsx';
+  format?: Source['format'];
   encoding?: string;
   delimiter?: string;
   decimal?: '.' | ',';
   dateFormat?: 'dmy' | 'mdy' | 'ymd';
   headerRow?: number;
+  headerDepth?: number;
+  footerRows?: number;
+  /** Of a Delta or Iceberg table. */
+  version?: number | string;
   sheet?: string;
   types?: Record<string, 'text' | 'integer' | 'number' | 'boolean' | 'date' | 'time'>;
   nullValues?: string[];

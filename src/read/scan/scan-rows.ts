@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { byName, nameKey } from '../../model/values/names.js';
 import type { Shard } from '../files/types.js';
-import { objectReader } from '../formats/text/json-lines.js';
+import { objectReader } from '../formats/json/objects.js';
 import { convertCell } from '../formats/text/pieces.js';
 import { fieldsOf, observeRows } from '../formats/text/profile.js';
 import { withNullValues } from '../formats/text/rows.js';

@@ -10,7 +10,7 @@ import { partitionsOf } from '../files/partitions.js';
 import type { Shard } from '../files/types.js';
 import { notesAmong } from '../formats/detect.js';
 import type { ShardProfile } from '../formats/types.js';
-import type { Source } from '../source.js';
+import { type Source, textOptions } from '../source.js';
 import { newEvidence, observe } from './evidence.js';
 import { type Member, mergeColumn } from './merge.js';
 import { TAXI_COLUMNS, TAXI_TIME_COLUMN, taxiColumn, withTaxiInputs, withTaxiResults } from './taxi.js';
@@ -62,8 +62,8 @@ function addMembers(groups: Groups, plan: ShardPlan, profile: ShardProfile, warn
 
 function planOf({ passedOver: _, ...shard }: Shard, profile: ShardProfile, source: Source): ShardPlan {
   const { rows, format, firstRow } = profile;
-  const { schema, encoding, delimiter, headerRow, sheet, nullValues } = source;
-  const options = format === 'parquet' ? undefined : { encoding, delimiter, headerRow, sheet, nullValues };
+  const { schema } = source;
+  const options = format === 'parquet' ? undefined : textOptions(source);
   const shape =
     format === 'parquet' ? fingerprint(profile.fields.map(({ name, type }) => [name, type])) : undefined;
   return { shard, rows, format, firstRow, shape, options, schema, columns: [], supplies: [] };

@@ -84,7 +84,9 @@ export function mergeColumn(name: string, members: Member[], demands: Demands, w
     const whyText = kindOf(type) === 'text' ? `${file} stores it as text` : undefined;
     verdicts.set(
       member,
-      field.evidence ? judge(field.evidence, context) : { type, reading: 'text', whyText },
+      field.evidence && (!field.isText || declared || demands.expected)
+        ? judge(field.evidence, context)
+        : { type, reading: 'text', whyText },
     );
   }
 
@@ -116,5 +118,11 @@ export function mergeColumn(name: string, members: Member[], demands: Demands, w
     warnings.push({ code: 'read-as-text', column: name, message });
   }
   for (const member of members) member.supplies.push(supplyOf(column, member, verdicts.get(member)));
-  return { ...column, ...(whyText && { whyText }), ...(problem && { problem }) };
+  const holdsColumns = members.some(({ field }) => field.holdsColumns);
+  return {
+    ...column,
+    ...(holdsColumns && { holdsColumns }),
+    ...(whyText && { whyText }),
+    ...(problem && { problem }),
+  };
 }

@@ -15,6 +15,8 @@ export interface Column {
   whyText?: string;
   /** Why the column cannot be read without a further option. Using it is an error with this message. */
   problem?: string;
+  /** It is the JSON text of nested objects, whose fields are columns too. */
+  holdsColumns?: boolean;
 }
 
 /** A column as a model saw it in training. */

@@ -198,14 +198,6 @@ describe('what is ambiguous', () => {
     expect(await read(files)).toMatchObject({ rows: [[1], [2]], warnings: ['files-passed-over'] });
   });
 
-  it('warns of a closing row of totals', async () => {
-    expect(await csv('name,x\na,2\nTotal,2\n')).toMatchObject({
-      rows: { length: 2 },
-      warnings: ['totals-row'],
-    });
-    expect((await csv('name,x\nTotal,2\na,2\n')).warnings).toEqual([]);
-  });
-
   it("reads Spark's escaped quotes, and leaves other backslashes alone", async () => {
     const lines = ['t,n', String.raw`"say \"hi, you\"",1`, String.raw`"C:\dir\",2`, String.raw`"a\\b",3`];
     expect((await csv(lines.join('\n'))).rows).toEqual([

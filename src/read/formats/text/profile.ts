@@ -1,16 +1,8 @@
 import type { Shard, SourceAccess } from '../../files/types.js';
 import { type Evidence, newEvidence, observe } from '../../typing/evidence.js';
 import type { Field, Format, ShardProfile, TextOptions } from '../types.js';
-import { readText } from './decode.js';
 import type { Pass, Row } from './records.js';
 import { readRows } from './rows.js';
-
-async function sniffFormat(pass: Pass): Promise<Format> {
-  for await (const text of readText({ ...pass, warnings: [] })) {
-    if (text.trim()) return /^\s*(?:\[\s*)?\{\s*["}]/.test(text) ? 'jsonl' : 'csv';
-  }
-  return 'csv';
-}
 
 export function observeRows(evidence: Evidence[], rows: Row[], width: number): void {
   while (evidence.length < width) evidence.push(newEvidence());
@@ -30,12 +22,11 @@ export function fieldsOf(names: string[], evidence: Evidence[]): Field[] {
 /** Reads the whole file: a column's type is never decided from its first rows. */
 export async function profileText(
   shard: Shard,
-  named: Format | undefined,
+  format: Format,
   options: TextOptions,
   access: SourceAccess,
 ): Promise<ShardProfile> {
   const pass: Pass = { shard, options, access, names: [], warnings: [] };
-  const format = named ?? (await sniffFormat(pass));
   const evidence: Evidence[] = [];
   let count = 0;
   for await (const rows of readRows(format, pass)) {
@@ -44,5 +35,6 @@ export async function profileText(
   }
   const { names, delimiter, warnings } = pass;
   if (names.length === 0) warnings.push({ code: 'empty-file', message: `${shard.name} is empty.` });
-  return { format, rows: count, fields: fieldsOf(names, evidence), delimiter, warnings };
+  const fields = fieldsOf(names, evidence).map((field, at) => ({ ...field, ...pass.traits?.[at] }));
+  return { format, rows: count, fields, delimiter, warnings };
 }
