@@ -91,3 +91,16 @@ export function permutationImportance(
   const sign = higherIsBetter(data.metric) ? -1 : 1;
   return columns.map((column) => ({ column, loss: sign * ((scoreShuffling(column) ?? intact) - intact) }));
 }
+
+/** `scored` is the whole holdout. Without `withImportance`, the model scores no more rows. */
+export function describeHoldout(
+  data: ExperimentData,
+  model: Predictor,
+  scored: Scored,
+  { withImportance }: { withImportance: boolean },
+): Omit<ExperimentDetails, 'name' | 'decision'> {
+  return {
+    ...predictionDetails(scored),
+    permutationImportance: withImportance ? permutationImportance(data, data.holdout, model) : undefined,
+  };
+}
