@@ -1,19 +1,14 @@
 // The entry point of a training thread. Nothing that it imports reads a file or reaches Azure.
+
 import { parentPort, workerData } from 'node:worker_threads';
-import { checkExperiment } from '../../judge/checks/check-experiment.js';
-import { refit } from '../../judge/holdout/refit.js';
+import { FITS, type Fits } from '../../judge/fits.js';
 import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
-import { scoreFamily } from '../../judge/sweep/score-family.js';
 import type { FitContext } from '../../learn/learner.js';
 import { leadTeam } from '../../learn/trees/engine.js';
 import { help } from '../../learn/trees/kernels.js';
 import { type Seat, Team } from '../../learn/trees/team.js';
 import { type Failure, FanfoldError, toFailure } from '../../support/errors.js';
 import type { Warning } from '../../support/warning.js';
-
-const FITS = { scoreFamily, refit, checkExperiment };
-
-export type Fits = typeof FITS;
 
 export interface ComputeCall {
   name: keyof Fits;
