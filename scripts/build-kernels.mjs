@@ -2,7 +2,7 @@
 // A kernel may import from kernels/common/, and add compiler options in its own asconfig.json.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { extname, resolve } from 'node:path';
 import { fromRoot } from './tools.mjs';
 
 const OPTIONS = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', 'simd', '--use', 'abort='];
@@ -12,8 +12,9 @@ const QUIET = ['--disableWarning', '112', '--disableWarning', '201'];
 function sourceHash(name) {
   const hash = createHash('sha256').update(OPTIONS.join(' '));
   for (const folder of [name, 'common']) {
-    for (const file of readdirSync(fromRoot('kernels', folder)).sort())
-      hash.update(file).update(readFileSync(fromRoot('kernels', folder, file)));
+    for (const file of readdirSync(fromRoot('kernels', folder), { recursive: true }).sort()) {
+      if (extname(file)) hash.update(file).update(readFileSync(fromRoot('kernels', folder, file)));
+    }
   }
   return hash.digest('hex');
 }

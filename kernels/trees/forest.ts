@@ -1,14 +1,13 @@
 // Grows a forest in waves. Each tree is one task, so threads share nothing but the binned rows.
-
 import { mix, mixFour } from '../common/mix';
-import { allocate, FOREST_ADDRESS, get, set } from './arena';
-import { growDepthFirst, MAX_WEIGHT, sumEntries, WEIGHT_BITS } from './depth-first';
-import { Cells, chooseCells, currentFit, sumBits, unitFor } from './fit';
-import { allocateNodePool, Node, plantRoot, rootOf } from './node';
-import { drawLimit } from './random';
-import { allocateHistograms, growBySubtraction } from './subtraction';
-import { inParallel } from './team';
-import { addWorkspace, workspaceOf } from './workspace';
+import { allocate, FOREST_ADDRESS, get, set } from './base/arena';
+import { Cells, chooseCells, currentFit, sumBits, unitFor } from './base/fit';
+import { allocateNodePool, Node, plantRoot, rootOf } from './base/node';
+import { drawLimit } from './base/random';
+import { inParallel } from './base/team';
+import { addWorkspace, workspaceOf } from './base/workspace';
+import { growDepthFirst, MAX_WEIGHT, sumEntries, WEIGHT_BITS } from './grow/depth-first';
+import { allocateHistograms, growBySubtraction } from './grow/subtraction';
 
 const MAX_WAVE = 256;
 

@@ -1,6 +1,10 @@
-// The tree kernels, in AssemblyScript. src/learn/trees/engine.ts declares the same functions for the host.
-export { allocate, resetArena } from './arena';
-export { beginBinning, binBatch, describeFeature } from './bins';
+// The tree kernels, in AssemblyScript. src/learn/trees/kernels.ts declares the same functions for the host.
+
+export { allocate, releaseFrom, resetArena } from './base/arena';
+export { beginFit, setGrowth } from './base/fit';
+export { abandonTask, serve } from './base/team';
+export { beginBinning, binBatch, describeFeature } from './bins/dense';
+export { sortKnown } from './bins/sort';
 export {
   beginBoosting,
   boostTree,
@@ -8,9 +12,7 @@ export {
   labelsAddress,
   setNewtonRules,
   setSampling,
-} from './boosting';
-export { beginFit, setGrowth } from './fit';
+} from './boost/boosting';
 export { beginForest, growWave, takeClasses, takeTargets, waveRoot } from './forest';
+export * from './layout';
 export { beginScoring, chooseTrees, scoreBatch } from './score';
-export { sortKnown } from './sort';
-export { abandonTask, serve } from './team';

@@ -1,23 +1,25 @@
 // Adds up packed trees' leaves for staged rows. src/learn/trees/pack.ts writes the trees.
 // A tile of rows walks each tree eight at a time, without a branch: a leaf leads back to itself.
-import { BATCH_ADDRESS, get, set } from './arena';
-import { sortKey } from './sort';
-import { inParallel } from './team';
+import { BATCH_ADDRESS, get, set } from './base/arena';
+import { inParallel } from './base/team';
+import { sortKey } from './bins/sort';
 
-const TILE_ROWS = 512;
+export const WALK_ROWS = 512;
 /**
  * A tile holds runs of 64-bit cells, a cell for each row.
  * A numeric column has two runs of its values' sort keys: a missing value is lowest in the first, and highest
  * in the second. A categorical column has a bit for "unseen" and for each level, in as many runs as that takes.
+ * Splits on sparse features have a bit each, which the host works out and stages as a column of words.
  */
-const RUN_BYTES = TILE_ROWS * 8 + 64;
+export const RUN_BYTES = WALK_ROWS * 8 + 64;
+export const WORDS = -1;
 const LANES = 8;
 /** From this depth on, it pays to ask whether every lane has reached a leaf. */
 const EARLY_LEAF_DEPTH = 10;
 
 /** A row goes to `above` when its cell, masked, is above the threshold. */
 @unmanaged
-class PackedNode {
+export class PackedNode {
   mask: u64;
   threshold: u64;
   /** Where its run starts in a tile. */
@@ -29,7 +31,7 @@ class PackedNode {
 }
 
 @unmanaged
-class PackedTree {
+export class PackedTree {
   root: usize;
   depth: i32;
   firstOutput: i32;
@@ -42,7 +44,7 @@ class Batch {
   treeCount: i32;
   outputs: i32;
   columns: i32;
-  /** For each column, its number of levels, or 0 when it is numeric. */
+  /** For each column, its number of levels, 0 when it is numeric, or `WORDS`. */
   levels: usize;
   /** Doubles, column after column, `stride` apart. */
   values: usize;
@@ -84,6 +86,9 @@ function fillTile(tile: usize, first: i32, count: i32): void {
     if (levels > 0) {
       for (let word = 0; word <= levels >> 6; word++, run += RUN_BYTES)
         fillLevels(run, word, values, count, levels);
+    } else if (levels === WORDS) {
+      for (let i = 0; i < count; i++) set<u64>(run, i, get<u64>(values, i));
+      run += RUN_BYTES;
     } else {
       fillNumbers(run, values, count);
       run += 2 * RUN_BYTES;
@@ -148,8 +153,8 @@ function addTree(tree: PackedTree, tile: usize, rows: i32, sums: usize): void {
 
 function scoreTile(task: i32, thread: i32): void {
   const batch = currentBatch();
-  const first = task * TILE_ROWS;
-  const rows = min(TILE_ROWS, batch.rows - first);
+  const first = task * WALK_ROWS;
+  const rows = min(WALK_ROWS, batch.rows - first);
   const tile = batch.tiles + thread * batch.tileBytes;
   fillTile(tile, first, rows);
   for (let i = 0; i < batch.treeCount; i++) {
@@ -180,5 +185,5 @@ export function scoreBatch(values: usize, stride: i32, rows: i32, sums: usize, t
   batch.stride = stride;
   batch.rows = rows;
   batch.sums = sums;
-  inParallel(scoreTile, (rows + TILE_ROWS - 1) / TILE_ROWS, threads);
+  inParallel(scoreTile, (rows + WALK_ROWS - 1) / WALK_ROWS, threads);
 }

@@ -1,26 +1,32 @@
 // Runs the iterations of one boosted fit. Each depends on those before it alone, so the first trees are the
 // trees that a member with fewer iterations would grow.
+
+import type { Tree, TreeEnsemble } from '../../model/fitted.js';
 import type { TrainingSet } from '../../model/matrix.js';
 import { streamKey, uniform } from '../../support/random.js';
 import type { FitContext } from '../learner.js';
 import { binFeatures } from '../trees/binning.js';
 import { type Engine, withEngine } from '../trees/engine.js';
-import type { MemberModel } from '../trees/family.js';
+import { importancesOf } from '../trees/importances.js';
 import { possibleLeaves, sizeGuard } from '../trees/limits.js';
 import { featuresPerNode } from '../trees/params.js';
-import { type GrownTree, readTree, sharesOf } from '../trees/read-tree.js';
+import { type GrownTree, readTree, type TreeUnits } from '../trees/read-tree.js';
 import { contextFor, sizeOf } from '../trees/size.js';
 import { estimateBoosting, streamedDepth } from './estimate.js';
 import { type Objective, objectiveOf } from './objective.js';
-import { type BoostingParams, longestOf } from './params.js';
+import type { BoostingParams } from './params.js';
 
 /** With fewer rows for each thread, waiting for the others costs more than they give. */
 const MIN_THREAD_ROWS = 8192;
 
-interface Boosted {
+interface Progress {
+  stopsEarly: boolean;
+  units: TreeUnits;
+  guard(tree: Tree): void;
   grown: GrownTree[];
-  /** After each iteration, how many iterations a fit that ended there would keep. */
-  kept: number[];
+  iterations: number;
+  /** What a fit that ended now would keep. */
+  best: { iterations: number; loss: number };
 }
 
 /** The share of the rows to hold out: none when early stopping is off, or would leave either part empty. */
@@ -70,63 +76,78 @@ function prepare(
   return heldOut > 0;
 }
 
-function boost(
-  engine: Engine,
-  train: TrainingSet,
-  params: BoostingParams,
-  objective: Objective,
-  context: FitContext,
-): Boosted {
-  const { kernels } = engine;
-  const bins = binFeatures(engine, train, params.maxBins, 'tiles', context);
-  const stopsEarly = prepare(engine, train, params, objective, context);
-  const reading = { bins, maxDepth: params.maxDepth, classes: 0, centre: 0, scale: objective.leafScale };
-  const outputs = objective.base.length;
-  const guard = sizeGuard();
-  const boosted: Boosted = { grown: [], kept: [] };
-  let best = { iterations: 0, loss: Infinity };
+/** A fit that grows only as far as it is asked to. */
+export class Boosting {
+  readonly #train: TrainingSet;
+  /** Of the longest fit that may be asked for. */
+  readonly #params: BoostingParams;
+  readonly #context: FitContext;
+  readonly #objective: Objective;
+  #progress: Progress | undefined;
 
-  for (let iteration = 0; iteration < params.numIterations; iteration++) {
-    const threads = Math.min(context.threads(), Math.ceil(train.rows / MIN_THREAD_ROWS));
-    const stepSize = params.method === 'spark' && iteration === 0 ? 1 : params.learningRate;
-    for (let output = 0; output < outputs; output++) {
-      const root = kernels.boostTree(iteration, output, objective.targetFactor(iteration), stepSize, threads);
-      const grown = readTree(new DataView(engine.memory.buffer), root, reading);
-      if (outputs > 1) grown.tree.output = output;
-      guard(grown.tree);
-      boosted.grown.push(grown);
-    }
-    const loss = stopsEarly ? kernels.heldOutLoss(threads) : 0;
-    if (!stopsEarly || loss < best.loss) best = { iterations: iteration + 1, loss };
-    boosted.kept.push(best.iterations);
-    if (stopsEarly && iteration + 1 - best.iterations >= params.earlyStoppingRounds) break;
+  constructor(train: TrainingSet, params: BoostingParams, context: FitContext) {
+    this.#train = train;
+    this.#params = params;
+    this.#context = context;
+    this.#objective = objectiveOf(train, params);
   }
-  return boosted;
-}
 
-export function boostMembers(
-  train: TrainingSet,
-  members: BoostingParams[],
-  context: FitContext,
-): MemberModel[] {
-  const params = longestOf(members);
-  const objective = objectiveOf(train, params);
-  const { seconds } = estimateBoosting(members, sizeOf(train));
-  const { grown, kept } = withEngine((engine) =>
-    boost(engine, train, params, objective, contextFor(engine, context, params.seed, seconds)),
-  );
-  const { link, base, scale } = objective;
-  return members.map(({ numIterations }, member) => {
-    const own = grown.slice(0, kept[Math.min(numIterations, kept.length) - 1] * base.length);
-    const importances = [
-      ...sharesOf(
-        own.map(({ gains }) => gains),
-        train.features.length,
-      ),
-    ];
+  /** The model of a fit of this many iterations. Each call must ask for at least as many as the last. */
+  modelAfter(iterations: number): TreeEnsemble {
+    const { link, base, scale } = this.#objective;
+    const { grown, best } = withEngine((engine) => this.#growTo(engine, iterations));
+    const kept = grown.slice(0, best.iterations * base.length);
+    const importances = importancesOf(kept, this.#train.features, false);
+    return { form: 'trees', link, base, scale, trees: kept.map(({ tree }) => tree), importances };
+  }
+
+  #begin(engine: Engine, context: FitContext): Progress {
+    const params = this.#params;
+    const bins = binFeatures(engine, this.#train, params.maxBins, 'tiles', context);
     return {
-      member,
-      model: { form: 'trees', link, base, scale, trees: own.map(({ tree }) => tree), importances },
+      stopsEarly: prepare(engine, this.#train, params, this.#objective, context),
+      units: { bins, maxDepth: params.maxDepth, classes: 0, centre: 0, scale: this.#objective.leafScale },
+      guard: sizeGuard(),
+      grown: [],
+      iterations: 0,
+      best: { iterations: 0, loss: Infinity },
     };
-  });
+  }
+
+  #growTo(engine: Engine, iterations: number): Progress {
+    const params = this.#params;
+    const { seconds } = estimateBoosting([params], sizeOf(this.#train));
+    const context = contextFor(engine, this.#context, params.seed, seconds);
+    // Other work on this thread may have taken the kernels' memory since the last call.
+    if (!this.#progress || engine.owner !== this.#progress) this.#progress = this.#begin(engine, context);
+    const progress = this.#progress;
+    engine.owner = progress;
+    while (progress.iterations < iterations) {
+      const idle = progress.iterations - progress.best.iterations;
+      if (progress.stopsEarly && idle >= params.earlyStoppingRounds) break;
+      this.#iterate(
+        engine,
+        progress,
+        Math.min(context.threads(), Math.ceil(this.#train.rows / MIN_THREAD_ROWS)),
+      );
+    }
+    return progress;
+  }
+
+  #iterate({ kernels, memory }: Engine, progress: Progress, threads: number): void {
+    const { method, learningRate } = this.#params;
+    const { base, targetFactor } = this.#objective;
+    const iteration = progress.iterations++;
+    const stepSize = method === 'spark' && iteration === 0 ? 1 : learningRate;
+    for (let output = 0; output < base.length; output++) {
+      const root = kernels.boostTree(iteration, output, targetFactor(iteration), stepSize, threads);
+      const grown = readTree(new DataView(memory.buffer), root, progress.units);
+      if (base.length > 1) grown.tree.output = output;
+      progress.guard(grown.tree);
+      progress.grown.push(grown);
+    }
+    const loss = progress.stopsEarly ? kernels.heldOutLoss(threads) : 0;
+    if (!progress.stopsEarly || loss < progress.best.loss)
+      progress.best = { iterations: iteration + 1, loss };
+  }
 }

@@ -1,10 +1,10 @@
 import { outputsPerRow } from '../../model/matrix.js';
 import type { Learner } from '../learner.js';
-import { predictFamily } from '../trees/family.js';
 import { refuseSize } from '../trees/limits.js';
 import { keyOf, maxLevels } from '../trees/params.js';
-import { boostMembers } from './boost.js';
+import { Boosting } from './boost.js';
 import { estimateBoosting } from './estimate.js';
+import { boostFamily } from './family.js';
 import { type BoostingParams, boostingParams } from './params.js';
 
 export const gradientBoosting: Learner<BoostingParams> = {
@@ -24,7 +24,6 @@ export const gradientBoosting: Learner<BoostingParams> = {
   familyKey: (params) => keyOf({ ...params, numIterations: undefined }),
   complexity: ({ numIterations, maxDepth }) => numIterations * 2 ** maxDepth,
   estimate: estimateBoosting,
-  fit: (train, params, context) => boostMembers(train, [params], context)[0].model,
-  fitFamily: (train, validation, members, context) =>
-    predictFamily(members, (some) => [boostMembers(train, some, context)], validation, context),
+  fit: (train, params, context) => new Boosting(train, params, context).modelAfter(params.numIterations),
+  fitFamily: boostFamily,
 };

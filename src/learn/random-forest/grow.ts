@@ -8,9 +8,10 @@ import type { FitContext } from '../learner.js';
 import { binFeatures } from '../trees/binning.js';
 import { type Engine, withEngine } from '../trees/engine.js';
 import type { MemberModel } from '../trees/family.js';
+import { importancesOf } from '../trees/importances.js';
 import { possibleLeaves, sizeGuard } from '../trees/limits.js';
 import { maxLevels } from '../trees/params.js';
-import { type GrownTree, nodeBytes, readTree, sharesOf } from '../trees/read-tree.js';
+import { type GrownTree, nodeBytes, readTree } from '../trees/read-tree.js';
 import { contextFor, sizeOf } from '../trees/size.js';
 import { measureTarget, writeScaled } from '../trees/target.js';
 import { estimateForest } from './estimate.js';
@@ -89,15 +90,9 @@ function growCuts(
     const memory = new DataView(engine.memory.buffer);
     for (const { maxDepth, numTrees, grown } of cuts) {
       for (let index = 0; index < count && first + index < numTrees; index++) {
-        const { tree, gains } = readTree(memory, kernels.waveRoot(index), {
-          bins,
-          maxDepth,
-          classes,
-          centre,
-          scale,
-        });
-        guard(tree);
-        grown.push({ tree, gains: sharesOf([gains], bins.length) });
+        const own = readTree(memory, kernels.waveRoot(index), { bins, maxDepth, classes, centre, scale });
+        guard(own.tree);
+        grown.push(own);
       }
     }
     first += count;
@@ -112,12 +107,7 @@ function ensembleOf(grown: GrownTree[], { classes, features }: TrainingSet): Tre
     base: new Array(outputsPerRow(classes)).fill(0),
     scale: 1 / grown.length,
     trees: grown.map(({ tree }) => tree),
-    importances: [
-      ...sharesOf(
-        grown.map(({ gains }) => gains),
-        features.length,
-      ),
-    ],
+    importances: importancesOf(grown, features, true),
   };
 }
 

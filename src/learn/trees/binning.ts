@@ -6,7 +6,7 @@ import { streamKey } from '../../support/random.js';
 import type { FitContext } from '../learner.js';
 import type { Engine } from './engine.js';
 import { MAX_BINS } from './limits.js';
-import { rowsPerBatch, stageRows } from './staging.js';
+import { rowsPerBatch, stageFeature } from './staging.js';
 import { findThresholds, sampleRows, sampleSorter } from './thresholds.js';
 
 export interface FeatureBins {
@@ -68,7 +68,8 @@ export function binFeatures(
   const staged = engine.doubles(engine.allocate(stride * features.length, 8), stride * features.length);
   for (let from = 0; from < rows; from += stride) {
     const to = Math.min(rows, from + stride);
-    stageRows(features, from, to, staged, stride);
+    for (const [slot, feature] of features.entries())
+      stageFeature(feature as CategoricalFeature, from, to, staged, slot * stride);
     kernels.binBatch(staged.byteOffset, stride, from, to - from, context.threads());
   }
   return bins;

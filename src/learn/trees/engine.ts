@@ -19,26 +19,52 @@ function outOfMemory(): never {
 export class Engine {
   readonly memory: WebAssembly.Memory;
   readonly kernels: Kernels;
-  readonly #team: Team;
+  readonly team: Team;
   /** False when a pool fills the seats. */
   readonly #startsHelpers: boolean;
   /** Whoever last reset the memory, and so may still find its data there. */
   owner: object | undefined;
 
   constructor(pooled?: Team) {
-    this.#team = pooled ?? new Team();
+    this.team = pooled ?? new Team();
     this.#startsHelpers = !pooled;
-    this.memory = this.#team.memory;
+    this.memory = this.team.memory;
     this.kernels = instantiate(this.memory, outOfMemory);
   }
 
-  reset(owner?: object): void {
+  reset(): void {
     this.kernels.resetArena();
-    this.owner = owner;
+    this.owner = undefined;
   }
 
   allocate(count: number, size: number): number {
     return this.kernels.allocate(count, size) >>> 0;
+  }
+
+  nextAddress(): number {
+    const next = this.allocate(0, 0);
+    this.kernels.releaseFrom(next);
+    return next;
+  }
+
+  /** Returns the address of a copy in the kernels' memory. */
+  copyIn(array: ArrayBufferView): number {
+    const address = this.allocate(array.byteLength, 1);
+    new Uint8Array(this.memory.buffer, address).set(
+      new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
+    );
+    return address;
+  }
+
+  newDoubles(count: number): Float64Array {
+    return this.doubles(this.allocate(count, 8), count);
+  }
+
+  /** Runs work in the memory past the owner's, and then frees what it took. */
+  borrow(work: () => void): void {
+    const start = this.nextAddress();
+    work();
+    this.kernels.releaseFrom(start);
   }
 
   doubles(address: number, count: number): Float64Array {
@@ -49,17 +75,17 @@ export class Engine {
   threads(allowed: number, seconds: number): number {
     const wanted = Math.max(1, Math.min(Math.floor(allowed), MAX_THREADS));
     if (this.#startsHelpers && seconds >= THREAD_START_SECONDS)
-      while (this.#team.size < wanted) this.#startHelper();
-    return Math.min(wanted, this.#team.size);
+      while (this.team.size < wanted) this.#startHelper();
+    return Math.min(wanted, this.team.size);
   }
 
   stop(): void {
-    if (this.#startsHelpers) while (this.#team.size > 1) this.#team.removeSeat();
+    if (this.#startsHelpers) while (this.team.size > 1) this.team.removeSeat();
   }
 
   #startHelper(): void {
     const helper = new Worker(builtFile('src', 'learn', 'trees', 'helper-thread.js'), {
-      workerData: this.#team.addSeat(),
+      workerData: this.team.addSeat(),
       execArgv: [],
     });
     // A helper that cannot start claims no task, so the fit is only slower.

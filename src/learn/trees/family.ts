@@ -4,31 +4,29 @@ import type { TreeEnsemble } from '../../model/fitted.js';
 import { applyLink } from '../../model/link.js';
 import type { FeatureMatrix } from '../../model/matrix.js';
 import { scaleSums } from '../../model/trees.js';
-import { FanfoldError } from '../../support/errors.js';
 import type { FitContext, MemberOutcome } from '../learner.js';
-import { MODEL_TOO_LARGE } from './limits.js';
-import { LeafAdder } from './predict.js';
+import { isTooLarge } from './limits.js';
+import { addTrees } from './predict.js';
 
 export interface MemberModel {
   member: number;
   model: TreeEnsemble;
 }
 
-/** Each tree is walked once, however many members have it. */
-function* scorePrefixes(
-  members: MemberModel[],
+/** The members come in rising order of size. Each tree is walked once, however many members have it. */
+export function* scorePrefixes(
+  members: Iterable<MemberModel>,
   validation: FeatureMatrix,
   context: FitContext,
 ): Iterable<MemberOutcome> {
-  const bySize = members.toSorted((a, b) => a.model.trees.length - b.model.trees.length);
-  const largest = bySize[bySize.length - 1].model;
-  const outputs = largest.base.length;
-  const adder = new LeafAdder(largest.trees, outputs);
-  const sums = new Float64Array(validation.rows * outputs);
-  const predictions = new Float64Array(sums.length);
+  let sums: Float64Array | undefined;
+  let predictions: Float64Array | undefined;
   let added = 0;
-  for (const { member, model } of bySize) {
-    adder.add(validation, added, model.trees.length, sums, context.threads());
+  for (const { member, model } of members) {
+    const outputs = model.base.length;
+    sums ??= new Float64Array(validation.rows * outputs);
+    predictions ??= new Float64Array(sums.length);
+    addTrees(model.trees.slice(added), outputs, validation, sums, context.threads());
     added = model.trees.length;
     predictions.set(sums);
     yield { member, predictions: applyLink(model.link, scaleSums(predictions, model), outputs) };
@@ -49,7 +47,7 @@ export function* predictFamily<P>(
   try {
     if (members.length > 0) groups = train(members);
   } catch (error) {
-    if (!(error instanceof FanfoldError && error.code === MODEL_TOO_LARGE)) throw error;
+    if (!isTooLarge(error)) throw error;
     if (members.length === 1) yield { member: 0, error: error.message };
     else {
       for (const [member, params] of members.entries()) {
@@ -58,5 +56,8 @@ export function* predictFamily<P>(
       }
     }
   }
-  for (const group of groups) yield* scorePrefixes(group, validation, context);
+  for (const group of groups) {
+    const bySize = group.toSorted((a, b) => a.model.trees.length - b.model.trees.length);
+    yield* scorePrefixes(bySize, validation, context);
+  }
 }

@@ -1,5 +1,4 @@
 import { loadKernel } from '../../support/kernels.js';
-import type { Seat } from './team.js';
 
 /** A byte offset in the kernels' memory. Past 2 GiB it comes back negative, so take `>>> 0` of it. */
 type Address = number;
@@ -7,6 +6,7 @@ type Address = number;
 /** The exports of kernels/trees/index.ts, where each is described. */
 export interface Kernels {
   resetArena(): void;
+  releaseFrom(start: Address): void;
   allocate(count: number, size: number): Address;
   serve(thread: number, pass: number): void;
   abandonTask(): void;
@@ -36,9 +36,20 @@ export interface Kernels {
   scoreBatch(values: Address, stride: number, rows: number, sums: Address, threads: number): void;
 }
 
+/** What a thread needs to help. It may do so for as long as its seat holds its pass. */
+export interface Seat {
+  memory: WebAssembly.Memory;
+  thread: number;
+  pass: number;
+}
+
 let compiled: WebAssembly.Module | undefined;
 
-export function instantiate(memory: WebAssembly.Memory, outOfMemory: () => never): Kernels {
+function mayNotAllocate(): never {
+  throw new Error('Only the leading thread may allocate.');
+}
+
+export function instantiate(memory: WebAssembly.Memory, outOfMemory: () => never = mayNotAllocate): Kernels {
   compiled ??= loadKernel('trees');
   const instance = new WebAssembly.Instance(compiled, { env: { memory }, arena: { outOfMemory } });
   return instance.exports as unknown as Kernels;
@@ -46,9 +57,7 @@ export function instantiate(memory: WebAssembly.Memory, outOfMemory: () => never
 
 /** Helps with another thread's tasks, and sleeps between them, until the seat is taken away. */
 export function help({ memory, thread, pass }: Seat): void {
-  const kernels = instantiate(memory, () => {
-    throw new Error('Only the leading thread may allocate.');
-  });
+  const kernels = instantiate(memory);
   try {
     kernels.serve(thread, pass);
   } catch {

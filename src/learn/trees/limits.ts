@@ -13,7 +13,10 @@ const MAX_POSSIBLE_LEAVES = 50_000_000;
 /** About 300 MB as JSON. */
 const MAX_MODEL_NUMBERS = 40_000_000;
 
-export const MODEL_TOO_LARGE = 'model-too-large';
+const MODEL_TOO_LARGE = 'model-too-large';
+
+export const isTooLarge = (error: unknown): error is FanfoldError =>
+  error instanceof FanfoldError && error.code === MODEL_TOO_LARGE;
 
 const SHRINK = 'Lower maxDepth or the number of trees, or raise minInstancesPerNode.';
 

@@ -1,167 +1,170 @@
-// Lays trees out as the records that kernels/trees/score.ts walks. Offsets here count 32-bit words.
-
+// Lays trees out as the records that kernels/trees/score.ts walks. Places here count 32-bit words.
 import type { Tree } from '../../model/fitted.js';
-import type { CategoricalFeature, Feature } from '../../model/matrix.js';
+import type { Feature } from '../../model/matrix.js';
+import { featuresOfColumns } from './columns.js';
+import { layout } from './layout.js';
+import { SparseTests, WORD_BITS } from './sparse-tests.js';
 
-export const TILE_ROWS = 512;
-export const TREE_BYTES = 16;
-const RUN_BYTES = TILE_ROWS * 8 + 64;
-
-const MASK = 0;
-const THRESHOLD = 2;
-const RUN = 4;
-const OTHERWISE = 5;
-const ABOVE = 6;
-const LEAF_VALUES = 7;
-const NODE_WORDS = 8;
 const SIGN_BIT = 1 << 31;
 
-/** The trees' records come first, then each tree's nodes and leaf values. */
-export interface PackedTrees {
-  bytes: Uint8Array;
-  /** The features that the trees use, in the order of the kernel's columns. */
-  columns: number[];
-  tileBytes: number;
+/** How the trees read one feature. */
+export interface UsedFeature {
+  /** The columns in which it is staged, and where the runs of each start in a tile. */
+  staged: number[];
+  runs: number[];
+  firstColumn: number;
+  tests?: SparseTests;
 }
 
 /** A node tests 64 levels, so a split on more is a chain of nodes. */
 const nodesPerSplit = (feature: Feature): number =>
-  feature.kind === 'numeric' ? 1 : ((feature as CategoricalFeature).levels >> 6) + 1;
+  feature.kind === 'categorical' ? (feature.levels >> 6) + 1 : 1;
 
-/** Keeps every node within one cache line. */
-const wholeNodes = (words: number): number => NODE_WORDS * Math.ceil(words / NODE_WORDS);
-
-function wordsOf(tree: Tree, features: Feature[]): number {
-  let nodes = tree.feature.length + 1;
-  for (let split = 0; split < tree.feature.length; split++)
-    nodes += nodesPerSplit(features[tree.feature[split]]);
-  return nodes * NODE_WORDS + wholeNodes(2 * tree.leaves.length);
-}
-
-class Packer {
+/** The trees' records come first, then each tree's nodes and leaf values. */
+export class PackedTrees {
   readonly words: Int32Array;
-  readonly columns: number[] = [];
+  /** By the feature's index. */
+  readonly used: (UsedFeature | undefined)[];
+  /** The kernel's `levels` of each staged column. */
+  readonly kinds: number[] = [];
   tileBytes = 0;
+  readonly #at = layout();
+  readonly #nodeWords = this.#at.PACKED_NODE_BYTES / 4;
   readonly #doubles: Float64Array;
   readonly #features: Feature[];
-  /** Where each used feature's first run starts in a tile. */
-  readonly #runs: Int32Array;
+  readonly #owners: Int32Array;
   readonly #base: number;
-  #used: number;
+  #taken: number;
 
-  constructor(trees: Tree[], features: Feature[], base: number) {
-    this.#used = wholeNodes((trees.length * TREE_BYTES) / 4);
-    this.words = new Int32Array(trees.reduce((words, tree) => words + wordsOf(tree, features), this.#used));
-    this.#doubles = new Float64Array(this.words.buffer);
+  /** The words must be copied to address `base`. Only the features' kinds and sizes are read. */
+  constructor(trees: Tree[], outputs: number, features: Feature[], base: number) {
     this.#features = features;
-    this.#runs = new Int32Array(features.length).fill(-1);
+    this.#owners = featuresOfColumns(features);
+    this.used = features.map(() => undefined);
     this.#base = base;
+    this.#taken = this.#wholeNodes((trees.length * this.#at.PACKED_TREE_BYTES) / 4);
+    this.words = new Int32Array(trees.reduce((words, tree) => words + this.#wordsOf(tree), this.#taken));
+    this.#doubles = new Float64Array(this.words.buffer);
+    for (const [index, tree] of trees.entries()) this.#addTree(tree, index, outputs);
+  }
+
+  /** Keeps every node within one cache line. */
+  #wholeNodes(words: number): number {
+    return this.#nodeWords * Math.ceil(words / this.#nodeWords);
+  }
+
+  #wordsOf(tree: Tree): number {
+    let nodes = tree.feature.length + 1;
+    for (const column of tree.feature) nodes += nodesPerSplit(this.#features[this.#owners[column]]);
+    return nodes * this.#nodeWords + this.#wholeNodes(2 * tree.leaves.length);
   }
 
   /** Children are written before their parents, which can then point to them. */
-  addTree(tree: Tree, index: number, outputs: number): void {
+  #addTree(tree: Tree, index: number, outputs: number): void {
     const splits = tree.feature.length;
     const valuesPerLeaf = tree.output === undefined ? outputs : 1;
-    const values = this.#take(wholeNodes(2 * tree.leaves.length));
+    const values = this.#take(this.#wholeNodes(2 * tree.leaves.length));
     this.#doubles.set(tree.leaves, values / 2);
     // Both are indexed by a child's number plus `origin`, as leaves' numbers are negative.
     const origin = splits + 1;
-    const addresses = new Uint32Array(origin + splits);
-    const heights = new Int32Array(origin + splits);
+    const addresses = new Array<number>(origin + splits);
+    const heights = new Array<number>(origin + splits).fill(0);
     for (let leaf = 0; leaf <= splits; leaf++) {
       addresses[origin + ~leaf] = this.#addLeaf(values + 2 * leaf * valuesPerLeaf);
     }
     for (let split = splits - 1; split >= 0; split--) {
       const left = origin + tree.left[split];
       const right = origin + tree.right[split];
-      const feature = this.#features[tree.feature[split]];
-      addresses[origin + split] =
-        feature.kind === 'numeric'
-          ? this.#addThreshold(tree, split, addresses[left], addresses[right])
-          : this.#addLevelSet(
-              tree,
-              split,
-              (feature as CategoricalFeature).levels,
-              addresses[left],
-              addresses[right],
-            );
-      heights[origin + split] = nodesPerSplit(feature) + Math.max(heights[left], heights[right]);
+      const first = this.#taken;
+      this.#addSplit(tree, split, addresses[left], addresses[right]);
+      addresses[origin + split] = this.#addressOf(first);
+      heights[origin + split] =
+        (this.#taken - first) / this.#nodeWords + Math.max(heights[left], heights[right]);
     }
     const root = origin + (splits > 0 ? 0 : ~0);
-    this.words.set(
-      [addresses[root], heights[root], tree.output ?? 0, valuesPerLeaf],
-      (index * TREE_BYTES) / 4,
-    );
+    const record = [addresses[root], heights[root], tree.output ?? 0, valuesPerLeaf];
+    this.words.set(record, (index * this.#at.PACKED_TREE_BYTES) / 4);
   }
 
   #take(words: number): number {
-    this.#used += words;
-    return this.#used - words;
+    this.#taken += words;
+    return this.#taken - words;
   }
 
   #addressOf(word: number): number {
     return this.#base + 4 * word;
   }
 
-  #runOf(index: number): number {
-    if (this.#runs[index] < 0) {
-      const feature = this.#features[index];
-      this.columns.push(index);
-      this.#runs[index] = this.tileBytes;
-      this.tileBytes += RUN_BYTES * (feature.kind === 'numeric' ? 2 : nodesPerSplit(feature));
+  /** Where the runs of a feature's staged column start. It is added when first asked for. */
+  #runOf(used: UsedFeature, column: number, kind: number, runs: number): number {
+    if (column === used.runs.length) {
+      used.staged.push(this.kinds.push(kind) - 1);
+      used.runs.push(this.tileBytes);
+      this.tileBytes += runs * this.#at.SCORE_RUN_BYTES;
     }
-    return this.#runs[index];
+    return used.runs[column];
   }
 
   #addNode(run: number, above: number, otherwise: number): number {
-    const node = this.#take(NODE_WORDS);
-    this.words[node + RUN] = run;
-    this.words[node + ABOVE] = above;
-    this.words[node + OTHERWISE] = otherwise;
+    const node = this.#take(this.#nodeWords);
+    this.words[node + (this.#at.PACKED_RUN >> 2)] = run;
+    this.words[node + (this.#at.PACKED_ABOVE >> 2)] = above;
+    this.words[node + (this.#at.PACKED_OTHERWISE >> 2)] = otherwise;
     return node;
   }
 
   #addLeaf(values: number): number {
-    const itself = this.#addressOf(this.#used);
-    this.words[this.#addNode(0, itself, itself) + LEAF_VALUES] = this.#addressOf(values);
+    const itself = this.#addressOf(this.#taken);
+    this.words[this.#addNode(0, itself, itself) + (this.#at.PACKED_LEAF_VALUES >> 2)] =
+      this.#addressOf(values);
     return itself;
   }
 
-  #addThreshold(tree: Tree, split: number, left: number, right: number): number {
+  #setMaskBit(node: number, bit: number): void {
+    this.words[node + (this.#at.PACKED_MASK >> 2) + ((bit >> 5) & 1)] |= 1 << (bit & 31);
+  }
+
+  #addSplit(tree: Tree, split: number, left: number, right: number): void {
+    const index = this.#owners[tree.feature[split]];
+    const feature = this.#features[index];
+    const threshold = tree.threshold[split];
+    this.used[index] ??= { staged: [], runs: [], firstColumn: this.#owners.indexOf(index) };
+    const used = this.used[index];
+    if (feature.kind === 'numeric') {
+      const run = this.#runOf(used, 0, 0, 2) + (tree.missingLeft[split] ? 0 : this.#at.SCORE_RUN_BYTES);
+      this.#setThreshold(this.#addNode(run, right, left), threshold);
+    } else if (feature.kind === 'sparse') {
+      used.tests ??= new SparseTests(feature.width);
+      const bit = used.tests.bitOf(tree.feature[split] - used.firstColumn, threshold);
+      const run = this.#runOf(used, Math.floor(bit / WORD_BITS), this.#at.SCORE_WORDS, 1);
+      this.#setMaskBit(
+        threshold >= 0 ? this.#addNode(run, right, left) : this.#addNode(run, left, right),
+        bit,
+      );
+    } else {
+      const count = nodesPerSplit(feature);
+      const run = this.#runOf(used, 0, feature.levels, count);
+      const first = this.#taken;
+      for (let word = 0; word < count; word++) {
+        const otherwise = word + 1 < count ? this.#addressOf(this.#taken + this.#nodeWords) : right;
+        this.#addNode(run + word * this.#at.SCORE_RUN_BYTES, left, otherwise);
+      }
+      if (tree.missingLeft[split]) this.#setMaskBit(first, 0);
+      for (const level of tree.leftLevels[threshold]) {
+        if (level < feature.levels) this.#setMaskBit(first + ((level + 1) >> 6) * this.#nodeWords, level + 1);
+      }
+    }
+  }
+
+  #setThreshold(node: number, threshold: number): void {
     const { words } = this;
-    const run = this.#runOf(tree.feature[split]) + (tree.missingLeft[split] ? 0 : RUN_BYTES);
-    const node = this.#addNode(run, right, left);
-    words[node + MASK] = words[node + MASK + 1] = -1;
+    const mask = node + (this.#at.PACKED_MASK >> 2);
+    const low = node + (this.#at.PACKED_THRESHOLD >> 2);
+    words[mask] = words[mask + 1] = -1;
     // The kernel's `sortKey`. Adding 0 turns -0 into 0.
-    this.#doubles[(node + THRESHOLD) / 2] = tree.threshold[split] + 0;
-    const sign = words[node + THRESHOLD + 1] >> 31;
-    words[node + THRESHOLD] ^= sign;
-    words[node + THRESHOLD + 1] ^= sign | SIGN_BIT;
-    return this.#addressOf(node);
+    this.#doubles[low / 2] = threshold + 0;
+    const sign = words[low + 1] >> 31;
+    words[low] ^= sign;
+    words[low + 1] ^= sign | SIGN_BIT;
   }
-
-  #addLevelSet(tree: Tree, split: number, levels: number, left: number, right: number): number {
-    const run = this.#runOf(tree.feature[split]);
-    const first = this.#used;
-    const masks = first + MASK;
-    const count = (levels >> 6) + 1;
-    for (let word = 0; word < count; word++) {
-      const otherwise = word + 1 < count ? this.#addressOf(this.#used + NODE_WORDS) : right;
-      this.#addNode(run + word * RUN_BYTES, left, otherwise);
-    }
-    this.words[masks] = tree.missingLeft[split];
-    const leftLevels = tree.leftLevels[tree.threshold[split]];
-    for (let i = 0; i < leftLevels.length; i++) {
-      const bit = leftLevels[i] + 1;
-      if (bit <= levels) this.words[masks + (bit >> 6) * NODE_WORDS + ((bit >> 5) & 1)] |= 1 << (bit & 31);
-    }
-    return this.#addressOf(first);
-  }
-}
-
-/** The bytes must be copied to address `base`. Only the features' kinds and numbers of levels are read. */
-export function packTrees(trees: Tree[], outputs: number, features: Feature[], base: number): PackedTrees {
-  const packer = new Packer(trees, features, base);
-  for (const [index, tree] of trees.entries()) packer.addTree(tree, index, outputs);
-  return { bytes: new Uint8Array(packer.words.buffer), columns: packer.columns, tileBytes: packer.tileBytes };
 }

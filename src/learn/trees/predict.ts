@@ -2,86 +2,84 @@ import type { Tree, TreeEnsemble } from '../../model/fitted.js';
 import type { FeatureMatrix } from '../../model/matrix.js';
 import { scaleSums } from '../../model/trees.js';
 import { type Engine, withEngine } from './engine.js';
-import { type PackedTrees, packTrees, TILE_ROWS, TREE_BYTES } from './pack.js';
-import { rowsPerBatch, stageRows } from './staging.js';
+import { layout } from './layout.js';
+import { PackedTrees } from './pack.js';
+import { rowsPerBatch, stageFeature } from './staging.js';
 
 const SECONDS_PER_TREE_ROW = 5e-9;
 
-/** Where the packed trees and their buffers lie, for as long as nobody else resets the engine. */
-interface Loaded {
-  trees: number;
+/** Adds the trees' leaves, in order, to each row's sums. */
+type Adder = (matrix: FeatureMatrix, sums: Float64Array, threads: number) => void;
 
-  threads: number;
-  columns: number[];
-  stride: number;
-  values: Float64Array;
-  sums: Float64Array;
+/** Copies packed trees to the next free address, and makes room for them to score on up to `seats` threads. */
+function load(engine: Engine, packed: PackedTrees, count: number, outputs: number, seats: number): Adder {
+  const { kernels } = engine;
+  const { words, kinds, tileBytes } = packed;
+  const trees = engine.copyIn(words);
+  const levels = engine.copyIn(Int32Array.from(kinds));
+  const tiles = engine.allocate(seats, tileBytes);
+  const stride = rowsPerBatch(kinds.length + outputs);
+  const values = engine.newDoubles(stride * kinds.length);
+  const batchSums = engine.newDoubles((stride + layout().SCORE_TILE_ROWS) * outputs);
+
+  return ({ rows, features }, sums, threads) => {
+    kernels.beginScoring(outputs, kinds.length, levels, tiles, tileBytes);
+    kernels.chooseTrees(trees, count);
+    for (let from = 0; from < rows; from += stride) {
+      const to = Math.min(rows, from + stride);
+      packed.used.forEach((used, index) => {
+        if (!used) return;
+        const feature = features[index];
+        const places = used.staged.map((column) => column * stride);
+        if (feature.kind === 'sparse') used.tests?.stage(feature, from, to, values, places);
+        else stageFeature(feature, from, to, values, places[0]);
+      });
+      batchSums.set(sums.subarray(from * outputs, to * outputs));
+      kernels.scoreBatch(values.byteOffset, stride, to - from, batchSums.byteOffset, threads);
+      sums.set(batchSums.subarray(0, (to - from) * outputs), from * outputs);
+    }
+  };
 }
 
-/** Sums trees' leaves. The trees are packed once, and copied in again only after other work on this thread. */
-export class LeafAdder {
-  readonly #trees: Tree[];
-  readonly #outputs: number;
-  #packed: PackedTrees | undefined;
-  #loaded: Loaded | undefined;
-
-  constructor(trees: Tree[], outputs: number) {
-    this.#trees = trees;
-    this.#outputs = outputs;
-  }
-
-  /** Adds trees `first` to `end - 1`, in order, to each row's sums. */
-  add(matrix: FeatureMatrix, first: number, end: number, sums: Float64Array, allowedThreads: number): void {
-    withEngine((engine) => {
-      const outputs = this.#outputs;
-      const threads = engine.threads(allowedThreads, matrix.rows * (end - first) * SECONDS_PER_TREE_ROW);
-      const loaded = this.#load(engine, matrix, threads);
-      const { stride, values } = loaded;
-      const features = loaded.columns.map((index) => matrix.features[index]);
-      engine.kernels.chooseTrees(loaded.trees + first * TREE_BYTES, end - first);
-      for (let from = 0; from < matrix.rows; from += stride) {
-        const to = Math.min(matrix.rows, from + stride);
-        stageRows(features, from, to, values, stride);
-        loaded.sums.set(sums.subarray(from * outputs, to * outputs));
-        engine.kernels.scoreBatch(values.byteOffset, stride, to - from, loaded.sums.byteOffset, threads);
-        sums.set(loaded.sums.subarray(0, (to - from) * outputs), from * outputs);
-      }
-    });
-  }
-
-  #load(engine: Engine, { features }: FeatureMatrix, threads: number): Loaded {
-    if (this.#loaded && engine.owner === this.#loaded && this.#loaded.threads >= threads) return this.#loaded;
-    // The first allocation always has the same address, so the packed addresses stay right.
-    engine.reset();
-    this.#packed ??= packTrees(this.#trees, this.#outputs, features, engine.allocate(0, 0));
-    const { bytes, columns, tileBytes } = this.#packed;
-    engine.reset();
-    const trees = engine.allocate(bytes.length, 1);
-    const levels = engine.allocate(columns.length, 4);
-    const tiles = engine.allocate(threads, tileBytes);
-    const stride = rowsPerBatch(columns.length + this.#outputs);
-    const doubles = (count: number): Float64Array => engine.doubles(engine.allocate(count, 8), count);
-    const values = doubles(stride * columns.length);
-    const sums = doubles((stride + TILE_ROWS) * this.#outputs);
-    new Uint8Array(engine.memory.buffer, trees).set(bytes);
-    new Int32Array(engine.memory.buffer, levels).set(
-      columns.map((index) => (features[index].kind === 'categorical' ? features[index].levels : 0)),
-    );
-    engine.kernels.beginScoring(this.#outputs, columns.length, levels, tiles, tileBytes);
-    this.#loaded = { trees, threads, columns, stride, values, sums };
-    engine.owner = this.#loaded;
-    return this.#loaded;
-  }
+/** Adds trees' leaves to each row's sums, and leaves a fit that is under way on this thread as it was. */
+export function addTrees(
+  trees: Tree[],
+  outputs: number,
+  matrix: FeatureMatrix,
+  sums: Float64Array,
+  allowedThreads: number,
+): void {
+  withEngine((engine) =>
+    engine.borrow(() => {
+      const threads = engine.threads(allowedThreads, matrix.rows * trees.length * SECONDS_PER_TREE_ROW);
+      const packed = new PackedTrees(trees, outputs, matrix.features, engine.nextAddress());
+      load(engine, packed, trees.length, outputs, threads)(matrix, sums, threads);
+    }),
+  );
 }
 
-/** Prepares a model once. The result gives raw outputs, row after row, the same on any number of threads. */
+/**
+ * Prepares a model once. The result gives raw outputs, row after row, the same on any number of threads.
+ * The trees are packed once, and copied in again only after other work on this thread.
+ */
 export function treePredictor(
   model: TreeEnsemble,
 ): (matrix: FeatureMatrix, threads?: number) => Float64Array {
-  const adder = new LeafAdder(model.trees, model.base.length);
-  return (matrix, threads = 1) => {
-    const sums = new Float64Array(matrix.rows * model.base.length);
-    adder.add(matrix, 0, model.trees.length, sums, threads);
-    return scaleSums(sums, model);
-  };
+  const { trees, base } = model;
+  let packed: PackedTrees | undefined;
+  let loaded: { add: Adder; seats: number } | undefined;
+  return (matrix, allowedThreads = 1) =>
+    withEngine((engine) => {
+      const threads = engine.threads(allowedThreads, matrix.rows * trees.length * SECONDS_PER_TREE_ROW);
+      if (!loaded || engine.owner !== loaded || loaded.seats < threads) {
+        // The first allocation always has the same address, so the packed addresses stay right.
+        engine.reset();
+        packed ??= new PackedTrees(trees, base.length, matrix.features, engine.nextAddress());
+        loaded = { add: load(engine, packed, trees.length, base.length, threads), seats: threads };
+        engine.owner = loaded;
+      }
+      const sums = new Float64Array(matrix.rows * base.length);
+      loaded.add(matrix, sums, threads);
+      return scaleSums(sums, model);
+    });
 }

@@ -1,18 +1,10 @@
-// Copies a grown tree out of the kernels' memory. Offsets are those of `Node` in kernels/trees/node.ts.
+// Copies a grown tree out of the kernels' memory.
 import type { Tree } from '../../model/fitted.js';
 import type { FeatureBins } from './binning.js';
-
-const FEATURE = 0;
-const BIN = 4;
-const LEFT = 8;
-const COUNT = 12;
-const VALUE = 16;
-const GAIN = 24;
-const LEFT_BINS = 56;
-const CLASS_COUNTS = 88;
+import { layout } from './layout.js';
 
 export function nodeBytes(classes: number): number {
-  return CLASS_COUNTS + 8 * classes;
+  return layout().NODE_CLASS_COUNTS + 8 * classes;
 }
 
 export interface TreeUnits {
@@ -28,77 +20,63 @@ export interface TreeUnits {
 
 export interface GrownTree {
   tree: Tree;
-  /** The gain of each feature's splits. */
-  gains: Float64Array;
+  /** The gain of each split. */
+  gains: number[];
 }
 
 export function emptyTree(): Tree {
   return { feature: [], threshold: [], missingLeft: [], left: [], right: [], leftLevels: [], leaves: [] };
 }
 
-function goesLeft(memory: DataView, node: number, bin: number): number {
-  return (memory.getUint8(node + LEFT_BINS + (bin >> 3)) >> (bin & 7)) & 1;
+function goesLeft(memory: DataView, leftBins: number, bin: number): number {
+  return (memory.getUint8(leftBins + (bin >> 3)) >> (bin & 7)) & 1;
 }
 
-function leftLevelsOf(memory: DataView, node: number, levels: number): number[] {
+function leftLevelsOf(memory: DataView, leftBins: number, levels: number): number[] {
   const left: number[] = [];
-  for (let level = 0; level < levels; level++) if (goesLeft(memory, node, level)) left.push(level);
+  for (let level = 0; level < levels; level++) if (goesLeft(memory, leftBins, level)) left.push(level);
   return left;
 }
 
-function pushLeaf(
-  memory: DataView,
-  node: number,
-  { classes, centre, scale }: TreeUnits,
-  leaves: number[],
-): void {
-  if (classes === 0) leaves.push(centre + scale * memory.getFloat64(node + VALUE, true));
-  const rows = memory.getInt32(node + COUNT, true);
-  for (let k = classes === 2 ? 1 : 0; k < classes; k++) {
-    leaves.push(memory.getInt32(node + CLASS_COUNTS + 8 * k, true) / rows);
-  }
-}
-
 /** Splits are numbered level by level, whichever order threads grew them in. */
-export function readTree(memory: DataView, root: number, reading: TreeUnits): GrownTree {
+export function readTree(memory: DataView, root: number, units: TreeUnits): GrownTree {
+  const { bins, maxDepth, classes, centre, scale } = units;
+  const at = layout();
+  const covers: number[] = [];
   const tree = emptyTree();
-  const gains = new Float64Array(reading.bins.length);
+  tree.covers = covers;
+  const gains: number[] = [];
   const splits: number[] = [];
   const depths: number[] = [];
-  let leaves = 0;
   const visit = (node: number, depth: number): number => {
-    if (depth < reading.maxDepth && memory.getInt32(node + FEATURE, true) >= 0) {
+    if (depth < maxDepth && memory.getInt32(node + at.NODE_FEATURE, true) >= 0) {
       depths.push(depth);
       return splits.push(node) - 1;
     }
-    pushLeaf(memory, node, reading, tree.leaves);
-    return ~leaves++;
+    const rows = memory.getInt32(node + at.NODE_COUNT, true);
+    if (classes === 0) tree.leaves.push(centre + scale * memory.getFloat64(node + at.NODE_VALUE, true));
+    for (let k = classes === 2 ? 1 : 0; k < classes; k++) {
+      tree.leaves.push(memory.getInt32(node + at.NODE_CLASS_COUNTS + 8 * k, true) / rows);
+    }
+    return ~(covers.push(rows) - 1);
   };
 
   visit(root >>> 0, 0);
   for (let split = 0; split < splits.length; split++) {
     const node = splits[split];
-    const feature = memory.getInt32(node + FEATURE, true);
-    const { count, thresholds } = reading.bins[feature];
-    const bin = memory.getInt32(node + BIN, true);
-    const left = memory.getUint32(node + LEFT, true);
-    if (!thresholds) tree.threshold.push(tree.leftLevels.push(leftLevelsOf(memory, node, count)) - 1);
+    const feature = memory.getInt32(node + at.NODE_FEATURE, true);
+    const { count, thresholds } = bins[feature];
+    const bin = memory.getInt32(node + at.NODE_BIN, true);
+    const left = memory.getUint32(node + at.NODE_LEFT, true);
+    const leftBins = node + at.NODE_LEFT_BINS;
+    if (!thresholds) tree.threshold.push(tree.leftLevels.push(leftLevelsOf(memory, leftBins, count)) - 1);
     // A split after the last bin parts the missing values from all others.
     else tree.threshold.push(bin < thresholds.length ? thresholds[bin] : Number.MAX_VALUE);
     tree.feature.push(feature);
-    tree.missingLeft.push(goesLeft(memory, node, count));
+    tree.missingLeft.push(goesLeft(memory, leftBins, count));
     tree.left.push(visit(left, depths[split] + 1));
-    tree.right.push(visit(left + nodeBytes(reading.classes), depths[split] + 1));
-    gains[feature] += memory.getFloat64(node + GAIN, true);
+    tree.right.push(visit(left + nodeBytes(classes), depths[split] + 1));
+    gains.push(memory.getFloat64(node + at.NODE_GAIN, true));
   }
   return { tree, gains };
-}
-
-/** The shares of the gains' sum, or zeros where there is no gain. */
-export function sharesOf(gains: Float64Array[], features: number): Float64Array {
-  const sums = new Float64Array(features);
-  for (const part of gains)
-    for (let feature = 0; feature < features; feature++) sums[feature] += part[feature];
-  const total = sums.reduce((sum, gain) => sum + gain, 0);
-  return total > 0 ? sums.map((gain) => gain / total) : sums;
 }

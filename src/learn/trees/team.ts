@@ -1,18 +1,12 @@
 // The memory that one leading thread shares with its helpers, and who may help in it.
-// Any thread may change the seats, even while the leader is at work. Offsets are those of kernels/trees/team.ts.
+// Any thread may change the seats, even while the leader is at work.
+import type { Seat } from './kernels.js';
+import { layout } from './layout.js';
+
+export type { Seat };
+
 export const MAX_THREADS = 64;
 const MAX_PAGES = 65535;
-
-const TEAM_WORD = 1024 / 4;
-const SIGNAL = TEAM_WORD + 1;
-const SEATS = TEAM_WORD + 512 / 4;
-
-/** What a thread needs to help. It may do so for as long as its seat holds its pass. */
-export interface Seat {
-  memory: WebAssembly.Memory;
-  thread: number;
-  pass: number;
-}
 
 function teamMemory(): WebAssembly.Memory {
   return new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
@@ -22,6 +16,8 @@ function teamMemory(): WebAssembly.Memory {
 export class Team {
   readonly memory: WebAssembly.Memory;
   readonly #words: Int32Array;
+  readonly #signal = layout().TEAM_SIGNAL / 4;
+  readonly #seats = layout().TEAM_SEATS / 4;
   #passes = 0;
 
   constructor(memory: WebAssembly.Memory = teamMemory()) {
@@ -31,23 +27,28 @@ export class Team {
 
   /** With the leader. */
   get size(): number {
-    return 1 + Atomics.load(this.#words, SEATS);
+    return 1 + Atomics.load(this.#words, this.#seats);
+  }
+
+  /** How many tasks helpers have run since the team was made. */
+  get helpedTasks(): number {
+    return Atomics.load(this.#words, layout().TEAM_HELPED / 4) >>> 0;
   }
 
   addSeat(): Seat {
     const thread = this.size;
     this.#passes = (this.#passes % 2 ** 30) + 1;
-    Atomics.store(this.#words, SEATS + thread, this.#passes);
-    Atomics.store(this.#words, SEATS, thread);
+    Atomics.store(this.#words, this.#seats + thread, this.#passes);
+    Atomics.store(this.#words, this.#seats, thread);
     return { memory: this.memory, thread, pass: this.#passes };
   }
 
   /** The last helper to come ends the task in hand, and leaves. */
   removeSeat(): void {
     const thread = this.size - 1;
-    Atomics.store(this.#words, SEATS, thread - 1);
-    Atomics.store(this.#words, SEATS + thread, 0);
-    Atomics.add(this.#words, SIGNAL, 1);
-    Atomics.notify(this.#words, SIGNAL);
+    Atomics.store(this.#words, this.#seats, thread - 1);
+    Atomics.store(this.#words, this.#seats + thread, 0);
+    Atomics.add(this.#words, this.#signal, 1);
+    Atomics.notify(this.#words, this.#signal);
   }
 }

@@ -3,6 +3,7 @@ import { streamedDepth } from '../../../src/learn/gradient-boosting/estimate.js'
 import { gradientBoosting } from '../../../src/learn/gradient-boosting/index.js';
 import { range, sum } from '../trees/naive.js';
 import {
+  contextOf,
   expectClose,
   expectFamilyEqualsAlone,
   fit,
@@ -122,6 +123,23 @@ it.each([
   const data = { levelCounts: [7], missing: 0.1, classes };
   const sets = [5, 1, 30, 2, 9].map((numIterations) => ({ ...shared, numIterations }));
   expectFamilyEqualsAlone(gradientBoosting, syntheticRows(data), syntheticRows({ ...data, key: 2 }), sets);
+});
+
+it('yields a family in rising order, and grows no tree that is not asked for', () => {
+  const train = syntheticRows();
+  const members = [10_000, 6, 3].map((numIterations) => parse({ numIterations }));
+  let asked = 0;
+  const context = contextOf({ threads: () => Math.min(1, ++asked) });
+  const [first, second] = gradientBoosting.fitFamily(train, train, members, context);
+  expect([first.member, second.member]).toEqual([2, 1]);
+  expect(second.predictions).toEqual(predict(fit(gradientBoosting, train, members[1]), train));
+  // Each iteration asks for its threads.
+  expect(asked).toBeLessThan(20);
+});
+
+it('counts the rows that reach each leaf', () => {
+  const train = table([numbers([1, 2, 3, 4, 5])], [0, 0, 9, 9, 9]);
+  expect(fit(gradientBoosting, train, { numIterations: 1, maxDepth: 1 }).trees[0].covers).toEqual([2, 3]);
 });
 
 it('stays finite on separable classes without a penalty, and with a class that the rows lack', () => {

@@ -81,7 +81,12 @@ export function expectFamilyEqualsAlone(learner, train, validation, sets) {
   const members = sets.map((set) => learner.params.parse(set));
   expect(new Set(members.map(learner.familyKey)).size).toBe(1);
   const seen = [];
+  const undisturbed = Array.from(
+    learner.fitFamily(train, validation, members, contextOf()),
+    ({ predictions }) => predictions.slice(),
+  );
   for (const { member, predictions } of learner.fitFamily(train, validation, members, contextOf())) {
+    expect(predictions).toEqual(undisturbed[seen.length]);
     expect(predictions).toEqual(predict(fit(learner, train, sets[member]), validation));
     seen.push(member);
   }

@@ -8,10 +8,19 @@ import { treePredictor } from '../../../src/learn/trees/predict.js';
 import { builtFile } from '../../../src/support/package.js';
 import { fit, syntheticRows } from './synthetic.js';
 
-beforeAll(async () => {
-  // Helpers that are still starting would claim no task.
+const helpedTasks = () => withEngine((engine) => engine.team.helpedTasks);
+
+/** A helper that is still starting, or has no core, claims no task. So the work is repeated until one has. */
+function expectSameWithHelp(work, expected) {
+  const before = helpedTasks();
+  const deadline = Date.now() + 25_000;
+  do expect(work()).toBe(expected);
+  while (helpedTasks() === before && Date.now() < deadline);
+  expect(helpedTasks()).toBeGreaterThan(before);
+}
+
+beforeAll(() => {
   expect(withEngine((engine) => engine.threads(4, Infinity))).toBe(4);
-  await new Promise((resolve) => setTimeout(resolve, 500));
 });
 
 const rowsOf = (classes) => syntheticRows({ rows: 36_001, levelCounts: [9], missing: 0.05, classes });
@@ -36,10 +45,14 @@ it.each([
     const alone = fit(learner, train, params);
     let calls = 0;
     for (const threads of [() => 2, () => 4, () => 1 + (calls++ % 4)]) {
-      expect(JSON.stringify(fit(learner, train, params, { threads }))).toBe(JSON.stringify(alone));
+      expectSameWithHelp(
+        () => JSON.stringify(fit(learner, train, params, { threads })),
+        JSON.stringify(alone),
+      );
     }
     const bytesOn = (threads) => Buffer.from(treePredictor(alone)(train, threads).buffer);
-    expect(bytesOn(3).equals(bytesOn(1))).toBe(true);
+    const expected = bytesOn(1);
+    expectSameWithHelp(() => bytesOn(3).equals(expected), true);
   },
 );
 
@@ -58,7 +71,7 @@ it('reports a lack of memory, and can then train again', () => {
 });
 
 it('lets the process exit while helpers sleep', () => {
-  const learner = JSON.stringify(pathToFileURL(builtFile('src', 'learners', 'random-forest', 'index.js')));
+  const learner = JSON.stringify(pathToFileURL(builtFile('src', 'learn', 'random-forest', 'index.js')));
   const script = `
     const { randomForest } = await import(${learner});
     const values = Float64Array.from({ length: 1e5 }, (_, row) => Math.sin(row));

@@ -1,7 +1,7 @@
 // Turns staged feature values into bins.
-import { allocate, BATCH_ADDRESS, get, set } from './arena';
-import { binCount, binsOf, currentFit, isCategorical, TILE_ROWS } from './fit';
-import { inParallel } from './team';
+import { allocate, BATCH_ADDRESS, get, set } from '../base/arena';
+import { binCount, binsOf, currentFit, isCategorical, TILE_ROWS } from '../base/fit';
+import { inParallel } from '../base/team';
 
 const TASK_ROWS = 1024;
 const TABLE_SIZE = 256;

@@ -1,8 +1,8 @@
 // Histograms of all features at once, for the growers that subtract them. Features lie a fixed distance apart,
 // so that the distance becomes part of the instruction.
-import { clear, get } from './arena';
-import { currentBooster } from './booster';
-import { binCount, Cells, currentFit, TILE_ROWS } from './fit';
+import { clear, get } from '../base/arena';
+import { binCount, Cells, currentFit, TILE_ROWS } from '../base/fit';
+import { currentBooster } from '../boost/booster';
 
 /** The spare cells keep the features' first bins out of each other's cache sets. */
 export const FEATURE_CELLS = 256 + 8;

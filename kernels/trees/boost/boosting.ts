@@ -1,7 +1,16 @@
 // One boosted tree at a time: measure the gradients, grow the tree, and add its leaves to the scores.
-
-import { mix } from '../common/mix';
-import { allocate, BOOSTING_ADDRESS, clear, get, set } from './arena';
+import { mix } from '../../common/mix';
+import { allocate, BOOSTING_ADDRESS, clear, get, set } from '../base/arena';
+import { Cells, chooseCells, currentFit, paddedRows, TILE_ROWS } from '../base/fit';
+import { allocateNodePool, Node, plantRoot } from '../base/node';
+import { drawItems, drawLimit } from '../base/random';
+import { inParallel } from '../base/team';
+import { addWorkspace, workspaceOf } from '../base/workspace';
+import { growDepthFirst, WEIGHT_BITS } from '../grow/depth-first';
+import { FEATURE_CELLS } from '../grow/histogram';
+import { growLevels, nodeAt } from '../grow/level-wise';
+import { ROUTE_SCRATCH_BYTES, routeRows } from '../grow/route-rows';
+import { allocateRoutes } from '../grow/routes';
 import {
   BLOCK_ROWS,
   Booster,
@@ -12,8 +21,6 @@ import {
   ofOutput,
   stepSign,
 } from './booster';
-import { growDepthFirst, WEIGHT_BITS } from './depth-first';
-import { Cells, chooseCells, currentFit, paddedRows, TILE_ROWS } from './fit';
 import {
   BLOCK_SUMS_BYTES,
   chooseUnits,
@@ -23,14 +30,6 @@ import {
   softmaxBlock,
   totalHeldOutLoss,
 } from './gradients';
-import { FEATURE_CELLS } from './histogram';
-import { growLevels, nodeAt } from './level-wise';
-import { allocateNodePool, Node, plantRoot } from './node';
-import { drawItems, drawLimit } from './random';
-import { ROUTE_SCRATCH_BYTES, routeRows } from './route-rows';
-import { allocateRoutes } from './routes';
-import { inParallel } from './team';
-import { addWorkspace, workspaceOf } from './workspace';
 
 /** Returns the address of the scores, which the host then fills. */
 export function beginBoosting(loss: Loss, outputs: i32, wide: bool, streamedDepth: i32, key: u32): usize {

@@ -22,6 +22,11 @@ export function resetArena(): void {
   used = PAGE;
 }
 
+/** Frees this allocation and all later ones. */
+export function releaseFrom(start: usize): void {
+  used = start;
+}
+
 /** Room for `count` items of `size` bytes. It may hold what an earlier fit left there. */
 export function allocate(count: i32, size: i32): usize {
   const start = used;

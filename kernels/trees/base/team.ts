@@ -5,14 +5,16 @@ import { TEAM_ADDRESS } from './arena';
 /** The number of threads that may claim (high byte), and the number of unclaimed tasks. */
 const TICKET: usize = TEAM_ADDRESS;
 /** Changes whenever a helper should look again: at the ticket, and at its seat. */
-const SIGNAL: usize = TEAM_ADDRESS + 4;
+export const SIGNAL: usize = TEAM_ADDRESS + 4;
 const FINISHED: usize = TEAM_ADDRESS + 128;
 const TASK_FUNCTION: usize = TEAM_ADDRESS + 256;
 const TASK_COUNT: usize = TEAM_ADDRESS + 260;
 const MEMORY_PAGES: usize = TEAM_ADDRESS + 264;
 const FAILED: usize = TEAM_ADDRESS + 268;
+/** How many tasks helpers have run in this memory. */
+export const HELPED: usize = TEAM_ADDRESS + 384;
 /** For each thread number: the pass of the helper that holds it, which src/learn/trees/team.ts writes. */
-const SEATS: usize = TEAM_ADDRESS + 512;
+export const SEATS: usize = TEAM_ADDRESS + 512;
 /** And 1 while a helper works under that number, as the last holder may still be ending a task. */
 const IN_USE: usize = TEAM_ADDRESS + 768;
 
@@ -42,6 +44,7 @@ function runTasks(thread: i32, pass: i32): void {
     if (memory.size() < load<i32>(MEMORY_PAGES)) memory.grow(0);
     const task = load<i32>(TASK_COUNT) - (ticket & UNCLAIMED_MASK);
     call_indirect<void>(load<u32>(TASK_FUNCTION), task, thread);
+    if (thread > 0) atomic.add<u32>(HELPED, 1);
     finishTask();
   }
 }

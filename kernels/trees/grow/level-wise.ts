@@ -1,16 +1,16 @@
 // Grows the top of a tree on all threads. A level is one pass over the rows in memory order, which sums
 // the smaller child of each split. The larger child's histogram is then its parent's less that.
-import { clear, get, set } from './arena';
-import { BLOCK_ROWS, blockCount, blockEnd, currentBooster } from './booster';
-import { binCount, currentFit, TILE_ROWS } from './fit';
-import { roundRows } from './gradients';
+import { clear, get, set } from '../base/arena';
+import { binCount, currentFit, TILE_ROWS } from '../base/fit';
+import { LEAF, Node, setTotalsFromCells } from '../base/node';
+import { inParallel } from '../base/team';
+import { Workspace, workspaceOf } from '../base/workspace';
+import { BLOCK_ROWS, blockCount, blockEnd, currentBooster } from '../boost/booster';
+import { roundRows } from '../boost/gradients';
+import { maySplit, searchHistogram } from '../split/search';
 import { addRows, clearHistogram, moveHistogram } from './histogram';
-import { LEAF, Node, setTotalsFromCells } from './node';
 import { routeRows } from './route-rows';
 import { leftIsSmaller, planRoutes, setLeafRoute, setRoute } from './routes';
-import { maySplit, searchHistogram } from './split';
-import { inParallel } from './team';
-import { Workspace, workspaceOf } from './workspace';
 
 /** Few enough rows to stay in the first cache between two steps of a pass. */
 const CHUNK_ROWS = 1024;

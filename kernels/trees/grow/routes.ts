@@ -3,9 +3,9 @@
 // Most splits send one run of bins to the smaller child, if the run may wrap round from the last bin to the
 // first. A level of such splits is routed 16 rows at a time, with table look-ups in vector registers.
 // Any other level is routed row by row.
-import { allocate, clear, get, ROUTES_ADDRESS, set } from './arena';
-import { binCount, isCategorical } from './fit';
-import { hasBin, Node } from './node';
+import { allocate, clear, get, ROUTES_ADDRESS, set } from '../base/arena';
+import { binCount, isCategorical } from '../base/fit';
+import { hasBin, Node } from '../base/node';
 
 export const SIDES_BYTES = 256;
 /** Past these, vectors lose to single rows. A place's children must also fit a byte. */

@@ -1,7 +1,7 @@
 // Moves rows down one level. They never move in memory: each only changes its place.
-import { get, set } from './arena';
-import { currentBooster } from './booster';
-import { currentFit, TILE_ROWS } from './fit';
+import { get, set } from '../base/arena';
+import { currentFit, TILE_ROWS } from '../base/fit';
+import { currentBooster } from '../boost/booster';
 import { currentRoutes, Routes, SIDES_BYTES } from './routes';
 
 function routeRowByRow(routes: Routes, bins: usize, places: usize): u64 {

@@ -1,5 +1,5 @@
 // A radix sort for doubles, several times quicker than JavaScript's on the samples that thresholds come from.
-import { clear, get, set } from './arena';
+import { clear, get, set } from '../base/arena';
 
 const DIGITS = 256;
 

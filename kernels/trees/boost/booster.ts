@@ -1,6 +1,6 @@
 // The state of a boosted fit, shared by its passes over the rows.
-import { BOOSTING_ADDRESS } from './arena';
-import { currentFit } from './fit';
+import { BOOSTING_ADDRESS } from '../base/arena';
+import { currentFit } from '../base/fit';
 
 /** Rows are shared out in blocks of a fixed size, so that sums of doubles keep one order. */
 export const BLOCK_ROWS = 8192;

@@ -1,4 +1,4 @@
-import { mix } from '../common/mix';
+import { mix } from '../../common/mix';
 import { get, set } from './arena';
 
 /** Draws below this limit have the given chance. */

@@ -1,13 +1,13 @@
 // Grows the top of a forest's tree. It sums every feature for the smaller child of each split, and takes that from
 // the parent for the larger. While nodes are large and draw a good share of the features, that is less work than
 // summing the drawn features for both.
-import { allocate } from './arena';
+import { allocate } from '../base/arena';
+import { binCount, Cells, currentFit } from '../base/fit';
+import { LEAF, Node } from '../base/node';
+import { Workspace } from '../base/workspace';
+import { maySplit, searchHistogram } from '../split/search';
 import { growDepthFirst, MAX_WEIGHT, partition, setRootTotals, WEIGHT_BITS } from './depth-first';
-import { binCount, Cells, currentFit } from './fit';
 import { addRow, clearHistogram, FEATURE_CELLS, MAX_WIDTH, subtractHistogram } from './histogram';
-import { LEAF, Node } from './node';
-import { maySplit, searchHistogram } from './split';
-import { Workspace } from './workspace';
 
 /** Only the smaller child needs a new histogram, so a path has one for each halving of the rows. */
 const MOST_HISTOGRAMS = 29;

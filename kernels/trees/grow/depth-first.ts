@@ -1,11 +1,11 @@
 // Grows a tree, or the part below one node, on one thread. Each node owns a run of entries,
 // and reads only the features that it drew. An entry is a row number above that row's weight.
-import { clear, get, set } from './arena';
-import { addCounts } from './class-splits';
-import { binCount, binsOf, Cells, currentFit, rowOffset } from './fit';
-import { hasBin, LEAF, Node, setTotalsFromCells } from './node';
-import { beginSearch, drawFeatures, endSearch, maySplit, tryFeature } from './split';
-import { GROUP_FEATURES, MAX_CELLS, Workspace } from './workspace';
+import { clear, get, set } from '../base/arena';
+import { binCount, binsOf, Cells, currentFit, rowOffset } from '../base/fit';
+import { hasBin, LEAF, Node, setTotalsFromCells } from '../base/node';
+import { GROUP_FEATURES, MAX_CELLS, Workspace } from '../base/workspace';
+import { addCounts } from '../split/class-splits';
+import { beginSearch, drawFeatures, endSearch, maySplit, tryFeature } from '../split/search';
 
 export const WEIGHT_BITS: u32 = 4;
 export const MAX_WEIGHT: u32 = (1 << WEIGHT_BITS) - 1;

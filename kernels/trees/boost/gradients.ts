@@ -1,10 +1,9 @@
 // What the next tree must fit: each row's target (its negative gradient) and hessian. They are measured
 // first, as doubles, so that they can then be rounded to the finest integers whose sums cannot overflow.
-
-import { mix } from '../common/mix';
-import { get, set } from './arena';
+import { mix } from '../../common/mix';
+import { get, set } from '../base/arena';
+import { Cells, currentFit, sumBits, unitFor } from '../base/fit';
 import { BLOCK_ROWS, blockCount, blockEnd, currentBooster, Loss, ofOutput } from './booster';
-import { Cells, currentFit, sumBits, unitFor } from './fit';
 
 export const BLOCK_SUMS_BYTES = 24;
 const SIZES = 0;

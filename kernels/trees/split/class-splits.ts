@@ -1,8 +1,8 @@
 // Splits on class counts, by Gini impurity or entropy. A split's score is its gain.
-import { clear, get, set } from './arena';
-import { binCount, currentFit } from './fit';
-import { addBin, BIN_SET_BYTES, Node, setBinsUpTo } from './node';
-import { insertLevel, Workspace } from './workspace';
+import { clear, get, set } from '../base/arena';
+import { binCount, currentFit } from '../base/fit';
+import { addBin, BIN_SET_BYTES, Node, setBinsUpTo } from '../base/node';
+import { insertLevel, Workspace } from '../base/workspace';
 
 /** Gains a row that differ by less than this differ by rounding alone. */
 const ROUNDING: f64 = 1e-12;

@@ -1,15 +1,14 @@
 // The search for one node's split, whichever grower supplies the histograms:
 // `beginSearch`, then `tryFeature` for each feature that `drawFeatures` gives, then `endSearch`.
-
-import { mix } from '../common/mix';
-import { get, set } from './arena';
+import { mix } from '../../common/mix';
+import { get, set } from '../base/arena';
+import { Cells, currentFit, isCategorical } from '../base/fit';
+import { LEAF, Node, setTotals, takeChildren } from '../base/node';
+import { drawItems } from '../base/random';
+import { Workspace } from '../base/workspace';
+import { featureCells } from '../grow/histogram';
 import { largestClass, tryClassLevelSets, tryClassThresholds } from './class-splits';
-import { Cells, currentFit, isCategorical } from './fit';
-import { featureCells } from './histogram';
-import { LEAF, Node, setTotals, takeChildren } from './node';
-import { drawItems } from './random';
 import { breakEvenScore, sumGain, tryLevelSets, tryThresholds } from './sum-splits';
-import { Workspace } from './workspace';
 
 export function maySplit(node: Node): bool {
   const fit = currentFit();

@@ -3,10 +3,10 @@
 // With a and b the two sides' hessians plus L2, the sum GL²/a + GR²/b equals
 // G²/(a+b) + (a+b) (GL - a G/(a+b))² / (a b). Only the last fraction varies, so that is the score.
 // Unlike the usual form, it loses no digits when a node's mean is far from zero.
-import { clear, get } from './arena';
-import { binCount, Cells, currentFit } from './fit';
-import { addBin, BIN_SET_BYTES, Node, setBinsUpTo } from './node';
-import { insertLevel, Workspace } from './workspace';
+import { clear, get } from '../base/arena';
+import { binCount, Cells, currentFit } from '../base/fit';
+import { addBin, BIN_SET_BYTES, Node, setBinsUpTo } from '../base/node';
+import { insertLevel, Workspace } from '../base/workspace';
 
 /** Rounding alone can give a score of this times the square of the node's sum. */
 const ROUNDING: f64 = 1e-29;
