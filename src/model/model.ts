@@ -2,6 +2,7 @@
 
 import type { Encoder } from './encoders/index.js';
 import type { FittedModel } from './fitted.js';
+import type { Intervals } from './intervals-stored.js';
 import type { StoredInput } from './rows/input.js';
 
 export const FORMAT = 'fanfold-model';
@@ -48,6 +49,12 @@ export interface TrainedModel {
   fitted: FittedModel;
 }
 
+/**
+ * `means`: large categories become target means and counts, with their useful pairs. `curves`: a linear model may
+ * bend with each number. `no-trend`: times give only their calendar parts and gaps.
+ */
+export type Encoding = 'means' | 'curves' | 'no-trend';
+
 export interface Member extends TrainedModel {
   learner: string;
   params: Params;
@@ -67,6 +74,8 @@ export interface Predictor {
   members: Member[];
   /** With two classes, the positive one is predicted when its probability is above this. Default 0.5. */
   threshold?: number;
+  /** For an amount, when the run had folds. */
+  intervals?: Intervals;
 }
 
 export interface ModelFile extends Predictor {

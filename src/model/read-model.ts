@@ -3,6 +3,7 @@
 import { InputError } from '../support/errors.js';
 import { checkTrained } from './check-trained.js';
 import { asList, asNumbers, asOneOf, asProbability, asRecord, asText, asTexts, flaw } from './guards.js';
+import { checkIntervals } from './intervals-stored.js';
 import { outputsPerRow } from './matrix.js';
 import type { Member } from './model.js';
 import { FORMAT, FORMAT_VERSION, type ModelFile } from './model.js';
@@ -75,7 +76,9 @@ function checkModel(fields: Fields): ModelFile {
   });
   if (Math.abs(checked.reduce((sum, { weight }) => sum + weight, 0) - 1) > 1e-9)
     throw flaw("its members' weights do not add up to 1");
-  return { ...(fields as unknown as ModelFile), members: checked };
+  const intervals = fields.intervals === undefined ? undefined : checkIntervals(fields.intervals);
+  if (intervals && classes !== undefined) throw flaw('it has both intervals and classes');
+  return { ...(fields as unknown as ModelFile), members: checked, ...(intervals && { intervals }) };
 }
 
 function checkClasses(json: unknown): string[] {

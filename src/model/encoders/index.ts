@@ -4,10 +4,14 @@ import { asList, asOneOf, asRecord } from '../guards.js';
 import type { FeatureLabel } from '../matrix.js';
 import { categorical } from './categorical.js';
 import { crossed } from './crossed.js';
+import { curve } from './curve.js';
 import type { Encode, EncoderKind } from './kind.js';
+import { lookup } from './lookup.js';
 import { numeric } from './numeric.js';
+import { text, wordCount } from './text.js';
+import { calendar, gap, trend } from './time.js';
 
-const KINDS = { numeric, categorical, crossed };
+const KINDS = { numeric, categorical, crossed, calendar, trend, gap, curve, lookup, text, wordCount };
 
 export type Encoder = Parameters<(typeof KINDS)[keyof typeof KINDS]['label']>[0];
 
@@ -31,4 +35,29 @@ export function checkEncoders(json: unknown, name: string): Encoder[] {
     kindOf(item as Encoder).check(fields, `${name}[${index}]`);
     return item as Encoder;
   });
+}
+
+export interface KnownLevels {
+  levels: Set<string>;
+  /** False when training kept only the commoner levels, so that another may have been seen after all. */
+  isComplete: boolean;
+}
+
+/** The levels that a model knows of each category. A text has no levels, and is not listed. */
+export function knownLevels(encoders: Encoder[]): Map<string, KnownLevels> {
+  const known = new Map<string, KnownLevels>();
+  const note = (column: string, levels: string[], isComplete: boolean): void => {
+    const own = known.get(column) ?? { levels: new Set(), isComplete };
+    for (const level of levels) own.levels.add(level);
+    known.set(column, { levels: own.levels, isComplete: own.isComplete || isComplete });
+  };
+  for (const encoder of encoders) {
+    if (encoder.kind === 'categorical') note(encoder.column, encoder.levels, !encoder.pooled);
+    else if (encoder.kind === 'crossed')
+      for (const { column, level } of encoder.when) note(column, [level], false);
+    else if (encoder.kind === 'lookup' && encoder.of.length === 1 && encoder.of[0].as === 'category')
+      note(encoder.of[0].column, encoder.keys[0], encoder.complete);
+  }
+  for (const encoder of encoders) if (encoder.kind === 'wordCount') known.delete(encoder.column);
+  return known;
 }

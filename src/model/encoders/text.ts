@@ -1,0 +1,143 @@
+import { categoriesOf, type Frame, type Selection } from '../frame.js';
+import { asNumber, asNumbers, asOneOf, asRecord, asText, asTexts } from '../guards.js';
+import type { SparseFeature } from '../matrix.js';
+import type { EncoderKind } from './kind.js';
+/** Scripts that put no space between words: Thai, Lao, Burmese, Khmer, kana and Han. */
+export const UNSPACED_RANGES = [
+  [0xe00, 0xeff],
+  [0x1000, 0x109f],
+  [0x1780, 0x17ff],
+  [0x3040, 0x30ff],
+  [0x3400, 0x9fff],
+  [0xf900, 0xfaff],
+  [0x20000, 0x2ffff],
+];
+
+const unspaced = UNSPACED_RANGES.map((ends) => String.fromCodePoint(ends[0], 45, ends[1])).join('');
+
+/**
+ * A run of letters and digits; or one symbol, mark of feeling, or character of a script without spaces, whose pairs
+ * then stand in for its words. It needs no look-ahead, so that an ONNX runtime can take the same pattern.
+ */
+export const WORD_PATTERN = `[${unspaced}\\p{So}!?]|(?:[^\\P{L}${unspaced}]|[^\\P{M}${unspaced}]|[0-9])+`;
+const WORD = new RegExp(WORD_PATTERN, 'gu');
+
+/** Letter for letter: a dotted İ would become two characters, and a sigma would depend on its neighbours. */
+export const foldCase = (text: string): string =>
+  text.replaceAll('İ', 'i').toLowerCase().replaceAll('ς', 'σ');
+
+export const wordsOf = (text: string): string[] => foldCase(text).match(WORD) ?? [];
+
+/** The lengths of a piece, in characters. */
+export const PIECE_LENGTHS = [3, 4];
+
+/**
+ * `words` are the words, and each two neighbours with a space between them. `pieces` are runs of characters of the
+ * text in lower case, with a space added at each end.
+ */
+export type TextUnit = 'words' | 'pieces';
+
+export function forEachTerm(text: string, unit: TextUnit, visit: (term: string) => void): void {
+  if (unit === 'words') {
+    wordsOf(text).forEach((word, i, words) => {
+      visit(word);
+      if (i > 0) visit(`${words[i - 1]} ${word}`);
+    });
+    return;
+  }
+  const padded = ` ${foldCase(text)} `;
+  const starts = [0];
+  for (const character of padded) starts.push(starts[starts.length - 1] + character.length);
+  for (const length of PIECE_LENGTHS)
+    for (let i = length; i < starts.length; i++) visit(padded.slice(starts[i - length], starts[i]));
+}
+
+/** A column for each term, which is 1 where the text has it, however often. */
+export interface TextEncoder {
+  kind: 'text';
+  column: string;
+  unit: TextUnit;
+  terms: string[];
+  /** When set, a term counts its weight in place of 1, and each row is then brought to the length `scale`. */
+  weighting?: { weights: number[]; scale: number };
+}
+
+/** The number of words. */
+export interface WordCountEncoder {
+  kind: 'wordCount';
+  column: string;
+}
+
+/** `termsAt` gives the columns that a row has, in rising order. */
+export function termFeature(
+  { terms, weighting }: TextEncoder,
+  rows: number,
+  termsAt: (row: number) => Int32Array,
+): SparseFeature {
+  const starts = new Int32Array(rows + 1);
+  for (let row = 0; row < rows; row++) starts[row + 1] = starts[row] + termsAt(row).length;
+  const columns = new Int32Array(starts[rows]);
+  for (let row = 0; row < rows; row++) columns.set(termsAt(row), starts[row]);
+  const values = new Float64Array(columns.length).fill(1);
+  for (let row = 0; weighting && row < rows; row++) {
+    const { weights, scale } = weighting;
+    let squares = 0;
+    for (let at = starts[row]; at < starts[row + 1]; at++)
+      squares += weights[columns[at]] * weights[columns[at]];
+    const factor = squares > 0 ? scale / Math.sqrt(squares) : 0;
+    for (let at = starts[row]; at < starts[row + 1]; at++) values[at] = factor * weights[columns[at]];
+  }
+  return { kind: 'sparse', width: terms.length, starts, columns, values };
+}
+
+/** Reads each distinct text of the rows once. A missing one is empty. */
+export function readTexts<T>(frame: Frame, column: string, rows: Selection, read: (text: string) => T): T[] {
+  const { codes, dictionary } = categoriesOf(frame, column);
+  const known = new Map<number, T>();
+  return Array.from(rows, (row) => {
+    const code = codes[row];
+    if (!known.has(code)) known.set(code, read(dictionary[code] ?? ''));
+    return known.get(code) as T;
+  });
+}
+
+export const text: EncoderKind<TextEncoder> = {
+  columns: ({ column }) => ({ numeric: [], categorical: [column] }),
+  label: ({ column, terms, unit }) => ({
+    name: column,
+    parts: unit === 'words' ? terms : terms.map((term) => `…${term}…`),
+  }),
+  prepare(encoder) {
+    const indexOf = new Map(encoder.terms.map((term, index) => [term, index]));
+    return (frame, rows) => {
+      const found = readTexts(frame, encoder.column, rows, (value) => {
+        const own = new Set<number | undefined>();
+        forEachTerm(value, encoder.unit, (term) => own.add(indexOf.get(term)));
+        own.delete(undefined);
+        return Int32Array.from(own as Set<number>).sort();
+      });
+      return termFeature(encoder, rows.length, (row) => found[row]);
+    };
+  },
+  check({ column, unit, terms, weighting }, name) {
+    asText(column, `${name}.column`);
+    asOneOf(unit, ['words', 'pieces'], `${name}.unit`);
+    const { length } = asTexts(terms, `${name}.terms`);
+    if (weighting === undefined) return;
+    const { weights, scale } = asRecord(weighting, `${name}.weighting`);
+    asNumbers(weights, `${name}.weighting`, length);
+    asNumber(scale, `${name}.weighting`);
+  },
+};
+
+export const wordCount: EncoderKind<WordCountEncoder> = {
+  columns: ({ column }) => ({ numeric: [], categorical: [column] }),
+  label: ({ column }) => ({ name: `${column}.words` }),
+  prepare:
+    ({ column }) =>
+    (frame, rows) => ({
+      kind: 'numeric',
+      values: Float64Array.from(readTexts(frame, column, rows, (value) => wordsOf(value).length)),
+    }),
+  check: ({ column }, name) => asText(column, `${name}.column`),
+};
