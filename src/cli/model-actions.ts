@@ -82,7 +82,7 @@ export async function showModel(reference: string, options: StoreOptions & { tre
   const { model, version } = await resolveModel(reference, () => openStore(options.store));
   const { members, distributions: _, lineage, ...head } = model;
   const [{ fitted, encoders }] = members;
-  const weights = coefficientsByName(members[0], model.classes?.labels);
+  const weights = coefficientsByName(model, model.classes?.labels);
   if (options.json)
     return printJson({
       ...head,

@@ -1,13 +1,25 @@
 // A commented spec for a table, with each choice that a run would make written out for editing.
+
 import { Document, isMap, isScalar, visit } from 'yaml';
+import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from '../judge/metrics/table.js';
 import { byName, nameKey } from '../model/values/names.js';
 import type { Source } from '../read/source.js';
+import { quoteName } from '../read/sql/quote.js';
 import type { ColumnSummary } from '../read/sql/summary.js';
-import { type ColumnFacts, defaultModels, inferRoles, inferTask } from '../spec/infer.js';
+import { withDataView } from '../read/sql/view.js';
+import type { SourceTable } from '../read/table.js';
+import { type ColumnFacts, inferRoles, inferTask } from '../spec/infer.js';
 import { InputError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 
-function factsOf({ name, kind, nulls, distinct, min, max, whole }: ColumnSummary, rows: number): ColumnFacts {
+const EXAMPLE_ROWS = 500;
+
+export type DescribedColumn = ColumnSummary & Pick<ColumnFacts, 'examples'>;
+
+function factsOf(
+  { name, kind, nulls, distinct, min, max, whole, examples }: DescribedColumn,
+  rows: number,
+): ColumnFacts {
   const isNumeric = kind === 'integer' || kind === 'number';
   return {
     name,
@@ -15,6 +27,7 @@ function factsOf({ name, kind, nulls, distinct, min, max, whole }: ColumnSummary
     present: rows - nulls,
     distinct,
     whole,
+    examples,
     ...(isNumeric && { spread: (Number(max) - Number(min)) / rows }),
   };
 }
@@ -50,7 +63,7 @@ function annotate(map: unknown, comments: Record<string, string[]>): void {
 export function starterSpec(
   source: Source,
   rows: number,
-  columns: ColumnSummary[],
+  columns: DescribedColumn[],
   wanted: string,
 ): Document {
   const target = findTarget(columns, wanted);
@@ -68,8 +81,10 @@ export function starterSpec(
     task,
     numeric: withRole('numeric'),
     categorical: withRole('categorical'),
+    time: withRole('time'),
+    text: withRole('text'),
     metric: isRegression ? 'rmse' : target.distinct === 2 ? 'auc' : 'logLoss',
-    models: defaultModels(task, true),
+    effort: 'balanced',
   };
   const spec = new Document({
     source,
@@ -99,9 +114,26 @@ export function starterSpec(
     task: [`The target has ${target.distinct} distinct values, and is missing in ${target.nulls} rows.`],
     numeric: ['The features. Remove any that would not be known at the time of a prediction.', ...unused],
     metric: [
-      `Chooses the best candidate: ${isRegression ? 'rmse, mae or r2' : 'auc, prAuc, f1, accuracy or logLoss'}.`,
+      `Chooses the best candidate: ${(isRegression ? REGRESSION_METRICS : CLASSIFICATION_METRICS).join(', ')}.`,
     ],
-    models: ['A list of values is an axis of the grid.'],
+    effort: ['quick, balanced or best. To choose the learners yourself, list them under models instead.'],
   });
   return spec;
+}
+
+/** Some values of each text column, which tell words from codes. */
+export function withExamples(table: SourceTable, columns: ColumnSummary[]): Promise<DescribedColumn[]> {
+  const texts = columns.filter(({ kind }) => kind === 'text').map(({ name }) => name);
+  if (texts.length === 0) return Promise.resolve(columns);
+  return withDataView(table, texts, {}, async (connection) => {
+    const rows = await (
+      await connection.run(`SELECT ${texts.map(quoteName).join(', ')} FROM data LIMIT ${EXAMPLE_ROWS}`)
+    ).getRows();
+    const examplesOf = (at: number): string[] => [
+      ...new Set(rows.flatMap((row) => (row[at] === null ? [] : String(row[at]).slice(0, 500)))),
+    ];
+    return columns.map((column) =>
+      column.kind === 'text' ? { ...column, examples: examplesOf(texts.indexOf(column.name)) } : column,
+    );
+  });
 }

@@ -13,12 +13,16 @@ import {
   MISSING_LEVEL,
   type Selection,
 } from '../model/frame.js';
+import type { Numbers } from '../model/matrix.js';
 
 /** An interaction is one dense column for each combination of levels, so only the commonest get one. */
 export const MAX_COMBINATIONS = 64;
 
 export interface FeatureSet extends ColumnsByRole {
   interactions: ColumnsByRole[];
+  /** Each is absent when it would be empty. */
+  time?: string[];
+  text?: string[];
 }
 
 export function fitEncoders(
@@ -26,16 +30,19 @@ export function fitEncoders(
   rows: Selection,
   features: FeatureSet,
   maxLevels: number,
+  weights?: Numbers,
 ): Encoder[] {
   return [
     ...features.numeric.map((column): Encoder => ({ kind: 'numeric', column })),
-    ...features.categorical.map((column) => fitLevels(frame, rows, column, maxLevels)),
+    ...features.categorical.map((column) =>
+      fitLevels(countLevels(categoriesOf(frame, column), rows, weights), column, maxLevels),
+    ),
     ...features.interactions.flatMap((interaction) => fitInteraction(frame, rows, interaction)),
   ];
 }
 
-function fitLevels(frame: Frame, rows: Selection, column: string, maxLevels: number): CategoricalEncoder {
-  const seen = countLevels(categoriesOf(frame, column), rows).map((entry) => entry.level);
+function fitLevels(counts: { level: string }[], column: string, maxLevels: number): CategoricalEncoder {
+  const seen = counts.map(({ level }) => level);
   const pooled = seen.length > maxLevels;
   return { kind: 'categorical', column, levels: pooled ? seen.slice(0, maxLevels - 1) : seen, pooled };
 }
@@ -70,12 +77,22 @@ function fitInteraction(
 
 /** The frame columns that a feature set reads, each once. */
 export function columnsOfFeatures(features: FeatureSet): ColumnsByRole {
+  return distinctColumns([
+    plainColumns(features),
+    { numeric: features.time ?? [], categorical: features.text ?? [] },
+  ]);
+}
+
+/** The same without times and texts, whose values are new in every new row. */
+export function plainColumns(features: FeatureSet): ColumnsByRole {
   return distinctColumns([features, ...features.interactions]);
 }
 
 export function withoutColumns(features: FeatureSet, columns: string[]): FeatureSet {
   const stays = (column: string): boolean => !columns.includes(column);
   return {
+    ...(features.time?.some(stays) && { time: features.time.filter(stays) }),
+    ...(features.text?.some(stays) && { text: features.text.filter(stays) }),
     numeric: features.numeric.filter(stays),
     categorical: features.categorical.filter(stays),
     interactions: features.interactions.filter(({ numeric, categorical }) =>

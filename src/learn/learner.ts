@@ -16,6 +16,8 @@ export interface DataSize {
   numeric: number;
   /** The number of levels of each categorical feature. */
   levels: number[];
+  /** Each sparse feature's columns, and its entries in a mean row. */
+  sparse?: { width: number; entries: number }[];
   classes: number;
 }
 

@@ -12,6 +12,9 @@ export function* runPipeline(runId: string): Pipeline<ActivityName> {
   while (outcome.ok && outcome.value.next)
     outcome = yield* stage(runId, 'aggregate', 'train', outcome.value.next.stage);
   if (outcome.ok) outcome = yield* stage(runId, 'select', 'refit');
+  // A blend's members are trained first, each in a task of its own.
+  if (outcome.ok && outcome.value.next?.stage === 'members')
+    outcome = yield* stage(runId, 'select', 'refit', 'members');
   if (outcome.ok) outcome = yield { activity: 'publish', input: { runId } };
   if (outcome.ok) return { runId };
   yield { activity: 'fail', input: { runId, failure: outcome.failure } };

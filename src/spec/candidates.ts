@@ -1,6 +1,7 @@
 // Turns an experiment's grids and ranges into its list of candidates.
+
 import { type LearnerName, learnerNamed } from '../learn/index.js';
-import type { Params } from '../model/model.js';
+import type { Encoding, Params } from '../model/model.js';
 import { mix, streamKey, uniform } from '../support/random.js';
 import type { ExperimentSpec, ModelSpec, Range } from './schema.js';
 
@@ -8,7 +9,16 @@ export interface Candidate {
   learner: LearnerName;
   /** As the spec gave them, without the learner's defaults. */
   params: Params;
+  encoding?: Encoding[];
+  /**
+   * Candidates with one number are the rungs of a ladder, from simple to complex. A fold stops climbing once its
+   * loss has turned up, and the result lists the best rung alone.
+   */
+  ladder?: number;
 }
+
+export const isLinear = ({ learner }: Pick<Candidate, 'learner'>): boolean =>
+  /^(?:linear|logistic)-/.test(learner);
 
 type Axis = ModelSpec['params'][string];
 type Search = ExperimentSpec['search'];

@@ -1,5 +1,6 @@
 // What to do with a column when the spec does not say.
 
+import { wordsOf } from '../model/encoders/text.js';
 import type { Task } from '../model/model.js';
 import type { ColumnKind } from '../read/typing/types.js';
 import type { ModelSpec } from './schema.js';
@@ -14,9 +15,14 @@ export interface ColumnFacts {
   spread?: number;
   /** True when a column of a fractional type holds only whole numbers. */
   whole?: boolean;
+  /** For text: some of its distinct values. */
+  examples?: string[];
 }
 
-export type Role = { role: 'numeric' | 'categorical' } | { role: 'unused'; why: string };
+export const ROLES = ['numeric', 'categorical', 'time', 'text'] as const;
+
+/** `mayMatter` is set where the column is left out on a guess, or for want of a way to use it. */
+export type Role = { role: (typeof ROLES)[number] } | { role: 'unused'; why: string; mayMatter?: boolean };
 
 const ID_NAME =
   /(?:^|[^a-z])(?:id|uuid|guid)$|^(?:id[^a-z]|unnamed|row_?(?:id|num|no|index)|(?:key|index|idx)$)/i;
@@ -27,39 +33,73 @@ const CODE_NAME = /(?:^|[^a-z])(?:code|zip|zipcode|postcode)$/i;
 const ENOUGH_VALUES = 30;
 const MOST_CLASSES_INFERRED = 10;
 
+/** Values with this many words are sentences, even when they repeat. Shorter ones are names only if there are many. */
+const SENTENCE_WORDS = 5;
+const MANY_NAMES = { distinct: 100, share: 0.2 };
+
 const hasIdName = (name: string): boolean => ID_NAME.test(name) || CAMEL_ID_NAME.test(name);
 
 const isWhole = ({ kind, whole = false }: ColumnFacts): boolean =>
   kind === 'integer' || (kind === 'number' && whole);
 
+export const hasCodeName = (name: string): boolean => hasIdName(name) || CODE_NAME.test(name);
+
+const isNearlyUnique = ({ present, distinct }: ColumnFacts): boolean => distinct >= 0.9 * present;
+
 /** `certain` for a column that names its rows; `likely` for whole numbers that only look as if they count them. */
 export function identifierEvidence(facts: ColumnFacts): 'certain' | 'likely' | undefined {
   const { name, kind, present, distinct, spread = Infinity } = facts;
-  if ((kind !== 'text' && !isWhole(facts)) || present < 2) return undefined;
-  const hasEnough = present >= ENOUGH_VALUES;
-  // The name carries some of the weight, so that repeated rows do not hide an identifier.
-  if (hasIdName(name) && distinct >= (hasEnough ? 0.3 : 0.9) * present) return 'certain';
-  if (kind === 'text') return hasEnough && distinct >= 0.9 * present ? 'certain' : undefined;
+  if ((kind !== 'text' && !isWhole(facts)) || present < 2 || !isNearlyUnique(facts)) return undefined;
+  if (hasIdName(name)) return 'certain';
+  if (present < ENOUGH_VALUES) return undefined;
+  if (kind === 'text') return holdsWords(facts) ? undefined : 'certain';
   // Whole numbers packed this closely would repeat, unless they were counting something.
-  return hasEnough && distinct === present && spread <= 2 ? 'likely' : undefined;
+  return distinct === present && spread <= 2 ? 'likely' : undefined;
 }
 
-export function roleByType({ name, kind }: Pick<ColumnFacts, 'name' | 'kind'>): Role {
-  if (kind === 'time') return { role: 'unused', why: 'a time: derive its hour or weekday to use it' };
-  if (kind === 'other') return { role: 'unused', why: 'of a type that no learner takes' };
-  const isCode = kind === 'integer' && (hasIdName(name) || CODE_NAME.test(name));
+/** The first release took these for identifiers, judging by a sample. Its callers do not send them to be scored. */
+export function wasOnceLeftOut(sample: ColumnFacts): boolean {
+  const { name, kind, present, distinct } = sample;
+  if (kind === 'time') return true;
+  if (present < ENOUGH_VALUES || (kind !== 'text' && !isWhole(sample))) return false;
+  return hasIdName(name) ? distinct >= 0.3 * present : kind === 'text' && isNearlyUnique(sample);
+}
+
+/** Codes such as A-1734 have digits in most of their words. */
+function holdsWords({ examples = [], present, distinct }: ColumnFacts): boolean {
+  const words = examples.flatMap(wordsOf);
+  const spelt = words.filter((word) => !/\d/.test(word));
+  if (distinct < ENOUGH_VALUES || spelt.length < 0.6 * words.length || spelt.length === 0) return false;
+  if (words.length >= SENTENCE_WORDS * examples.length) return true;
+  return (
+    distinct >= 0.9 * present || (distinct > MANY_NAMES.distinct && distinct > MANY_NAMES.share * present)
+  );
+}
+
+export function roleByType({
+  name,
+  kind,
+  problem,
+  holdsColumns,
+}: Pick<ColumnFacts, 'name' | 'kind'> & { problem?: string; holdsColumns?: boolean }): Role {
+  if (holdsColumns) return { role: 'unused', why: 'its fields are columns of their own' };
+  if (kind === 'time')
+    return problem ? { role: 'unused', why: problem.replace(/\.$/, ''), mayMatter: true } : { role: 'time' };
+  if (kind === 'other') return { role: 'unused', why: 'of a type that no learner takes', mayMatter: true };
+  const isCode = kind === 'integer' && hasCodeName(name);
   return { role: kind === 'text' || kind === 'boolean' || isCode ? 'categorical' : 'numeric' };
 }
 
 /** A role for each of a table's would-be features. */
 export function inferRoles(columns: ColumnFacts[]): Role[] {
   const roleOf = (facts: ColumnFacts, identifiers: (string | undefined)[]): Role => {
-    const byType = roleByType(facts);
+    // A data frame writes whole numbers as 1.0 once their column has a gap.
+    const byType = roleByType(isWhole(facts) ? { ...facts, kind: 'integer' } : facts);
     if (byType.role === 'unused') return byType;
     if (facts.present === 0) return { role: 'unused', why: 'empty' };
-    return identifiers.includes(identifierEvidence(facts))
-      ? { role: 'unused', why: 'an identifier' }
-      : byType;
+    if (identifiers.includes(identifierEvidence(facts)))
+      return { role: 'unused', why: 'an identifier', mayMatter: !hasIdName(facts.name) };
+    return holdsWords(facts) && !hasCodeName(facts.name) ? { role: 'text' } : byType;
   };
   const roles = columns.map((facts) => roleOf(facts, ['certain', 'likely']));
   // With nothing else to learn from, a counter such as a day's number must be what was meant.

@@ -1,5 +1,6 @@
 // The rules of a spec that span several fields. None needs data.
 
+import { CLASSIFICATION_METRICS } from '../judge/metrics/table.js';
 import { type MetricName, REGRESSION_METRICS } from '../judge/metrics/types.js';
 import { LEARNER_NAMES, learnerNamed } from '../learn/index.js';
 import type { Task } from '../model/model.js';
@@ -9,21 +10,27 @@ import { counted, formatCount } from '../support/format.js';
 import { wallTimeMs } from '../support/wall-time.js';
 import { candidateCount, isRange, listCandidates } from './candidates.js';
 import { parseFormula } from './formula.js';
+import { ROLES } from './infer.js';
 import { checkValue } from './issues.js';
 import { LIMITS } from './limits.js';
+import { metricOfLoss, metricParamsOf, statedValues } from './losses.js';
 import type { ExperimentSpec, ModelSpec, Spec } from './schema.js';
 
 type Report = (field: string, message: string) => void;
+
+const FOR_CLASSES = ['positiveClass', 'classWeight', 'threshold'] as const;
 
 function taskOfMetric(metric: MetricName): Task {
   return (REGRESSION_METRICS as readonly string[]).includes(metric) ? 'regression' : 'classification';
 }
 
 /** The task that an experiment states, or that its metric, positive class or learners leave no choice about. */
-export function statedTask({ task, metric, positiveClass, models = [] }: ExperimentSpec): Task | undefined {
+export function statedTask(experiment: ExperimentSpec): Task | undefined {
+  const { task, metric, models = [] } = experiment;
   if (task) return task;
   if (metric) return taskOfMetric(metric);
-  if (positiveClass !== undefined) return 'classification';
+  if (FOR_CLASSES.some((field) => experiment[field] !== undefined)) return 'classification';
+  if (metricOfLoss(experiment)) return 'regression';
   return models.map(({ learner }) => learnerNamed(learner).tasks).find((tasks) => tasks.length === 1)?.[0];
 }
 
@@ -48,6 +55,7 @@ export function brokenRules(spec: Spec): FieldIssue[] {
     checkColumns(experiment, reportHere);
     checkTask(experiment, reportHere);
     checkSearch(experiment, reportHere);
+    checkDecisions(experiment, spec, reportHere);
     experiment.models?.forEach((model, at) => {
       checkParams(model, experiment.search, spec.seed, (field, message) =>
         reportHere(`models[${at}].${field}`, message),
@@ -109,10 +117,8 @@ function checkSplits({ holdout, folds, promote }: Spec, report: Report): void {
   }
 }
 
-function checkColumns(
-  { target, formula, numeric = [], categorical = [] }: ExperimentSpec,
-  report: Report,
-): void {
+function checkColumns(experiment: ExperimentSpec, report: Report): void {
+  const { target, formula } = experiment;
   if (formula !== undefined) {
     try {
       const parsed = parseFormula(formula);
@@ -125,13 +131,12 @@ function checkColumns(
     report('target', 'is required: name the column to predict, or give a formula.');
   }
   const seen = new Set<string>();
-  for (const [role, columns] of Object.entries({ numeric, categorical })) {
-    for (const column of columns) {
+  for (const role of ROLES) {
+    for (const column of experiment[role] ?? []) {
       const key = nameKey(column);
       if (target && key === nameKey(target))
         report(role, `"${column}" is the target, so it cannot be a feature too.`);
-      else if (seen.has(key))
-        report(role, `"${column}" is listed twice. Keep it once, as numeric or as categorical.`);
+      else if (seen.has(key)) report(role, `"${column}" is listed twice. Keep it once, in one role.`);
       seen.add(key);
     }
   }
@@ -140,18 +145,38 @@ function checkColumns(
 function checkTask(experiment: ExperimentSpec, report: Report): void {
   const task = statedTask(experiment);
   if (!task) return;
-  const { metric, positiveClass, models = [] } = experiment;
+  const { metric, models = [] } = experiment;
   if (metric && taskOfMetric(metric) !== task) {
-    const fitting = task === 'regression' ? 'rmse, mae or r2' : 'auc, prAuc, f1, accuracy or logLoss';
+    const fitting = (task === 'regression' ? REGRESSION_METRICS : CLASSIFICATION_METRICS)
+      .join(', ')
+      .replace(/, (?!.*, )/, ' or ');
     report('metric', `${metric} does not score ${task}. Use ${fitting}.`);
   }
-  if (positiveClass !== undefined && task === 'regression')
-    report('positiveClass', 'applies to classification only.');
+  for (const field of FOR_CLASSES)
+    if (experiment[field] !== undefined && task === 'regression')
+      report(field, 'applies to classification only.');
   const able = LEARNER_NAMES.filter((name) => learnerNamed(name).tasks.includes(task));
   models.forEach(({ learner }, index) => {
     if (!able.includes(learner))
       report(`models[${index}].learner`, `${learner} cannot do ${task}. Choose from: ${able.join(', ')}.`);
   });
+}
+
+function checkDecisions(experiment: ExperimentSpec, { folds }: Spec, report: Report): void {
+  const { threshold, metric = metricOfLoss(experiment) } = experiment;
+  if (folds === 0 && typeof threshold === 'object')
+    report(
+      'threshold',
+      'is chosen on out-of-fold predictions, and folds is 0. Set folds to 2 or more, or give a number.',
+    );
+  const isUnsettled =
+    metricParamsOf(experiment).quantile === undefined &&
+    statedValues(experiment, 'quantile').some((value) => value !== undefined);
+  if (metric === 'quantile' && isUnsettled)
+    report(
+      'metricParams',
+      'is needed, as the models aim at different quantiles. Give each quantile its own experiment, or set metricParams: { quantile }.',
+    );
 }
 
 function checkSearch({ search }: ExperimentSpec, report: Report): void {

@@ -153,6 +153,14 @@ const experimentSchema = z.strictObject({
     .enum([...REGRESSION_METRICS, ...CLASSIFICATION_METRICS])
     .optional()
     .describe('Chooses the best candidate.'),
+  metricParams: z
+    .strictObject({
+      quantile: share.optional(),
+      huberDelta: z.number().gt(0).optional(),
+      tweediePower: z.number().gt(1).lt(2).optional(),
+    })
+    .optional()
+    .describe("For the metrics quantile, huber and tweedie. Default: the models' own, else 0.5, 1 and 1.5."),
   models: z.array(modelSchema).min(1).max(100).optional(),
   search: search.optional().describe('How candidates are found. Default: the whole grid.'),
   select: z

@@ -32,12 +32,15 @@ async function init(path: string | undefined, options: InitOptions): Promise<voi
   const source = sourceFrom(options, path);
   const { openTable, withProblemsAsText } = await import('../../read/table.js');
   const { summarize } = await import('../../read/sql/summary.js');
-  const { starterSpec } = await import('../starter-spec.js');
+  const { starterSpec, withExamples } = await import('../starter-spec.js');
   const table = await openTable(source, {});
   const readable = withProblemsAsText(table);
   printWarnings(readable.warnings);
   const { rows, columns } = await summarize(readable, {});
-  const usable = columns.filter((_, at) => !table.columns[at].problem);
+  const usable = await withExamples(
+    readable,
+    columns.filter((_, at) => !table.columns[at].problem),
+  );
   const spec = starterSpec(
     { ...source, path: pathInSpec(source.path, options.out) },
     rows,

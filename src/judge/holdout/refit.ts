@@ -6,14 +6,24 @@ import { encodersOf, type Predictor } from '../../model/model.js';
 import type { ExperimentDetails } from '../../run/records/details.js';
 import type { ExperimentResult } from '../../run/records/result.js';
 import type { Candidate } from '../../spec/candidates.js';
+import type { ThresholdSpec } from '../../spec/schema.js';
+import type { Warning } from '../../support/warning.js';
+import { decide } from '../decide/decide.js';
 import { allScores, bootstrapInterval, confusionMatrix } from '../metrics/index.js';
 import { alone, type ExperimentData, predictRows, trainModel } from '../sweep/experiment-data.js';
+import type { ByFold, Kept } from '../sweep/out-of-fold.js';
+import { outOfFold } from '../sweep/out-of-fold.js';
 import { type Coefficients, coefficientsByName } from './coefficients.js';
-import { permutationImportance, predictionDetails } from './diagnostics.js';
+import { describeHoldout } from './diagnostics.js';
 import { type Champion, type HeadToHead, scoreHeadToHead } from './head-to-head.js';
 
 export interface RefitRequest {
+  /** The model's one candidate. A blend's members come trained, each as `fitMember` left it. */
   candidate: Candidate;
+  members?: { weight: number; json: string }[];
+  /** The model's out-of-fold predictions, which thresholds and intervals are taken from. */
+  heldOut?: Kept & { predictions: ByFold };
+  threshold?: ThresholdSpec;
   classLabels?: string[];
   withImportance: boolean;
   /** The model in service, to be scored beside the new one. */
@@ -22,12 +32,17 @@ export interface RefitRequest {
 
 type HoldoutFigures = Pick<ExperimentResult, 'holdout' | 'confusion' | 'interval'>;
 
-export interface Refit {
+export interface Refit extends Omit<Predictor, 'members'> {
   columns: ColumnsByRole;
-  threshold?: number;
+  warnings: Warning[];
   figures: HoldoutFigures & Coefficients;
   headToHead?: HeadToHead;
   details: Omit<ExperimentDetails, 'name'>;
+}
+
+/** One member of a blend, trained on every training row. */
+export function fitMember(data: ExperimentData, candidate: Candidate, context: FitContext): string {
+  return JSON.stringify(alone(candidate, trainModel(data, data.train, candidate, context)).members[0]);
 }
 
 /** The fitted model leaves the thread as JSON text, which crosses far faster than its many small arrays. */
@@ -37,15 +52,24 @@ export function refit(
   context: FitContext,
 ): Refit & { membersJson: string } {
   const { train, holdout } = data;
-  const model = alone(request.candidate, trainModel(data, train, request.candidate, context));
+  const { candidate, members, heldOut } = request;
+  const trained: Predictor = members
+    ? { members: members.map(({ weight, json }) => ({ ...JSON.parse(json), weight })) }
+    : alone(candidate, trainModel(data, train, candidate, context));
+  const aim = { threshold: request.threshold, learnerThreshold: trained.threshold };
+  const decision = decide(data, heldOut && outOfFold(data, heldOut, heldOut.predictions), aim, context);
+  const { threshold, intervals } = decision;
+  const model = { members: trained.members, threshold, intervals };
   const { figures, details } = evaluate(data, holdout, model, request.withImportance, context.threads());
   const { champion, classLabels } = request;
   return {
     columns: columnsOfEncoders(encodersOf(model)),
-    threshold: model.threshold,
+    threshold,
+    intervals,
+    warnings: decision.warnings,
     headToHead: champion && scoreHeadToHead(data, model, champion, classLabels),
-    figures: { ...figures, ...coefficientsByName(model.members[0], classLabels) },
-    details,
+    figures: { ...figures, ...coefficientsByName(model, classLabels) },
+    details: { ...details, ...decision.details },
     membersJson: JSON.stringify(model.members),
   };
 }
@@ -62,13 +86,10 @@ function evaluate(
   const units = gather(new Int32Array(data.units.buffer), holdout);
   return {
     figures: {
-      holdout: allScores(scored),
+      holdout: allScores(scored, data.metric),
       confusion: data.classes > 0 ? confusionMatrix(scored) : undefined,
       interval: bootstrapInterval(data.metric, scored, { seed: data.seed, units }),
     },
-    details: {
-      ...predictionDetails(scored),
-      permutationImportance: withImportance ? permutationImportance(data, holdout, model) : undefined,
-    },
+    details: describeHoldout(data, model, scored, { withImportance }),
   };
 }

@@ -2,8 +2,8 @@
 
 import { gather } from '../../columns/selection.js';
 import { KERNELS } from '../../encode/accelerator.js';
-import { encode } from '../../encode/encode.js';
-import { type FeatureSet, fitEncoders } from '../../encode/fit-encoders.js';
+import type { FeatureSet } from '../../encode/fit-encoders.js';
+import { encodeTraining, type Monotone } from '../../encode/training-set.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { FitContext } from '../../learn/learner.js';
 import { thresholdOf } from '../../learn/predict.js';
@@ -12,8 +12,9 @@ import type { Frame, Selection } from '../../model/frame.js';
 import type { Numbers, Predictions, TrainingSet } from '../../model/matrix.js';
 import type { Predictor, TrainedModel } from '../../model/model.js';
 import { preparePredictor } from '../../model/predict.js';
-import { type Candidate, fullParams } from '../../spec/candidates.js';
+import { type Candidate, fullParams, isLinear } from '../../spec/candidates.js';
 import type { Folds } from '../../split/folds.js';
+import type { MetricParams } from '../metrics/metric.js';
 import type { MetricName, Scored } from '../metrics/types.js';
 
 /** Its large arrays are in shared memory, so sending it to a thread copies none of them. */
@@ -28,10 +29,16 @@ export interface ExperimentData {
   target: Numbers;
   /** How many rows each row counts as, in training and in the metrics. Absent when all count once. */
   weights?: Numbers;
+  /** The same times the weight of each row's class, for training alone. */
+  trainingWeights?: Numbers;
   /** 0 for regression. */
   classes: number;
   features: FeatureSet;
+  monotone?: Monotone;
   metric: MetricName;
+  metricParams?: MetricParams;
+  /** The experiment's own, which overrides a learner's. */
+  threshold?: number;
   folds: Folds;
   seed: number;
 }
@@ -42,14 +49,22 @@ export function prepareTraining(
   rows: Selection,
   candidate: Candidate,
 ): { encoders: Encoder[]; train: TrainingSet } {
-  const { frame, features, target, classes } = data;
-  const encoders = fitEncoders(
+  const { frame, features, target, classes, units, trainingWeights, monotone = {} } = data;
+  const training = {
     frame,
     rows,
-    features,
-    learnerNamed(candidate.learner).maxLevels(fullParams(candidate)),
-  );
-  return { encoders, train: { ...encode(frame, rows, encoders), target: gather(target, rows), classes } };
+    target: gather(target, rows),
+    classes,
+    units,
+    weights: trainingWeights && gather(trainingWeights, rows),
+  };
+  return encodeTraining(training, features, {
+    isLinear: isLinear(candidate),
+    maxLevels: learnerNamed(candidate.learner).maxLevels(fullParams(candidate)),
+    encoding: candidate.encoding ?? [],
+    monotone,
+    looksAhead: data.folds.order !== undefined,
+  });
 }
 
 export function trainModel(
@@ -63,12 +78,19 @@ export function trainModel(
 }
 
 export function beside(
-  { target, classes }: ExperimentData,
+  { target, classes, weights, metricParams }: ExperimentData,
   rows: Selection,
   predictions: Predictions,
   threshold?: number,
 ): Scored {
-  return { target: gather(target, rows), predictions, classes, threshold };
+  return {
+    target: gather(target, rows),
+    predictions,
+    classes,
+    threshold,
+    weights: weights && gather(weights, rows),
+    metricParams,
+  };
 }
 
 export function predictRows(
@@ -81,6 +103,6 @@ export function predictRows(
 }
 
 /** A model of one candidate. */
-export function alone(candidate: Candidate, trained: TrainedModel): Predictor {
-  return { members: [{ ...candidate, weight: 1, ...trained }], threshold: thresholdOf(trained.fitted) };
+export function alone({ learner, params }: Candidate, trained: TrainedModel): Predictor {
+  return { members: [{ learner, params, weight: 1, ...trained }], threshold: thresholdOf(trained.fitted) };
 }

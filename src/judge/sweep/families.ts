@@ -8,11 +8,14 @@ export function groupFamilies(
   chosen: number[],
   taskPer: Spec['taskPer'],
 ): number[][] {
-  if (taskPer === 'candidate') return chosen.map((index) => [index]);
   const families = new Map<string, number[]>();
   for (const index of chosen) {
-    const { learner } = candidates[index];
-    const key = `${learner} ${learnerNamed(learner).familyKey(fullParams(candidates[index]))}`;
+    const { learner, ladder, encoding } = candidates[index];
+    const family = (): string =>
+      taskPer === 'candidate'
+        ? String(index)
+        : `${learner} ${encoding} ${learnerNamed(learner).familyKey(fullParams(candidates[index]))}`;
+    const key = ladder === undefined ? family() : `ladder ${ladder}`;
     families.set(key, [...(families.get(key) ?? []), index]);
   }
   return [...families.values()];

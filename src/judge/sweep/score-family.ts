@@ -1,14 +1,16 @@
-import { gather } from '../../columns/selection.js';
+import { selectRows, thin } from '../../columns/selection.js';
 import { encode } from '../../encode/encode.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { FitContext } from '../../learn/learner.js';
 import type { Selection } from '../../model/frame.js';
-import { type Candidate, fullParams } from '../../spec/candidates.js';
+import { outputsPerRow } from '../../model/matrix.js';
+import { type Candidate, fullParams, isLinear } from '../../spec/candidates.js';
 import { foldRows } from '../../split/folds.js';
 import { FanfoldError } from '../../support/errors.js';
 import { streamKey, uniform } from '../../support/random.js';
 import { score } from '../metrics/index.js';
-import { type ExperimentData, prepareTraining } from './experiment-data.js';
+import { beside, type ExperimentData, prepareTraining } from './experiment-data.js';
+import { concatenated, lossOn } from './out-of-fold.js';
 
 export interface FamilyOnFold {
   fold: number;
@@ -16,21 +18,36 @@ export interface FamilyOnFold {
   members: Candidate[];
   /** The share of the fold's rows to use. Below 1 in the early rounds of successive halving. */
   fraction: number;
+  /** Predictions are kept for at most this many of the fold's rows. */
+  keptRows?: number;
 }
 
 export interface MemberScore {
   score: number | null;
+  /** What a ladder's rung and a blend's members are chosen by. Less is better. */
+  loss?: number;
+  /** Where its predictions are among those kept. */
+  slot?: number;
   error?: string;
+}
+
+export interface FamilyScores {
+  scores: MemberScore[];
+  /** Slot after slot. */
+  kept: Float64Array;
 }
 
 /** Early rounds need only rank the candidates, and this many rows can. */
 const ENOUGH_VALIDATION_ROWS = 5_000;
 
+const LEAST_RUNGS = 2;
+const LEAST_GAIN = 2e-4;
+
 export function scoreFamily(
   data: ExperimentData,
-  { fold, members, fraction }: FamilyOnFold,
+  { fold, members, fraction, keptRows = 0 }: FamilyOnFold,
   context: FitContext,
-): MemberScore[] {
+): FamilyScores {
   const whole = foldRows(data.folds, data.train, fold);
   const validationRows = shareOf(
     data,
@@ -39,24 +56,57 @@ export function scoreFamily(
   );
   const { encoders, train } = prepareTraining(data, shareOf(data, whole.train, fraction), members[0]);
   const validation = encode(data.frame, validationRows, encoders);
-  const target = gather(data.target, validationRows);
+  const truth = beside(data, validationRows, new Float64Array());
+  const lossOf = lossOn(data, validationRows);
+  const keep = keeper(validationRows.length, fraction < 1 ? 0 : keptRows, outputsPerRow(data.classes));
   const params = members.map(fullParams);
   const scores: MemberScore[] = [];
+  const kept: Float64Array[] = [];
   try {
     for (const outcome of learnerNamed(members[0].learner).fitFamily(train, validation, params, context)) {
       if ('error' in outcome) {
         scores[outcome.member] = { score: null, error: outcome.error };
-      } else {
-        const { threshold } = params[outcome.member] as { threshold?: number };
-        const scored = { target, predictions: outcome.predictions, classes: data.classes, threshold };
-        scores[outcome.member] = { score: score(data.metric, scored) };
+        continue;
       }
+      const { member, predictions } = outcome;
+      const threshold = data.threshold ?? (params[member] as { threshold?: number }).threshold;
+      const own = score(data.metric, { ...truth, predictions, threshold });
+      const isRung = members[member].ladder !== undefined;
+      scores[member] = {
+        score: own,
+        loss: isRung ? lossOf(predictions) : undefined,
+        slot: kept.push(keep(predictions)) - 1,
+      };
+      if (isRung && hasTurnedUp(scores.slice(0, member + 1), isLinear(members[0]) ? 1 : 2)) break;
     }
   } catch (error) {
     if (!(error instanceof FanfoldError)) throw error;
-    return members.map((_, member) => scores[member] ?? { score: null, error: error.message });
+    return {
+      scores: members.map((_, member) => scores[member] ?? { score: null, error: error.message }),
+      kept: concatenated(kept),
+    };
   }
-  return scores;
+  // The rungs above where the climb ended score as the last one did.
+  for (let member = 1; member < members.length; member++) scores[member] ??= scores[member - 1];
+  return { scores, kept: concatenated(kept) };
+}
+
+/** True once the last `patience` rungs have gained next to nothing on those before them. */
+function hasTurnedUp(climbed: MemberScore[], patience: number): boolean {
+  const losses = Array.from(climbed, (rung) => rung?.loss ?? Infinity);
+  const before = Math.min(...losses.slice(0, -patience));
+  return losses.length > LEAST_RUNGS && Math.min(...losses.slice(-patience)) >= before * (1 - LEAST_GAIN);
+}
+
+/** Returns a function that copies the predictions of the rows that `keptRowsOf` lists. */
+function keeper(rows: number, most: number, outputs: number): (predictions: Float64Array) => Float64Array {
+  const places = most === 0 ? new Int32Array() : thin(selectRows(0, rows), most);
+  return (predictions) => {
+    const kept = new Float64Array(places.length * outputs);
+    for (let i = 0; i < places.length; i++)
+      for (let k = 0; k < outputs; k++) kept[i * outputs + k] = predictions[places[i] * outputs + k];
+    return kept;
+  };
 }
 
 /** A larger share holds every row of a smaller one. */

@@ -35,7 +35,9 @@ export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding
   const splits = bindSplits(splitsOf(withRecentHoldout(spec, layout)), (name, field, as) => {
     const column = (as === 'number' ? columns.getNumeric(name, field) : columns.get(name, field)).name;
     uses.push({ column, as });
-    reserved.set(column, 'used to split the rows');
+    // A time that orders the rows still has its weekday and its hour to tell.
+    if (as !== 'number' || columns.get(name, field).kind !== 'time')
+      reserved.set(column, 'used to split the rows');
     return column;
   });
   checkGaps(spec, columns);
@@ -51,8 +53,11 @@ export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding
     const { numeric, categorical } = columnsOfFeatures(bound.features);
     const own: ColumnUse[] = [
       { column: bound.target.column, as: bound.target.as },
-      ...numeric.map((column) => ({ column, as: 'number' as const })),
-      ...categorical.map((column) => ({ column, as: 'category' as const })),
+      ...[...numeric, ...(bound.weight ? [bound.weight] : [])].map((column) => ({
+        column,
+        as: 'number' as const,
+      })),
+      ...[...categorical, ...bound.mayBeCodes].map((column) => ({ column, as: 'category' as const })),
     ];
     await bind(field, own.map(toOutput));
     uses.push(...own);
@@ -88,7 +93,9 @@ async function kinOfTarget(
   const kin: [string, string][] = [];
   for (const { name } of columns.all) {
     const own = [...(await ingredientsOf([name], derive))];
-    if (parents.has(nameKey(name))) kin.push([name, 'the target is derived from it']);
+    // A nested object's fields are columns too, named after it.
+    if ([...parents].some((parent) => `${nameKey(name)}.`.startsWith(`${parent}.`)))
+      kin.push([name, 'the target is derived from it']);
     else if (own.some((part) => part === nameKey(target) || parents.has(part)))
       kin.push([name, 'derived from the same values as the target']);
   }

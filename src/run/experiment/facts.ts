@@ -1,7 +1,7 @@
 import { sortedValues } from '../../columns/distribution.js';
-import { countLevels } from '../../columns/levels.js';
+import { countCodes } from '../../columns/pick.js';
 import { selectRows, thin } from '../../columns/selection.js';
-import { categoriesOf, MISSING_LEVEL, numbersOf, type Selection } from '../../model/frame.js';
+import { categoriesOf, numbersOf, type Selection } from '../../model/frame.js';
 import type { ColumnUse } from '../../read/chunks/extraction.js';
 import type { Column } from '../../read/typing/types.js';
 import type { ColumnFacts } from '../../spec/infer.js';
@@ -9,11 +9,11 @@ import type { Dataset } from '../../split/dataset.js';
 
 const SAMPLE_ROWS = 5_000;
 
+const EXAMPLES = 200;
+
 /** Some training rows to judge columns by. Copies made by sampling lie side by side, and count once. */
-export function sampleForFacts({ units, trainRows }: Dataset): Selection {
-  return thin(selectRows(0, trainRows), SAMPLE_ROWS).filter(
-    (row) => row === 0 || units[row] !== units[row - 1],
-  );
+export function sampleForFacts({ units, trainRows }: Dataset, most: number = SAMPLE_ROWS): Selection {
+  return thin(selectRows(0, trainRows), most).filter((row) => row === 0 || units[row] !== units[row - 1]);
 }
 
 /** `rowsRead` is the size of the table before any filter or sample. */
@@ -25,15 +25,16 @@ export function columnFacts(
   rowsRead: number,
 ): ColumnFacts {
   if (as === 'category') {
-    const levels = countLevels(categoriesOf(frame, name), rows).filter(
-      ({ level }) => level !== MISSING_LEVEL,
-    );
+    const { codes, dictionary } = categoriesOf(frame, name);
+    const counts = countCodes(codes, rows, dictionary.length).subarray(1);
+    const seen = selectRows(0, counts.length).filter((code) => counts[code] > 0);
     return {
       name,
       // As a category, a number is only a label.
       kind: 'text',
-      present: levels.reduce((sum, level) => sum + level.rows, 0),
-      distinct: levels.length,
+      present: counts.reduce((sum, count) => sum + count, 0),
+      distinct: seen.length,
+      examples: Array.from(thin(seen, EXAMPLES), (code) => dictionary[code].slice(0, 500)),
     };
   }
   const sorted = sortedValues(numbersOf(frame, name), rows);

@@ -1,34 +1,74 @@
 // Settles what an experiment predicts and from what, where its spec left that open. Only training rows have a say.
 
 import { rowsWithValue, selectRows } from '../../columns/selection.js';
-import { columnsOfFeatures, type FeatureSet, withoutColumns } from '../../encode/fit-encoders.js';
 import type { MetricName } from '../../judge/metrics/types.js';
 import { categoriesOf, numbersOf, type Selection } from '../../model/frame.js';
-import { identifierEvidence, inferRoles, inferTask } from '../../spec/infer.js';
+import { inferTask } from '../../spec/infer.js';
+import { metricOfLoss, metricParamsOf } from '../../spec/losses.js';
 import { statedTask } from '../../spec/rules.js';
-import type { ExperimentSpec, Spec } from '../../spec/schema.js';
+import type { ExperimentSpec } from '../../spec/schema.js';
 import type { Dataset } from '../../split/dataset.js';
 import { fieldError } from '../../support/errors.js';
-import type { Binding } from './binding.js';
 import type { ExperimentColumns } from './columns-of-experiment.js';
 import type { Goal } from './data.js';
-import { columnFacts, sampleForFacts } from './facts.js';
+import { columnFacts } from './facts.js';
+import { settleFeatures } from './features.js';
 import type { Notes } from './notes.js';
+import type { Setting } from './setting.js';
 import { findClasses } from './target.js';
-
-export interface Setting {
-  spec: Spec;
-  binding: Binding;
-  dataset: Dataset;
-  rowsRead: number;
-}
+import { settleClassWeights } from './weights.js';
 
 export function settleGoal(setting: Setting, index: number, notes: Notes): Goal {
   const stated = setting.spec.experiments[index];
   const bound = setting.binding.experiments[index];
   const classes = settleClasses(setting, stated, bound.target, notes);
   const metric = settleMetric(stated, classes?.labels.length ?? 0, notes);
-  return { target: bound.target.column, classes, metric, features: settleFeatures(setting, bound, notes) };
+  const { weight, monotone } = bound;
+  const goal: Goal = {
+    target: bound.target.column,
+    classes,
+    metric,
+    metricParams: metricParamsOf(stated),
+    threshold: typeof stated.threshold === 'number' ? stated.threshold : undefined,
+    weight,
+    classWeight: settleClassWeights(setting.dataset, stated, bound, classes, notes),
+    monotone,
+    ...settleFeatures(setting, index, notes),
+  };
+  checkGoal(setting.dataset, stated, goal, notes);
+  return goal;
+}
+
+/** The rules that could not be checked until the task and the classes were known. */
+function checkGoal(
+  { frame, trainRows, holdoutRows }: Dataset,
+  stated: ExperimentSpec,
+  { target, classes, metric, monotone }: Goal,
+  { field }: Notes,
+): void {
+  const count = classes?.labels.length ?? 0;
+  if (count > 2 && stated.threshold !== undefined)
+    throw fieldError(
+      'bad-spec',
+      `${field}.threshold`,
+      `needs two classes, and "${target}" has ${count}. Remove it, or derive a two-valued target.`,
+    );
+  if (count > 2 && Object.keys(monotone).length > 0)
+    throw fieldError(
+      'bad-spec',
+      `${field}.monotone`,
+      `needs an amount or two classes, and "${target}" has ${count} classes. Remove it, or set task: regression.`,
+    );
+  if (metric !== 'poisson' && metric !== 'tweedie') return;
+  const negative = numbersOf(frame, target)
+    .subarray(0, trainRows + holdoutRows)
+    .find((value) => value < 0);
+  if (negative !== undefined)
+    throw fieldError(
+      'bad-spec',
+      `${field}.metric`,
+      `${metric} is for amounts of 0 or more, and "${target}" holds ${negative}. Filter such rows out, or use rmse.`,
+    );
 }
 
 function rowsWithTarget(
@@ -75,7 +115,8 @@ function settleClasses(
   return classes;
 }
 
-function settleMetric({ metric }: ExperimentSpec, classes: number, notes: Notes): MetricName {
+function settleMetric(stated: ExperimentSpec, classes: number, notes: Notes): MetricName {
+  const { metric } = stated;
   if (classes > 2 && (metric === 'auc' || metric === 'prAuc')) {
     throw fieldError(
       'bad-spec',
@@ -84,69 +125,7 @@ function settleMetric({ metric }: ExperimentSpec, classes: number, notes: Notes)
     );
   }
   if (metric) return metric;
-  const chosen = classes === 0 ? 'rmse' : classes === 2 ? 'auc' : 'logLoss';
+  const chosen = classes === 0 ? (metricOfLoss(stated) ?? 'rmse') : classes === 2 ? 'auc' : 'logLoss';
   notes.inferred.push(`Metric: ${chosen}.`);
   return chosen;
-}
-
-function settleFeatures(
-  { spec, binding, dataset, rowsRead }: Setting,
-  bound: ExperimentColumns,
-  notes: Notes,
-): FeatureSet {
-  const sample = sampleForFacts(dataset);
-  const { numeric, categorical } = columnsOfFeatures(bound.features);
-  const leftOut = [...bound.leftOut];
-  const allFacts = binding.columns
-    .filter(({ name }) => numeric.includes(name) || categorical.includes(name))
-    .map((column) => {
-      const as = numeric.includes(column.name) ? 'number' : 'category';
-      const sampled = columnFacts(dataset, sample, column, as, rowsRead);
-      // A sparse column may be empty or constant in the sample alone.
-      return sampled.distinct > 1
-        ? sampled
-        : columnFacts(dataset, selectRows(0, dataset.trainRows), column, as, rowsRead);
-    });
-  for (const [index, role] of inferRoles(allFacts).entries()) {
-    const facts = allFacts[index];
-    const { name } = facts;
-    if (bound.unnamed.includes(name)) {
-      if (role.role === 'unused') leftOut.push({ column: name, why: role.why });
-      else if (facts.distinct === 1 && facts.present === dataset.trainRows)
-        leftOut.push({ column: name, why: 'constant' });
-    } else if (facts.present === 0) {
-      // Left in, it would be demanded of every file that the model scores.
-      leftOut.push({ column: name, why: 'empty' });
-      notes.warn(
-        'empty-column',
-        `"${name}" is missing in every training row, so the model leaves it out.`,
-        name,
-      );
-    } else if (spec.checks && identifierEvidence(facts) && role.role === 'unused') {
-      notes.warn(
-        'identifier',
-        `"${name}" looks like an identifier: few rows share a value. A model can only memorise it, so remove it from the features.`,
-        name,
-      );
-    }
-  }
-  const features = withoutColumns(
-    bound.features,
-    leftOut.map(({ column }) => column),
-  );
-  const reasons = leftOut.map(({ column, why }) => `${column} (${why})`).join(', ');
-  if (Object.values(features).every((list) => list.length === 0)) {
-    throw fieldError(
-      'no-features',
-      notes.field,
-      `has no feature to learn from. ${reasons && `Left out: ${reasons}. `}List some under numeric or categorical.`,
-    );
-  }
-  if (bound.unnamed.length > 0) {
-    for (const role of ['numeric', 'categorical'] as const) {
-      if (features[role].length > 0) notes.inferred.push(`Features, ${role}: ${features[role].join(', ')}.`);
-    }
-  }
-  if (reasons) notes.inferred.push(`Left out: ${reasons}.`);
-  return features;
 }

@@ -6,17 +6,22 @@ import { planRounds, type Round } from '../../judge/sweep/halving.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { DataSize } from '../../learn/learner.js';
 import { categoriesOf, type Selection } from '../../model/frame.js';
+import { outputsPerRow } from '../../model/matrix.js';
 import type { Task } from '../../model/model.js';
-import { type Candidate, fullParams, listCandidates } from '../../spec/candidates.js';
-import { defaultModels } from '../../spec/infer.js';
+import { type Candidate, fullParams, isLinear, listCandidates } from '../../spec/candidates.js';
+import { defaultCandidates, mostMembers, type TableShape } from '../../spec/portfolio.js';
+import type { ModelSpec } from '../../spec/schema.js';
 import { isTrainedOn } from '../../split/folds.js';
 import { fieldError } from '../../support/errors.js';
 import { counted, formatCount } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
+import { takesEveryRole } from './columns-of-experiment.js';
 import { dataOf, type Goal } from './data.js';
-import { type Setting, settleGoal } from './goal.js';
+import { settleGoal } from './goal.js';
 import { Notes } from './notes.js';
+import type { Setting } from './setting.js';
 import { isConstant } from './target.js';
+import { checkWeights } from './weights.js';
 
 /** Plain data, stored with the run's plan. */
 export interface Experiment {
@@ -30,8 +35,19 @@ export interface Experiment {
   foldCount: number;
   /** The folds that can be trained. */
   folds: number[];
+  /** The share of the training rows that a fold trains on. */
+  foldShare: number;
   rounds: Round[];
+  /** Of each fold's rows, predictions are kept for at most this many. */
+  keptRows: number;
+  /** 1 when the model may not be a blend. */
+  mostMembers: number;
+  /** True when candidates are compared at their own best thresholds. */
+  atBestF1: boolean;
 }
+
+/** Plenty to weigh a blend, or to place a threshold or an interval. A huge sweep keeps fewer. */
+const KEPT = { values: 20_000, leastRows: 2_000, manyCandidates: 100 };
 
 export function settleExperiment(
   setting: Setting,
@@ -44,6 +60,7 @@ export function settleExperiment(
   const goal = settleGoal(setting, index, notes);
   const { classes } = goal;
   const task = classes ? 'classification' : 'regression';
+  const unweighted = goal.weight ? checkWeights(dataset, goal.weight, notes) : 0;
   const data = dataOf(dataset, goal, binding.splits, spec.seed);
   const { train } = data;
   const rows = { train: train.length, holdout: data.holdout.length };
@@ -54,7 +71,7 @@ export function settleExperiment(
       `"${goal.target}" is constant: it is ${data.target[train[0]]} in every training row, so there is nothing to learn. Widen the window, filter or sample, or choose another target.`,
     );
   }
-  const unused = dataset.trainRows + dataset.holdoutRows - rows.train - rows.holdout;
+  const unused = dataset.trainRows + dataset.holdoutRows - rows.train - rows.holdout - unweighted;
   if (unused > 0) {
     const why = classes
       ? 'is missing, or is a class that no training row has. The model cannot predict such a class, and its scores do not count that against it'
@@ -67,17 +84,28 @@ export function settleExperiment(
   }
 
   const folds = trainableFolds(data, train, notes);
-  const models = stated.models ?? defaultModels(task, folds.length > 0);
-  if (!stated.models)
-    notes.inferred.push(`Models: a default sweep of ${models.map(({ learner }) => learner).join(', ')}.`);
   const size = dataSize(data);
-  const candidates = listCandidates(models, stated.search, spec.seed).map((candidate) => ({
-    ...candidate,
-    error: refusal(candidate, task, size),
-  }));
+  const listed = stated.models
+    ? statedCandidates(stated.models, setting, index, data)
+    : defaultCandidates(shapeOf(data), stated.effort);
+  if (!stated.models)
+    notes.inferred.push(
+      `Models: a default sweep of ${[...new Set(listed.map(({ learner }) => learner))].join(', ')}.`,
+    );
+  const candidates = listed.map((candidate) => ({ ...candidate, error: refusal(candidate, task, size) }));
+  const mayBlend = (stated.blend ?? !stated.models) && stated.select !== 'simplest';
+  const isHuge = stated.models && candidates.length > KEPT.manyCandidates;
+  const needsKept = folds.length > 0 && (mayBlend || data.classes <= 2);
+  const keptRows = needsKept
+    ? Math.max(KEPT.leastRows, isHuge ? 0 : Math.floor(KEPT.values / outputsPerRow(data.classes)))
+    : 0;
   if (candidates.every(({ error }) => error))
     throw fieldError('no-candidate', `${notes.field}.models`, candidates[0].error as string);
-  const rounds = planRounds(stated.search, candidates.length, rows.train * (1 - 1 / data.folds.count));
+  const rounds = planRounds(
+    stated.models && stated.search,
+    candidates.length,
+    rows.train * (1 - 1 / data.folds.count),
+  );
   return {
     experiment: {
       name: stated.name,
@@ -88,9 +116,49 @@ export function settleExperiment(
       candidates,
       foldCount: data.folds.count,
       folds,
+      foldShare: data.folds.order ? 0.5 : 1 - 1 / Math.max(2, data.folds.count),
       rounds,
+      keptRows,
+      mostMembers: mayBlend ? mostMembers(stated.effort) : 1,
+      atBestF1:
+        !stated.models &&
+        goal.metric === 'f1' &&
+        data.classes === 2 &&
+        stated.threshold === undefined &&
+        folds.length > 0,
     },
     warnings: notes.warnings,
+  };
+}
+
+/** Named features go to a learner as they are. An inferred category with more levels than trees keep gets means. */
+function statedCandidates(
+  models: ModelSpec[],
+  { spec, binding }: Setting,
+  index: number,
+  { frame, features }: ExperimentData,
+): Candidate[] {
+  const stated = spec.experiments[index];
+  const inferred = features.categorical.filter(
+    (column) => takesEveryRole(stated) && binding.experiments[index].unnamed.includes(column),
+  );
+  const levels = Math.max(0, ...inferred.map((column) => categoriesOf(frame, column).dictionary.length));
+  return listCandidates(models, stated.search, spec.seed).map((candidate) =>
+    !isLinear(candidate) && levels > learnerNamed(candidate.learner).maxLevels(fullParams(candidate))
+      ? { ...candidate, encoding: ['means'] }
+      : candidate,
+  );
+}
+
+function shapeOf({ train, features, classes, metric, metricParams, folds }: ExperimentData): TableShape {
+  return {
+    rows: train.length,
+    features,
+    classes,
+    metric,
+    metricParams,
+    folds: folds.count,
+    isOrdered: folds.order !== undefined,
   };
 }
 
@@ -101,6 +169,11 @@ function trainableFolds(data: ExperimentData, train: Selection, notes: Notes): n
   const varies = (isIn: (row: number) => boolean): boolean => {
     const first = train.find(isIn);
     return first !== undefined && train.some((row) => target[row] !== target[first] && isIn(row));
+  };
+  const isUndefined = (isIn: (row: number) => boolean): boolean => {
+    if (['auc', 'prAuc', 'r2'].includes(metric)) return !varies(isIn);
+    const needsPositive = metric === 'f1' && classes === 2;
+    return !train.some((row) => isIn(row) && (!needsPositive || target[row] === 1));
   };
   const trainable: number[] = [];
   let scorable = 0;
@@ -113,7 +186,7 @@ function trainableFolds(data: ExperimentData, train: Selection, notes: Notes): n
       continue;
     }
     trainable.push(fold);
-    if (['auc', 'prAuc', 'r2'].includes(metric) && !varies((row) => folds.scoredIn[row] === fold)) {
+    if (isUndefined((row) => folds.scoredIn[row] === fold)) {
       notes.warn(
         'undefined-metric',
         `Fold ${fold + 1} has ${sameness} to score, so its ${metric} is null and the means leave it out.`,
@@ -139,7 +212,10 @@ function dataSize({ frame, features, classes, train: rows }: ExperimentData): Da
       categorical.reduce((product, column) => product * levelCount(column), 1),
     ),
   );
-  const numeric = crossed.reduce((sum, columns) => sum + columns, features.numeric.length);
+  const numeric = crossed.reduce(
+    (sum, columns) => sum + columns,
+    features.numeric.length + (features.time?.length ?? 0) + (features.text?.length ?? 0),
+  );
   return { rows: rows.length, numeric, levels: features.categorical.map(levelCount), classes };
 }
 

@@ -25,6 +25,17 @@ export class Columns {
     throw fieldError('missing-column', field, `there is no column "${name}". ${suggest(name, names)}`);
   }
 
+  getTime(name: string, field: string): Column {
+    const column = this.get(name, field);
+    if (column.kind === 'time' || column.problem) return column;
+    const why = column.whyText ? `, because ${column.whyText}` : '';
+    throw fieldError(
+      'not-a-time',
+      field,
+      `"${column.name}" does not hold dates or times${why}. Give it the type date or time in source.types, or derive a time from it.`,
+    );
+  }
+
   /** For a use that needs numbers or times. `otherwise` is the remedy if it truly holds text. */
   getNumeric(name: string, field: string, otherwise = 'choose another column'): Column {
     const column = this.get(name, field);

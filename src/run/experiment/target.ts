@@ -95,7 +95,7 @@ export function findClasses(
   const positive =
     positiveClass === undefined
       ? likelyPositive(labels, counts[1].rows < RARE_SHARE * rows.length ? byFrequency[1] : labels[1], kind)
-      : statedPositive(labels, String(positiveClass), field);
+      : findLabel(labels, String(positiveClass), `${field}.positiveClass`);
   return { labels: [labels[0] === positive ? labels[1] : labels[0], positive], kind };
 }
 
@@ -105,7 +105,7 @@ function likelyPositive(labels: string[], otherwise: string, kind: Classes['kind
   return labels.find((label) => AFFIRMATIVE.test(label)) ?? (negative < 0 ? otherwise : labels[1 - negative]);
 }
 
-function statedPositive(labels: string[], stated: string, field: string): string {
+export function findLabel(labels: string[], stated: string, field: string): string {
   // A column of yes and no may have been read as booleans, so those spellings stand for one another.
   const sameSense = [AFFIRMATIVE, NEGATIVE].find((words) => words.test(stated));
   const found =
@@ -113,11 +113,7 @@ function statedPositive(labels: string[], stated: string, field: string): string
     labels.find((label) => label.toLowerCase() === stated.toLowerCase()) ??
     labels.find((label) => sameSense?.test(label));
   if (found !== undefined) return found;
-  throw fieldError(
-    'bad-spec',
-    `${field}.positiveClass`,
-    `"${stated}" is not one of the classes. ${suggest(stated, labels)}`,
-  );
+  throw fieldError('bad-spec', field, `"${stated}" is not one of the classes. ${suggest(stated, labels)}`);
 }
 
 /** The value or class index of each row. NaN where the target is missing, or is a class that training never saw. */

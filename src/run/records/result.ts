@@ -1,5 +1,5 @@
 import type { Interval, MetricName, Scores } from '../../judge/metrics/types.js';
-import type { Params, Task } from '../../model/model.js';
+import type { Encoding, Params, Task } from '../../model/model.js';
 import type { Warning } from '../../support/warning.js';
 
 /** `read = kept + the sum of dropped`. A row is counted under the first rule that it fails. */
@@ -19,6 +19,8 @@ export interface CandidateResult {
   learner: string;
   /** As the spec gave them; the learner's defaults fill in the rest. */
   params: Params;
+  /** What the default sweep added to the plain features. */
+  encoding?: Encoding[];
   folds: (number | null)[];
   mean: number | null;
   /** The sample standard deviation of the fold scores. */
@@ -34,6 +36,7 @@ export interface CandidateResult {
 export interface BlendMember {
   learner: string;
   params: Params;
+  encoding?: Encoding[];
   weight: number;
 }
 
@@ -101,8 +104,10 @@ export interface ExperimentResult {
   coefficients?: Record<string, number>;
   intercept?: number;
   intercepts?: Record<string, number>;
-  /** Trees: each feature's share of the split gains. */
+  /** Each feature's share of the trees' split gains, and of the variance of a linear model's terms. */
   importances?: Record<string, number>;
+  /** How much worse the metric gets on the holdout when a column is shuffled. Absent when checks are off. */
+  permutationImportance?: { column: string; loss: number }[];
   model: ModelReference;
   promotion?: PromotionDecision;
   drift?: FeatureDrift[];

@@ -4,6 +4,7 @@ import type { ExperimentChecks } from '../../judge/checks/check-experiment.js';
 import { scoreWarnings } from '../../judge/checks/verdicts.js';
 import type { Refit } from '../../judge/holdout/refit.js';
 import type { Lineage } from '../../model/model.js';
+import { learnerOf } from '../../model/model.js';
 import { Registry } from '../../publish/registry.js';
 import { FanfoldError } from '../../support/errors.js';
 import { FANFOLD_VERSION } from '../../support/package.js';
@@ -96,10 +97,10 @@ async function publishExperiment(
   const { target, classes, features, metric } = goal;
   const { binding } = await plans.get<IngestPlan>(run.runId, 'ingest');
   const refits = await plans.get<RefitPlan>(run.runId, 'refit');
-  const { standings, best, warnings: sweepWarnings } = refits.choices[index];
+  const { standings, best, members, blendScores, warnings: sweepWarnings } = refits.choices[index];
   const [job, checksJob] = refits.tasks[index].jobs;
   const { value: refit, warnings: fitWarnings } = await jobResults.read<FitResult<Refit>>(job);
-  const { columns, threshold, figures } = refit;
+  const { columns, threshold, intervals, figures } = refit;
   const {
     distributions,
     baseline,
@@ -117,17 +118,17 @@ async function publishExperiment(
     spec,
     sources,
     metric,
-    crossValidated: standings[best].mean,
+    crossValidated: (blendScores ?? standings[best]).mean,
     holdout: figures.holdout,
     trainRows: rows.train,
     trainedThrough: training.trainedThrough,
   };
   const registry = new Registry(store);
-  const head = { name, task, target, classes, input, threshold, distributions, lineage };
+  const head = { name, task, target, classes, input, threshold, intervals, distributions, lineage };
   const version = await registry.publish(
     head,
     new TextDecoder().decode(await jobResults.readAttachment(withAttachment(job))),
-    job.candidate,
+    learnerOf({ members: members.map(({ candidate }) => candidate) }),
   );
 
   const alone = { rows: rows.holdout, challenger: figures.holdout[metric] ?? null, champion: null };
@@ -144,14 +145,20 @@ async function publishExperiment(
     target,
     numeric: features.numeric,
     categorical: features.categorical,
+    time: features.time,
+    text: features.text,
     classes: classes?.labels,
     positiveClass: classes?.labels.length === 2 ? classes.labels[1] : undefined,
     inferred,
     metric,
     rows,
     candidates: standings,
-    best: { ...job.candidate, index: best },
+    best: { learner: standings[best].learner, params: standings[best].params, index: best },
+    blend: blendScores && members.map(({ candidate, weight }) => ({ ...candidate, weight })),
+    blendScores,
+    threshold: classes?.labels.length === 2 ? (threshold ?? 0.5) : undefined,
     ...figures,
+    permutationImportance: refit.details.permutationImportance,
     baseline,
     drift,
     model: { name, version: version.version, uri: version.blob },
@@ -161,6 +168,7 @@ async function publishExperiment(
     ...checkWarnings,
     ...scoreWarnings(result),
 
+    ...refit.warnings,
     ...sweepWarnings,
     ...fitWarnings,
   ];

@@ -1,115 +1,176 @@
-// Chooses each experiment's winner, trains it on all the training rows and scores it on the holdout.
+// Trains what was chosen for each experiment on all the training rows and scores it on the holdout.
 
-import { gridEdgeWarnings } from '../../judge/checks/verdicts.js';
-import { simplest, withinOneStdError } from '../../judge/sweep/selection.js';
+import type { Champion } from '../../judge/holdout/head-to-head.js';
+import { blended } from '../../judge/sweep/blend.js';
+import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
 import type { Candidate } from '../../spec/candidates.js';
-import type { ExperimentSpec } from '../../spec/schema.js';
+import type { ThresholdSpec } from '../../spec/schema.js';
 import { FanfoldError } from '../../support/errors.js';
-import { counted } from '../../support/format.js';
+import { mapSettled } from '../../support/parallel.js';
+import type { Warning } from '../../support/warning.js';
 import { type Job, jobFor, withAttachment } from '../engine/job-results.js';
 import type { Plan } from '../engine/plans.js';
 import type { Experiment } from '../experiment/settle.js';
 import { type ChampionVersion, facing, loadChampion } from '../retrain/promotion.js';
-import type { JobRunner, Planner } from './context.js';
+import { type Choice, choose } from './choose.js';
+import type { JobRunner, Planner, RunContext } from './context.js';
 import type { IngestPlan } from './ingest.js';
-import { type Leaderboard, readLeaderboards } from './train.js';
-import { loadData, scoreInputs, trainingPlanOf } from './training-plan.js';
+import { predictionReader, readLeaderboards } from './train.js';
+import { loadData, scoreInputs, type TrainingPlan, trainingPlanOf } from './training-plan.js';
 
-/** The model's job has an attachment, the fitted model. The checks' has none. */
+/** A member's and a model's job have an attachment: the members, as JSON. The checks' has none. */
 export interface RefitJob extends Job {
-  part: 'model' | 'checks';
+  part: 'member' | 'model' | 'checks';
   experiment: number;
   candidate: Candidate;
   inService: ChampionVersion | null;
 }
 
-/** One task and one choice for each experiment, in order. A task's jobs are its model, then its checks. */
+/** One choice for each experiment, in order. In the refit stage, one task too: its model, then its checks. */
 export interface RefitPlan extends Plan<RefitJob> {
-  choices: (Leaderboard & { best: number })[];
+  choices: Choice[];
 }
 
-export const select: Planner = async (context) => {
-  const { spec } = context;
+/** Plans the members of any blends first. Called again after them, it plans the models. */
+export const select: Planner = async (context, after) => {
+  const { spec, plans, run } = context;
   const training = await trainingPlanOf(context);
-  const boards = await readLeaderboards(
-    context,
-    Math.max(...training.experiments.map(({ rounds }) => rounds.length)),
+  const choices = after
+    ? (await plans.get<RefitPlan>(run.runId, after)).choices
+    : await chooseAll(context, training);
+  const memberTasks = choices.flatMap(({ members }, experiment) =>
+    (members.length > 1 ? members : []).map(({ candidate }) => ({
+      label: `${training.experiments[experiment].name}: ${candidate.learner}`,
+      jobs: [
+        {
+          ...memberJob(training, experiment, candidate),
+          part: 'member' as const,
+          experiment,
+          candidate,
+          inService: null,
+        },
+      ],
+    })),
   );
-  const choices = boards.map((board, index) =>
-    choose(board, training.experiments[index], spec.experiments[index], spec.checks),
-  );
-  const { champions = [] } = await context.plans.get<IngestPlan>(context.run.runId, 'ingest');
-  const tasks = choices.map(({ standings, best }, experiment) => {
-    const candidate = { learner: standings[best].learner, params: standings[best].params };
-    const inService = facing(
-      champions[experiment] ?? null,
-      training.experiments[experiment],
-      spec.experiments[experiment],
-    );
-    const inputs = [scoreInputs(training, experiment), candidate, spec.checks, inService];
+  if (!after && memberTasks.length > 0) return { stage: 'members', plan: { choices, tasks: memberTasks } };
+
+  const { champions = [] } = await plans.get<IngestPlan>(run.runId, 'ingest');
+  const tasks = choices.map(({ members }, experiment) => {
+    const [settled, [{ candidate }]] = [training.experiments[experiment], members];
+    const inService = facing(champions[experiment] ?? null, settled, spec.experiments[experiment]);
+    const inputs = [scoreInputs(training, experiment), spec.checks, inService];
+    const parts = members.map(({ candidate, weight }) => [candidate, weight]);
     const shared = { experiment, candidate, inService };
     const jobs: RefitJob[] = [
-      { ...withAttachment(jobFor('model', inputs)), ...shared, part: 'model' },
-      { ...jobFor('checks', inputs), ...shared, part: 'checks' },
+      {
+        ...withAttachment(
+          jobFor('model', [inputs, parts, settled.keptRows, thresholdAim(context, settled, experiment)]),
+        ),
+        ...shared,
+        part: 'model',
+      },
+      { ...jobFor('checks', [inputs, candidate]), ...shared, part: 'checks' },
     ];
-    return { label: `${training.experiments[experiment].name}: ${candidate.learner}`, jobs };
+    return { label: `${settled.name}: ${members.length > 1 ? 'blend' : candidate.learner}`, jobs };
   });
-  const plan: RefitPlan = { choices, tasks };
-  return { stage: 'refit', plan };
+  return { stage: 'refit', plan: { choices, tasks } satisfies RefitPlan };
 };
 
-function choose(
-  { standings, warnings }: Leaderboard,
-  { name, goal, foldCount }: Experiment,
-  stated: ExperimentSpec,
-  checks: boolean,
-): RefitPlan['choices'][number] {
-  if (foldCount === 0) return { standings, warnings, best: 0 };
-  const failed = standings.filter(({ error }) => error);
-  const close = withinOneStdError(standings, goal.metric);
-  if (close.length === 0) {
-    const why =
-      failed[0]?.error ?? `Its ${goal.metric} is undefined on every fold. Use fewer folds, or more data.`;
-    throw new FanfoldError(
-      'no-candidate',
-      `No candidate of "${name}" could be scored, so nothing was published. ${why}`,
-    );
-  }
-  for (const index of close) standings[index].withinOneStdError = true;
-  if (failed.length > 0) {
-    warnings.push({
-      code: 'failed-candidates',
-      message: `${counted(failed.length, 'candidate')} failed. The first: ${failed[0].error}`,
-    });
-  }
-  if (checks && stated.models) warnings.push(...gridEdgeWarnings(standings, close[0], goal.metric));
-  return { standings, warnings, best: stated.select === 'simplest' ? simplest(standings, close) : close[0] };
+async function chooseAll(context: RunContext, { experiments }: TrainingPlan): Promise<Choice[]> {
+  const boards = await readLeaderboards(context, Math.max(...experiments.map(({ rounds }) => rounds.length)));
+  return mapSettled([...boards.entries()], context.compute.threads, ([index, board]) =>
+    choose(context, index, board),
+  );
 }
 
-export const refit: JobRunner<RefitJob> = async (context, { part, experiment, candidate, inService }) => {
-  const { name, goal, folds } = (await trainingPlanOf(context)).experiments[experiment];
+const memberJob = (training: TrainingPlan, experiment: number, candidate: Candidate): Required<Job> =>
+  withAttachment(jobFor('member', [scoreInputs(training, experiment), candidate]));
+
+const thresholdAim = (
+  { spec }: RunContext,
+  { atBestF1 }: Experiment,
+  index: number,
+): ThresholdSpec | undefined =>
+  spec.experiments[index].threshold ?? (atBestF1 ? { maximize: 'f1' } : undefined);
+
+export const refit: JobRunner<RefitJob> = async (context, job) => {
+  const { name } = (await trainingPlanOf(context)).experiments[job.experiment];
+  try {
+    return await PARTS[job.part](context, job);
+  } catch (error) {
+    if (error instanceof FanfoldError && job.part !== 'checks' && error.code !== 'lost-work')
+      error.message = `"${name}" could not be trained, so nothing was published. ${error.message}`;
+    throw error;
+  }
+};
+
+async function loadWithChampion(
+  context: RunContext,
+  { experiment, inService }: RefitJob,
+): Promise<[ExperimentData, Champion?]> {
+  const { name } = (await trainingPlanOf(context)).experiments[experiment];
   const champion =
     inService && !inService.obstacle ? await loadChampion(context.store, name, inService) : undefined;
-  const data = await loadData(context, experiment, champion !== undefined);
-  const { checks } = context.spec;
-  if (part === 'checks') {
+  return [await loadData(context, experiment, champion !== undefined), champion];
+}
+
+const PARTS: Record<RefitJob['part'], JobRunner<RefitJob>> = {
+  async member(context, { experiment, candidate }) {
+    const { value, warnings } = await context.compute.run(
+      'fitMember',
+      await loadData(context, experiment),
+      candidate,
+    );
+    return { value: warnings, attachment: [new TextEncoder().encode(value)] };
+  },
+
+  async model(context, job) {
+    const { experiment, candidate } = job;
+    const { jobResults, plans, run, spec } = context;
+    const training = await trainingPlanOf(context);
+    const settled = training.experiments[experiment];
+    const { members } = (await plans.get<RefitPlan>(run.runId, 'refit')).choices[experiment];
+    const trained =
+      members.length > 1 ? members.map((member) => memberJob(training, experiment, member.candidate)) : [];
+    const texts = await Promise.all(
+      trained.map(async (own) => new TextDecoder().decode(await jobResults.readAttachment(own))),
+    );
+    const { folds, keptRows } = settled;
+    const read = predictionReader(context);
+    const predictions =
+      keptRows > 0 &&
+      blended(
+        await Promise.all(members.map(({ slots }) => read(slots))),
+        members.map(({ weight }) => weight),
+      );
+    const [data, champion] = await loadWithChampion(context, job);
+    const { value, warnings } = await context.compute.run('refit', data, {
+      candidate,
+      members:
+        members.length > 1 ? members.map(({ weight }, at) => ({ weight, json: texts[at] })) : undefined,
+      heldOut: predictions ? { folds, keptRows, predictions } : undefined,
+      threshold: thresholdAim(context, settled, experiment),
+      classLabels: settled.goal.classes?.labels,
+      withImportance: spec.checks,
+      champion,
+    });
+    warnings.push(...(await jobResults.readAll<Warning[]>(trained)).flat());
+    const { membersJson, ...summary } = value;
+    return { value: { value: summary, warnings }, attachment: [new TextEncoder().encode(membersJson)] };
+  },
+
+  async checks(context, job) {
+    const { folds } = (await trainingPlanOf(context)).experiments[job.experiment];
+    const [data, champion] = await loadWithChampion(context, job);
     const seen = champion && {
       distributions: champion.distributions,
       trainedThrough: champion.trainedThrough,
     };
     return context.compute.run('checkExperiment', data, {
-      candidate,
+      candidate: job.candidate,
       folds,
-      withChecks: checks,
+      withChecks: context.spec.checks,
       champion: seen,
     });
-  }
-  const request = { candidate, classLabels: goal.classes?.labels, withImportance: checks, champion };
-  const { value, warnings } = await context.compute.run('refit', data, request).catch((error: unknown) => {
-    if (error instanceof FanfoldError)
-      error.message = `"${name}" could not be trained, so nothing was published. ${error.message}`;
-    throw error;
-  });
-  const { membersJson, ...summary } = value;
-  return { value: { value: summary, warnings }, attachment: [new TextEncoder().encode(membersJson)] };
+  },
 };

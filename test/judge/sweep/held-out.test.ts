@@ -59,7 +59,11 @@ test('changing a holdout row changes no fold score and no final model', () => {
         const problem = dataOf(rows);
         const { membersJson, figures } = refit(problem, { candidate }, oneThread);
         const { distributions } = checkExperiment(problem, { candidate, folds: [] }, oneThread);
-        const scores = scoreFamily(problem, { fold: 0, members: [candidate], fraction: 1 }, oneThread);
+        const scores = scoreFamily(
+          problem,
+          { fold: 0, members: [candidate], fraction: 1, keptRows: 10 },
+          oneThread,
+        );
         return { learnt: { membersJson, distributions, scores }, rmse: figures.holdout.rmse };
       };
       const rows = syntheticRows(120, seed);

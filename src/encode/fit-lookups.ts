@@ -1,0 +1,62 @@
+// Turns large categories into numbers: how common each value is, and the target's mean there.
+
+import type { KeyColumn } from '../model/encoders/lookup.js';
+import { keyedMeans, partsOf } from './keyed-means.js';
+import { commonest, keysOf, pairedKeys, rowsByKey } from './keys.js';
+import {
+  type FittedEncoder,
+  outcomesOf,
+  relativeWeights,
+  rounded,
+  type TrainingRows,
+} from './training-rows.js';
+
+/** Keeps a model's file in bounds: the entries of all its tables together, and the least that one table gets. */
+const ENTRIES = { all: 200_000, least: 500 };
+const MOST_CLASSES = 6;
+
+export function fitLookups(training: TrainingRows, tables: KeyColumn[][]): FittedEncoder[] {
+  if (tables.length === 0) return [];
+  const outcomes = outcomesOf(training, MOST_CLASSES);
+  const [weights, parts] = [relativeWeights(training), partsOf(training)];
+  const most = Math.max(ENTRIES.least, Math.floor(ENTRIES.all / tables.length / (outcomes.length + 1)));
+  return tables.flatMap((of) => {
+    const all = of.map((column) => keysOf(training, column)).reduce(pairedKeys);
+    const isLoneCategory = of.length === 1 && of[0].as === 'category';
+    const keys = commonest(all, most, isLoneCategory ? 1 : 2);
+    const spelt = Array.from({ length: keys.count }, (_, key) => keys.spellings(key));
+    const table = {
+      kind: 'lookup' as const,
+      of,
+      keys: of.map((_, column) => spelt.map((own) => own[column])),
+      complete: keys.count === all.count,
+    };
+    const fitted = (
+      statistic: string,
+      ofKey: ArrayLike<number>,
+      otherwise: number,
+      values: Float64Array,
+    ): FittedEncoder => ({
+      encoder: { ...table, statistic, values: Array.from(ofKey, rounded), otherwise },
+      feature: { kind: 'numeric', values },
+    });
+    const means = outcomes.map(({ name, values }) => {
+      const { ofKey, overall, crossFitted } = keyedMeans(keys, values, weights, parts);
+      return fitted(name, ofKey, overall, crossFitted);
+    });
+    if (!isLoneCategory) return means;
+    // A new row is not among the rows counted, so a training row does not count itself.
+    const counts = rowsByKey(keys);
+    const logs = Float64Array.from({ length: counts[0] + 1 }, (_, count) => rounded(Math.log1p(count)));
+    const others = new Float64Array(keys.ofRow).map((key) => (key < 0 ? 0 : logs[counts[key] - 1]));
+    return [
+      ...means,
+      fitted(
+        'count',
+        Array.from(counts, (count) => logs[count]),
+        0,
+        others,
+      ),
+    ];
+  });
+}

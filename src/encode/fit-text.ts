@@ -1,0 +1,103 @@
+// Chooses a text's terms: many, weighted, for a linear model, and for trees the few that say most.
+
+import { thin } from '../columns/selection.js';
+import type { TextEncoder } from '../model/encoders/text.js';
+import { forEachTerm, readTexts, type TextUnit, termFeature, wordsOf } from '../model/encoders/text.js';
+import {
+  type FittedEncoder,
+  outcomesOf,
+  relativeWeights,
+  rounded,
+  sampleOf,
+  type TrainingRows,
+  weightedMeanOf,
+} from './training-rows.js';
+
+const FOR_LINES = { terms: 15_000, leastRows: 2, scale: Number(process.env.TS ?? 3) };
+const FOR_TREES = { terms: 300, leastRows: 5 };
+/** Terms are chosen on this much text, so that the vocabulary in hand does not grow with the table. */
+const SAMPLE_CHARACTERS = 2_000_000;
+/** Up to this many words in the usual text, it is a name more than a sentence, and trees get its pieces too. */
+const NAME_WORDS = 4;
+/** Past this mean length, words say enough, and pieces would cost five times as much. */
+const LONGEST_FOR_PIECES = Number(process.env.LP ?? 300);
+
+interface TermCounts {
+  terms: string[];
+  /** For each sampled row, its terms. */
+  ofRow: Int32Array[];
+  rows: Float64Array;
+}
+
+export function fitText(all: TrainingRows, column: string, isLinear: boolean): FittedEncoder[] {
+  const some = thin(all.rows, 1_000);
+  const average = (measure: (text: string) => number): number =>
+    readTexts(all.frame, column, some, measure).reduce((sum, size) => sum + size, 0) / some.length;
+  const length = average((text) => text.length);
+  const withPieces = isLinear
+    ? length <= LONGEST_FOR_PIECES
+    : average((text) => wordsOf(text).length) <= NAME_WORDS;
+  const training = sampleOf(all, Math.ceil(SAMPLE_CHARACTERS / (length + 1)));
+  const units: TextUnit[] = withPieces ? ['words', 'pieces'] : ['words'];
+  const texts = units.flatMap((unit): FittedEncoder[] => {
+    const counts = countTerms(training, column, unit);
+    const worth = worthOf(counts, training);
+    const { terms: most, leastRows } = isLinear ? FOR_LINES : FOR_TREES;
+    const rank = isLinear ? counts.rows : worth;
+    const kept = [...counts.terms.keys()]
+      .filter((term) => counts.rows[term] >= leastRows)
+      .sort((a, b) => rank[b] - rank[a])
+      .slice(0, most)
+      .sort((a, b) => a - b);
+    if (kept.length === 0) return [];
+    const weights = kept.map((term) =>
+      rounded(1 + Math.log((1 + training.rows.length) / (1 + counts.rows[term]))),
+    );
+    const encoder: TextEncoder = {
+      kind: 'text',
+      column,
+      unit,
+      terms: kept.map((term) => counts.terms[term]),
+      ...(isLinear && { weighting: { weights, scale: FOR_LINES.scale } }),
+    };
+    if (training.rows.length < all.rows.length) return [{ encoder }];
+    const renumbered = new Int32Array(counts.terms.length).fill(-1);
+    for (const [own, term] of kept.entries()) renumbered[term] = own;
+    const found = counts.ofRow.map((terms) =>
+      terms.map((term) => renumbered[term]).filter((term) => term >= 0),
+    );
+    return [{ encoder, feature: termFeature(encoder, found.length, (row) => found[row]) }];
+  });
+  return [{ encoder: { kind: 'wordCount', column } }, ...texts];
+}
+
+function countTerms({ frame, rows }: TrainingRows, column: string, unit: TextUnit): TermCounts {
+  const indexOf = new Map<string, number>();
+  const ofRow = readTexts(frame, column, rows, (text) => {
+    const own = new Set<number>();
+    forEachTerm(text, unit, (term) => own.add(indexOf.get(term) ?? indexOf.set(term, indexOf.size).size - 1));
+    return Int32Array.from(own).sort();
+  });
+  const counts = new Float64Array(indexOf.size);
+  for (const terms of ofRow) for (let i = 0; i < terms.length; i++) counts[terms[i]]++;
+  return { terms: [...indexOf.keys()], ofRow, rows: counts };
+}
+
+/** The fall in squared error from splitting the rows on each term alone. */
+function worthOf({ terms, ofRow }: TermCounts, training: TrainingRows): Float64Array {
+  const weights = relativeWeights(training);
+  const worth = new Float64Array(terms.length);
+  for (const { values } of outcomesOf(training, 6)) {
+    const mean = weightedMeanOf(values, weights);
+    const [sums, sizes] = [new Float64Array(terms.length), new Float64Array(terms.length)];
+    ofRow.forEach((own, row) => {
+      for (let i = 0; i < own.length; i++) {
+        sums[own[i]] += weights[row] * (values[row] - mean);
+        sizes[own[i]] += weights[row];
+      }
+    });
+    for (let term = 0; term < terms.length; term++)
+      worth[term] += (sums[term] * sums[term]) / (sizes[term] * (1 - sizes[term] / ofRow.length) + 20);
+  }
+  return worth;
+}

@@ -1,0 +1,124 @@
+// Weighs a sweep's finalists into a blend, and scores that way of weighing on folds that it did not see.
+
+import type { Selection } from '../../model/frame.js';
+import { weightedMean } from '../../model/predict.js';
+import type { Scored } from '../metrics/metric.js';
+import { score } from '../metrics/scores.js';
+import { bestF1Threshold } from '../metrics/thresholds.js';
+import { beside, type ExperimentData } from './experiment-data.js';
+import { type ByFold, concatenated, type Kept, keptRowsOf, lossOn } from './out-of-fold.js';
+
+/** Weights are multiples of one in at most this many. Coarse weights cannot fit the folds' noise. */
+const STEPS = 16;
+
+export interface BlendRequest extends Kept {
+  /** Each finalist's predictions. The first is the best, which the blend must beat. */
+  finalists: ByFold[];
+  /** For each fold: the same, had the rungs of the ladders been chosen without that fold. */
+  blind: ByFold[][];
+  mostMembers: number;
+  /** Score each fold at the threshold that gives the other folds their best F1. */
+  atBestF1: boolean;
+}
+
+export interface Blend {
+  weights: number[];
+  /** For each fold: the blend's score less the best finalist's, on the kept rows. */
+  leads: (number | null)[];
+}
+
+export function blend(data: ExperimentData, request: BlendRequest): Blend {
+  const { finalists, blind, mostMembers, atBestF1 } = request;
+  const rows = keptRowsOf(data, request);
+  const losses = rows.map((own) => lossOn(data, own));
+  const weigh = (options: ByFold[], without?: number): number[] =>
+    greedyWeights(options, mostMembers, (predictionsOf) =>
+      losses.reduce((sum, lossOf, fold) => (fold === without ? sum : sum + lossOf(predictionsOf(fold))), 0),
+    );
+  const leads = blind.map((options, fold) => {
+    const [own, rival] = [blended(options, weigh(options, fold)), finalists[0]].map((byFold) =>
+      scoreFold(data, rows, byFold, fold, atBestF1),
+    );
+    return own === null || rival === null ? null : own - rival;
+  });
+  return { weights: weigh(finalists), leads };
+}
+
+export function blended(options: ByFold[], weights: number[]): ByFold {
+  return options[0].map((_, fold) =>
+    weightedMean(
+      options.map((byFold) => byFold[fold]),
+      weights,
+    ),
+  );
+}
+
+/** Adds one share at a time to whichever option then leaves the least loss, and keeps the best blend on the way. */
+function greedyWeights(
+  options: ByFold[],
+  mostMembers: number,
+  lossOf: (predictionsOf: (fold: number) => Float64Array) => number,
+): number[] {
+  const shares = options.map(() => 0);
+  const sums = options[0].map(({ length }) => new Float64Array(length));
+  const trials = sums.map((sum) => sum.slice());
+  let best = { loss: Infinity, weights: options.map((_, option) => Number(option === 0)) };
+  for (let step = 1; step <= STEPS; step++) {
+    const isFull = shares.filter(Boolean).length >= mostMembers;
+    const losses = options.map((byFold, option) => {
+      if (isFull && shares[option] === 0) return Infinity;
+      return lossOf((fold) => {
+        const [trial, sum, own] = [trials[fold], sums[fold], byFold[fold]];
+        for (let i = 0; i < trial.length; i++) trial[i] = (sum[i] + own[i]) / step;
+        return trial;
+      });
+    });
+    const chosen = losses.indexOf(Math.min(...losses));
+    shares[chosen]++;
+    sums.forEach((sum, fold) => {
+      for (let i = 0; i < sum.length; i++) sum[i] += options[chosen][fold][i];
+    });
+    if (losses[chosen] < best.loss)
+      best = { loss: losses[chosen], weights: shares.map((share) => share / step) };
+  }
+  return best.weights;
+}
+
+function scoreFold(
+  data: ExperimentData,
+  rows: Selection[],
+  byFold: ByFold,
+  fold: number,
+  atBestF1: boolean,
+): number | null {
+  const threshold = atBestF1 ? thresholdWithout(data, rows, byFold, fold) : data.threshold;
+  return score(data.metric, beside(data, rows[fold], byFold[fold], threshold));
+}
+
+function thresholdWithout(
+  data: ExperimentData,
+  rows: Selection[],
+  byFold: ByFold,
+  fold: number,
+): number | undefined {
+  const others = <T>(parts: T[]): T[] => (parts.length > 1 ? parts.toSpliced(fold, 1) : parts);
+  const parts = others(rows.map((own, at) => beside(data, own, byFold[at])));
+  const join = (part: (scored: Scored) => ArrayLike<number> | undefined): Float64Array =>
+    concatenated(parts.map((own) => Float64Array.from(part(own) ?? [])));
+  const weights = data.weights && join((own) => own.weights);
+  return bestF1Threshold({
+    target: join((own) => own.target),
+    predictions: join((own) => own.predictions),
+    classes: 2,
+    weights,
+  });
+}
+
+/** Each finalist's F1 on each fold, at the threshold that is best for it on the other folds. */
+export function scoreAtBestF1(
+  data: ExperimentData,
+  request: Kept & { finalists: ByFold[] },
+): (number | null)[][] {
+  const rows = keptRowsOf(data, request);
+  return request.finalists.map((byFold) => rows.map((_, fold) => scoreFold(data, rows, byFold, fold, true)));
+}
