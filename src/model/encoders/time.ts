@@ -74,7 +74,7 @@ export const calendar: EncoderKind<CalendarEncoder> = {
       const codes = new Int16Array(rows.length);
       for (let i = 0; i < rows.length; i++) {
         const value = of(times[rows[i]]);
-        codes[i] = value < period ? value : period;
+        codes[i] = Number.isNaN(value) ? period : value;
       }
       return { kind: 'categorical', codes, levels: period + 1 };
     };
