@@ -1,6 +1,6 @@
 // The last few steps, and the direction that their curvature suggests.
 import { hasKink, Position } from './position';
-import { allocate, combine, get, length, newVector, norm, set } from './vectors';
+import { allocate, combine, dot, get, length, newVector, norm, set } from './vectors';
 
 /** A past step tells of the curvature only if the gradient changed along it. */
 const LEAST_COSINE = 1e-10;
@@ -9,6 +9,8 @@ const LEAST_COSINE = 1e-10;
 class Correction {
   /** The norm of the step times that of the change. */
   sizes: f64;
+  /** The step times the change, over all the coordinates. */
+  product: f64;
   /** Over the free coordinates; 0 when it is too slight to use. */
   curvature: f64;
   share: f64;
@@ -54,9 +56,11 @@ export function remember(from: Position, to: Position): void {
   combine(newest.step, to.point, -1, from.point);
   combine(newest.change, to.gradient, -1, from.gradient);
   newest.sizes = norm(newest.step) * norm(newest.change);
+  newest.product = dot(newest.step, newest.change);
 }
 
 function dotOverFree(a: usize, b: usize): f64 {
+  if (freeCount === length) return dot(a, b);
   let total: f64 = 0;
   for (let at = 0; at < freeCount; at++) {
     const i = load<i32>(free + (at << 2));
@@ -80,7 +84,7 @@ export function findDirection(direction: usize, here: Position): void {
   let scale: f64 = 0;
   for (let age = 0; age < count; age++) {
     const pair = correctionAt(age);
-    const curvature = dotOverFree(pair.step, pair.change);
+    const curvature = freeCount === length ? pair.product : dotOverFree(pair.step, pair.change);
     pair.curvature = curvature > LEAST_COSINE * pair.sizes ? curvature : 0;
     if (pair.curvature === 0) continue;
     if (scale === 0) scale = curvature / dotOverFree(pair.change, pair.change);

@@ -71,7 +71,7 @@ export function* fitRegression(
         continue;
       }
     }
-    const path = minimise({ smooth, l1: net.l1, signs: net.signs, start, corrections: CORRECTIONS });
+    const path = minimise({ ...net, smooth, start, corrections: CORRECTIONS });
     for (const [member, end] of stopsAlong(path, group, (member, at) => hasStopped(members[member], at))) {
       warnIfCutShort(members[member], end, context);
       yield modelOf(member, end.point);

@@ -1,10 +1,10 @@
 import type { Learner } from '../learner.js';
 import { familyMethods } from '../linear/family.js';
-import { costOfPasses, refuseTooWide, widthOf } from '../linear/size.js';
+import { costOfPasses, refuseTooWide, shapeOf } from '../linear/size.js';
 import { CORRECTIONS, fitRegression, solverRuns } from './fit.js';
 import { MOST_NORMAL_COLUMNS, type RegressionParams, regressionParams } from './params.js';
+import { routeOf, USUAL_ITERATIONS } from './route.js';
 
-const USUAL_ITERATIONS = 50;
 const SECONDS_PER_PRODUCT = 1e-9;
 
 export const linearRegression: Learner<RegressionParams> = {
@@ -12,10 +12,10 @@ export const linearRegression: Learner<RegressionParams> = {
   params: regressionParams,
   ...familyMethods(fitRegression),
   refuse(params, size) {
-    const width = widthOf(size, params.maxCategories);
+    const { width } = shapeOf(size, params.maxCategories);
     if (params.solver === 'normal' && width > MOST_NORMAL_COLUMNS) {
       return (
-        `solver normal takes at most ${MOST_NORMAL_COLUMNS} columns, and one-hot encoding makes ${width}. ` +
+        `solver normal takes at most ${MOST_NORMAL_COLUMNS} columns, and these features make ${width}. ` +
         'Use solver auto, or lower maxCategories.'
       );
     }
@@ -24,18 +24,17 @@ export const linearRegression: Learner<RegressionParams> = {
   complexity: ({ regParam, elasticNetParam }) => (-regParam * (1 + elasticNetParam)) / 2,
   estimate(members, size) {
     const { maxCategories } = members[0];
-    const width = widthOf(size, maxCategories);
-    const runs = solverRuns(members).length;
-    const vectors = 2 * CORRECTIONS + 12;
-    if (width > MOST_NORMAL_COLUMNS) {
-      return costOfPasses(size, { maxCategories, passes: runs * USUAL_ITERATIONS, vectors });
-    }
-    const gram = costOfPasses(size, {
+    const shape = shapeOf(size, maxCategories);
+    const runs = solverRuns(members);
+    const gramRuns = runs.filter(([member]) => routeOf(members[member], shape).gram).length;
+    const gramPasses = gramRuns > 0 ? 1 + shape.entries / 2 : 0;
+    const { seconds, bytes } = costOfPasses(size, {
       maxCategories,
-      passes: 1 + (size.numeric + size.levels.length) / 2,
-      vectors,
+      passes: gramPasses + (runs.length - gramRuns) * USUAL_ITERATIONS,
+      vectors: 2 * CORRECTIONS + 12,
     });
-    const products = runs * width ** 2 * Math.max(USUAL_ITERATIONS, width / 6);
-    return { seconds: gram.seconds + products * SECONDS_PER_PRODUCT, bytes: gram.bytes + 12 * width ** 2 };
+    const cells = gramRuns > 0 ? shape.width ** 2 : 0;
+    const products = gramRuns * cells * Math.max(USUAL_ITERATIONS, shape.width / 6);
+    return { seconds: seconds + products * SECONDS_PER_PRODUCT, bytes: bytes + 12 * cells };
   },
 };

@@ -6,6 +6,8 @@ export interface ElasticNetOptions {
   /** The penalty is l1 |b| + l2 b² / 2, where b is a weight, times its column's deviation if that is standardised. */
   l1: number;
   l2: number;
+  /** The loss's usual second derivative by a margin. It steers the solver, and does not move the optimum. */
+  curvature?: number;
   standardization: boolean;
   standardizeCategories: boolean;
   fitIntercept: boolean;
@@ -18,17 +20,19 @@ export interface ElasticNet {
   l1: Float64Array;
   l2: Float64Array;
   signs: Float64Array;
+  /** False for the problems that format 1 could pose, whose models keep their last bits. */
+  sumInLanes: boolean;
 }
 
 /** As in Spark, a constant column gets no weight. */
 export function elasticNet(design: Design, deviations: Float64Array, options: ElasticNetOptions): ElasticNet {
-  const { standardization, fitIntercept, dropLast } = options;
+  const { standardization, fitIntercept, dropLast, curvature = 1 } = options;
   const standardised = standardisedColumns(design, {
     numbers: standardization,
     categories: standardization && options.standardizeCategories,
   });
   // Scaling by the penalty's curvature too stops a tiny column's L2 term from dwarfing all else.
-  const floor = Math.sqrt(options.l2);
+  const floor = Math.sqrt(options.l2 / (standardization ? curvature : 1));
   const coordinates = coordinatesOf(
     design,
     (column) =>
@@ -44,6 +48,7 @@ export function elasticNet(design: Design, deviations: Float64Array, options: El
     l1: penalised.map((unit) => options.l1 * unit),
     l2: penalised.map((unit) => options.l2 * unit * unit),
     signs: signsOf(design),
+    sumInLanes: design.sparse.length > 0 || !options.standardizeCategories,
   };
 }
 

@@ -5,13 +5,29 @@ import { COLUMN_BYTES, KEPT_BYTES } from './blocks.js';
 const MOST_WEIGHTS = 500_000;
 const SECONDS_PER_VALUE = 1e-9;
 
-/** The number of columns, once categories are one-hot. */
-export function widthOf({ numeric, levels }: DataSize, maxCategories: number): number {
-  return levels.reduce((total, count) => total + Math.min(count, maxCategories), numeric);
+export interface Shape {
+  rows: number;
+  /** The number of columns, once categories are one-hot. */
+  width: number;
+  /** The values in a mean row, with a category as one. */
+  entries: number;
+  hasSparse: boolean;
+}
+
+type Size = DataSize & { sparse?: { width: number; entries: number }[] };
+
+export function shapeOf({ rows, numeric, levels, sparse = [] }: Size, maxCategories: number): Shape {
+  const dense = levels.reduce((total, count) => total + Math.min(count, maxCategories), numeric);
+  return {
+    rows,
+    width: sparse.reduce((total, { width }) => total + width, dense),
+    entries: sparse.reduce((total, { entries }) => total + entries, numeric + levels.length),
+    hasSparse: sparse.length > 0,
+  };
 }
 
 function weightCount(size: DataSize, maxCategories: number): number {
-  return (widthOf(size, maxCategories) + 1) * outputsPerRow(size.classes);
+  return (shapeOf(size, maxCategories).width + 1) * outputsPerRow(size.classes);
 }
 
 export function refuseTooWide(params: { maxCategories: number }, size: DataSize): string | undefined {
@@ -29,9 +45,14 @@ export function costOfPasses(
   { maxCategories, passes, vectors }: { maxCategories: number; passes: number; vectors: number },
 ): { seconds: number; bytes: number } {
   const outputs = outputsPerRow(size.classes);
-  const values = size.rows * outputs * (size.numeric + size.levels.length + 4);
+  const { entries } = shapeOf(size, maxCategories);
+  const sparse = entries - size.numeric - size.levels.length;
+  const values = size.rows * outputs * (entries + sparse + 4);
   const solverValues = weightCount(size, maxCategories) * vectors;
-  const loaded = Math.min(KEPT_BYTES, size.rows * (8 * size.numeric + 8 + 2 * size.levels.length));
+  const loaded = Math.min(
+    KEPT_BYTES,
+    size.rows * (8 * size.numeric + 8 + 2 * size.levels.length + 12 * sparse),
+  );
   return {
     seconds: passes * (values + 4 * solverValues) * SECONDS_PER_VALUE,
     bytes: loaded + (size.numeric + outputs) * COLUMN_BYTES + 8 * solverValues,

@@ -12,6 +12,9 @@ import { logLoss, meanLoss } from '../linear/pass.js';
 import { minimise } from '../linear/quasi-newton.js';
 import { type LogisticParams, penaltyOf } from './params.js';
 
+/** p(1 - p), which is at most 1/4 and falls as a fit improves. */
+const USUAL_CURVATURE = 0.1;
+
 /** Members that differ only in when they stop share one solver run. Every run starts cold. */
 export function solverRuns(members: LogisticParams[]): number[][] {
   return sharedPaths(members, ['maxIter', 'tol', 'threshold']);
@@ -44,15 +47,18 @@ export function* fitLogistic(
 
   for (const group of solverRuns(members)) {
     const params = members[group[0]];
-    const net = elasticNet(design, deviations, { ...params, ...penaltyOf(params) });
+    const net = elasticNet(design, deviations, {
+      ...params,
+      ...penaltyOf(params),
+      curvature: USUAL_CURVATURE,
+    });
     const start = new Float64Array(outputs * (design.width + 1));
     priorIntercepts(counts).forEach((intercept, output) => {
       if (params.fitIntercept) start[output * (design.width + 1) + design.width] = intercept;
     });
     const path = minimise({
+      ...net,
       smooth: smoothObjective(net, loss),
-      l1: net.l1,
-      signs: net.signs,
       start,
       corrections: params.corrections,
     });

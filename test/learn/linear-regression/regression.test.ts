@@ -106,6 +106,37 @@ it('leaves the Gram matrix past 4,096 columns, and still finds the optimum', () 
   );
 });
 
+it('finds the exact solution by iterating, when solver adaptive meets many levels', () => {
+  const wide = problem({ rows: 600, levels: [200, 150] });
+  const params = { regParam: 0.01, standardizeCategories: false };
+  const adaptive = { ...params, solver: 'adaptive' };
+  expectClose(predictions(wide, { ...adaptive, ...exactly }), predictions(wide, params), 1e-4);
+  expect(predictions(wide, { ...adaptive, maxIter: 2 })).not.toEqual(predictions(wide, adaptive));
+  expect(predictions(train, adaptive)).toEqual(predictions(train, params));
+});
+
+it('estimates by the entries of a sparse feature, and by the solver that will run', () => {
+  const size = { rows: 20_000, numeric: 3, levels: [1000, 1000], classes: 0 };
+  const cost = (solver, sparse = []) =>
+    learner.estimate([learner.params.parse({ solver })], { ...size, sparse });
+  expect(cost('adaptive').seconds).toBeLessThan(cost('auto').seconds / 10);
+  const [few, many] = [5, 100].map((entries) => cost('auto', [{ width: 5000, entries }]));
+  expect(many.seconds).toBeGreaterThan(3 * few.seconds);
+  expect(many.bytes - few.bytes).toBe(12 * 95 * size.rows);
+});
+
+it("trains a family's members in order, and only as they are asked for", () => {
+  // The second member's warning shows when it is trained.
+  const members = [{ regParam: 1 }, { regParam: 1e-7, tol: 0 }].map((params) =>
+    learner.params.parse({ ...params, solver: 'l-bfgs' }),
+  );
+  const context = contextOf();
+  const wide = problem({ rows: 300, levels: [100, 100, 100] });
+  const outcomes = learner.fitFamily(wide, wide, members, context)[Symbol.iterator]();
+  expect([outcomes.next().value.member, context.warnings]).toEqual([0, []]);
+  expect([outcomes.next().value.member, context.warnings]).toEqual([1, ['not-converged']]);
+});
+
 it('warns when a full allowance of iterations was too few', () => {
   const x = Array.from({ length: 300 }, (_, row) => row / 300);
   const features = Array.from({ length: 12 }, (_, power) => numeric(x.map((value) => value ** (power + 1))));
