@@ -92,11 +92,13 @@ function lossOnBatch(batch: { key: number; fraction: number; weight: number }): 
     const errors = blocks.view(blocks.margins, block.rows);
     const { weights } = blocks.design.train;
     blocks.kernel.addScaled(blocks.margins, block.target, -1, block.rows);
+    let { weight } = batch;
     for (let i = 0; i < block.rows; i++) {
       const inside = +(uniform(batch.key, block.firstRow + i) < batch.fraction);
       errors[i] *= inside;
-      batch.weight += weights ? inside * weights[block.firstRow + i] : inside;
+      weight += weights ? inside * weights[block.firstRow + i] : inside;
     }
+    batch.weight = weight;
     // A step needs only the gradient.
     return 0;
   };

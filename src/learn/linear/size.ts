@@ -14,9 +14,7 @@ export interface Shape {
   hasSparse: boolean;
 }
 
-type Size = DataSize & { sparse?: { width: number; entries: number }[] };
-
-export function shapeOf({ rows, numeric, levels, sparse = [] }: Size, maxCategories: number): Shape {
+export function shapeOf({ rows, numeric, levels, sparse = [] }: DataSize, maxCategories: number): Shape {
   const dense = levels.reduce((total, count) => total + Math.min(count, maxCategories), numeric);
   return {
     rows,
