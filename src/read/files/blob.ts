@@ -5,7 +5,7 @@ import { InputError, messageOf } from '../../support/errors.js';
 import { changedError } from '../faults.js';
 import { splitSecret } from '../source.js';
 import type { FileSystem, FolderContent, StoredFile } from './file-system.js';
-import { type BlobLocation, blobUrl, isUnder, parseBlobUrl } from './location.js';
+import { type BlobLocation, blobUrl, holds, isUnder, parseBlobUrl } from './location.js';
 import type { Shard, SourceAccess } from './types.js';
 
 const RETRIES = 3;
@@ -21,12 +21,25 @@ const FROM_FIRST_WILDCARD = /(?<![:/])\/(?!\/)[^/]*(?:[*?[{]|%2a|%3f|%5b|%7b).*$
 
 const statusOf = (error: unknown): number => (error as { statusCode?: number }).statusCode ?? 0;
 
-/** A token goes only with requests under its own URL, and our credential only to our own account. */
+/** What a lake table keeps in its own folder for all the folders inside it. */
+const TABLE_FILES =
+  /(?:^|\/)(?:(?:_delta_log|\.hoodie|metadata)(?:\/.*)?|(?:\w+\/)??deletion_vector_[\w-]+\.bin)$/;
+
+/** True when a location is under a URL, or is the log of a table that holds that URL. */
+function isCovered(location: BlobLocation, url: string): boolean {
+  if (isUnder(location, url)) return true;
+  return (
+    TABLE_FILES.test(location.path) &&
+    holds({ ...location, path: location.path.replace(TABLE_FILES, '') }, url)
+  );
+}
+
+/** A token goes only with requests that its own URL covers, and our credential only to our own account. */
 function clientFor(location: BlobLocation, { signedUrls = [], own }: SourceAccess): ContainerClient {
   const url = `${location.endpoint}/${location.container}`;
   for (const signed of signedUrls) {
     const { path } = splitSecret(signed);
-    if (isUnder(location, path.replace(FROM_FIRST_WILDCARD, ''))) {
+    if (isCovered(location, path.replace(FROM_FIRST_WILDCARD, ''))) {
       return new ContainerClient(url + signed.slice(path.length), undefined, CLIENT_OPTIONS);
     }
   }
@@ -127,5 +140,5 @@ export function blobFiles(location: BlobLocation, access: SourceAccess): FileSys
     }
   }
 
-  return { file, folder, read };
+  return { uriOf: urlOf, file, folder, read };
 }

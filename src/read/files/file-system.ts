@@ -10,6 +10,8 @@ export interface FolderContent {
 
 /** The local disk or a blob container. Paths have forward slashes. */
 export interface FileSystem {
+  /** The absolute path, or the URL, that leads back to a path. */
+  uriOf(path: string): string;
   /** The file at exactly this path, if there is one. */
   file(path: string): Promise<StoredFile | undefined>;
   /** What lies directly in a folder, if there is one. */

@@ -1,105 +1,45 @@
-import pLimit from 'p-limit';
-import picomatch from 'picomatch';
-import { InputError } from '../../support/errors.js';
+import { posix } from 'node:path';
+import { fieldError, InputError } from '../../support/errors.js';
 import { mapSettled } from '../../support/parallel.js';
+import type { Warning } from '../../support/warning.js';
 import { someOf } from '../faults.js';
-import { isDocument, isHidden, pickDataFiles, withoutExtensions } from '../formats/detect.js';
+import { formatByName, isDocument, pickDataFiles, whyNoData, withoutExtensions } from '../formats/detect.js';
 import { splitByRowGroup } from '../formats/parquet/split.js';
-import { DATA_LIMITS } from '../limits.js';
+import { type FoundTable, tableAbove, tableAt, tableOfMetadata } from '../lake/detect.js';
 import { isUrl, type Source, splitSecret } from '../source.js';
-import type { FileSystem, FolderContent, StoredFile } from './file-system.js';
+import type { FileSystem, StoredFile } from './file-system.js';
 import { locate, withSecretOf } from './open.js';
 import { isOutsideWindow, monthOfFolders } from './partitions.js';
 import type { Shard, SourceAccess } from './types.js';
+import { checkFileCount, type Findings, findRoot, joinPath, type Search, takerOf, walk } from './walk.js';
 
 export { checkSourceAllowed } from './access.js';
 
 const PARALLEL_REQUESTS = 16;
-const GLOB = /[*?[{]/;
-// Brackets and bangs are commoner in file names than extended globs are in paths.
-const GLOB_OPTIONS = { noextglob: true, nonegate: true, dot: true };
 
-/** A folder, and the glob that picks among the paths below it. */
-interface Search {
-  root: string;
-  content: FolderContent;
-  glob?: string;
+interface Listing {
+  source: Source;
+  access: SourceAccess;
+  files: FileSystem;
 }
 
-interface Findings {
-  /** Named by their path below the root. */
-  files: FolderContent['files'];
-  /** Folders that the window ruled out. */
-  pruned: string[];
-}
-
-const joinPath = (folder: string, name: string): string => (folder ? `${folder}/${name}` : name);
 const inOrder = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
-const matcher = (glob: string): ((path: string) => boolean) =>
-  picomatch(glob.replace(/[()|]/g, '\\$&'), GLOB_OPTIONS);
+const inNameOrder = (a: { name: string }, b: { name: string }): number => inOrder(a.name, b.name);
 
-/** The longest leading part of a path that exists is taken literally, and only the rest as a glob. */
-async function findRoot(files: FileSystem, path: string, source: Source): Promise<Search | undefined> {
-  const segments = path.split('/');
-  const firstGlob = segments.findIndex((segment) => GLOB.test(segment));
-  for (let count = segments.length; count >= (firstGlob < 0 ? segments.length : firstGlob); count--) {
-    const glob = segments.slice(count).join('/');
-    if (glob && !GLOB.test(glob)) continue;
-    const root = segments.slice(0, count).join('/') || (isUrl(source.path) ? '' : '/');
-    const content = await files.folder(root);
-    if (content) return { root, content, glob };
-  }
-  return undefined;
-}
-
-async function walk(files: FileSystem, { root, content, glob }: Search, source: Source): Promise<Findings> {
-  const findings: Findings = { files: [], pruned: [] };
-  const limit = pLimit(PARALLEL_REQUESTS);
-  const matches = glob ? matcher(glob) : () => true;
-  const levels = glob?.split('/') ?? [];
-  const mayLeadToMatch = (name: string, depth: number): boolean =>
-    levels.slice(0, depth + 1).some((level) => /\*\*|\{[^}]*$/.test(level)) ||
-    (depth < levels.length - 1 && matcher(levels[depth])(name));
-
-  // Everything in a folder that matches is taken, as when that folder is the source.
-  async function visit(folder: string, here: FolderContent | undefined, taken: boolean): Promise<void> {
-    const depth = folder ? folder.split('/').length : 0;
-    for (const { name, details } of here?.files ?? []) {
-      const path = joinPath(folder, name);
-      if (!isHidden(name) && (taken || matches(path))) findings.files.push({ name: path, details });
-    }
-    if (findings.files.length > DATA_LIMITS.files || depth > DATA_LIMITS.folderDepth) {
-      const limits = `${DATA_LIMITS.files} files, in folders ${DATA_LIMITS.folderDepth} deep`;
-      throw new InputError('too-many-files', `A source may have ${limits}. Narrow the path or the window.`);
-    }
-    const visits = (here?.folders ?? []).map(async (name) => {
-      const path = joinPath(folder, name);
-      const isTaken = taken || matches(path);
-      if (isHidden(name) || !(isTaken || mayLeadToMatch(name, depth))) return;
-      if (isOutsideWindow(joinPath(root, path), source)) findings.pruned.push(path);
-      else await visit(path, await limit(() => files.folder(joinPath(root, path))), isTaken);
-    });
-    await Promise.all(visits);
-  }
-
-  await visit('', content, !glob);
-  return findings;
-}
-
-function nothingFound(source: Source, findings?: Findings): InputError {
+function nothingFound(source: Source, findings?: Partial<Findings>): InputError {
   const { path } = splitSecret(source.path);
-  if (findings?.pruned.length) {
+  if (findings?.pruned?.length) {
     const window = `${source.from ?? 'the start'} to ${source.to ?? 'the end'}`;
-    const folders = someOf(findings.pruned.sort(inOrder));
+    const folders = someOf([...new Set(findings.pruned)].sort(inOrder));
     return new InputError(
       'empty-window',
       `${path} has no data in the window from ${window}. It has ${folders}. Change from and to.`,
     );
   }
-  const others = findings?.files.map(({ name }) => name) ?? [];
+  const others = findings?.files?.map(({ name }) => name) ?? [];
   const hint = isUrl(path) ? 'Check the URL; a private container needs a SAS token.' : 'Check the path.';
   const message = others.length
-    ? `${path} has no parquet, CSV, JSON Lines or xlsx file. To read ${someOf(others)}, set source.format (--format).`
+    ? `${path} ${whyNoData(others)}`
     : `${findings ? 'No data file was found at' : 'There is no file or folder at'} ${path}. ${hint}`;
   return new InputError('source-not-found', message);
 }
@@ -109,32 +49,115 @@ function toShard(file: StoredFile, path: string, name: string, identity: string)
   return { ...file, name, identity, ...(month && { month }) };
 }
 
+function plainShards({ source }: Listing, root: string, { files }: Findings): Promise<Shard[]> {
+  const data = new Set(
+    pickDataFiles(
+      files.sort(inNameOrder).map(({ name }) => name),
+      source.format,
+    ),
+  );
+  const identities = new Set<string>();
+  return mapSettled(
+    files.filter(({ name }) => data.has(name)),
+    PARALLEL_REQUESTS,
+    async ({ name, details }) => {
+      const identity = identities.has(withoutExtensions(name)) ? name : withoutExtensions(name);
+      identities.add(identity);
+      return toShard(await details(), joinPath(root, name), name, identity);
+    },
+  );
+}
+
+/** The files of a table's log that the search takes. The search may start above the table, or inside it. */
+async function tableShards(
+  { source, access, files }: Listing,
+  search: Omit<Search, 'content'>,
+  found: FoundTable,
+): Promise<Shard[]> {
+  const { openLakeTable } = await import('../lake/listing.js');
+  const { paths, shardsOf } = await openLakeTable(found, source.version, files, access);
+  const prefix = search.root.replace(/[^/]$/, '$&/');
+  const takes = takerOf(search);
+  const pruned: string[] = [];
+  const chosen = paths.flatMap((path, at) => {
+    const name = path.slice(prefix.length);
+    if (!path.startsWith(prefix) || !takes(name)) return [];
+    if (!isOutsideWindow(posix.dirname(path), source)) return [{ at, name }];
+    pruned.push(posix.dirname(name));
+    return [];
+  });
+  if (chosen.length === 0 && pruned.length > 0) throw nothingFound(source, { pruned });
+  checkFileCount(chosen.length);
+  const shards = await shardsOf(chosen.sort(inNameOrder));
+  if (chosen.length === 0 && paths.length > 0) {
+    const message = `No file of the ${found.format} table ${files.uriOf(found.path)} lies at the source's path in this version. To read files that its log does not list, set source.format (--format).`;
+    shards[0].warnings = [{ code: 'no-live-files', message }];
+  }
+  return shards;
+}
+
+const isStandIn = ({ lake }: Shard): boolean => lake?.isStandIn === true;
+
+function staleRowsWarning({ format, path }: FoundTable, files: FileSystem): Warning {
+  const message = `${files.uriOf(path)} is a table in the ${format} format, and its log was not read, so deleted and replaced rows may be among these. To read it by its log, leave out source.format (--format).`;
+  return { code: 'table-log-ignored', message };
+}
+
+/** Plain files come first, and then each table's. */
+async function folderShards(listing: Listing, search: Search): Promise<Shard[]> {
+  const { source, access, files } = listing;
+  const asTheyLie = source.format !== undefined;
+  const own = await tableAt(files, search.root, search.content.folders);
+  const holder = own ?? (await tableAbove(files, search.root));
+  const held = holder && !asTheyLie ? await tableShards(listing, search, holder) : [];
+  if (held.length > 0 && (!held.every(isStandIn) || (own && !search.glob))) return held;
+
+  // What the holder's log does not list may be its stale parquet, or other files that were put in its folder.
+  const findings = await walk(files, search, { source, access, asTheyLie });
+  if (held.length > 0) findings.files = findings.files.filter(({ name }) => formatByName(name) !== 'parquet');
+  const shards = await plainShards(listing, search.root, findings);
+  const taken = new Set(shards.map(({ name }) => name));
+  const passedOver = findings.files
+    .map(({ name }) => name)
+    .filter((name) => !taken.has(name) && !isDocument(name));
+  const tables = findings.tables.sort((a, b) => inOrder(a.path, b.path));
+  if (!asTheyLie) for (const table of tables) shards.push(...(await tableShards(listing, search, table)));
+  if (shards.length === 0 && held.length > 0) return held;
+  if (shards.length === 0) throw nothingFound(source, findings);
+
+  checkFileCount(shards.length);
+  if (passedOver.length > 0) shards[0].passedOver = passedOver.slice(0, 100);
+  if (source.format === 'parquet') {
+    const ignored = [...(holder ? [holder] : []), ...tables];
+    if (ignored.length > 0) shards[0].warnings = ignored.map((table) => staleRowsWarning(table, files));
+  }
+  return shards;
+}
+
 async function listFiles(source: Source, access: SourceAccess): Promise<Shard[]> {
   const { files, path } = await locate(source.path, access);
+  const listing = { source, access, files };
+  const pinned = source.format ? undefined : await tableOfMetadata(files, path);
+  if (pinned) return tableShards(listing, { root: pinned.path }, pinned);
   const single = await files.file(path);
   if (single) return [toShard(single, path, path.slice(path.lastIndexOf('/') + 1), '')];
-
   const search = await findRoot(files, path, source);
   if (!search) throw nothingFound(source);
-  const findings = await walk(files, search, source);
-  const names = findings.files.sort((a, b) => inOrder(a.name, b.name)).map(({ name }) => name);
-  const data = new Set(pickDataFiles(names, source.format));
-  if (data.size === 0) throw nothingFound(source, findings);
+  return folderShards(listing, search);
+}
 
-  const limit = pLimit(PARALLEL_REQUESTS);
-  const identities = new Set<string>();
-  const shards = await Promise.all(
-    findings.files
-      .filter(({ name }) => data.has(name))
-      .map(async ({ name, details }) => {
-        const identity = identities.has(withoutExtensions(name)) ? name : withoutExtensions(name);
-        identities.add(identity);
-        return toShard(await limit(details), joinPath(search.root, name), name, identity);
-      }),
+function checkVersionApplies(source: Source, shards: Shard[]): void {
+  const tables = shards.filter(({ table }) => table).length;
+  if (source.version === undefined || tables === 1) return;
+  const { path } = splitSecret(source.path);
+  const why = source.format
+    ? 'source.format reads files with no regard to a log'
+    : `${path} has ${tables || 'none'}`;
+  throw fieldError(
+    'no-such-version',
+    'source.version',
+    `needs one Delta or Iceberg table, and ${why}. Leave it out, or give the table's own folder.`,
   );
-  const passedOver = names.filter((name) => !data.has(name) && !isDocument(name));
-  if (passedOver.length > 0) shards[0].passedOver = passedOver.slice(0, 100);
-  return shards;
 }
 
 /** A source's shards in the order of their names. `splitBytes` is the size past which a parquet file is split. */
@@ -145,6 +168,7 @@ export async function listShards(
 ): Promise<Shard[]> {
   const signed = withSecretOf(source.path, access);
   const shards = await listFiles(source, signed);
+  checkVersionApplies(source, shards);
   return (
     await mapSettled(shards, PARALLEL_REQUESTS, (shard) => splitByRowGroup(shard, signed, splitBytes))
   ).flat();

@@ -109,5 +109,10 @@ async function* read(shard: Shard, start: number, end: number): AsyncIterable<Bu
 }
 
 export function localFiles(access: SourceAccess): FileSystem {
-  return { file: (path) => file(path, access), folder: (path) => folder(path, access), read };
+  return {
+    uriOf: (path) => resolve(path),
+    file: (path) => file(path, access),
+    folder: (path) => folder(path, access),
+    read,
+  };
 }

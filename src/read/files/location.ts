@@ -66,6 +66,11 @@ export function blobUrl({ endpoint, container, path }: BlobLocation): string {
   return `${endpoint}/${container}/${escaped.join('/')}`.replace(/\/+$/, '');
 }
 
+/** True when a URL lies under a location. It may stop at the account, and then lies under none. */
+export function holds(location: BlobLocation, url: string): boolean {
+  return isUnder(parse(url), blobUrl(location));
+}
+
 /** Whole segments are compared, so `/data` does not cover `/data-private`. */
 export function isUnder(location: BlobLocation, prefixUrl: string): boolean {
   return `${blobUrl(location)}/`.startsWith(`${blobUrl(parse(prefixUrl))}/`);

@@ -6,6 +6,7 @@ import { checkSourceAllowed } from './access.js';
 import type { FileSystem } from './file-system.js';
 import { localFiles } from './local.js';
 import { parseBlobUrl } from './location.js';
+import { isSpooled, spooledFiles } from './spooled.js';
 import type { Shard, SourceAccess } from './types.js';
 
 /** The file system that a path or URL belongs to, and the path within it. Every read starts here. */
@@ -13,6 +14,8 @@ export async function locate(
   uri: string,
   access: SourceAccess,
 ): Promise<{ files: FileSystem; path: string }> {
+  access.signal?.throwIfAborted();
+  if (isSpooled(uri)) return { files: spooledFiles(uri, access), path: uri };
   checkSourceAllowed(uri, access);
   if (!isUrl(uri)) return { files: localFiles(access), path: resolve(uri).split(sep).join('/') };
   const location = parseBlobUrl(uri);
@@ -33,7 +36,10 @@ export async function* streamBytes(
   end: number = shard.bytes,
 ): AsyncIterable<Buffer> {
   const { files } = await locate(shard.uri, access);
-  yield* files.read(shard, start, Math.min(end, shard.bytes));
+  for await (const part of files.read(shard, start, Math.min(end, shard.bytes))) {
+    access.signal?.throwIfAborted();
+    yield part;
+  }
 }
 
 export async function readBytes(

@@ -1,7 +1,8 @@
 // What `key=value` folders say about the files in them.
 import { wallTimeMs } from '../../support/wall-time.js';
-import type { Source } from '../source.js';
+import { isUrl, type Source } from '../source.js';
 import { unescapeName } from './location.js';
+import type { Shard } from './types.js';
 
 const NULL_PARTITIONS = ['__HIVE_DEFAULT_PARTITION__', 'NULL'];
 
@@ -24,6 +25,12 @@ export function partitionsOf(filePath: string): Partition[] {
       const value = padded ? escaped.replace(/^0+(?=\d+$)/, '') : unescapeName(escaped);
       return [{ key: unescapeName(key), value: NULL_PARTITIONS.includes(value) ? '' : value }];
     });
+}
+
+/** Those of the folders from the source upwards, nearest first. */
+export function partitionsAbove({ uri, name }: Shard): Partition[] {
+  const segments = (isUrl(uri) ? unescapeName(uri) : uri).split(/[\\/]/);
+  return partitionsOf(`${segments.slice(0, -name.split('/').length).join('/')}/`).reverse();
 }
 
 function numberOf(partitions: Partition[], key: RegExp): number | undefined {

@@ -1,4 +1,6 @@
 import type { TokenCredential } from '@azure/identity';
+import type { Warning } from '../../support/warning.js';
+import type { LakeFile, LakeTable } from '../lake/types.js';
 
 /** What this process may read, and with which secrets. It is never stored or sent. */
 export interface SourceAccess {
@@ -10,6 +12,8 @@ export interface SourceAccess {
   own?: { blobEndpoint: string; credential?: TokenCredential; connectionString?: string };
   /** Where downloads and converted files go while they are read. Default: the system's temporary folder. */
   tempFolder?: string;
+  /** Temporary files that stand for rows given in memory, by their source's path, `rows:HASH/rows`. */
+  spooled?: Record<string, string>;
   /** DuckDB's threads. */
   threads?: number;
   /** Stops listing and reading, which then throw its reason. */
@@ -37,4 +41,15 @@ export interface Shard {
   rowGroups?: [number, number];
   /** On the first shard of a listing only: files beside the data that were not taken for data. */
   passedOver?: string[];
+  /** What else the listing has to say. */
+  warnings?: Warning[];
+  /** On the first shard of a lake table only. The table's other shards follow it. */
+  table?: LakeTable;
+  /** For a file of a lake table. */
+  lake?: LakeFile;
+}
+
+/** A shard without what it carries for the whole listing, and so with only what its own work depends on. */
+export function withoutListing({ passedOver: _, warnings: __, table: ___, ...shard }: Shard): Shard {
+  return shard;
 }

@@ -1,9 +1,11 @@
 // A shard as SQL: its rows under the table's names and types, with the schema applied.
 import { InputError, messageOf } from '../../support/errors.js';
-import { BrokenShardError } from '../faults.js';
 import type { Scratch } from '../files/open.js';
 import type { SourceAccess } from '../files/types.js';
+import { parquetFault } from '../formats/parquet/fault.js';
+import { readFooter } from '../formats/parquet/footer.js';
 import { localCopy, shardRowsSql } from '../formats/parquet/local-copy.js';
+import { liveRowsSql } from '../lake/live-rows.js';
 import { duckdbMessage, isResourceFault } from '../sql/duckdb.js';
 import { quoteName, quoteText } from '../sql/quote.js';
 import { castSql, finiteSql } from '../typing/column-types.js';
@@ -14,14 +16,17 @@ import type { Piece } from './types.js';
 /** The supplies that are read from the file itself. */
 const fieldSupplies = (plan: ShardPlan): Supply[] => plan.supplies.filter(({ index }) => index !== undefined);
 
-function valueSql({ type }: Column, supply: Supply | undefined, keepNaN: boolean): string {
-  if (supply?.index === undefined) {
+function valueSql(
+  { type }: Column,
+  supply: (Supply & { sql?: string }) | undefined,
+  keepNaN: boolean,
+): string {
+  const stored = supply?.sql ?? (supply?.index === undefined ? undefined : `#${supply.index + 1}`);
+  if (!supply || stored === undefined) {
     return `CAST(${supply?.constant === undefined ? 'NULL' : quoteText(supply.constant)} AS ${type})`;
   }
   // Parquet fields go by position, as their names may be blank or differ only in spaces.
-  const value = supply.type
-    ? castSql(`#${supply.index + 1}`, supply.type, type)
-    : `CAST(f${supply.index} AS ${type})`;
+  const value = supply.type ? castSql(stored, supply.type, type) : `CAST(f${supply.index} AS ${type})`;
   return keepNaN ? value : finiteSql(value, type);
 }
 
@@ -58,7 +63,9 @@ export async function* piecesOf(
     );
   const fields = fieldSupplies(plan).map(({ index = 0 }) => index);
   // To count rows, DuckDB may read the first field.
-  const path = await localCopy(plan.shard, fields.length > 0 ? fields : [0], { access, scratch });
+  const footer = plan.shard.lake?.deleted && (await readFooter(plan.shard, access));
+  const path = await localCopy(plan.shard, fields.length > 0 ? fields : [0], { access, scratch, footer });
+  if (footer) return yield { from: await liveRowsSql(plan.shard, path, footer, access), rows: plan.rows };
   yield {
     from: shardRowsSql(path, plan),
     rows: plan.rows,
@@ -70,7 +77,7 @@ export async function* piecesOf(
 export function blameShard(error: unknown, { shard }: ShardPlan): unknown {
   if (isResourceFault(error)) return error;
   const reason = duckdbMessage(error).replace(/(['"])[^'"]*\.parquet\1/g, shard.name);
-  if (!messageOf(error).includes('Conversion Error')) return new BrokenShardError(shard.name, reason);
+  if (!messageOf(error).includes('Conversion Error')) return parquetFault(shard.name, reason);
   return new InputError(
     'bad-value',
     `${shard.name} has a value that does not fit its column's type: ${reason}.`,

@@ -65,6 +65,10 @@ export function rowsIn(groups: RowGroup[]): number {
   return groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
 }
 
+/** The number of the shard's first row in its file. */
+export const firstRowOf = (shard: Shard, footer: Footer): number =>
+  rowsIn(footer.metadata.row_groups.slice(0, shard.rowGroups?.[0] ?? 0));
+
 export function rowGroupsOf(shard: Shard, footer: Footer): RowGroup[] {
   return footer.metadata.row_groups.slice(...(shard.rowGroups ?? []));
 }

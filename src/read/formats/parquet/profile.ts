@@ -1,12 +1,16 @@
 import type { RowGroup } from 'hyparquet';
 import { LRUCache } from 'lru-cache';
 import { InputError } from '../../../support/errors.js';
-import { BrokenShardError, checkColumnCount } from '../../faults.js';
+import { checkColumnCount } from '../../faults.js';
 import { Scratch } from '../../files/open.js';
 import type { Shard, SourceAccess } from '../../files/types.js';
+import type { LakeProfile } from '../../lake/columns.js';
+import { deletedRowsOf } from '../../lake/live-rows.js';
+import { storedFields } from '../../lake/stored-fields.js';
 import { describeQuery, duckdbMessage, isResourceFault, withConnection } from '../../sql/duckdb.js';
 import type { Field, ShardProfile } from '../types.js';
-import { type Footer, readFooter, rowGroupsOf, rowsIn } from './footer.js';
+import { parquetFault } from './fault.js';
+import { type Footer, firstRowOf, readFooter, rowGroupsOf, rowsIn } from './footer.js';
 import { localCopy, readParquetSql, shardRowsSql } from './local-copy.js';
 
 /** A source's files mostly share one schema, and DuckDB need be asked about it only once. */
@@ -24,7 +28,7 @@ async function onCopy<Result>(
     const path = await localCopy(shard, fields, { access, scratch, footer });
     return await work(path).catch((error) => {
       if (isResourceFault(error)) throw error;
-      throw new BrokenShardError(shard.name, duckdbMessage(error).replaceAll(path, shard.name));
+      throw parquetFault(shard.name, duckdbMessage(error).replaceAll(path, shard.name));
     });
   } finally {
     await scratch.clear();
@@ -73,7 +77,8 @@ export async function profileParquet(
   shard: Shard,
   access: SourceAccess,
   decodePages: boolean,
-): Promise<ShardProfile> {
+): Promise<LakeProfile> {
+  if (shard.lake?.isStandIn) return { format: 'parquet', rows: 0, fields: [] };
   const footer = await readFooter(shard, access);
   checkColumnCount(footer.metadata.schema[0]?.num_children ?? 0, shard.name);
   const groups = rowGroupsOf(shard, footer);
@@ -86,7 +91,7 @@ export async function profileParquet(
     format: 'parquet',
     rows: rowsIn(groups),
     fields: fields.map((field, index) => withStatistics(field, footer.fieldOfChunk.indexOf(index), groups)),
-    ...(shard.rowGroups && { firstRow: rowsIn(footer.metadata.row_groups.slice(0, shard.rowGroups[0])) }),
+    ...(shard.rowGroups && { firstRow: firstRowOf(shard, footer) }),
   };
   if (decodePages && profile.rows > 0) {
     await onCopy(shard, [...fields.keys()], { access, footer }, (path) =>
@@ -95,5 +100,7 @@ export async function profileParquet(
       ),
     );
   }
-  return profile;
+  if (!shard.lake) return profile;
+  const rows = profile.rows - (await deletedRowsOf(shard, footer, access)).length;
+  return { ...profile, rows, stored: storedFields(footer.metadata) };
 }

@@ -1,6 +1,6 @@
 import { nameKey } from '../../../model/values/names.js';
 import { BrokenShardError } from '../../faults.js';
-import type { Shard, SourceAccess } from '../../files/types.js';
+import { type Shard, type SourceAccess, withoutListing } from '../../files/types.js';
 import { formatByName } from '../detect.js';
 import { readFooter } from './footer.js';
 
@@ -35,7 +35,7 @@ export async function splitByRowGroup(
   });
   if (runs.length < 2) return [shard];
   return runs.map((rowGroups, part) => ({
-    ...shard,
+    ...(part === 0 ? shard : withoutListing(shard)),
     identity: part === 0 ? shard.identity : `${shard.identity}#${part}`,
     rowGroups,
   }));
