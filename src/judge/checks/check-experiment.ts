@@ -1,6 +1,6 @@
 // All that is said of an experiment's score without its final model, so that it can be worked out beside the refit.
 import { describeDistributions } from '../../columns/distribution.js';
-import { columnsOfFeatures } from '../../encode/fit-encoders.js';
+import { plainColumns } from '../../encode/fit-encoders.js';
 import type { FitContext } from '../../learn/learner.js';
 import type { Distribution } from '../../model/model.js';
 import type { ExperimentResult } from '../../run/records/result.js';
@@ -14,6 +14,7 @@ import { meanOf } from '../sweep/selection.js';
 import { driftWarnings, measureDrift } from './drift.js';
 import { findLeaks } from './leakage.js';
 import { findSharedRows } from './shared-rows.js';
+import { levelCaseWarnings } from './spellings.js';
 
 export interface CheckRequest {
   candidate: Candidate;
@@ -38,14 +39,15 @@ export function checkExperiment(
     const rows = foldRows(data.folds, train, fold);
     return baselineScore(data, rows.train, rows.validation);
   });
-  const distributions = describeDistributions(frame, train, columnsOfFeatures(data.features));
+  // Times move on and texts are new in every row, so neither is watched for drift.
+  const distributions = describeDistributions(frame, train, plainColumns(data.features));
   // Against the model in service where there is one, as that is the model that the drift is ageing.
   const recent = champion ? rowsNewTo(champion, data) : holdout;
   const drift =
     recent.length > 0 && (champion || withChecks)
       ? measureDrift(frame, recent, champion?.distributions ?? distributions)
       : undefined;
-  const found = withChecks ? [...findLeaks(data, candidate, context), ...findSharedRows(data)] : [];
+  const found = withChecks ? [...findLeaks(data, candidate, context), ...findSharedRows(data), ...levelCaseWarnings(data)] : [];
   return {
     distributions,
     baseline: { mean: meanOf(foldBaselines), holdout: baselineScore(data, train, holdout) },

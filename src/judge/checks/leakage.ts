@@ -2,7 +2,7 @@
 
 import { categoricalBins, numericBins } from '../../columns/distribution.js';
 import { thin } from '../../columns/selection.js';
-import { columnsOfFeatures, withoutColumns } from '../../encode/fit-encoders.js';
+import { withoutColumns } from '../../encode/fit-encoders.js';
 import type { FitContext } from '../../learn/learner.js';
 import type { Selection } from '../../model/frame.js';
 import type { Candidate } from '../../spec/candidates.js';
@@ -14,17 +14,21 @@ import { baselineScore } from '../holdout/baseline.js';
 import { score } from '../metrics/index.js';
 import type { MetricName } from '../metrics/types.js';
 import { alone, beside, type ExperimentData, predictRows, trainModel } from '../sweep/experiment-data.js';
-import { type Halves, predictFromBins, suspectTest } from './suspects.js';
+import { shortfall } from '../sweep/selection.js';
+import { type Probe, probesOf } from './probes.js';
+import { type Halves, predictFromBins, predictFromLine, suspectTest } from './suspects.js';
 
 const SCAN_ROWS = 15_000;
 const LEAST_ROWS = 40;
 const NAMED_LEVELS = 1_000;
-/** The model without the leak is trained on at most this many rows, to keep the check cheap. */
+/** The model without the leak is trained on at most this many rows and trees, to keep the check cheap. */
 const REFIT_ROWS = 100_000;
+const REFIT_ITERATIONS = 200;
+
+type Leak = Pick<Probe, 'column' | 'subject'> & { alone: number | null };
 
 export function findLeaks(data: ExperimentData, candidate: Candidate, context: FitContext): Warning[] {
-  const { frame, metric, units, seed } = data;
-  const { train } = data;
+  const { metric, units, seed, train, holdout } = data;
   if (train.length < LEAST_ROWS) return [];
   const key = streamKey(seed, 'leakage');
   const divide = (rows: Selection): Halves => ({
@@ -34,45 +38,80 @@ export function findLeaks(data: ExperimentData, candidate: Candidate, context: F
   const halves = divide(thin(train, SCAN_ROWS));
   if (halves.fit.length === 0 || halves.test.length === 0) return [];
 
-  const { numeric, categorical } = columnsOfFeatures(data.features);
   const binTotal = Math.round(Math.min(128, Math.max(8, 1.5 * Math.sqrt(halves.fit.length))));
   const isSuspect = suspectTest(data, halves);
-  const leaks = [
-    ...numeric.map((column) => numericBins(frame, halves.fit, column, binTotal)),
-    ...categorical.map((column) => categoricalBins(frame, halves.fit, column, NAMED_LEVELS)),
-  ].filter(isSuspect);
-  if (leaks.length === 0) return [];
+  const suspects = probesOf(data, halves.fit).flatMap((probe) => {
+    const frame = probe.frameFor(halves.fit, halves.test);
+    const bins =
+      probe.kind === 'numeric'
+        ? numericBins(frame, halves.fit, probe.column, binTotal)
+        : categoricalBins(frame, halves.fit, probe.column, NAMED_LEVELS);
+    return isSuspect(frame, bins) ? [{ ...probe, bins }] : [];
+  });
+  if (suspects.length === 0) return [];
 
-  const { holdout } = data;
   const final =
     holdout.length > 0
       ? { fit: thin(train, REFIT_ROWS), test: thin(holdout, REFIT_ROWS) }
       : divide(thin(train, REFIT_ROWS));
-  const columns = leaks.map(({ column }) => column);
-  const without = scoreWithout(data, columns, final, candidate, context);
-  return leaks.map((bins) => {
-    const ofColumn = score(metric, beside(data, final.test, predictFromBins(data, bins, final)));
-    return leakWarning(bins.column, columns, metric, ofColumn, without);
-  });
+  let leaks = suspects
+    .filter(({ column }, index) => suspects.findIndex((other) => other.column === column) === index)
+    .map(({ column, subject, bins, frameFor }): Leak => {
+      const probed = { ...data, frame: frameFor(final.fit, final.test) };
+      const binned = predictFromBins(probed, bins, final);
+      const isAmount = bins.kind === 'numeric' && data.classes === 0;
+      const [alone = null] = [binned, ...(isAmount ? [predictFromLine(probed, column, final, binned)] : [])]
+        .flatMap((predictions) => score(metric, beside(data, final.test, predictions)) ?? [])
+        .sort((a, b) => shortfall(metric, a, b));
+      return { column, subject, alone };
+    });
+  // A feature that the others outdo is only strong. Once it is back among them, they may outdo another.
+  while (leaks.length > 0) {
+    const columns = leaks.map(({ column }) => column);
+    const without = scoreWithout(data, columns, final, candidate, context);
+    const left = leaks.filter(
+      (leak) => leak.alone === null || without === null || shortfall(metric, leak.alone, without) <= 0,
+    );
+    if (left.length === leaks.length) return leaks.map((leak) => leakWarning(leak, columns, metric, without));
+    leaks = left;
+  }
+  return [];
 }
 
 function leakWarning(
-  column: string,
+  { column, subject, alone }: Leak,
   all: string[],
   metric: MetricName,
-  alone: number | null,
   without: number | null,
 ): Warning {
+  const it = subject === `"${column}"` ? 'it' : `"${column}"`;
   const others = all
     .filter((other) => other !== column)
     .map((other) => ` and "${other}"`)
     .join('');
-  const refitted = without === null ? '' : ` Without it${others}, the model scores ${formatScore(without)}.`;
+  const refitted =
+    without === null ? '' : ` Without ${it}${others}, the model scores ${formatScore(without)}.`;
   return {
     code: 'leakage',
     column,
-    message: `"${column}" alone nearly decides the target (${metric} ${formatScore(alone)}).${refitted} If it is not known before the outcome is, remove it from the features.`,
+    message: `${subject} alone nearly decides the target (${metric} ${formatScore(alone)}).${refitted} If ${it} is not known before the outcome is, remove it from the features.`,
     details: { metric, alone, without },
+  };
+}
+
+/** Fewer and larger steps take boosting to nearly the same place. */
+function hastened(candidate: Candidate): Candidate {
+  const { numIterations, learningRate } = candidate.params;
+  if (
+    typeof numIterations !== 'number' ||
+    typeof learningRate !== 'number' ||
+    numIterations <= REFIT_ITERATIONS
+  )
+    return candidate;
+  const quicker = Math.min(Math.max(learningRate, 0.25), (learningRate * numIterations) / REFIT_ITERATIONS);
+  return {
+    ...candidate,
+    params: { ...candidate.params, numIterations: REFIT_ITERATIONS, learningRate: quicker },
   };
 }
 
@@ -91,7 +130,7 @@ function scoreWithout(
       predictRows(
         rest,
         test,
-        alone(candidate, trainModel(rest, fit, candidate, { ...context, warn: () => {} })),
+        alone(candidate, trainModel(rest, fit, hastened(candidate), { ...context, warn: () => {} })),
       ),
     );
   } catch (error) {

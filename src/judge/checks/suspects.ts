@@ -1,9 +1,10 @@
 // Judges how much of the target one feature gives away, from the target's mean in each of its bins.
 import { assignBins, binCount, firstAtLeast } from '../../columns/distribution.js';
 import { gather } from '../../columns/selection.js';
-import type { Selection } from '../../model/frame.js';
+import { type Frame, numbersOf, type Selection } from '../../model/frame.js';
 import { type Numbers, outputsPerRow } from '../../model/matrix.js';
 import type { Bins } from '../../model/model.js';
+import { meanOf } from '../../support/row-kernel.js';
 import { score } from '../metrics/index.js';
 import { beside, type ExperimentData } from '../sweep/experiment-data.js';
 
@@ -17,11 +18,12 @@ const SETTLING = {
   moreClasses: 0.45,
   amounts: 0.8,
   share: 0.15,
-
   purity: 0.998,
 };
 /** So is one that pins the rank of most rows, as a copy of the target with some gaps or errors does. */
 const COPYING = { within: 0.05, share: 0.85, mostTied: 0.3 };
+
+type SuspectTest = (frame: Frame, bins: Bins) => boolean;
 
 export interface Halves {
   fit: Selection;
@@ -57,20 +59,41 @@ export function predictFromBins(
   return predictions;
 }
 
-export function suspectTest(data: ExperimentData, halves: Halves): (bins: Bins) => boolean {
+/** By least squares, which follows a long tail that the last bin cuts off. A missing value keeps its `otherwise`. */
+export function predictFromLine(
+  { frame, target }: ExperimentData,
+  column: string,
+  { fit, test }: Halves,
+  otherwise: Float64Array,
+): Float64Array {
+  const values = numbersOf(frame, column);
+  const present = fit.filter((row) => !Number.isNaN(values[row]));
+  const [x, y] = [meanOf(gather(values, present)), meanOf(gather(target, present))];
+  let [together, spread] = [0, 0];
+  for (const row of present) {
+    together += (values[row] - x) * (target[row] - y);
+    spread += (values[row] - x) ** 2;
+  }
+  return otherwise.map((binned, i) =>
+    Number.isNaN(values[test[i]]) ? binned : y + (together / spread) * (values[test[i]] - x),
+  );
+}
+
+export function suspectTest(data: ExperimentData, halves: Halves): SuspectTest {
   if (data.classes === 0) return amountTest(data, halves);
   const least = data.classes === 2 ? SETTLING.twoClasses : SETTLING.moreClasses;
   const targets = Array.from(halves.test, (row) => data.target[row]);
   // With a handful of rows outside the largest class, an honest feature often ranks them well by luck.
   const isSparse = (1 - commonestShare(targets).share) * targets.length < LEAST_MINORITY_ROWS;
-  return (bins) => {
-    const strength = classStrength(data, halves.test, predictFromBins(data, bins, halves));
+  return (frame, bins) => {
+    const probed = { ...data, frame };
+    const strength = classStrength(data, halves.test, predictFromBins(probed, bins, halves));
     if (isSparse) return strength >= 0.995;
-    return strength >= CLASS_STRENGTH || (strength >= least && settlesTarget(data, bins, halves.fit));
+    return strength >= CLASS_STRENGTH || (strength >= least && settlesTarget(probed, bins, halves.fit));
   };
 }
 
-function amountTest(data: ExperimentData, halves: Halves): (bins: Bins) => boolean {
+function amountTest(data: ExperimentData, halves: Halves): SuspectTest {
   const { test } = halves;
   // Ranks too, because a few huge targets can hide a leak from squared error.
   const ranked = { ...data, target: ranksOf(data.target, halves) };
@@ -79,13 +102,14 @@ function amountTest(data: ExperimentData, halves: Halves): (bins: Bins) => boole
     test.length;
   const isSpread =
     commonestShare(Array.from(halves.fit, (row) => data.target[row])).share <= COPYING.mostTied;
-  return (bins) => {
-    const ranks = predictFromBins(ranked, bins, halves);
-    const ofValues = score('r2', beside(data, test, predictFromBins(data, bins, halves))) ?? 0;
+  return (frame, bins) => {
+    const probed = { ...data, frame };
+    const ranks = predictFromBins({ ...ranked, frame }, bins, halves);
+    const ofValues = score('r2', beside(data, test, predictFromBins(probed, bins, halves))) ?? 0;
     return (
       Math.max(ofValues, score('r2', beside(ranked, test, ranks)) ?? 0) >= AMOUNT_STRENGTH ||
       (isSpread && shareNear(ranks) >= COPYING.share) ||
-      (ofValues >= SETTLING.amounts && settlesTarget(data, bins, halves.fit))
+      (ofValues >= SETTLING.amounts && settlesTarget(probed, bins, halves.fit))
     );
   };
 }

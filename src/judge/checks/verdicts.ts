@@ -40,6 +40,7 @@ export function scoreWarnings({
   baseline,
   candidates,
   best,
+  blendScores,
   rows,
 }: ExperimentResult): Warning[] {
   const warnings: Warning[] = [];
@@ -47,14 +48,14 @@ export function scoreWarnings({
   if (undefinedMetrics.length > 0) {
     const why =
       undefinedMetrics.join() === 'precision'
-        ? 'No holdout row is predicted to be of the positive class, so precision is null. Use the probability with a lower threshold than 0.5.'
+        ? 'No holdout row is predicted to be of the positive class, so precision is null. Set a lower threshold, or have one chosen with threshold: { maximize: f1 }.'
         : `The target has one class or one value in the holdout (${counted(rows.holdout, 'row')}), so these are null: ${undefinedMetrics.join(', ')}. Use a larger or different holdout.`;
     warnings.push({ code: 'undefined-metric', message: why });
   }
   const onHoldout = typeof holdout[metric] === 'number';
   const [own, constant] = onHoldout
     ? [holdout[metric], baseline.holdout]
-    : [candidates[best.index].mean, baseline.mean];
+    : [(blendScores ?? candidates[best.index]).mean, baseline.mean];
   if (own === null || constant === null) return warnings;
   // A lead that the interval does not clear is luck as far as anyone can tell.
   const plausible = interval ? [own, interval.low, interval.high] : [own];

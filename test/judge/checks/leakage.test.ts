@@ -83,6 +83,52 @@ test('gives the score of the leak alone, and of the model without it', () => {
   expect(details.without).toBeLessThan(0.86);
 });
 
+test('does not name a strong feature that the others outdo', () => {
+  const { normal } = seeded(4);
+  const [a, b] = [0, 1].map(() => Array.from({ length: 2000 }, normal));
+  const sum = a.map((value, row) => value + b[row]);
+  const named = (columns) =>
+    findLeaks(problemFrom(columns, sum, 0), { learner: 'linear-regression', params: {} }, oneThread).map(
+      ({ column }) => column,
+    );
+  const estimate = sum.map((value) => value + 0.2 * normal());
+  expect(named({ a, estimate })).toEqual(['estimate']);
+  expect(named({ a, b, estimate })).toEqual([]);
+});
+
+function withRoles(columns, target, classes, roles) {
+  const data = problemFrom(columns, target, classes);
+  const features = { numeric: ['noise'], categorical: [], interactions: [], ...roles };
+  return findLeaks({ ...data, features }, candidate, oneThread);
+}
+
+test('catches a duration that two times give away, and blames the later one', () => {
+  const { uniform } = seeded(5);
+  const [start, minutes, noise] = [3e7, 60, 1].map((scale) =>
+    Array.from({ length: 1000 }, () => scale * uniform()),
+  );
+  const columns = { start, end: start.map((seconds, row) => seconds + 60 * minutes[row]), noise };
+  const found = withRoles(columns, minutes, 0, { time: ['end', 'start'] });
+  expect(found).toMatchObject([{ column: 'end', message: expect.stringContaining('from "start" to "end"') }]);
+  expect(withRoles(columns, noise.toReversed(), 0, { time: ['end', 'start'] })).toEqual([]);
+});
+
+test('catches a word that gives the class away in texts that never repeat', () => {
+  const { uniform } = seeded(6);
+  const noise = Array.from({ length: 1000 }, uniform);
+  const left = noise.map(() => +(uniform() < 0.3));
+  const found = (chance) => {
+    const note = left.map(
+      (own, row) => `ticket ${row} was ${uniform() < chance[own] ? 'Cancelled' : 'answered'} w${row % 50}`,
+    );
+    return withRoles({ note, noise }, left, 2, { text: ['note'] });
+  };
+  expect(found([0, 0.98])).toMatchObject([
+    { column: 'note', message: expect.stringMatching(/"(cancelled|answered)"/) },
+  ]);
+  expect(found([0.2, 0.7])).toEqual([]);
+});
+
 test('finds holdout rows that repeat training rows, but not the repeats of a coarse table', () => {
   const { normal, pick } = seeded(1);
   const shared = (x, w, y) => findSharedRows(problemFrom({ x, w }, y, 0));
@@ -92,6 +138,10 @@ test('finds holdout rows that repeat training rows, but not the repeats of a coa
   expect(shared(...columns)).toEqual([]);
   expect(shared(...columns.map(withCopies))).toMatchObject([
     { code: 'shared-rows', details: { shared: 0.4 } },
+  ]);
+  const twiceInTraining = (values) => values.map((_, row) => values[row < 750 ? row % 375 : row]);
+  expect(shared(...columns.map(twiceInTraining))).toMatchObject([
+    { code: 'shared-rows', message: expect.stringContaining('folds: { group') },
   ]);
   expect(shared(...columns.map(() => fresh(() => pick([1, 2, 3]))))).toEqual([]);
 });
