@@ -75,6 +75,13 @@ export function fitSpread(
 
 /** Only what is cheap to encode. The prediction speaks for the rest. */
 function spreadEncoders({ frame, features }: ExperimentData, rows: Selection): Encoder[] {
-  const { numeric, categorical } = features;
-  return fitEncoders(frame, rows, { numeric, categorical, interactions: [] }, LEVELS);
+  const { numeric, categorical, time = [] } = features;
+  return [
+    ...fitEncoders(frame, rows, { numeric, categorical, interactions: [] }, LEVELS),
+    ...time.flatMap((column) =>
+      (['month', 'weekday', 'hour'] as const).map(
+        (part): Encoder => ({ kind: 'calendar', column, part, asLevels: false }),
+      ),
+    ),
+  ];
 }

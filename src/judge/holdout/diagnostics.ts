@@ -1,32 +1,70 @@
 // What the report plots of a model's holdout predictions.
 
 import { histogram } from '../../columns/histogram.js';
-import { gather, selectRows, thin } from '../../columns/selection.js';
-import { KERNELS } from '../../encode/accelerator.js';
-import { columnsOfEncoders } from '../../model/encoders/index.js';
-import { categoriesOf, type Frame, numbersOf, type Selection } from '../../model/frame.js';
-import { encodersOf, type Predictor } from '../../model/model.js';
-import { preparePredictor } from '../../model/predict.js';
+import { selectRows, thin } from '../../columns/selection.js';
+import type { Predictor } from '../../model/model.js';
 import type { ExperimentDetails } from '../../run/records/details.js';
-import { mix, streamKey } from '../../support/random.js';
-import { meanDistances, meanOf } from '../../support/row-kernel.js';
-import { classCurves, higherIsBetter, score } from '../metrics/index.js';
-import { residualsOf } from '../metrics/regression.js';
+import { meanOf } from '../../support/row-kernel.js';
+import { intervalDetails, thresholdDetails } from '../decide/on-holdout.js';
+import { classCurves, curvesOf } from '../metrics/curves.js';
+import { meanByWeight } from '../metrics/metric.js';
+import { rank } from '../metrics/ranking.js';
+import { meanDistances, residualsOf } from '../metrics/regression.js';
 import type { Scored } from '../metrics/types.js';
-import { beside, type ExperimentData } from '../sweep/experiment-data.js';
+import type { ExperimentData } from '../sweep/experiment-data.js';
+import { columnEffects } from './effects/dependence.js';
+import { permutationImportance } from './effects/importance.js';
+import { prepareWhatIf } from './effects/what-if.js';
+import { worstSegments } from './segments.js';
 
 const PLOTTED_POINTS = 1_000;
 /** Predictions with less than this share of the target's variance are as good as constant, and get no line. */
 const NOISE = 1e-10;
 const PLOTTED_CLASSES = 8;
-/** Each column costs one more scoring of the sample, so wide tables get a smaller one. */
-const SHUFFLED_CELLS = 30_000;
-const LEAST_SHUFFLED_ROWS = 300;
+const LEADING_COLUMNS = 6;
+const SEGMENTED_COLUMNS = 50;
+/** A column with less than this share of the leader's importance has no effect worth a plot. */
+const LEAST_IMPORTANCE = 0.02;
 
-export function predictionDetails(scored: Scored): Pick<ExperimentDetails, 'curves' | 'regression'> {
+export type HoldoutDetails = Omit<ExperimentDetails, 'name' | 'decision'>;
+
+/** `scored` is the whole holdout. Without `withImportance`, the model scores no more rows. */
+export function describeHoldout(
+  data: ExperimentData,
+  model: Predictor,
+  scored: Scored,
+  { withImportance }: { withImportance: boolean },
+): HoldoutDetails {
+  return {
+    ...predictionDetails(scored),
+    ...(model.intervals && { intervals: intervalDetails(data, model.intervals, scored) }),
+    ...(withImportance && columnDetails(data, model, scored)),
+  };
+}
+
+function columnDetails(data: ExperimentData, model: Predictor, scored: Scored): HoldoutDetails {
+  const whatIf = prepareWhatIf(model, data.frame);
+  const importance = permutationImportance(data, model, whatIf);
+  if (!importance) return {};
+  const columns = importance.map(({ column }) => column);
+  const mattering = importance.filter(({ loss }) => loss > LEAST_IMPORTANCE * importance[0].loss).length;
+  return {
+    permutationImportance: importance,
+    effects: columnEffects(data, columns.slice(0, Math.min(mattering, LEADING_COLUMNS)), scored, whatIf),
+    segments: worstSegments(data, columns.slice(0, SEGMENTED_COLUMNS), scored),
+  };
+}
+
+export function predictionDetails(scored: Scored): HoldoutDetails {
   if (scored.classes === 0) return { regression: regressionDetails(scored) };
-  const plotted = scored.classes === 2 ? [1] : commonestClasses(scored);
-  return { curves: plotted.flatMap((classIndex) => classCurves(scored, classIndex) ?? []) };
+  if (scored.classes > 2)
+    return {
+      curves: commonestClasses(scored).flatMap((classIndex) => classCurves(scored, classIndex) ?? []),
+    };
+  const ranking = rank(scored, 1);
+  return ranking
+    ? { curves: [curvesOf(ranking, 1, scored.weights)], ...thresholdDetails(ranking, scored.threshold) }
+    : { curves: [] };
 }
 
 function commonestClasses({ target, classes }: Scored): number[] {
@@ -39,12 +77,12 @@ function commonestClasses({ target, classes }: Scored): number[] {
 }
 
 function regressionDetails(scored: Scored): ExperimentDetails['regression'] {
-  const { target, predictions } = scored;
+  const { target, predictions, weights } = scored;
   const rows = selectRows(0, target.length);
   const residuals = residualsOf(scored);
   const [predicted, actual, missed] = [predictions, target, residuals].map((values) => {
-    const mean = meanOf(values);
-    return { mean, variance: meanDistances(values, mean).squared };
+    const mean = weights ? meanByWeight(values, weights) : meanOf(values);
+    return { mean, variance: meanDistances(values, mean, weights).squared };
   });
   // The variance of a difference gives away the covariance.
   const slope = (predicted.variance + actual.variance - missed.variance) / 2 / predicted.variance;
@@ -55,52 +93,5 @@ function regressionDetails(scored: Scored): ExperimentDetails['regression'] {
         ? { slope, intercept: actual.mean - slope * predicted.mean }
         : null,
     residuals: histogram(residuals, rows),
-  };
-}
-
-export function permutationImportance(
-  data: ExperimentData,
-  holdout: Selection,
-  model: Predictor,
-): ExperimentDetails['permutationImportance'] {
-  const { numeric, categorical } = columnsOfEncoders(encodersOf(model));
-  const columns = [...numeric, ...categorical];
-  const rows = thin(holdout, Math.max(LEAST_SHUFFLED_ROWS, Math.floor(SHUFFLED_CELLS / columns.length)));
-  const key = streamKey(data.seed, 'permutation');
-  const shuffled = rows.toSorted((a, b) => mix(key, a) - mix(key, b));
-  const predict = preparePredictor(model, KERNELS);
-
-  const scoreShuffling = (column?: string): number | null => {
-    const take = <T extends Parameters<typeof gather>[0]>(name: string, values: T): T =>
-      name === column ? (gather(values, rows).map((_, i) => values[shuffled[i]]) as T) : gather(values, rows);
-    const frame: Frame = {
-      rows: rows.length,
-      numbers: new Map(numeric.map((name) => [name, take(name, numbersOf(data.frame, name))])),
-      categories: new Map(
-        categorical.map((name) => {
-          const { codes, dictionary } = categoriesOf(data.frame, name);
-          return [name, { codes: take(name, codes), dictionary }];
-        }),
-      ),
-    };
-    const predictions = predict(frame, selectRows(0, rows.length));
-    return score(data.metric, beside(data, rows, predictions, model.threshold));
-  };
-  const intact = scoreShuffling();
-  if (intact === null) return undefined;
-  const sign = higherIsBetter(data.metric) ? -1 : 1;
-  return columns.map((column) => ({ column, loss: sign * ((scoreShuffling(column) ?? intact) - intact) }));
-}
-
-/** `scored` is the whole holdout. Without `withImportance`, the model scores no more rows. */
-export function describeHoldout(
-  data: ExperimentData,
-  model: Predictor,
-  scored: Scored,
-  { withImportance }: { withImportance: boolean },
-): Omit<ExperimentDetails, 'name' | 'decision'> {
-  return {
-    ...predictionDetails(scored),
-    permutationImportance: withImportance ? permutationImportance(data, data.holdout, model) : undefined,
   };
 }

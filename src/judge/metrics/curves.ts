@@ -1,3 +1,4 @@
+import type { Numbers } from '../../model/matrix.js';
 import { precisionAt, type Ranking, rank } from './ranking.js';
 import type { ClassCurves, Scored } from './types.js';
 
@@ -9,14 +10,17 @@ type Point = [number, number];
 /** One class against the rest. Undefined when either side has no rows. */
 export function classCurves(scored: Scored, classIndex: number): ClassCurves | undefined {
   const ranking = scored.classes >= 2 ? rank(scored, classIndex) : undefined;
-  if (!ranking) return undefined;
+  return ranking && curvesOf(ranking, classIndex, scored.weights);
+}
+
+export function curvesOf(ranking: Ranking, classIndex: number, weights?: Numbers): ClassCurves {
   const { steps, truePositives, falsePositives } = ranking;
   const recall = (step: number): number => truePositives[step] / truePositives[steps];
   return {
     classIndex,
     roc: thin(steps, (step) => falsePositives[step] / falsePositives[steps], recall),
     pr: thin(steps, recall, (step) => precisionAt(ranking, step)),
-    calibration: calibration(ranking, scored),
+    calibration: calibration(ranking, weights),
   };
 }
 
@@ -41,7 +45,7 @@ function thin(steps: number, x: (step: number) => number, y: (step: number) => n
 /** Bins of about equal rows, lowest probability first. Tied rows share a bin. */
 function calibration(
   { order, scores, steps, ends, truePositives, falsePositives }: Ranking,
-  { weights }: Scored,
+  weights?: Numbers,
 ): ClassCurves['calibration'] {
   const rowsBy = (step: number): number => truePositives[step] + falsePositives[step];
   const binAt = (step: number): number => Math.floor((rowsBy(step) * CALIBRATION_BINS) / rowsBy(steps));

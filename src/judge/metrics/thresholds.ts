@@ -17,6 +17,9 @@ export const recallOf = ({ truePositives, positives }: Outcome): number => trueP
 export const precisionOf = ({ truePositives, falsePositives }: Outcome): number =>
   truePositives / (truePositives + falsePositives);
 
+export const flaggedShareOf = ({ truePositives, falsePositives, positives, negatives }: Outcome): number =>
+  (truePositives + falsePositives) / (positives + negatives);
+
 export const f1Of = ({ truePositives, falsePositives, positives }: Outcome): number =>
   (2 * truePositives) / (truePositives + falsePositives + positives);
 
@@ -38,7 +41,11 @@ function outcomeOf(
 
 export function outcomeAt(ranking: Ranking, threshold: number): Outcome {
   let step = 0;
-  while (step < ranking.steps && scoreAt(ranking, step + 1) > threshold) step++;
+  for (let last = ranking.steps; step < last; ) {
+    const middle = (step + last + 1) >>> 1;
+    if (scoreAt(ranking, middle) > threshold) step = middle;
+    else last = middle - 1;
+  }
   return outcomeOf(ranking, step, threshold);
 }
 

@@ -2,7 +2,7 @@
 
 import type { Histogram } from '../../columns/histogram.js';
 import type { Outcome } from '../../judge/metrics/thresholds.js';
-import type { ClassCurves } from '../../judge/metrics/types.js';
+import type { ClassCurves, MetricName } from '../../judge/metrics/types.js';
 import type { SourceVersion } from '../../model/model.js';
 import type { ThresholdSpec } from '../../spec/schema.js';
 
@@ -28,6 +28,37 @@ export type DataPlot = { title: string; x: string } & (
   | { kind: 'scatter'; y: string; points: [number, number][] }
 );
 
+export interface Importance {
+  column: string;
+  /** How much worse the metric gets when the column is shuffled. */
+  loss: number;
+}
+
+/** What divides a column's rows: ranges of a number or a time, levels, a word that a text has, or a part of a time. */
+export type Division = 'number' | 'time' | 'level' | 'word' | 'month' | 'weekday' | 'hour';
+
+/** The mean prediction as one column changes, and the others stay as they are. */
+export interface Effect {
+  column: string;
+  by: Division;
+  /** With more than two classes, the one whose probability moves most. */
+  classIndex?: number;
+  /** `at` is the middle value of a range; a time is in seconds since 1970. */
+  points: { label: string; at?: number; prediction: number }[];
+}
+
+export interface Segment {
+  column: string;
+  by: Division;
+  label: string;
+  /** Of the holdout. */
+  share: number;
+  score: number;
+  /** The means of the target and of the prediction. Absent with more than two classes. */
+  actual?: number;
+  predicted?: number;
+}
+
 /** All but `decision` are from the holdout, so absent without one. A run of an earlier release has only some. */
 export interface ExperimentDetails {
   name: string;
@@ -43,8 +74,23 @@ export interface ExperimentDetails {
     /** Actual minus predicted. */
     residuals: Histogram;
   };
-  /** How much worse the metric gets when the column is shuffled. Absent when checks are off. */
-  permutationImportance?: { column: string; loss: number }[];
+  /** Highest first, the model's own and 0.5 among them. */
+  thresholds?: Outcome[];
+  /** [a share of the rows, likeliest first; how many times commoner the positive class is there than in all] */
+  lift?: [number, number][];
+  intervals?: {
+    /** The share of `rows` rows inside each level's intervals, and their mean width. */
+    coverage: { level: number; covered: number; width: number }[];
+    rows: number;
+    /** At most 100 of [predicted, actual, low, high], at `level`. */
+    sample: [number, number, number, number][];
+    level: number;
+  };
+  /** This and the next two are absent when checks are off. */
+  permutationImportance?: Importance[];
+  /** Of the most important columns. */
+  effects?: Effect[];
+  segments?: { metric: MetricName; overall: number; worst: Segment[] };
 }
 
 export interface TaskRecord {
