@@ -1,7 +1,8 @@
 // A run's result, for a person to read.
 import { isAbsolute, relative } from 'node:path';
 import { shortfall } from '../judge/sweep/selection.js';
-import type { CandidateResult, ExperimentResult, RunResult } from '../run/records/result.js';
+import { describeThreshold, formatBeside } from '../report/format.js';
+import type { BlendMember, CandidateResult, ExperimentResult, RunResult } from '../run/records/result.js';
 import { counted, formatCount, formatParams, formatScore } from '../support/format.js';
 import { formatTable } from './output.js';
 
@@ -38,11 +39,15 @@ function formatExperiment(experiment: ExperimentResult): string {
   const { name, task, target, positiveClass, metric, inferred, candidates, best, model, promotion } =
     experiment;
   const positive = positiveClass === undefined ? '' : ` = ${positiveClass}`;
+  const decision = describeThreshold(experiment);
   const hasFolds = candidates[0].folds.length > 0;
   const lines = [
     ...inferred,
     hasFolds ? formatCandidates(experiment) : `learner  ${best.learner} ${formatParams(best.params)}`,
+    ...formatBlend(experiment),
     ...formatHoldout(experiment),
+    ...(decision ? [`decides  above ${decision}`] : []),
+    ...formatImportance(experiment),
     ...formatWeights(experiment),
     `model    ${model.name}@${model.version}  ${shortPath(model.uri)}`,
     ...(promotion ? [`alias    ${promotion.reason}`] : []),
@@ -50,7 +55,7 @@ function formatExperiment(experiment: ExperimentResult): string {
   return `${name}: ${task} of ${target}${positive}, by ${metric}\n${indent(lines.join('\n'))}`;
 }
 
-function formatCandidates({ candidates, best, metric, baseline }: ExperimentResult): string {
+function formatCandidates({ candidates, best, blend, metric, baseline }: ExperimentResult): string {
   const reach = ({ mean, rowFraction = 1 }: CandidateResult): number => (mean === null ? 0 : rowFraction);
   const order = [...candidates.keys()].sort(
     (a, b) =>
@@ -59,14 +64,14 @@ function formatCandidates({ candidates, best, metric, baseline }: ExperimentResu
   );
   const shown = order.filter((index, place) => place < SHOWN_CANDIDATES || index === best.index);
   const rows = shown.map((index) => {
-    const { learner, params, mean, std, withinOneStdError, rowFraction } = candidates[index];
+    const { learner, mean, std, withinOneStdError, rowFraction } = candidates[index];
     const stopped = rowFraction ? ` (stopped at 1/${Math.round(1 / rowFraction)} of the rows)` : '';
     return [
       index === best.index ? '*' : withinOneStdError ? '~' : '',
       formatScore(mean),
       formatDeviation(std, mean),
       learner,
-      formatParams(params) + stopped,
+      formatSettings(candidates[index], candidates) + stopped,
     ];
   });
   const failures = candidates.filter(({ error }) => error).slice(0, SHOWN_CANDIDATES);
@@ -78,9 +83,36 @@ function formatCandidates({ candidates, best, metric, baseline }: ExperimentResu
       [...rows, ['', formatScore(baseline.mean), '', 'baseline', 'always the same prediction']],
     ),
     ...(hidden > 0 ? [`and ${hidden} more, which --json and the report list`] : []),
-    ...(isClose ? ['* chosen   ~ within one standard error of the best'] : []),
+    ...(isClose ? [`* ${blend ? 'best alone' : 'chosen'}   ~ within one standard error of the best`] : []),
     ...failures.map(({ learner, params, error }) => `failed   ${learner} ${formatParams(params)}: ${error}`),
   ].join('\n');
+}
+
+function formatBlend({ blend, blendScores, metric, candidates }: ExperimentResult): string[] {
+  if (!blend) return [];
+  const { mean = null, std = null } = blendScores ?? {};
+  return [
+    `blend    mean ${metric} ${formatScore(mean)}, std ${formatDeviation(std, mean)}. It is published, and is made of:`,
+    ...blend
+      .toSorted((a, b) => b.weight - a.weight)
+      .map(
+        (member) =>
+          `${`${Math.round(100 * member.weight)}%`.padStart(12)}  ${member.learner} ${formatSettings(member, candidates)}`,
+      ),
+  ];
+}
+
+/** The default sweep's candidates have many parameters, so only those that tell them apart are shown. */
+function formatSettings(
+  { learner, params, encoding }: Omit<BlendMember, 'weight'>,
+  candidates: CandidateResult[],
+): string {
+  if (!encoding) return formatParams(params);
+  const kin = candidates.filter((other) => other.learner === learner);
+  const telling = Object.entries(params).filter(
+    ([name, value]) => kin.length === 1 || kin.some((other) => other.params[name] !== value),
+  );
+  return [formatParams(Object.fromEntries(telling)), ...encoding.map((name) => `+${name}`)].join(' ');
 }
 
 /** To the same decimal places as its mean. */
@@ -101,7 +133,20 @@ function formatHoldout({ holdout, metric, interval, baseline }: ExperimentResult
   ];
 }
 
-function formatWeights({ coefficients, intercept, importances }: ExperimentResult): string[] {
+function formatImportance({ permutationImportance = [], metric }: ExperimentResult): string[] {
+  const leaders = permutationImportance.filter(({ loss }) => loss > 0).slice(0, SHOWN_WEIGHTS);
+  const losses = leaders.map(({ column, loss }) => `${column} ${formatBeside(loss, leaders[0].loss)}`);
+  return losses.length > 0 ? [`matters  ${losses.join(', ')} (${metric} lost by shuffling it)`] : [];
+}
+
+function formatWeights({
+  coefficients,
+  intercept,
+  importances,
+  permutationImportance,
+}: ExperimentResult): string[] {
+  // Split gain can rank pure noise first, so it is shown only when nothing better was measured.
+  if (!coefficients && permutationImportance) return [];
   const largest = Object.entries(coefficients ?? importances ?? {})
     .sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]))
     .slice(0, SHOWN_WEIGHTS);

@@ -1,6 +1,7 @@
 // How numbers and names read on both pages. The dashboard's bundle imports this, so it uses nothing of Node's.
 import { isMetric, METRICS } from '../judge/metrics/table.js';
 import type { Params } from '../model/model.js';
+import type { BlendMember, ExperimentResult } from '../run/records/result.js';
 import { formatScore } from '../support/format.js';
 
 /** The scores that are reported, but choose no model. */
@@ -47,6 +48,28 @@ export function formatValue(value: Params[string]): string {
 export function describeParams(params: Params): string {
   const pairs = Object.entries(params).map(([name, value]) => `${name}\u00a0${formatValue(value)}`);
   return pairs.join(', ') || 'default parameters';
+}
+
+/** Each learner's share of a blend, the largest first. */
+export function describeBlend(blend: BlendMember[]): string {
+  const shares = new Map<string, number>();
+  for (const { learner, weight } of blend) shares.set(learner, (shares.get(learner) ?? 0) + weight);
+  return [...shares]
+    .sort((a, b) => b[1] - a[1])
+    .map(([learner, share]) => `${learner} ${formatShare(share)}`)
+    .join(', ');
+}
+
+/** With two classes: the threshold, and what it does on the holdout. */
+export function describeThreshold({ classes, threshold, best, holdout }: ExperimentResult): string | undefined {
+  if (classes?.length !== 2) return undefined;
+  // Earlier releases had a threshold only as logistic regression's parameter.
+  const own = threshold ?? best.params.threshold ?? 0.5;
+  const figures = ['precision', 'recall'].flatMap((name) => {
+    const share = holdout[name];
+    return typeof share === 'number' ? [`${name} ${formatShare(share)}`] : [];
+  });
+  return figures.length > 0 ? `${own} (${figures.join(', ')} on the holdout)` : String(own);
 }
 
 export function clip(text: string, length = 160): string {

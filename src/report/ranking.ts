@@ -43,6 +43,6 @@ export function headlineScore(experiment: ExperimentResult): {
   if (onHoldout !== null) {
     return { score: onHoldout, baseline: experiment.baseline.holdout, measured: 'on the holdout' };
   }
-  const score = experiment.candidates[experiment.best.index]?.mean ?? null;
+  const score = (experiment.blendScores ?? experiment.candidates[experiment.best.index])?.mean ?? null;
   return { score, baseline: experiment.baseline.mean, measured: 'across the folds' };
 }

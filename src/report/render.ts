@@ -1,10 +1,13 @@
 import { html } from 'hono/html';
 import type { RunDetails } from '../run/records/details.js';
 import type { RunResult } from '../run/records/result.js';
+import type { Spec } from '../spec/schema.js';
 import { counted } from '../support/format.js';
 import { ALLOWANCES, type Allowance, MAX_REPORT_BYTES } from './allowance.js';
 import { clip, formatSeconds } from './format.js';
 import { code, type Html, htmlDocument, pageAsset } from './html.js';
+import { columnsSection } from './sections/columns.js';
+import { decisionSection } from './sections/decision.js';
 import { dataSection } from './sections/data.js';
 import { modelSection } from './sections/model.js';
 import { retrainingSection } from './sections/retraining.js';
@@ -41,12 +44,14 @@ function titleOf(result: RunResult, { spec }: RunDetails): string {
 function body(title: string, result: RunResult, details: RunDetails, allowance: Allowance): Html {
   const shown = result.experiments.slice(0, allowance.experiments);
   const experiments = shown.map((experiment, index) => {
-    const found = details.experiments.find(({ name }) => name === experiment.name);
+    const found = details.experiments.find(({ name }) => name === experiment.name) ?? {};
     return html`<section id="experiment-${index}">
 <h2><span class="eyebrow">Experiment</span> ${clip(experiment.name)}</h2>
-${sweepSection(experiment, allowance)}
+${decisionSection(experiment, found)}
+${columnsSection(experiment, found, allowance)}
 ${modelSection(experiment, found, allowance)}
 ${retrainingSection(experiment)}
+${sweepSection(experiment, listsModels(details, index), allowance)}
 </section>`;
   });
   return html`<header>
@@ -55,18 +60,22 @@ ${retrainingSection(experiment)}
 <p class="muted">Run ${code(result.runId)} · ${endedAt(details)}${counted(result.rows.sampled, 'row')} · ${formatSeconds(result.seconds)}</p>
 <nav aria-label="Sections">
 <a href="#verdict">Verdict</a>
-<a href="#data">Data</a>
 ${shown.map(({ name }, index) => html`<a href="#experiment-${index}">${clip(name, 32)}</a>`)}
+<a href="#data">Data</a>
 <a href="#run">Run</a>
 </nav>
 </header>
 <main>
 ${verdictSection(result, details, allowance)}
-${dataSection(result, details, allowance)}
 ${experiments}
 ${shown.length < result.experiments.length && html`<p class="note">The other experiments have a verdict only, to keep this file small.</p>`}
+${dataSection(result, details, allowance)}
 ${runSection(result, details, allowance)}
 </main>`;
+}
+
+function listsModels({ spec }: RunDetails, experiment: number): boolean {
+  return (spec as Partial<Spec>).experiments?.[experiment]?.models !== undefined;
 }
 
 function endedAt({ timeline }: RunDetails): string {

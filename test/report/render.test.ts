@@ -25,11 +25,12 @@ const BROKEN = /NaN|Infinity|undefined|\bnull\b|\[object/;
 describe('the verdict', () => {
   it('comes first, with the score, its interval, the baseline and the model', async () => {
     const { all, texts } = await open({ classes: [0] });
-    expect(all('section').map(({ id }) => id)).toEqual(['verdict', 'data', 'experiment-0', 'run']);
+    expect(all('section').map(({ id }) => id)).toEqual(['verdict', 'experiment-0', 'data', 'run']);
     expect(texts('.score')).toEqual(['0.4800 RMSE on the holdout']);
     expect(texts('.card dd')).toEqual([
       '0.4600 to 0.5100',
       '0.8000 (the model is 40% lower)',
+      'At 90%, they cover 89% of the holdout, and are 5.4 wide on average',
       'gradient-boosting maxDepth 2, learningRate 1, method newton',
       'model-0@3',
       'Promoted to production',
@@ -77,23 +78,41 @@ describe('the plots', () => {
   const classPlots = ['ROC curve', 'Precision against recall', 'Calibration', 'Confusion matrix'];
 
   it.each([
-    [0, 'RMSE', ['Actual against predicted', 'Residuals']],
-    [2, 'Log-loss', classPlots],
-    [5, 'Log-loss', classPlots],
-  ])('suit a target with %i classes, and name both axes', async (classes, metric, modelPlots) => {
-    const { all, texts, page } = await open({ classes: [classes] });
-    expect(texts('#experiment-0 figcaption')).toEqual([
-      'Spread across folds',
-      ...['maxDepth', 'learningRate', 'method'].map((name) => `${metric} against ${name}`),
-      ...modelPlots,
-      'Permutation importance',
-      'Coefficients',
-      'Drift of each feature',
-    ]);
-    for (const svg of all('svg')) {
-      expect(texts('[aria-label$="-axis label"]', svg).filter(Boolean)).toHaveLength(2);
-    }
-    expect(page).not.toMatch(BROKEN);
+    [0, 'RMSE', ['Coverage on the holdout', '90% intervals'], ['Actual against predicted', 'Residuals']],
+    [2, 'Log-loss', ['Thresholds on the holdout', 'Lift'], classPlots],
+    [5, 'Log-loss', [], classPlots],
+  ])(
+    'suit a target with %i classes, lead with what decides, and name both axes',
+    async (classes, metric, deciding, modelPlots) => {
+      const { all, texts, page } = await open({ classes: [classes] });
+      expect(texts('#experiment-0 figcaption')).toEqual([
+        ...deciding,
+        'Permutation importance',
+        ...['0', '1', '2', '3, by word', '4, by weekday', '5, by hour'].map(
+          (end) => `Effect of feature_${end}`,
+        ),
+        'Coefficients',
+        ...modelPlots,
+        'Drift of each feature',
+        'Spread across folds',
+        ...['maxDepth', 'learningRate'].map((name) => `${metric} against ${name}`),
+      ]);
+      for (const svg of all('svg')) {
+        expect(texts('[aria-label$="-axis label"]', svg).filter(Boolean)).toHaveLength(2);
+      }
+      expect(page).not.toMatch(BROKEN);
+    },
+  );
+
+  it('leave out parameters that made no difference, and those of the default sweep', async () => {
+    const changes = [
+      ({ details }) => delete details.spec.experiments[0].models,
+      ({ result }) => Object.assign(result.experiments[0].candidates[0], { std: 1 }),
+    ];
+    for (const change of changes)
+      expect((await open({ classes: [0] }, change)).texts('#experiment-0 figcaption').at(-1)).toBe(
+        'Spread across folds',
+      );
   });
 
   it('set a wild point aside, and count it', async () => {
@@ -171,13 +190,52 @@ describe('the leaderboard', () => {
       result.experiments[0].best.index = 16;
       result.experiments[0].candidates[3].mean = 0.1;
     });
-    const leaders = texts('#experiment-0 > table tbody tr');
+    const leaders = texts('#experiment-0 > table:last-of-type tbody tr');
     expect(leaders).toHaveLength(11);
     expect(leaders.at(-1)).toContain('chosen');
-    const kinds = texts('#experiment-0 > details:first-of-type tbody tr').map(
+    const kinds = texts('#experiment-0 > details:last-of-type tbody tr').map(
       (row) => row.match(/stopped|Failed/)?.[0],
     );
     expect(kinds.slice(-6)).toEqual([undefined, 'stopped', 'stopped', 'stopped', 'Failed', 'Failed']);
+  });
+});
+
+describe('decisions', () => {
+  it("give each threshold's figures, mark the model's own, and say how it was chosen", async () => {
+    const { texts, figure } = await open({ classes: [2] });
+    const cells = texts('td', figure('Thresholds on the holdout'));
+    // At 0.5, 250 of 500 positives and 187.5 of 1,500 negatives are flagged.
+    expect(cells.slice(0, 10)).toEqual([
+      '1',
+      '0%',
+      '-',
+      '0%',
+      '0.00',
+      '0.5',
+      '21.9%',
+      '57.1%',
+      '50%',
+      '0.53',
+    ]);
+    expect(texts('mark')).toEqual(['0.2']);
+    expect(texts('#experiment-0 p')[0]).toContain('above 0.2, which was chosen for a recall of 80%');
+  });
+
+  it("show a blend's members, and judge it by its own score across the folds", async () => {
+    const { texts } = await open({ classes: [0] }, ({ result }) => {
+      Object.assign(result.experiments[0], {
+        holdout: {},
+        blendScores: { folds: [0.4, 0.5], mean: 0.45, std: 0.07 },
+        blend: [
+          { learner: 'linear-regression', params: { regParam: 1 }, encoding: ['curves'], weight: 0.25 },
+          { learner: 'gradient-boosting', params: {}, weight: 0.75 },
+        ],
+      });
+    });
+    expect(texts('.score')).toEqual(['0.4500 RMSE across the folds']);
+    expect(texts('.card dd')).toContain('A blend of 2 gradient-boosting 75%, linear-regression 25%');
+    expect(texts('td')).toEqual(expect.arrayContaining(['25%', 'linear-regression regParam 1, +curves']));
+    expect(texts('.tag.caution')).toEqual(['best alone']);
   });
 });
 

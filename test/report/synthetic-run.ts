@@ -54,6 +54,14 @@ function candidate(index: number, named): CandidateResult {
   };
 }
 
+const outcome = (threshold: number) => ({
+  threshold,
+  truePositives: 500 * (1 - threshold),
+  falsePositives: 1500 * (1 - threshold) ** 3,
+  positives: 500,
+  negatives: 1500,
+});
+
 function experiment(
   index: number,
   classCount: number,
@@ -81,6 +89,7 @@ function experiment(
     baseline: { mean: 0.81, holdout: 0.8 },
     coefficients: Object.fromEntries(features.map((feature, at) => [feature, wobble(at + 1) - 0.4])),
     intercept: 0.25,
+    threshold: classCount === 2 ? 0.2 : undefined,
     model: { name, version: 3, uri: 'model.json' },
     promotion: {
       alias: 'production',
@@ -112,6 +121,41 @@ function experiment(
   const details: ExperimentDetails = {
     name,
     permutationImportance: features.map((column, at) => ({ column, loss: wobble(at) / 5 - 0.01 })),
+    effects: (['number', 'time', 'level', 'word', 'weekday', 'hour'] as const).map((by, feature) => ({
+      column: features[feature],
+      by,
+      classIndex: classCount > 2 ? feature % 2 : undefined,
+      points: times({ weekday: 7, hour: 24 }[by] ?? 12, (at) => ({
+        label: { hour: String(at), weekday: 'Wed' }[by] ?? named(`level ${at}`),
+        at: { number: at * at, time: 1.7e9 + at * 3e6 }[by],
+        prediction: wobble(at + feature),
+      })),
+    })),
+    segments: {
+      metric,
+      overall: 0.48,
+      worst: features.slice(0, 3).map((column, at) => ({
+        column,
+        by: (['level', 'word', 'hour'] as const)[at],
+        label: named('7'),
+        share: 0.1,
+        score: 0.9,
+        ...(classCount <= 2 && { actual: 0.6, predicted: 0.4 }),
+      })),
+    },
+    ...(classCount === 0 && {
+      intervals: {
+        coverage: [0.5, 0.9].map((level) => ({ level, covered: level - 0.01, width: 6 * level })),
+        rows: 2000,
+        level: 0.9,
+        sample: points.slice(0, 100).map(([x, y]) => [x, y, x - 2.7, x + 2.7]),
+      },
+    }),
+    ...(classCount === 2 && {
+      decision: { aim: { recall: 0.8 }, acrossFolds: outcome(0.2) },
+      thresholds: [1, 0.5, 0.2].map(outcome),
+      lift: times(20, (at) => [(at + 1) / 20, (20 / (at + 1)) ** 0.5]),
+    }),
     ...(classCount === 0
       ? { regression: { points, line: { slope: 0.9, intercept: 1 }, residuals: histogram } }
       : { curves: classCount === 2 ? [curve(1)] : times(Math.min(8, classCount), curve) }),
@@ -186,7 +230,7 @@ export function syntheticRun(given: Shape = {}): { result: RunResult; details: R
     fanfoldVersion: '0.1.0',
     spec: {
       name: named('synthetic'),
-      experiments: result.experiments.map(({ target, numeric }) => ({ target, numeric })),
+      experiments: result.experiments.map(({ target, numeric }) => ({ target, numeric, models: [] })),
     },
     sources,
     plots: dataPlots(named),

@@ -1,6 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { range, sum } from 'd3-array';
 import { formatCount } from '../../support/format.js';
+import { formatValue } from '../format.js';
 import { figure, type Html } from '../html.js';
 import { categoryAxis } from './axes.js';
 import { ACCENT, CHART_WIDTH, drawChart } from './chart.js';
@@ -21,8 +22,10 @@ export function confusionFigure(confusion: number[][], classes: string[]): Html 
       return { x, y, rows, share: rows / (total || 1) };
     });
   });
+  // Weights may be far below 1.
+  const spell = (rows: number): string => (rows < 100 ? formatValue(rows) : formatCount(rows));
   const cellWidth = (CHART_WIDTH - widest(labels) - 50) / groups.length;
-  const roomy = widest(cells.map(({ rows }) => formatCount(rows))) < cellWidth;
+  const roomy = widest(cells.map(({ rows }) => spell(rows))) < cellWidth;
   const chart = drawChart({
     x: categoryAxis('Predicted', labels, 0.04),
     y: categoryAxis('Actual', labels, 0.04),
@@ -33,7 +36,7 @@ export function confusionFigure(confusion: number[][], classes: string[]): Html 
         x: 'x',
         y: 'y',
         fill: 'var(--text)',
-        text: ({ rows }) => (roomy || rows < 1000 ? formatCount(rows) : compact(rows, 2)),
+        text: ({ rows }) => (roomy || (rows < 1000 && Number.isInteger(rows)) ? spell(rows) : compact(rows, 2)),
       }),
     ],
   });

@@ -59,12 +59,12 @@ export function foldSpreadFigure(leaders: ScoredCandidate[], metric: MetricName)
   return figure(
     'Spread across folds',
     chart,
-    'Small dots are folds, large ones means; orange was chosen.',
+    'Small dots are folds, large ones means; orange is the winner.',
     !means.every(inside) && 'A cross marks a mean that is off the scale.',
   );
 }
 
-/** A plot for each parameter that took more than one value, the leading learner's first. */
+/** A plot for each parameter that made a difference, the leading learner's first. */
 export function parameterFigures(
   ranked: ScoredCandidate[],
   metric: MetricName,
@@ -73,13 +73,21 @@ export function parameterFigures(
   const learners = groups(ranked, ({ learner }) => learner);
   const swept = learners.flatMap(([learner, members]) =>
     [...new Set(members.flatMap(({ params }) => Object.keys(params)))]
-      .filter((name) => valuesOf(members, name).length > 1)
+      .filter((name) => saysSomething(members, name))
       .map((name) => ({ learner, members, name })),
   );
   return swept.slice(0, allowance.parameterPlots).map(({ learner, members, name }) => {
     const title = `${metricLabel(metric)} against ${name}${learners.length > 1 ? ` (${learner})` : ''}`;
     return parameterFigure(title, thin(members, Math.ceil(allowance.points / 3)), name, metric);
   });
+}
+
+/** Two values are better read from the leaderboard, and a spread within the best one's standard error is noise. */
+function saysSomething(members: ScoredCandidate[], name: string): boolean {
+  const leaders = groups(members, ({ params }) => params[name]).map(([, [leader]]) => leader.mean);
+  const [low, high] = fullRange(leaders);
+  const [{ std, folds }] = members;
+  return leaders.length > 2 && high - low > (std ?? 0) / Math.sqrt(folds.length);
 }
 
 function parameterFigure(title: string, members: ScoredCandidate[], name: string, metric: MetricName): Html {

@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import type { ExperimentResult } from '../../run/records/result.js';
+import type { BlendMember, ExperimentResult } from '../../run/records/result.js';
 import { counted, formatScore } from '../../support/format.js';
 import type { Allowance } from '../allowance.js';
 import { clip, describeParams, formatBeside, formatShare, metricLabel } from '../format.js';
@@ -9,7 +9,8 @@ import { type Ranked, rankCandidates } from '../ranking.js';
 
 const LEADERS = 10;
 
-export function sweepSection(experiment: ExperimentResult, allowance: Allowance): Html {
+/** `isListed` when the spec gave the models. The default ones differ in many parameters at once, so none is plotted. */
+export function sweepSection(experiment: ExperimentResult, isListed: boolean, allowance: Allowance): Html {
   const { metric, baseline, inferred } = experiment;
   const ranked = rankCandidates(experiment);
   const scored = ranked.filter((candidate): candidate is ScoredCandidate => candidate.mean !== null);
@@ -23,8 +24,9 @@ export function sweepSection(experiment: ExperimentResult, allowance: Allowance)
   const others = ranked.filter((candidate) => !leads(candidate));
   const failed = ranked.filter(({ error }) => error).length;
   const folds = Math.max(...ranked.map((candidate) => candidate.folds.length));
-  const columns = leaderboardColumns(metricLabel(metric));
+  const columns = leaderboardColumns(metricLabel(metric), experiment.blend ? 'best alone' : 'chosen');
   return html`${opening}
+${blendPart(experiment)}
 <h3>The sweep</h3>
 <p class="muted">${counted(ranked.length, 'candidate')} on ${counted(folds, 'fold')}${failed > 0 && `; ${failed} failed`}.
 ${baseline.mean !== null && `A constant guess scores ${formatScore(baseline.mean)} on the same folds.`}</p>
@@ -32,26 +34,47 @@ ${table(columns, ranked.filter(leads))}
 ${others.length > 0 && disclosure(counted(others.length, 'more candidate'), table(columns, others, allowance.rows))}
 ${figureGrid([
   scored.length > 0 && foldSpreadFigure(scored.filter(leads), metric),
-  parameterFigures(scored, metric, allowance),
+  isListed && parameterFigures(scored, metric, allowance),
 ])}`;
 }
 
-function leaderboardColumns(metric: string): TableColumn<Ranked>[] {
+function blendPart({ blend, blendScores, metric, candidates, best }: ExperimentResult): Content {
+  if (!blend) return undefined;
+  const members = table<BlendMember>(
+    [
+      { heading: 'Weight', numeric: true, cell: ({ weight }) => formatShare(weight) },
+      { heading: 'Member', cell: describeCandidate },
+    ],
+    blend.toSorted((a, b) => b.weight - a.weight),
+  );
+  return html`<h3>The blend</h3>
+<p class="muted">The published model is the weighted mean of these.
+${blendScores && `Across the folds, its ${metricLabel(metric)} is ${formatScore(blendScores.mean)}, against ${formatScore(candidates[best.index].mean)} for the best candidate alone. Each fold was scored with weights chosen without it.`}</p>
+${members}`;
+}
+
+function describeCandidate({ learner, params, encoding = [] }: Omit<BlendMember, 'weight'>): Html {
+  return html`${learner} <span class="muted">${clip(describeParams(params), 300)}${encoding.map((name) => `, +${name}`)}</span>`;
+}
+
+function leaderboardColumns(metric: string, winner: string): TableColumn<Ranked>[] {
   return [
     { heading: 'Rank', numeric: true, cell: ({ rank }) => String(rank) },
     {
       heading: 'Candidate',
-      cell: (candidate) =>
-        html`${candidate.learner} <span class="muted">${clip(describeParams(candidate.params), 300)}</span> ${remark(candidate)}`,
+      cell: (candidate) => html`${describeCandidate(candidate)} ${remark(candidate, winner)}`,
     },
     { heading: metric, numeric: true, cell: ({ mean }) => formatScore(mean) },
     { heading: 'Std dev', numeric: true, cell: ({ std, mean }) => formatBeside(std, mean) },
   ];
 }
 
-function remark({ error, chosen, stopped, rowFraction = 1, withinOneStdError }: Ranked): Content {
+function remark(
+  { error, chosen, stopped, rowFraction = 1, withinOneStdError }: Ranked,
+  winner: string,
+): Content {
   if (error) return html`<span class="problem block">Failed: ${clip(error, 300)}</span>`;
-  if (chosen) return html`<span class="tag caution">chosen</span>`;
+  if (chosen) return html`<span class="tag caution">${winner}</span>`;
   if (stopped) return html`<span class="tag">stopped at ${formatShare(rowFraction)} of rows</span>`;
   return withinOneStdError && html`<span class="tag">within 1 std error</span>`;
 }

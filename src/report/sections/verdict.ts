@@ -1,12 +1,12 @@
 // What a reader needs first: each model, how good it is, and why the score might mislead.
 import { html } from 'hono/html';
 import { higherIsBetter } from '../../judge/metrics/direction.js';
-import type { RunDetails } from '../../run/records/details.js';
+import type { ExperimentDetails, RunDetails } from '../../run/records/details.js';
 import type { ExperimentResult, RunResult } from '../../run/records/result.js';
 import { counted, formatScore } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import type { Allowance } from '../allowance.js';
-import { clip, describeParams, formatShare, metricLabel } from '../format.js';
+import { clip, describeBlend, describeParams, describeThreshold, formatShare, formatValue, metricLabel } from '../format.js';
 import { type Content, code, disclosure, type Html, leftOut } from '../html.js';
 import { headlineScore, isLeak, leaksFirst, NOT_SCORED } from '../ranking.js';
 
@@ -14,12 +14,12 @@ const OPEN_WARNINGS = 6;
 
 export function verdictSection(
   { experiments, warnings }: RunResult,
-  { spec }: RunDetails,
+  { spec, experiments: details }: RunDetails,
   allowance: Allowance,
 ): Html {
   const cards = experiments.map((experiment) => {
     const leaks = warnings.filter((warning) => isLeak(warning) && warning.experiment === experiment.name);
-    return card(experiment, leaks);
+    return card(experiment, leaks, details.find(({ name }) => name === experiment.name));
   });
   return html`<section id="verdict">
 <h2>Verdict</h2>
@@ -29,8 +29,10 @@ ${'checks' in spec && spec.checks === false && html`<p class="muted">Checks were
 </section>`;
 }
 
-function card(experiment: ExperimentResult, leaks: Warning[]): Html {
-  const { name, target, classes, metric, interval, best, model, promotion } = experiment;
+function card(experiment: ExperimentResult, leaks: Warning[], details?: ExperimentDetails): Html {
+  const { name, target, classes, metric, interval, best, blend, model, promotion } = experiment;
+  const decision = describeThreshold(experiment);
+  const covering = details?.intervals?.coverage.find(({ level }) => level === details.intervals?.level);
   const { score, baseline, measured } = headlineScore(experiment);
   const drifted = experiment.drift?.filter((feature) => feature.drifted) ?? [];
   const row = (label: string, value: Content): Html => html`<dt>${label}</dt><dd>${value}</dd>`;
@@ -42,7 +44,13 @@ function card(experiment: ExperimentResult, leaks: Warning[]): Html {
 <dl class="pairs">
 ${interval && row(`${formatShare(interval.level)} interval`, `${formatScore(interval.low)} to ${formatScore(interval.high)}`)}
 ${baseline !== null && row('Baseline', [formatScore(baseline), html` <span class="muted">${againstBaseline(experiment)}</span>`])}
-${row('Best model', html`${best.learner} <span class="muted block">${clip(describeParams(best.params), 300)}</span>`)}
+${decision && row('Threshold', decision)}
+${covering && row('Prediction intervals', `At ${formatShare(covering.level)}, they cover ${formatShare(covering.covered)} of the holdout, and are ${formatValue(covering.width)} wide on average`)}
+${
+  blend
+    ? row('Model', html`A blend of ${blend.length} <span class="muted block">${describeBlend(blend)}</span>`)
+    : row('Best model', html`${best.learner} <span class="muted block">${clip(describeParams(best.params), 300)}</span>`)
+}
 ${row('Saved as', code(`${model.name}@${model.version}`))}
 ${promotion && row('Promotion', `${promotion.promoted ? 'Promoted' : 'Not promoted'} to ${promotion.alias}`)}
 </dl>
