@@ -1,0 +1,12 @@
+# yaml-language-server: $schema=../contracts/spec.schema.json
+# How much should a café stock? The sales are synthetic: demand/make-data.mjs writes them.
+# Score with --interval 0.9 for a range around each prediction. docs/decisions.md walks through it.
+source:
+  path: demand/synthetic-sales.csv
+# The model will be asked about days to come, so it is tested on the latest ones.
+holdout: { fraction: 0.2, time: date }
+experiments:
+  - name: demand
+    target: sold
+    metric: poisson
+    monotone: { price: decreasing }
