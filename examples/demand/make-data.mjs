@@ -22,9 +22,13 @@ const rows = Array.from({ length: 1095 }, (_, day) => {
   const weekend = date.getUTCDay() % 6 === 0 ? 1.4 : 1;
   return PRODUCTS.map(({ name, usual, price, perDegree, noise }) => {
     const charged = Math.round(10 * price * (1 + 0.1 * normal())) / 10;
-    const mean = usual * weekend * (price / charged) ** 1.3 * Math.exp(perDegree * (forecast - 12) + noise * normal());
+    const mean =
+      usual * weekend * (price / charged) ** 1.3 * Math.exp(perDegree * (forecast - 12) + noise * normal());
     const sold = Math.max(0, Math.round(mean + Math.sqrt(mean) * normal()));
     return [date.toISOString().slice(0, 10), name, charged, forecast, sold];
   });
 }).flat();
-writeFileSync(new URL('synthetic-sales.csv', import.meta.url), `date,product,price,forecast_celsius,sold\n${rows.join('\n')}\n`);
+writeFileSync(
+  new URL('synthetic-sales.csv', import.meta.url),
+  `date,product,price,forecast_celsius,sold\n${rows.join('\n')}\n`,
+);

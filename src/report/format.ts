@@ -61,7 +61,12 @@ export function describeBlend(blend: BlendMember[]): string {
 }
 
 /** With two classes: the threshold, and what it does on the holdout. */
-export function describeThreshold({ classes, threshold, best, holdout }: ExperimentResult): string | undefined {
+export function describeThreshold({
+  classes,
+  threshold,
+  best,
+  holdout,
+}: ExperimentResult): string | undefined {
   if (classes?.length !== 2) return undefined;
   // Earlier releases had a threshold only as logistic regression's parameter.
   const own = threshold ?? best.params.threshold ?? 0.5;

@@ -47,7 +47,9 @@ export function checkExperiment(
     recent.length > 0 && (champion || withChecks)
       ? measureDrift(frame, recent, champion?.distributions ?? distributions)
       : undefined;
-  const found = withChecks ? [...findLeaks(data, candidate, context), ...findSharedRows(data), ...levelCaseWarnings(data)] : [];
+  const found = withChecks
+    ? [...findLeaks(data, candidate, context), ...findSharedRows(data), ...levelCaseWarnings(data)]
+    : [];
   return {
     distributions,
     baseline: { mean: meanOf(foldBaselines), holdout: baselineScore(data, train, holdout) },

@@ -24,7 +24,12 @@ export interface Probe {
 export function probesOf(data: ExperimentData, fit: Selection): Probe[] {
   const { frame, features } = data;
   const { numeric, categorical } = columnsOfFeatures(features);
-  const plain = (kind: Probe['kind']) => (column: string) => ({ column, subject: `"${column}"`, kind, frameFor: () => frame });
+  const plain = (kind: Probe['kind']) => (column: string) => ({
+    column,
+    subject: `"${column}"`,
+    kind,
+    frameFor: () => frame,
+  });
   const times = features.time?.slice(0, PAIRED_TIMES) ?? [];
   return [
     ...numeric.map(plain('numeric')),
@@ -91,7 +96,8 @@ function tellingWords({ frame, target, classes }: ExperimentData, column: string
     }
   });
   const explained = ({ rows: own, totals }: typeof all): number =>
-    totals.reduce((sum, total, i) => sum + (total - (own * all.totals[i]) / all.rows) ** 2, 0) / (own * (all.rows - own) || 1);
+    totals.reduce((sum, total, i) => sum + (total - (own * all.totals[i]) / all.rows) ** 2, 0) /
+    (own * (all.rows - own) || 1);
   return Array.from(sumsOf, ([word, sums]) => ({ word, gain: explained(sums) }))
     .sort((a, b) => b.gain - a.gain)
     .slice(0, TELLING_WORDS)

@@ -28,8 +28,20 @@ export function findSharedRows(data: ExperimentData): Warning[] {
     details,
   });
   return [
-    inHoldout && warn(inHoldout, 'the holdout rows repeat a training row', 'the holdout score may flatter the model', 'holdout'),
-    inFold && warn(inFold, "a fold's rows repeat a row of another fold", 'cross-validation favours models that memorise', 'folds'),
+    inHoldout &&
+      warn(
+        inHoldout,
+        'the holdout rows repeat a training row',
+        'the holdout score may flatter the model',
+        'holdout',
+      ),
+    inFold &&
+      warn(
+        inFold,
+        "a fold's rows repeat a row of another fold",
+        'cross-validation favours models that memorise',
+        'folds',
+      ),
   ].filter((warning) => warning !== undefined);
 }
 

@@ -12,14 +12,23 @@ export function levelCaseWarnings({ frame, features, train }: ExperimentData): W
     const categories = categoriesOf(frame, column);
     // The dictionary also has the levels of rows that were dropped, but rules out most columns without a pass.
     if (sameButForCase(categories.dictionary).length === 0) return [];
-    return caseWarnings(column, countLevels(categories, train).map(({ level }) => level), 'levels');
+    return caseWarnings(
+      column,
+      countLevels(categories, train).map(({ level }) => level),
+      'levels',
+    );
   });
 }
 
 export function caseWarnings(column: string, labels: string[], takenAs: 'levels' | 'classes'): Warning[] {
   const sets = sameButForCase(labels);
   if (sets.length === 0) return [];
-  const named = sets.slice(0, NAMED_SETS).map((set) => set.slice(0, NAMED_SETS).map((label) => `"${label}"`).join(' and '));
+  const named = sets.slice(0, NAMED_SETS).map((set) =>
+    set
+      .slice(0, NAMED_SETS)
+      .map((label) => `"${label}"`)
+      .join(' and '),
+  );
   const more = sets.length > NAMED_SETS ? `; and ${sets.length - NAMED_SETS} more` : '';
   return [
     {

@@ -36,7 +36,8 @@ export function confusionFigure(confusion: number[][], classes: string[]): Html 
         x: 'x',
         y: 'y',
         fill: 'var(--text)',
-        text: ({ rows }) => (roomy || (rows < 1000 && Number.isInteger(rows)) ? spell(rows) : compact(rows, 2)),
+        text: ({ rows }) =>
+          roomy || (rows < 1000 && Number.isInteger(rows)) ? spell(rows) : compact(rows, 2),
       }),
     ],
   });

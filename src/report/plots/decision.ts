@@ -25,7 +25,10 @@ export function liftFigure(lift: [share: number, lift: number][]): Html {
   );
 }
 
-export function intervalFigure(target: string, { sample, level }: NonNullable<ExperimentDetails['intervals']>): Html {
+export function intervalFigure(
+  target: string,
+  { sample, level }: NonNullable<ExperimentDetails['intervals']>,
+): Html {
   const x = bulkRange(sample.map(([predicted]) => predicted));
   const rows = sample
     .map(([predicted, actual, low, high]) => ({ predicted, actual, low, high }))
@@ -36,7 +39,12 @@ export function intervalFigure(target: string, { sample, level }: NonNullable<Ex
     x: paddedAxis(`Predicted ${target}`, x),
     y: paddedAxis(`Actual ${target}`, y),
     marks: [
-      Plot.ruleX(drawn, { x: 'predicted', y1: ({ low }) => clamp(low, y), y2: ({ high }) => clamp(high, y), stroke: FAINT }),
+      Plot.ruleX(drawn, {
+        x: 'predicted',
+        y1: ({ low }) => clamp(low, y),
+        y2: ({ high }) => clamp(high, y),
+        stroke: FAINT,
+      }),
       Plot.dot(drawn, {
         x: 'predicted',
         y: 'actual',

@@ -18,19 +18,29 @@ export function effectFigures(effects: Effect[], { target, classes }: Experiment
     const valueTitle = classes ? `Chance of ${clip(classes[classIndex ?? 1], 60)}` : `Predicted ${target}`;
     const title = `Effect of ${clip(column, 60)}${NAMED_DIVISIONS.includes(by) ? `, by ${by}` : ''}`;
     if (by === 'level' || by === 'word') {
-      const bars = points.map(({ label, prediction }) => ({ label, value: prediction })).sort((a, b) => b.value - a.value);
+      const bars = points
+        .map(({ label, prediction }) => ({ label, value: prediction }))
+        .sort((a, b) => b.value - a.value);
       const labelTitle = by === 'word' ? 'Texts with the word' : column;
-      return figure(title, barRows(bars, { labelTitle, valueTitle, range: fullRange([0, ...range]), format: formatValue }));
+      return figure(
+        title,
+        barRows(bars, { labelTitle, valueTitle, range: fullRange([0, ...range]), format: formatValue }),
+      );
     }
     const isRanged = by === 'number' || by === 'time';
-    const placed = points.flatMap(({ at, prediction }, index) => (isRanged && at === undefined ? [] : [[at ?? index, prediction]]));
+    const placed = points.flatMap(({ at, prediction }, index) =>
+      isRanged && at === undefined ? [] : [[at ?? index, prediction]],
+    );
     const span = fullRange(placed.map(([at]) => at));
     const x =
       by === 'number'
         ? paddedAxis(column, span)
         : by === 'time'
           ? timeAxis(column, span)
-          : categoryAxis(`${by} of ${column}`, points.map(({ label }) => label));
+          : categoryAxis(
+              `${by} of ${column}`,
+              points.map(({ label }) => label),
+            );
     const missing = points.find(({ at }) => isRanged && at === undefined);
     const marks = [Plot.line(placed, { stroke: ACCENT, strokeWidth: 1.75, marker: 'dot' })];
     return figure(
@@ -44,6 +54,8 @@ export function effectFigures(effects: Effect[], { target, classes }: Experiment
 function timeAxis(title: string, [first, last]: Range): Axis {
   const ticks = [...new Set([first, (first + last) / 2, last])];
   const length = last - first < 3 * 86_400 ? 16 : 10;
-  const labels = ticks.map((seconds) => (new Date(1000 * seconds).toJSON() ?? '').slice(0, length).replace('T', ' '));
+  const labels = ticks.map((seconds) =>
+    (new Date(1000 * seconds).toJSON() ?? '').slice(0, length).replace('T', ' '),
+  );
   return { ...paddedAxis(title, [first, last]), ticks, labels };
 }

@@ -12,7 +12,11 @@ import { barRange, within } from '../plots/ranges.js';
 
 const MAX_BARS = 15;
 
-export function columnsSection(experiment: ExperimentResult, details: Partial<ExperimentDetails>, allowance: Allowance): Content {
+export function columnsSection(
+  experiment: ExperimentResult,
+  details: Partial<ExperimentDetails>,
+  allowance: Allowance,
+): Content {
   const { permutationImportance = [], effects = [], segments } = details;
   const shuffled = largestFigure(
     'Permutation importance',
@@ -34,11 +38,16 @@ ${coefficientTable(experiment, allowance)}
 ${segments && worstGroups(segments, experiment.classes ? formatShare : formatValue)}`;
 }
 
-function worstGroups({ metric, overall, worst }: NonNullable<ExperimentDetails['segments']>, formatMean: (mean: number) => string): Content {
+function worstGroups(
+  { metric, overall, worst }: NonNullable<ExperimentDetails['segments']>,
+  formatMean: (mean: number) => string,
+): Content {
   const heading = html`<h3>Where it does worst</h3>`;
-  if (worst.length === 0) return html`${heading}<p class="muted">No group of holdout rows does clearly worse than the whole.</p>`;
+  if (worst.length === 0)
+    return html`${heading}<p class="muted">No group of holdout rows does clearly worse than the whole.</p>`;
   const lean = ({ actual, predicted }: Segment): Content =>
-    actual !== undefined && predicted !== undefined &&
+    actual !== undefined &&
+    predicted !== undefined &&
     html`<span class="muted block">On average ${formatMean(actual)}, and predicted ${formatMean(predicted)}</span>`;
   return html`${heading}
 <p class="muted">Each column’s worst group of holdout rows, where that is more than chance. Over all rows, ${metricLabel(metric)} is ${formatScore(overall)}.</p>
@@ -67,7 +76,10 @@ const largestOf = (bars: Bar[]): string | false =>
 
 function largestFigure(title: string, valueTitle: string, bars: Bar[], note: string): Content {
   const largest = bars.toSorted((a, b) => b.value - a.value).slice(0, MAX_BARS);
-  return bars.length > 0 && figure(title, barRows(largest, { labelTitle: 'Feature', valueTitle }), note, largestOf(bars));
+  return (
+    bars.length > 0 &&
+    figure(title, barRows(largest, { labelTitle: 'Feature', valueTitle }), note, largestOf(bars))
+  );
 }
 
 function coefficientFigure({ coefficients }: ExperimentResult): Content {

@@ -27,7 +27,10 @@ function thresholdPart(
   const columns: TableColumn<Outcome>[] = [
     {
       heading: 'Threshold',
-      cell: (outcome) => outcome.threshold === threshold ? html`<mark>${formatValue(threshold)}</mark>` : formatValue(outcome.threshold),
+      cell: (outcome) =>
+        outcome.threshold === threshold
+          ? html`<mark>${formatValue(threshold)}</mark>`
+          : formatValue(outcome.threshold),
     },
     share('Flagged', flaggedShareOf),
     share('Precision', precisionOf),

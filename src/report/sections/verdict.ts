@@ -6,7 +6,15 @@ import type { ExperimentResult, RunResult } from '../../run/records/result.js';
 import { counted, formatScore } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import type { Allowance } from '../allowance.js';
-import { clip, describeBlend, describeParams, describeThreshold, formatShare, formatValue, metricLabel } from '../format.js';
+import {
+  clip,
+  describeBlend,
+  describeParams,
+  describeThreshold,
+  formatShare,
+  formatValue,
+  metricLabel,
+} from '../format.js';
 import { type Content, code, disclosure, type Html, leftOut } from '../html.js';
 import { headlineScore, isLeak, leaksFirst, NOT_SCORED } from '../ranking.js';
 
@@ -19,7 +27,11 @@ export function verdictSection(
 ): Html {
   const cards = experiments.map((experiment) => {
     const leaks = warnings.filter((warning) => isLeak(warning) && warning.experiment === experiment.name);
-    return card(experiment, leaks, details.find(({ name }) => name === experiment.name));
+    return card(
+      experiment,
+      leaks,
+      details.find(({ name }) => name === experiment.name),
+    );
   });
   return html`<section id="verdict">
 <h2>Verdict</h2>
@@ -49,7 +61,10 @@ ${covering && row('Prediction intervals', `At ${formatShare(covering.level)}, th
 ${
   blend
     ? row('Model', html`A blend of ${blend.length} <span class="muted block">${describeBlend(blend)}</span>`)
-    : row('Best model', html`${best.learner} <span class="muted block">${clip(describeParams(best.params), 300)}</span>`)
+    : row(
+        'Best model',
+        html`${best.learner} <span class="muted block">${clip(describeParams(best.params), 300)}</span>`,
+      )
 }
 ${row('Saved as', code(`${model.name}@${model.version}`))}
 ${promotion && row('Promotion', `${promotion.promoted ? 'Promoted' : 'Not promoted'} to ${promotion.alias}`)}
