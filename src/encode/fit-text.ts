@@ -2,7 +2,7 @@
 
 import { thin } from '../columns/selection.js';
 import type { TextEncoder } from '../model/encoders/text.js';
-import { forEachTerm, readTexts, type TextUnit, termFeature, wordsOf } from '../model/encoders/text.js';
+import { forEachTerm, readTexts, type TextUnit, termFeature } from '../model/encoders/text.js';
 import {
   type FittedEncoder,
   outcomesOf,
@@ -13,14 +13,12 @@ import {
   weightedMeanOf,
 } from './training-rows.js';
 
-const FOR_LINES = { terms: 15_000, leastRows: 2, scale: Number(process.env.TS ?? 3) };
+const FOR_LINES = { terms: 15_000, leastRows: 2, scale: 3 };
 const FOR_TREES = { terms: 300, leastRows: 5 };
 /** Terms are chosen on this much text, so that the vocabulary in hand does not grow with the table. */
 const SAMPLE_CHARACTERS = 2_000_000;
-/** Up to this many words in the usual text, it is a name more than a sentence, and trees get its pieces too. */
-const NAME_WORDS = 4;
-/** Past this mean length, words say enough, and pieces would cost five times as much. */
-const LONGEST_FOR_PIECES = Number(process.env.LP ?? 300);
+/** Pieces cost five times what words do. They pay for names, and for scripts that put no space between words. */
+const FOR_PIECES = { spaces: 3, length: 300 };
 
 interface TermCounts {
   terms: string[];
@@ -34,9 +32,8 @@ export function fitText(all: TrainingRows, column: string, isLinear: boolean): F
   const average = (measure: (text: string) => number): number =>
     readTexts(all.frame, column, some, measure).reduce((sum, size) => sum + size, 0) / some.length;
   const length = average((text) => text.length);
-  const withPieces = isLinear
-    ? length <= LONGEST_FOR_PIECES
-    : average((text) => wordsOf(text).length) <= NAME_WORDS;
+  const withPieces =
+    length <= FOR_PIECES.length && average((text) => text.split(' ').length - 1) <= FOR_PIECES.spaces;
   const training = sampleOf(all, Math.ceil(SAMPLE_CHARACTERS / (length + 1)));
   const units: TextUnit[] = withPieces ? ['words', 'pieces'] : ['words'];
   const texts = units.flatMap((unit): FittedEncoder[] => {

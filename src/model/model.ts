@@ -28,12 +28,22 @@ export interface SourceVersion {
   before?: string;
 }
 
+/** The version of a lake table that was read. */
+export interface TableVersion {
+  format: 'delta' | 'iceberg';
+  /** The table's folder, as an absolute path or a URL without its query. */
+  path: string;
+  /** What `source.version` takes to read it again: a Delta version, or an Iceberg snapshot id as text. */
+  version: number | string;
+}
+
 export interface Lineage {
   runId: string;
   fanfoldVersion: string;
   createdAt: string;
   spec: object;
   sources: SourceVersion[];
+  tables?: TableVersion[];
   metric: string;
   /** The mean of `metric` across the folds. */
   crossValidated: number | null;

@@ -2,6 +2,7 @@ import { columnsOfFeatures } from '../../encode/fit-encoders.js';
 import { nameKey } from '../../model/values/names.js';
 import type { ColumnUse, Extraction } from '../../read/chunks/extraction.js';
 import type { Projection } from '../../read/scan/types.js';
+import { splitSecret } from '../../read/source.js';
 import { bindProjection } from '../../read/sql/projection.js';
 import { quoteName } from '../../read/sql/quote.js';
 import type { Column, TableLayout } from '../../read/typing/types.js';
@@ -26,6 +27,9 @@ export interface Binding {
 
 export async function bindSpec(spec: Spec, layout: TableLayout): Promise<Binding> {
   const { derive, filter, sample, seed } = spec;
+  // Without a row there are no types, and every other message would mislead.
+  if (layout.plans.every(({ rows }) => rows === 0))
+    throw fieldError('no-rows', 'source.path', `${splitSecret(spec.source.path).path} has no rows.`);
   const bind = (field: string, outputs: Projection['outputs']) =>
     atField(field, bindProjection(layout.columns, { derive, outputs }));
   const columns = new Columns((await bind('derive', [])).columns);

@@ -1,6 +1,7 @@
 // Settles what an experiment predicts and from what, where its spec left that open. Only training rows have a say.
 
 import { rowsWithValue, selectRows } from '../../columns/selection.js';
+import { caseWarnings } from '../../judge/checks/spellings.js';
 import type { MetricName } from '../../judge/metrics/types.js';
 import { categoriesOf, numbersOf, type Selection } from '../../model/frame.js';
 import { inferTask } from '../../spec/infer.js';
@@ -102,6 +103,8 @@ function settleClasses(
     task === 'classification'
       ? findClasses(dataset.frame, rows, target, stated.positiveClass, notes.field)
       : undefined;
+  for (const { code, message } of caseWarnings(column, classes?.labels ?? [], 'classes'))
+    notes.warn(code, message, column);
   if (!stated.task) {
     notes.inferred.push(
       classes

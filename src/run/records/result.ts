@@ -1,5 +1,5 @@
 import type { Interval, MetricName, Scores } from '../../judge/metrics/types.js';
-import type { Encoding, Params, Task } from '../../model/model.js';
+import type { Encoding, Params, TableVersion, Task } from '../../model/model.js';
 import type { Warning } from '../../support/warning.js';
 
 /** `read = kept + the sum of dropped`. A row is counted under the first rule that it fails. */
@@ -126,6 +126,8 @@ export interface RunResult {
   status: 'succeeded';
   rows: RowCounts;
   shards: { read: number; skipped: number; bytes: number };
+  /** The Delta and Iceberg tables of the source, if it has any. */
+  tables?: TableVersion[];
   tasks: { run: number; reused: number };
   stages: StageTime[];
   seconds: number;

@@ -6,10 +6,12 @@ import type { Refit } from '../../judge/holdout/refit.js';
 import type { Lineage } from '../../model/model.js';
 import { learnerOf } from '../../model/model.js';
 import { Registry } from '../../publish/registry.js';
+import { tableVersions } from '../../read/lake/versions.js';
 import { FanfoldError } from '../../support/errors.js';
 import { FANFOLD_VERSION } from '../../support/package.js';
 import type { Warning } from '../../support/warning.js';
 import { withAttachment } from '../engine/job-results.js';
+import { jobsOf } from '../engine/plans.js';
 import type { TaskOutput } from '../engine/steps.js';
 import { modelInput } from '../experiment/model-input.js';
 import type { ExperimentDetails, RunDetails } from '../records/details.js';
@@ -20,6 +22,7 @@ import { decidePromotion } from '../retrain/promotion.js';
 import type { FitResult } from '../threads/compute-worker.js';
 import type { RunContext } from './context.js';
 import { type IngestPlan, sourcesOf } from './ingest.js';
+import type { InspectPlan } from './inspect.js';
 import type { RefitPlan } from './refit.js';
 import { trainingPlanOf } from './training-plan.js';
 
@@ -41,8 +44,11 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
   const training = await trainingPlanOf(context);
   const ingested = await plans.get<IngestPlan>(runId, 'ingest');
   const sources = sourcesOf(ingested);
+  const tables = tableVersions(
+    jobsOf(await plans.get<InspectPlan>(runId, 'inspect')).map(({ shard }) => shard),
+  );
   const published = await Promise.all(
-    training.experiments.map((_, index) => publishExperiment(context, index, sources)),
+    training.experiments.map((_, index) => publishExperiment(context, index, { sources, tables })),
   );
 
   const own: LoggedTask = {
@@ -67,6 +73,7 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
       skipped: ingested.skippedShards,
       bytes: sources.reduce((sum, { bytes }) => sum + bytes, 0),
     },
+    ...(tables && { tables }),
     tasks: { run: stages.reduce((sum, stage) => sum + stage.tasks, 0) - reused, reused },
     stages,
     seconds: (own.endedAt - log[0].startedAt) / 1000,
@@ -89,7 +96,7 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
 async function publishExperiment(
   context: RunContext,
   index: number,
-  sources: Lineage['sources'],
+  read: Pick<Lineage, 'sources' | 'tables'>,
 ): Promise<Published> {
   const { run, spec, plans, jobResults, store } = context;
   const training = await trainingPlanOf(context);
@@ -116,7 +123,7 @@ async function publishExperiment(
     fanfoldVersion: FANFOLD_VERSION,
     createdAt: run.createdAt,
     spec,
-    sources,
+    ...read,
     metric,
     crossValidated: (blendScores ?? standings[best]).mean,
     holdout: figures.holdout,
