@@ -1,4 +1,5 @@
 import * as df from 'durable-functions';
+import { withRepairs } from '../src/run/engine/repair.js';
 import type { Activity, Pipeline, TaskInput } from '../src/run/engine/steps.js';
 import { activityFunction, FAN_OUT_FUNCTION, pipelineFunction } from './names.js';
 import { drivePipeline, fanOut, type Range } from './orchestrators.js';
@@ -23,7 +24,7 @@ export function registerDurable<Name extends string>(app: DurableApp<Name>): voi
 
   for (const [name, pipeline] of Object.entries(app.pipelines)) {
     df.app.orchestration(pipelineFunction(name), ({ df: context }) =>
-      drivePipeline(context, pipeline(context.instanceId), retry),
+      drivePipeline(context, withRepairs(pipeline)(context.instanceId), retry),
     );
   }
   df.app.orchestration(FAN_OUT_FUNCTION, ({ df: context }) =>

@@ -1,9 +1,16 @@
-// The two things that we ask of the Durable client, without its traps.
-import type { DurableClient, DurableOrchestrationStatus } from 'durable-functions';
+// What we ask of the Durable client, without its traps.
+import {
+  type DurableClient,
+  type DurableOrchestrationStatus,
+  OrchestrationRuntimeStatus,
+} from 'durable-functions';
 import { messageOf } from '../src/support/errors.js';
 import { pipelineFunction } from './names.js';
 
 export type InstanceClient = Pick<DurableClient, 'getStatus' | 'startNew'>;
+
+/** Long enough to look into a failure. A run's own record is in the store, and stays. */
+const HISTORY_DAYS = 3;
 
 export async function findInstance(
   client: InstanceClient,
@@ -26,4 +33,18 @@ export async function startPipeline(client: InstanceClient, pipeline: string, id
   } catch (error) {
     if (!(await findInstance(client, id))) throw error;
   }
+}
+
+/** Removes the histories of orchestrations that have ended, fan-outs included. Returns how many there were. */
+export async function purgeEnded(
+  client: Pick<DurableClient, 'purgeInstanceHistoryBy'>,
+  now = new Date(),
+): Promise<number> {
+  const { Completed, Failed, Terminated } = OrchestrationRuntimeStatus;
+  const { instancesDeleted } = await client.purgeInstanceHistoryBy({
+    createdTimeFrom: new Date(0),
+    createdTimeTo: new Date(now.getTime() - HISTORY_DAYS * 86_400_000),
+    runtimeStatus: [Completed, Failed, Terminated],
+  });
+  return instancesDeleted;
 }

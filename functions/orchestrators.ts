@@ -33,7 +33,7 @@ export function* drivePipeline(
       outcome = yield* outcomeOf(df.callActivityWithRetry(activityFunction(activity), retry, input));
     } else if (count > 0) {
       const range: Range = { activity, input, first: 0, count };
-      outcome = yield* outcomeOf(df.callSubOrchestrator(FAN_OUT_FUNCTION, range));
+      outcome = yield* outcomeOf(callFanOut(df, range, retry));
     }
     turn = pipeline.next(outcome);
   }
@@ -49,7 +49,7 @@ export function* fanOut(
   const start = (part: Range): Task =>
     range.count <= BRANCHES
       ? df.callActivityWithRetry(activityFunction(part.activity), retry, { ...part.input, index: part.first })
-      : df.callSubOrchestrator(FAN_OUT_FUNCTION, part);
+      : callFanOut(df, part, retry);
 
   if (range.count <= WAVE) return yield* firstFailure(df, split(range).map(start));
   for (const part of split(range)) {
@@ -57,6 +57,11 @@ export function* fanOut(
     if (!outcome.ok) return outcome;
   }
   return DONE;
+}
+
+/** A fan-out returns its tasks' failures, so it fails only when its worker dies during a replay. */
+function callFanOut(df: DurableOrchestrationContext, range: Range, retry: RetryOptions): Task {
+  return df.callSubOrchestratorWithRetry(FAN_OUT_FUNCTION, retry, range);
 }
 
 function split(range: Range): Range[] {

@@ -1,47 +1,67 @@
-// A pipeline records its own end. This records the end of a run whose orchestration could not.
+// A pipeline records its own end. This looks after a run whose orchestration could not: one that died is started
+// again, and any other is recorded as failed.
 import type { DurableOrchestrationStatus } from 'durable-functions';
-import type { RunRecord } from '../src/run/records/record.js';
-import { type Failure, redact } from '../src/support/errors.js';
+import type { Ledger } from '../src/run/records/ledger.js';
+import type { Entry } from '../src/run/records/record.js';
+import type { TaskLog } from '../src/run/records/task-log.js';
+import { type Failure, messageOf, redact } from '../src/support/errors.js';
 import { findInstance, type InstanceClient } from './instances.js';
+import { pipelineFunction } from './names.js';
 
 /** A run is recorded first and launched next. This is well past the 230 s that a request may take. */
 const LAUNCH_MS = 5 * 60_000;
 /** A task that kills its whole instance never fails: the queue delivers it again, without end. */
 const STALL_HOURS = 24;
-const PAGE = 1000;
+export const MOST_RELAUNCHES = 3;
 const REMEDY = 'Start it again: its finished tasks will be reused.';
 
-type Run = Pick<RunRecord, 'runId' | 'status' | 'createdAt' | 'owner' | 'error'>;
+type Records = Ledger & { tasks?: TaskLog };
 
-/** The records of one pipeline's runs, such as trainings or scorings. */
-interface Book {
-  list(page: { after?: string; limit: number }): Promise<Run[]>;
-  fail(runId: string, failure: Failure): Promise<Run>;
-  tasks?: { list(runId: string): Promise<{ endedAt: number }[]> };
-}
-
-/** Returns the runs that it closed. */
-export async function reconcileRuns(runs: Book, client: InstanceClient, now = new Date()): Promise<Run[]> {
-  const closed: Run[] = [];
-  for await (const run of durableRunsInProgress(runs)) {
-    const instance = await findInstance(client, run.runId);
-    const failure = instance
-      ? (failureOfInstance(instance) ?? (await failureOfStalled(runs, run, instance, now)))
-      : failureOfMissing(run, now);
-    if (!failure) continue;
-    // This changes nothing if the pipeline has meanwhile recorded its own end.
-    const record = await runs.fail(run.runId, failure);
-    if (record.error?.code === failure.code) closed.push(record);
+/** Returns a sentence for each thing that it did. A fault with one run is thrown once the others have been seen to. */
+export async function reconcileRuns(
+  runs: Records,
+  client: InstanceClient,
+  now = new Date(),
+): Promise<string[]> {
+  const done: string[] = [];
+  const faults: string[] = [];
+  for await (const run of runs.running()) {
+    if (run.owner) continue;
+    const name = `The ${runs.noun} ${run.runId}`;
+    try {
+      const action = await reconcileRun(runs, run, client, now);
+      if (action) done.push(`${name} ${action}`);
+    } catch (error) {
+      faults.push(`${name}: ${messageOf(error)}`);
+    }
   }
-  return closed;
+  if (faults.length > 0) throw new Error([...faults, ...done].join('\n'));
+  return done;
 }
 
-async function* durableRunsInProgress(runs: Book): AsyncGenerator<Run> {
-  let page: Run[] = [];
-  do {
-    page = await runs.list({ after: page.at(-1)?.runId, limit: PAGE });
-    yield* page.filter((run) => run.status === 'running' && !run.owner);
-  } while (page.length === PAGE);
+async function reconcileRun(
+  runs: Records,
+  run: Entry,
+  client: InstanceClient,
+  now: Date,
+): Promise<string | undefined> {
+  const { runId, relaunches = 0 } = run;
+  const instance = await findInstance(client, runId);
+  const failure = instance
+    ? (failureOfInstance(instance) ?? (await failureOfStalled(runs, run, instance, now)))
+    : failureOfMissing(run, now);
+  if (!failure) return undefined;
+  const hasDied = !instance || (instance.runtimeStatus as string) === 'Failed';
+  if (hasDied && relaunches < MOST_RELAUNCHES) {
+    if (!(await runs.countRelaunch(run))) return undefined;
+    // What a run did in another task hub is not what it will do in this one.
+    if (!instance) await runs.tasks?.clear(runId);
+    await client.startNew(pipelineFunction(runs.noun), { instanceId: runId });
+    return `was relaunched (${failure.code}).`;
+  }
+  // This changes nothing if the pipeline has meanwhile recorded its own end.
+  const { error } = await runs.fail(runId, failure);
+  return error?.code === failure.code ? `is now recorded as failed: ${error.message}` : undefined;
 }
 
 function failureOfInstance({ runtimeStatus, output }: DurableOrchestrationStatus): Failure | undefined {
@@ -64,8 +84,8 @@ function failureOfInstance({ runtimeStatus, output }: DurableOrchestrationStatus
 }
 
 async function failureOfStalled(
-  runs: Book,
-  { runId }: Run,
+  runs: Records,
+  { runId }: Entry,
   { runtimeStatus, lastUpdatedTime }: DurableOrchestrationStatus,
   now: Date,
 ): Promise<Failure | undefined> {
@@ -80,12 +100,9 @@ async function failureOfStalled(
   return { code: 'orchestration-stalled', message, badInput: false };
 }
 
-function failureOfMissing({ createdAt }: Run, now: Date): Failure | undefined {
+function failureOfMissing({ createdAt }: Entry, now: Date): Failure | undefined {
   if (now.getTime() - Date.parse(createdAt) < LAUNCH_MS) return undefined;
-  return failure(
-    'orchestration-missing',
-    "The run's orchestration never started, or is in another task hub.",
-  );
+  return failure('orchestration-missing', "The run's orchestration could not be started.");
 }
 
 function failure(code: string, cause: string): Failure {

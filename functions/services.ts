@@ -15,6 +15,9 @@ import type { Store } from '../src/store/store.js';
 import { InputError } from '../src/support/errors.js';
 import type { AppSettings } from './settings.js';
 
+/** A task stops itself before the host would, because the host's time-out is retried. */
+const TIMEOUT_SHARE = 0.95;
+
 export interface Services {
   host(): Promise<{ store: Store; access: SourceAccess; maxConcurrentRuns: number }>;
   activities(): Promise<Record<ActivityName | ScoringActivityName, Activity>>;
@@ -42,9 +45,16 @@ export function createServices(
       import('../src/run/scoring/activities.js'),
     ]);
     const memoryBytes = settings.memoryMB && MEMORY_SHARE * settings.memoryMB * 2 ** 20;
+    const taskSeconds = TIMEOUT_SHARE * settings.timeoutMinutes * 60;
     return {
-      ...createActivities({ store, access, memoryBytes, compute: new Compute(settings.threads) }),
-      ...createScoringActivities({ store, access }),
+      ...createActivities({
+        store,
+        access,
+        memoryBytes,
+        taskSeconds,
+        compute: new Compute(settings.threads),
+      }),
+      ...createScoringActivities({ store, access, taskSeconds }),
     };
   });
 

@@ -14,6 +14,8 @@ export interface AppSettings {
   threads: number;
   /** The instance's memory. Default: what the machine reports. */
   memoryMB?: number;
+  /** The host's `functionTimeout`, which a worker is not shown. */
+  timeoutMinutes: number;
   retryMs: number;
 }
 
@@ -27,6 +29,7 @@ export function readAppSettings(env: Record<string, string | undefined> = proces
     recipeSource: text(env.FANFOLD_RECIPE_SOURCE),
     threads: wholeNumber('FANFOLD_THREADS', env.FANFOLD_THREADS, 64) ?? 1,
     memoryMB: wholeNumber('FANFOLD_MEMORY_MB', env.FANFOLD_MEMORY_MB, 1_000_000),
+    timeoutMinutes: wholeNumber('FANFOLD_TIMEOUT_MINUTES', env.FANFOLD_TIMEOUT_MINUTES, 10_000) ?? 60,
     retryMs: wholeNumber('FANFOLD_RETRY_MS', env.FANFOLD_RETRY_MS, 600_000) ?? 5000,
   };
 }

@@ -3,22 +3,28 @@ import * as df from 'durable-functions';
 import { RunRecords } from '../src/run/records/run-records.js';
 import { ScoringRecords } from '../src/run/scoring/scoring-records.js';
 import { messageOf } from '../src/support/errors.js';
-import { startPipeline } from './instances.js';
+import { counted } from '../src/support/format.js';
+import { purgeEnded, startPipeline } from './instances.js';
 import { reconcileRuns } from './reconcile.js';
 import type { Services } from './services.js';
 import type { AppSettings } from './settings.js';
 
 const DAILY = '0 0 2 * * *';
 const EVERY_FIVE_MINUTES = '0 */5 * * * *';
+const EVERY_SIX_HOURS = '0 32 */6 * * *';
 
 export function registerTimers(services: Services, settings: AppSettings): void {
   async function reconcile(context: InvocationContext): Promise<void> {
     const { store } = await services.host();
     for (const records of [new RunRecords(store), new ScoringRecords(store)]) {
-      for (const { runId, error } of await reconcileRuns(records, df.getClient(context))) {
-        context.warn(`Run ${runId} is now recorded as failed: ${error?.message}`);
-      }
+      for (const action of await reconcileRuns(records, df.getClient(context))) context.warn(action);
     }
+  }
+
+  async function purge(context: InvocationContext): Promise<void> {
+    // A run whose history went before its end was recorded would be taken for one that never started.
+    await reconcile(context);
+    context.log(`Purged ${counted(await purgeEnded(df.getClient(context)), 'ended orchestration')}.`);
   }
 
   async function tick(context: InvocationContext): Promise<void> {
@@ -59,6 +65,7 @@ export function registerTimers(services: Services, settings: AppSettings): void 
 
   registerTimer('fanfold-timer-schedule', settings.hasSchedule ? '%FANFOLD_SCHEDULE%' : DAILY, tick);
   registerTimer('fanfold-timer-reconcile', EVERY_FIVE_MINUTES, reconcile);
+  registerTimer('fanfold-timer-purge', EVERY_SIX_HOURS, purge);
 }
 
 function registerTimer(

@@ -96,6 +96,7 @@ module app 'modules/app.bicep' = {
       FANFOLD_MEMORY_MB: string(instanceMemoryMB)
       FANFOLD_THREADS: string(instanceMemoryMB / 2048)
       FANFOLD_RETRY_MS: '5000'
+      FANFOLD_TIMEOUT_MINUTES: '60'
     }
   }
 }

@@ -14,7 +14,7 @@ export interface BodyFormat {
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 const YAML_TYPE = /^(application|text)\/(x-)?yaml\s*(;|$)/i;
 
-/** An empty body reads as `{}`. */
+/** A request with no body reads as `{}`. */
 export async function readBody(request: Request, format: BodyFormat): Promise<unknown> {
   const type = request.headers.get('Content-Type') ?? '';
   const isYaml = format.yaml === true && YAML_TYPE.test(type);
@@ -22,7 +22,14 @@ export async function readBody(request: Request, format: BodyFormat): Promise<un
     request,
     isYaml ? API_LIMITS.yamlBytes : (format.bytes ?? API_LIMITS.jsonBytes),
   );
-  if (bytes.length === 0) return {};
+  if (bytes.length === 0) {
+    if (!request.headers.has('Transfer-Encoding') && !(Number(request.headers.get('Content-Length')) > 0))
+      return {};
+    throw new InputError(
+      'length-required',
+      'The request announced a body, and none arrived: the Functions host drops a chunked one. Send it with a Content-Length header. In .NET, use StringContent in place of JsonContent.',
+    );
+  }
   if (!isYaml && !JSON_TYPE.test(type)) {
     const types = format.yaml ? 'application/json or application/yaml' : 'application/json';
     throw new InputError('unsupported-media-type', `Send the body with Content-Type: ${types}.`);

@@ -1,74 +1,70 @@
-// What `fanfold serve` runs: the API, with its runs driven in this process.
+// What `fanfold serve` runs: the API, with its runs and scorings driven on this machine.
 
-import { LocalHost } from '../run/local.js';
+import type { Ledger } from '../run/records/ledger.js';
 import { isThisProcess } from '../run/records/owner.js';
-import type { RunRecord } from '../run/records/record.js';
+import type { Entry } from '../run/records/record.js';
 import { RunRecords } from '../run/records/run-records.js';
-import { LocalScoring } from '../run/scoring/local.js';
+import { ScoringRecords } from '../run/scoring/scoring-records.js';
+import { DriverProcess } from '../run/threads/driver-process.js';
 import type { Store } from '../store/store.js';
-import { messageOf, toFailure } from '../support/errors.js';
+import { messageOf } from '../support/errors.js';
 import { createApi } from './app.js';
 import { type Listening, type ListenOptions, listen } from './server.js';
 import { type ServiceSettings, sourceAccess } from './settings.js';
 
 export interface ServiceOptions extends ListenOptions {
   store: Store;
+  /** What `store` was opened with, for the process that drives the runs. */
+  location?: string;
   settings: ServiceSettings;
   threads?: number;
   log(message: string): void;
 }
 
-const isOwn = ({ status, owner }: RunRecord): boolean => status === 'running' && isThisProcess(owner);
+const isOwn = ({ status, owner }: Entry): boolean => status === 'running' && isThisProcess(owner);
 
 export async function startService(options: ServiceOptions): Promise<Listening & { allowed: string[] }> {
-  const { store, settings, threads, log } = options;
+  const { store, location, settings, threads, log } = options;
   const access = sourceAccess(settings, store);
-  const records = new RunRecords(store);
+  const [runs, scorings] = [new RunRecords(store), new ScoringRecords(store)];
   // A restarted container has its old name and process id, so its dead runs would pass for live ones.
-  for (const { runId } of (await records.list()).filter(isOwn)) await records.interrupt(runId);
-  const scorings = new LocalScoring({ store, access }, log);
-  await scorings.recover();
+  for (const ledger of [runs, scorings])
+    for await (const record of ledger.running()) if (isOwn(record)) await ledger.interrupt(record.runId);
 
-  const host = new LocalHost({ store, access, threads });
-  const driven = new Set<string>();
+  const { own: _, ...plainAccess } = access;
+  const driver = new DriverProcess({ location, access: plainAccess, threads });
 
-  async function drive(runId: string): Promise<void> {
-    log(`Run ${runId} started.`);
-    await host.drive(runId).catch((error) => records.fail(runId, toFailure(error)));
-    const { status, error } = await records.get(runId);
-    log(`Run ${runId} ${status}${error ? `: ${error.message}` : '.'}`);
+  async function drive(ledger: Ledger, runId: string, name: string): Promise<void> {
+    log(`${name} started.`);
+    const failure = await driver.drive(ledger, runId);
+    // This changes nothing if the pipeline has recorded its own end.
+    const { status, error } = await (failure ? ledger.fail(runId, failure) : ledger.get(runId));
+    log(`${name} ${status}${error ? `: ${error.message}` : '.'}`);
   }
 
-  async function launch(runId: string): Promise<void> {
+  const launcher = (ledger: Ledger, title: string) => async (runId: string) => {
     // A repeated request may name a run that another server on this store is driving.
-    if (!isOwn(await records.get(runId)) || driven.has(runId)) return;
-    driven.add(runId);
-    drive(runId)
-      .catch((error) => log(`Run ${runId}: ${messageOf(error)}`))
-      .finally(() => driven.delete(runId));
-  }
+    if (!isOwn(await ledger.get(runId)) || driver.isDriving(runId)) return;
+    const name = `${title} ${runId}`;
+    drive(ledger, runId, name).catch((error) => log(`${name}: ${messageOf(error)}`));
+  };
 
-  const { maxConcurrentRuns } = settings;
   const api = createApi({
     store,
     access,
-    launch,
-    launchScoring: (runId) => scorings.launch(runId),
-    maxConcurrentRuns,
+    launch: launcher(runs, 'Run'),
+    launchScoring: launcher(scorings, 'Scoring'),
+    maxConcurrentRuns: settings.maxConcurrentRuns,
     ownsRuns: true,
     logError: log,
   });
-  const server = await listen(api, options).catch(async (error) => {
-    await host.close();
-    throw error;
-  });
+  const server = await listen(api, options);
   return {
     url: server.url,
     allowed: access.allow ?? [],
     async close() {
       await server.close();
-      await Promise.allSettled([...driven].map((runId) => records.interrupt(runId)));
-      await Promise.all([host.close(), scorings.close()]);
+      await driver.close();
     },
   };
 }

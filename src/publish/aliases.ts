@@ -1,6 +1,7 @@
 // Movable names for model versions, such as `production`. An alias and its history are one row, written conditionally.
 import { ALIAS_PATTERN } from '../spec/names.js';
 import type { Store, Table } from '../store/store.js';
+import { passOver } from '../store/unreadable-row.js';
 import { InputError } from '../support/errors.js';
 import { Registry } from './registry.js';
 
@@ -42,7 +43,7 @@ export class Aliases {
   }
 
   async list(name: string): Promise<Alias[]> {
-    return (await this.rows.list(name)).map(({ value }) => value);
+    return (await this.rows.list(name, { onUnreadable: passOver })).map(({ value }) => value);
   }
 
   async get(name: string, alias: string): Promise<Alias | undefined> {
@@ -94,6 +95,7 @@ export class Aliases {
     const version = choose(history);
     if (row && version === from) return row.value;
     if (expect !== undefined && expect !== from) throw conflict();
+    await this.registry.prove(await this.registry.get(name, version));
 
     const entry: AliasChange = { action, version, from, at: now.toISOString(), reason, runId };
     const changed: Alias = { format: 1, name, alias, version, history: [...history, entry] };

@@ -1,3 +1,4 @@
+import { nameKey } from '../model/values/names.js';
 import type { Spec } from '../spec/schema.js';
 import { fingerprint } from '../support/hash.js';
 import type { ModelVersion } from './registry.js';
@@ -27,15 +28,29 @@ export function compareVersions(a: ModelVersion, b: ModelVersion): Comparison {
 
 /** All of a spec that decides which rows are held out. */
 function rowsOf({ spec, target }: ModelVersion): string {
-  const { source, derive, filter, sample, holdout, seed, promote } = spec as Partial<Spec>;
-  return fingerprint([
-    { ...source, path: undefined },
-    derive,
-    filter,
-    sample,
-    holdout,
-    seed,
-    Boolean(promote),
-    target,
-  ]);
+  const { source, derive = {}, filter, sample, holdout, folds, seed, promote } = spec as Partial<Spec>;
+  // A holdout that names no time or group follows the folds'.
+  const { time, group, gap }: { time?: string; group?: string; gap?: unknown } = Object(folds);
+  const choosing = [{ ...source, path: undefined }, filter, holdout, [time, group, gap], target];
+  return fingerprint([choosing, derivationsBehind(choosing, derive), sample, seed, Boolean(promote)]);
+}
+
+const WORD_BREAKS = /[^\p{L}\p{N}_]+/gu;
+const wordsOf = (text: string): string => ` ${nameKey(text).replace(WORD_BREAKS, ' ').trim()} `;
+
+const textsIn = (value: unknown): string[] =>
+  typeof value === 'string' ? [value] : Object.values(Object(value)).flatMap(textsIn);
+
+/** Goes by words and does not parse, so it may take in a derivation too many, but never one too few. */
+function derivationsBehind(value: unknown, derive: Spec['derive']): [string, string][] {
+  const texts = textsIn(value).map(wordsOf);
+  const used: [string, string][] = [];
+  // A derivation sees only those before it.
+  for (const [name, sql] of Object.entries(derive).reverse()) {
+    const words = wordsOf(name);
+    if (words.trim() && !texts.some((text) => text.includes(words))) continue;
+    used.push([name, sql]);
+    texts.push(wordsOf(sql));
+  }
+  return used;
 }

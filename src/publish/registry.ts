@@ -1,9 +1,14 @@
 // Immutable, numbered versions of each model.
 
 import type { MetricName, Scores } from '../judge/metrics/types.js';
+import { columnsOfEncoders } from '../model/encoders/index.js';
 import type { ModelFile, Params, Task } from '../model/model.js';
+import { encodersOf } from '../model/model.js';
+import { preparePredictor } from '../model/predict.js';
+import { damagedFile } from '../model/read-model.js';
 import type { Store, Table } from '../store/store.js';
-import { InputError } from '../support/errors.js';
+import { passOver } from '../store/unreadable-row.js';
+import { FanfoldError, InputError, messageOf } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
 import { suggest } from '../support/suggest.js';
 import { readModelFile, writeModelFile } from './model-file.js';
@@ -55,7 +60,10 @@ export class Registry {
     this.names = store.table('models');
   }
 
-  /** Gives the model the next version. A run that publishes one name twice, even at once, gets one version. */
+  /**
+   * Gives the model the next version, once its stored file has loaded and scored a row.
+   * A run that publishes one name twice, even at once, gets one version.
+   */
   async publish(
     head: Omit<ModelFile, 'members'>,
     membersJson: string,
@@ -65,15 +73,18 @@ export class Registry {
     const { sources, trainedThrough: _, ...recorded } = lineage;
     const { bytes, checksum } = writeModelFile(head, membersJson);
     const blob = `models/${name}/${checksum.slice(0, 32)}.json`;
-    await Promise.all([
-      this.store.blobs.create(blob, bytes),
-      this.names.insert(NAMES, name, { format: 1, name, runId: lineage.runId }),
-    ]);
+    await this.storeProven(blob, bytes, checksum);
+    await this.names.insert(NAMES, name, { format: 1, name, runId: lineage.runId });
     for (;;) {
-      const versions = await this.versions(name);
-      const own = versions.find(({ runId }) => runId === lineage.runId);
-      if (own) return own;
-      const version = (versions[0]?.version ?? 0) + 1;
+      // A damaged row keeps its number.
+      const taken = [0];
+      const rows = await this.rows.list(name, {
+        onUnreadable: ({ key }) => taken.push(LARGEST_VERSION - Number(key) || 0),
+      });
+      // The checksum covers the run's id. It differs for one run only if that was relaunched after an upgrade.
+      const own = rows.find(({ value }) => value.checksum === checksum);
+      if (own) return own.value;
+      const version = Math.max(rows[0]?.value.version ?? 0, ...taken) + 1;
       const sourceVersion = fingerprint(sources);
       const row: ModelVersion = {
         format: 1,
@@ -95,7 +106,7 @@ export class Registry {
 
   /** Pass the last name of a page as `after` to get the next page. */
   async list(page: { after?: string; limit?: number } = {}): Promise<ModelSummary[]> {
-    const names = await this.names.list(NAMES, page);
+    const names = await this.names.list(NAMES, { ...page, onUnreadable: passOver });
     const newest = await Promise.all(names.map(({ value }) => this.versions(value.name, { limit: 1 })));
     return newest.flat().map((latest) => ({ name: latest.name, latest }));
   }
@@ -104,16 +115,21 @@ export class Registry {
   async versions(name: string, page: { below?: number; limit?: number } = {}): Promise<ModelVersion[]> {
     if (name === NAMES) return [];
     const after = page.below === undefined ? undefined : versionKey(page.below);
-    return (await this.rows.list(name, { after, limit: page.limit })).map(({ value }) => value);
+    return (await this.rows.list(name, { after, limit: page.limit, onUnreadable: passOver })).map(
+      ({ value }) => value,
+    );
   }
 
   /** The numbered version, or the newest. */
   async get(name: string, version?: number): Promise<ModelVersion> {
     const numbered = version === undefined ? undefined : await this.rows.get(name, versionKey(version));
     if (numbered) return numbered.value;
-    const [latest] = await this.versions(name, { limit: 1 });
+    // An older version must not stand in for a newest one whose row is damaged.
+    const latest = name === NAMES ? undefined : (await this.rows.list(name, { limit: 1 }))[0]?.value;
     if (!latest) {
-      const known = (await this.names.list(NAMES, { limit: 1000 })).map(({ value }) => value.name);
+      const known = (await this.names.list(NAMES, { limit: 1000, onUnreadable: passOver })).map(
+        ({ value }) => value.name,
+      );
       const remedy =
         suggest(name, known) ||
         'It holds no model yet: train one with "fanfold run", or choose another store.';
@@ -138,4 +154,40 @@ export class Registry {
       `The file of ${version.name}@${version.version} is gone from ${this.uri(version)}. Restore it from a copy, use another version, or train it again.`,
     );
   }
+
+  /** Fails unless the version's file loads and scores a row. */
+  async prove(version: ModelVersion): Promise<void> {
+    scoreOneRow(await this.read(version), this.uri(version));
+  }
+
+  private async storeProven(blob: string, bytes: Uint8Array, checksum: string): Promise<void> {
+    const { blobs } = this.store;
+    const uri = blobs.uri(blob);
+    try {
+      scoreOneRow(readModelFile(bytes, uri, checksum), uri);
+    } catch (error) {
+      throw new FanfoldError(
+        'bad-model',
+        `The trained model does not load, so it was not published. ${messageOf(error)}`,
+      );
+    }
+    await blobs.create(blob, bytes);
+    const stored = await blobs.read(blob);
+    if (stored && Buffer.compare(stored, bytes) === 0) return;
+    await blobs.delete(blob);
+    // Not a FanfoldError, so the task is tried again.
+    throw new Error(`${uri} did not read back as it was written. Check the store's disk.`);
+  }
+}
+
+/** Every model must give numbers for a row whose values are all missing. */
+function scoreOneRow(model: ModelFile, uri: string): void {
+  const { numeric, categorical } = columnsOfEncoders(encodersOf(model));
+  const frame = {
+    rows: 1,
+    numbers: new Map(numeric.map((column) => [column, Float64Array.of(Number.NaN)])),
+    categories: new Map(categorical.map((column) => [column, { codes: Int32Array.of(-1), dictionary: [] }])),
+  };
+  if (!preparePredictor(model)(frame, Int32Array.of(0)).every(Number.isFinite))
+    throw damagedFile(uri, 'it does not score a row');
 }

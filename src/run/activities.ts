@@ -1,14 +1,17 @@
 // The pipeline's activities. Each is idempotent: it may be delivered twice, or retried after a crash.
 
 import { LRUCache } from 'lru-cache';
+import { parseSpec } from '../spec/parse.js';
 import type { Spec } from '../spec/schema.js';
 import type { Failure } from '../support/errors.js';
 import { mapSettled } from '../support/parallel.js';
-import { whileRunning } from './engine/activity.js';
+import { activityOf, whileRunning } from './engine/activity.js';
 import { type Job, JobResults } from './engine/job-results.js';
 import { type Plan, Plans } from './engine/plans.js';
 import type { Activity, TaskInput, TaskOutput } from './engine/steps.js';
 import { defaultMemoryBytes } from './estimate/memory.js';
+import { warningsSoFar } from './records/failure-warnings.js';
+import type { RunRecord } from './records/record.js';
 import { PUBLISH_STAGE, RunRecords } from './records/run-records.js';
 import { assemble } from './stages/assemble.js';
 import { bind, survey } from './stages/bind-and-survey.js';
@@ -35,38 +38,58 @@ const HANDLERS = {
   select: planning('aggregate', select),
   refit: working(refit),
   [PUBLISH_STAGE]: publish,
-  fail: async ({ records }, { runId, failure }) => {
-    await records.fail(runId, failure as Failure);
-    return {};
-  },
 } satisfies Record<string, Handler>;
 
-export type ActivityName = keyof typeof HANDLERS;
+export type ActivityName = keyof typeof HANDLERS | 'fail';
 
-export const ACTIVITY_NAMES = Object.keys(HANDLERS) as ActivityName[];
+export const ACTIVITY_NAMES = [...Object.keys(HANDLERS), 'fail'] as ActivityName[];
 
 export function createActivities(dependencies: Dependencies): Record<ActivityName, Activity> {
-  const { store, memoryBytes = defaultMemoryBytes() } = dependencies;
+  const { store, access, compute, memoryBytes = defaultMemoryBytes(), taskSeconds = Infinity } = dependencies;
   const records = new RunRecords(store);
-  const jobResults = new JobResults(store.blobs);
-  const shared = {
-    ...dependencies,
-    memoryBytes,
-    records,
-    jobResults,
-    plans: new Plans(store.blobs),
-    datasets: new DatasetCache(jobResults),
-  };
-  const specs = new LRUCache<string, Spec>({ max: 16, fetchMethod: (runId) => records.spec(runId) });
+  const onDamage = (runId: string) => (uri: string) => records.warnings.noteRepair(runId, uri);
+  const plans = new Plans(store.blobs, onDamage);
+  const datasets = new DatasetCache(new JobResults(store.blobs), compute);
+  const specs = new LRUCache<string, Spec, RunRecord>({
+    max: 16,
+    async fetchMethod(runId, _, { context: run }) {
+      const spec = await records.spec(runId);
+      // It may have been stored before an upgrade, and lack the defaults of newer fields.
+      return run.relaunches ? parseSpec(spec) : spec;
+    },
+  });
 
-  const activity = (handler: Handler): Activity =>
-    whileRunning(records, async (run, input) =>
-      handler({ ...shared, run, spec: await specs.forceFetch(run.runId) }, input),
-    );
-  return Object.fromEntries(ACTIVITY_NAMES.map((name) => [name, activity(HANDLERS[name])])) as Record<
-    ActivityName,
-    Activity
-  >;
+  const contextOf = async (run: RunRecord, signal?: AbortSignal): Promise<RunContext> => ({
+    ...{ store, memoryBytes, taskSeconds, records, plans, datasets, run },
+    spec: await specs.forceFetch(run.runId, { context: run }),
+    access: { ...access, signal },
+    compute: {
+      threads: compute.threads,
+      run: (name, data, request) => compute.run(name, data, request, signal),
+    },
+    jobResults: new JobResults(store.blobs, onDamage(run.runId)),
+  });
+
+  const fail = activityOf(async ({ runId, failure }) => {
+    const run = await records.get(runId);
+    if (run.status !== 'running') return {};
+    // Whatever failed the run may keep its warnings from being found, and the failure matters more.
+    await contextOf(run)
+      .then(async (context) => records.warnings.add(runId, await warningsSoFar(context)))
+      .catch(() => {});
+    await records.fail(runId, failure as Failure);
+    return {};
+  });
+
+  const activities = Object.entries(HANDLERS).map(([name, handler]: [string, Handler]) => [
+    name,
+    whileRunning(
+      records,
+      async (run, input, signal) => handler(await contextOf(run, signal), input),
+      taskSeconds,
+    ),
+  ]);
+  return { ...Object.fromEntries(activities), fail };
 }
 
 /** `loggedAs` is the stage that the planner's own time is reported under. */

@@ -1,8 +1,12 @@
 // Removes intermediate results past an age. Models, results, reports and whatever a live run needs all stay.
 import pLimit from 'p-limit';
+import { readJson } from '../store/json.js';
 import type { BlobInfo, Store } from '../store/store.js';
+import { passOver } from '../store/unreadable-row.js';
+import { planFolder } from './engine/plans.js';
 import type { RunRecord } from './records/record.js';
 import { RequestKeys } from './records/request-keys.js';
+import { runIdOfKey } from './records/run-id.js';
 import { RunRecords } from './records/run-records.js';
 
 export interface GcOptions {
@@ -16,7 +20,7 @@ export interface GcResult {
   /** Only what is older than this was looked at. */
   cutoff: string;
   removed: { work: number; plans: number; taskRows: number; bytes: number };
-  /** Old enough to go, but named in the plan of a run that has not ended. */
+  /** Old enough to go, but named in the plan of a run that has not ended, or whose row is damaged. */
   keptForLiveRuns: number;
 }
 
@@ -38,33 +42,32 @@ export async function collectGarbage(store: Store, options: GcOptions): Promise<
     removed.bytes += blobs.reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
+  const records = new RunRecords(store);
   const old = (await listBlobs(store, 'work/')).filter(({ modifiedAt }) => modifiedAt <= cutoff);
-  const runs = await new RunRecords(store).list();
-  const neededNow = watchLiveRuns(store, runs);
+  const needs = new Needs(store);
+  const runs = await needs.readRuns();
   for (let start = 0; start < old.length; start += DELETES_AT_ONCE) {
     // Asked again before every batch, since runs start and plan new stages while this goes on.
-    const needed = await neededNow();
+    // A run that plans on a result in the instant of its deletion computes it again.
+    await needs.readRuns(RECENT_RUNS);
+    await needs.readPlans();
     await removeBlobs(
       'work',
-      old.slice(start, start + DELETES_AT_ONCE).filter(({ name }) => !needed.has(name)),
+      old.slice(start, start + DELETES_AT_ONCE).filter(({ name }) => !needs.has(name)),
     );
   }
 
-  const tasks = store.table('tasks');
   for (const { runId, finishedAt } of runs) {
     if (!finishedAt || new Date(finishedAt) > cutoff) continue;
-    await removeBlobs('plans', await listBlobs(store, planPrefix(runId)));
-    const rows = await tasks.list(runId);
-    if (!dryRun) await limit.map(rows, ({ key }) => tasks.delete(runId, key));
-    removed.taskRows += rows.length;
+    await removeBlobs('plans', await listBlobs(store, planFolder(runId)));
+    removed.taskRows += await records.tasks.clear(runId, { dryRun });
   }
 
   const keyAge = Math.max(olderThanMs, REQUEST_KEY_LIFE_MS);
-  if (!dryRun) await new RequestKeys(store).forgetBefore(new Date(now.getTime() - keyAge));
+  for (const noun of dryRun ? [] : (['run', 'scoring'] as const))
+    await new RequestKeys(store, noun).forgetBefore(new Date(now.getTime() - keyAge));
   return { dryRun, cutoff: cutoff.toISOString(), removed, keptForLiveRuns: old.length - removed.work };
 }
-
-const planPrefix = (runId: string): string => `runs/${runId}/plan/`;
 
 async function listBlobs(store: Store, prefix: string): Promise<BlobInfo[]> {
   const blobs: BlobInfo[] = [];
@@ -72,24 +75,45 @@ async function listBlobs(store: Store, prefix: string): Promise<BlobInfo[]> {
   return blobs;
 }
 
-/** Gives a function that finds every `work/` name in the plans of live runs. Plans never change, so each is read once. */
-function watchLiveRuns(store: Store, known: RunRecord[]): () => Promise<Set<string>> {
-  const records = new RunRecords(store);
-  const idsOfLive = (runs: RunRecord[]) =>
-    runs.filter((run) => run.status === 'running').map((run) => run.runId);
-  const live = new Set(idsOfLive(known));
-  const plansRead = new Set<string>();
-  const needed = new Set<string>();
-  return async () => {
-    for (const runId of idsOfLive(await records.list({ limit: RECENT_RUNS }))) live.add(runId);
-    for (const runId of live) {
-      for (const { name } of await listBlobs(store, planPrefix(runId))) {
-        if (plansRead.has(name)) continue;
-        plansRead.add(name);
-        const text = new TextDecoder().decode(await store.blobs.read(name));
-        for (const [, name] of text.matchAll(/"(work\/[^"]+)"/g)) needed.add(name);
+/** Every `work/` name in the plans of runs that may be live: one whose row cannot be read may be. */
+class Needs {
+  private readonly store: Store;
+  private readonly live = new Set<string>();
+  private readonly plansRead = new Set<string>();
+  private readonly names = new Set<string>();
+  /** A damaged plan might name anything. */
+  private isUnknown = false;
+
+  constructor(store: Store) {
+    this.store = store;
+  }
+
+  has(name: string): boolean {
+    return this.isUnknown || this.names.has(name);
+  }
+
+  async readRuns(limit?: number): Promise<RunRecord[]> {
+    const runs = await new RunRecords(this.store).list({
+      limit,
+      onUnreadable: (row) => {
+        passOver(row);
+        this.live.add(runIdOfKey(row.key));
+      },
+    });
+    for (const { runId, status } of runs) if (status === 'running') this.live.add(runId);
+    return runs;
+  }
+
+  /** Plans never change, so each is read once. */
+  async readPlans(): Promise<void> {
+    for (const runId of this.live) {
+      for (const { name } of await listBlobs(this.store, planFolder(runId))) {
+        if (this.plansRead.has(name)) continue;
+        this.plansRead.add(name);
+        const plan = await readJson(this.store.blobs, name, { mayBeUnsealed: true });
+        if (plan === 'damaged') this.isUnknown = true;
+        for (const [, needed] of JSON.stringify(plan).matchAll(/"(work\/[^"]+)"/g)) this.names.add(needed);
       }
     }
-    return needed;
-  };
+  }
 }

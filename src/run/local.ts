@@ -8,6 +8,7 @@ import type { Store } from '../store/store.js';
 import { fromFailure } from '../support/errors.js';
 import { type ActivityName, createActivities } from './activities.js';
 import { drive } from './engine/drive.js';
+import { withRepairs } from './engine/repair.js';
 import type { Activity, PipelineEnd } from './engine/steps.js';
 import type { RunProgress, RunRecord } from './records/record.js';
 import type { RunResult } from './records/result.js';
@@ -44,7 +45,10 @@ export class LocalHost {
 
   /** Resolves when the run has ended, however it did. */
   drive(runId: string, onProgress?: OnProgress): Promise<PipelineEnd> {
-    return drive(runPipeline(runId), this.activities, { concurrency: this.compute.threads, onProgress });
+    return drive(withRepairs(runPipeline)(runId), this.activities, {
+      concurrency: this.compute.threads,
+      onProgress,
+    });
   }
 
   close(): Promise<void> {
@@ -60,7 +64,7 @@ export interface LocalRunOptions extends LocalHostOptions {
   onProgress?: OnProgress;
 }
 
-/** Records a run, drives it to its end and returns its result. A failed run throws its cause. */
+/** Records a run, drives it to its end and returns its result. A failed run throws its cause, with its warnings. */
 export async function runLocally(spec: Spec, options: LocalRunOptions): Promise<RunResult> {
   const { store, trigger = 'library', signal, onStart, onProgress } = options;
   // The token stays in this process: the stored spec has the bare URL.
@@ -83,7 +87,10 @@ export async function runLocally(spec: Spec, options: LocalRunOptions): Promise<
     if (signal?.aborted) await records.cancel(runId);
     onStart?.(runId);
     const { failure } = await host.drive(runId, onProgress);
-    if (failure) throw fromFailure(failure);
+    if (failure)
+      throw Object.assign(fromFailure(failure), {
+        warnings: await records.warnings.list(runId).catch(() => []),
+      });
     return await records.result(runId);
   } finally {
     signal?.removeEventListener('abort', cancel);

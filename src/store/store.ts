@@ -1,4 +1,5 @@
 import type { SourceAccess } from '../read/files/types.js';
+import type { UnreadableRow } from './format.js';
 
 export interface BlobInfo {
   name: string;
@@ -6,10 +7,15 @@ export interface BlobInfo {
   modifiedAt: Date;
 }
 
+export interface CreateOptions {
+  /** True for what is checked when it is read, and can be made again. A folder store does not flush it. */
+  isDisposable?: boolean;
+}
+
 /** Immutable files. A reader sees a whole blob or none, whenever its writer died. Names use `/`. */
 export interface Blobs {
   /** Stores the parts as one blob. False, with nothing changed, when the name is taken. */
-  create(name: string, content: Uint8Array | Uint8Array[]): Promise<boolean>;
+  create(name: string, content: Uint8Array | Uint8Array[], options?: CreateOptions): Promise<boolean>;
   read(name: string): Promise<Uint8Array | undefined>;
   exists(name: string): Promise<boolean>;
   list(prefix: string): AsyncIterable<BlobInfo>;
@@ -30,6 +36,8 @@ export interface ListOptions {
   /** Only keys after this one. */
   after?: string;
   limit?: number;
+  /** Hears of each row that cannot be read, which is then left out. Without it, the list fails at such a row. */
+  onUnreadable?(row: UnreadableRow): void;
 }
 
 /**
@@ -43,6 +51,7 @@ export interface Table<T extends object> {
   putAll(partition: string, rows: { key: string; value: T }[]): Promise<void>;
   /** False, with nothing changed, when the row has changed or gone since `etag` was read. */
   replace(partition: string, key: string, value: T, etag: string): Promise<boolean>;
+  /** Throws an `UnreadableRow` for one that fails its checksum. */
   get(partition: string, key: string): Promise<Row<T> | undefined>;
   list(partition: string, options?: ListOptions): Promise<Row<T>[]>;
   delete(partition: string, key: string): Promise<void>;

@@ -205,3 +205,11 @@ describe('the settings', () => {
     expect(() => access('acme.example.test/data?sig=SECRET')).toThrow(/"acme.example.test\/data" is neither/);
   });
 });
+
+it.each([{ 'Transfer-Encoding': 'chunked' }, { 'Content-Length': '19' }])(
+  'does not take a body that %j announced, and that is absent, for an empty one',
+  async (headers) => {
+    const { status, body } = await (await testApi()).post('/models/m/rollback', undefined, headers);
+    expect([status, body.detail]).toEqual([411, expect.stringContaining('Content-Length')]);
+  },
+);

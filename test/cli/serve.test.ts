@@ -1,7 +1,7 @@
 // The built command, as a user runs it, on a small synthetic table.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -39,25 +39,35 @@ function workspace() {
     const [line] = await once(createInterface(child.stdout), 'line');
     const url = /http:\S+/.exec(line)[0];
     const get = async (path) => (await fetch(`${url}/api${path}`)).json();
-    return { url, get, stop };
+    const post = async (path, body = {}, more = {}) => {
+      const headers = { 'Content-Type': 'application/json', ...more };
+      return (
+        await fetch(`${url}/api${path}`, { method: 'POST', headers, body: JSON.stringify(body) })
+      ).json();
+    };
+    /** The process that drives the runs. */
+    const driver = () => Number(readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, 'utf8'));
+    return { url, get, post, stop, driver };
   }
   return { fanfold, serve, json: async (...args) => JSON.parse((await fanfold(...args, '--json')).stdout) };
 }
 
 it('trains for a remote command, and answers as its OpenAPI document says', async () => {
   const { fanfold, serve, json } = workspace();
-  const { url, get } = await serve();
+  const { url, get, post } = await serve();
   const { runId, experiments } = await json('run', 'spec.json', '--remote', url);
   expect(experiments[0].coefficients.x).toBeCloseTo(3, 6);
 
-  const post = async (path, body) => {
-    const headers = { 'Content-Type': 'application/json' };
-    return (await fetch(`${url}/api${path}`, { method: 'POST', headers, body: JSON.stringify(body) })).json();
-  };
   await post('/models/line/promote', { version: 1 });
   const { rows } = await post('/models/line@production/predict', { rows: [{ x: 10 }] });
   expect(rows).toEqual([{ x: 10, prediction: expect.closeTo(32, 4) }]);
-  const scoring = `/scorings/${(await post('/scorings', { model: 'line', source: 'line.csv' })).runId}`;
+  const score = (format) =>
+    post('/scorings', { model: 'line', source: 'line.csv', format }, { 'Idempotency-Key': 'k' });
+  const [one, again] = await Promise.all([score('csv'), score('csv')]);
+  expect(again.runId).toBe(one.runId);
+  expect(await score('parquet')).toMatchObject({ status: 422, code: 'idempotency-key-reused' });
+  expect((await get('/scorings')).scorings).toHaveLength(1);
+  const scoring = `/scorings/${one.runId}`;
   await expect
     .poll(() => get(scoring), { timeout: 60_000 })
     .toMatchObject({ status: 'succeeded', rows: 3000 });
@@ -88,19 +98,44 @@ it('trains for a remote command, and answers as its OpenAPI document says', asyn
   expect(await (await fetch(`${url}/api/runs/${runId}/report`)).text()).toContain('<svg');
 });
 
+const endless = specOf('gradient-boosting', {
+  numIterations: 1000,
+  maxDepth: 10,
+  learningRate: Array.from({ length: 500 }, (_, i) => (i + 1) / 1e4),
+});
+
+async function startEndless({ get, post }) {
+  const { runId } = await post('/runs', endless);
+  await vi.waitUntil(async () => (await get(`/runs/${runId}`)).stage === 'train', 60_000);
+  return runId;
+}
+
 it.each(['SIGTERM', 'SIGKILL'])('leaves no run "running" after %s', async (signal) => {
   const { serve, json } = workspace();
-  const { url, get, stop } = await serve();
-  const endless = specOf('gradient-boosting', { numIterations: 1000, maxDepth: 10 });
-  endless.experiments[0].models[0].params.learningRate = Array.from({ length: 500 }, (_, i) => (i + 1) / 1e4);
-  const headers = { 'Content-Type': 'application/json' };
-  const { runId } = await (
-    await fetch(`${url}/api/runs`, { method: 'POST', headers, body: JSON.stringify(endless) })
-  ).json();
-  await vi.waitUntil(async () => (await get(`/runs/${runId}`)).stage === 'train', 60_000);
-  await stop(signal);
+  const server = await serve();
+  const runId = await startEndless(server);
+  await server.stop(signal);
   expect(await json('runs')).toMatchObject([{ runId, status: 'failed', error: { code: 'interrupted' } }]);
 });
+
+it.skipIf(process.platform !== 'linux')(
+  'replaces a driver that dies, or that does not heed a cancellation, and resumes its other runs',
+  async () => {
+    const server = await workspace().serve();
+    const { get, post, driver } = server;
+    const stuck = await startEndless(server);
+    const first = driver();
+    process.kill(first, 'SIGKILL');
+    const second = await vi.waitUntil(() => ![0, first].includes(driver() || 0) && driver(), 60_000);
+    process.kill(second, 'SIGSTOP');
+    const { runId } = await post('/runs', specOf('linear-regression', {}));
+    await post(`/runs/${stuck}/cancel`);
+    await expect
+      .poll(() => get(`/runs/${runId}`), { timeout: 60_000 })
+      .toMatchObject({ status: 'succeeded' });
+    expect(() => process.kill(second, 0)).toThrow('ESRCH');
+  },
+);
 
 it.each([
   [['serve', '--host', '0.0.0.0'], /FANFOLD_KEY/],

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test, vi } from 'vitest';
+import { reconcileRuns } from '../../functions/reconcile.js';
 import { runLocally } from '../../src/run/local.js';
 import { RunRecords } from '../../src/run/records/run-records.js';
 import { parseSpec } from '../../src/spec/parse.js';
@@ -35,6 +36,25 @@ test("replay gives the local driver's scores to the last bit, with tasks ending 
   const store = await openStore(join(folder, 'local'));
   const local = await runLocally(parseSpec(sweep(source, 1)), { store, threads: 2 });
   expect(scoresOf(await records.result(runId))).toEqual(scoresOf(local));
+});
+
+test('a run that an earlier version left unfinished is relaunched, and reads none of its old plans', async () => {
+  const store = await openStore(join(folder, 'store'));
+  const { runId } = await records.create(parseSpec(sweep(source, 2)), { trigger: 'http', now: new Date(0) });
+  // An earlier version wrote no checksums, and none of the defaults that came after it.
+  const stored = { spec: { format: 1, spec: sweep(source, 2) }, 'plan/inspect': { tasks: [] } };
+  for (const [part, value] of Object.entries(stored)) {
+    await store.blobs.delete(`runs/${runId}/${part}.json`);
+    await store.blobs.create(`runs/${runId}/${part}.json`, Buffer.from(JSON.stringify(value)));
+  }
+  await records.tasks.record({ runId, stage: 'old', startedAt: 0, endedAt: 0, jobs: 1 }, 0);
+  await reconcileRuns(records, {
+    getStatus: () => Promise.reject(new Error('replied with HTTP 404')),
+    startNew: (name, { instanceId }) => createReplay(app).orchestrate(name, instanceId),
+  });
+  const { stages, warnings } = await records.result(runId);
+  expect(stages.map(({ stage }) => stage)).not.toContain('old');
+  expect(warnings.map(({ code }) => code)).not.toContain('damaged-work');
 });
 
 test('a source that is not allowed fails the run at its first activity', async () => {

@@ -40,6 +40,15 @@ describe.each([{ newestFirst: false }, { newestFirst: true }])('tasks end in the
     expect(failure).toBeUndefined();
   });
 
+  test('a fan-out whose worker dies during a replay is run again', async () => {
+    let replays = 0;
+    const diesIn = (id) => id.includes(':') && [5, 30].includes(++replays);
+    const { indexes, failure } = await run('idle', 40, { ...order, diesIn });
+    expect([...new Set(indexes)]).toEqual(upTo(40));
+    expect(indexes.length).toBeGreaterThan(40);
+    expect(failure).toBeUndefined();
+  });
+
   test('exhausted retries become a failure that names the cause and hides tokens', async () => {
     const { indexes, failure } = await run('broken', 2, order);
     expect(indexes).toEqual([0, 0, 0, 0, 0, 1, 1, 1, 1, 1]);

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { beforeEach, expect, test } from 'vitest';
-import { reconcileRuns } from '../../functions/reconcile.js';
+import { beforeEach, expect, test, vi } from 'vitest';
+import { MOST_RELAUNCHES, reconcileRuns } from '../../functions/reconcile.js';
 import { RunRecords } from '../../src/run/records/run-records.js';
 import { parseSpec } from '../../src/spec/parse.js';
 import { openStore } from '../../src/store/open.js';
@@ -23,8 +23,11 @@ const unknownId = () =>
 
 async function reconciled(getStatus, { now = later, owned = false } = {}) {
   const { runId } = await runs.create(spec, { trigger: 'http', now: created, owned });
-  await reconcileRuns(runs, { getStatus, startNew: undefined }, now);
-  return runs.get(runId);
+  const started = [];
+  const startNew = async (name, { instanceId }) => void (instanceId === runId && started.push(name));
+  for (let tick = 0; tick < MOST_RELAUNCHES + 2; tick++)
+    await reconcileRuns(runs, { getStatus, startNew }, now);
+  return { ...(await runs.get(runId)), started };
 }
 
 test.each(['Pending', 'Running', 'Suspended'])('a %s orchestration is left alone', async (runtimeStatus) => {
@@ -41,13 +44,24 @@ test.each([
 ])('a %s orchestration with output %j fails its run', async (runtimeStatus, output, code, cause) => {
   expect(await reconciled(async () => ({ runtimeStatus, output }))).toMatchObject({
     status: 'failed',
+    started: Array(runtimeStatus === 'Failed' ? MOST_RELAUNCHES : 0).fill('fanfold-pipeline-run'),
     error: { code, message: expect.stringContaining(cause) },
   });
 });
 
-test('a run with no orchestration is given time to start, and then fails', async () => {
-  expect(await reconciled(unknownId, { now: created })).toMatchObject({ status: 'running' });
-  expect(await reconciled(unknownId)).toMatchObject({ error: { code: 'orchestration-missing' } });
+test('a run with no orchestration is given time to start, is relaunched a few times, and then fails', async () => {
+  expect(await reconciled(unknownId, { now: created })).toMatchObject({ status: 'running', started: [] });
+  expect(await reconciled(unknownId)).toMatchObject({
+    relaunches: MOST_RELAUNCHES,
+    error: { code: 'orchestration-missing' },
+  });
+});
+
+test('timers that overlap relaunch a dead run once between them', async () => {
+  await runs.create(spec, { trigger: 'http', now: created });
+  const client = { getStatus: async () => ({ runtimeStatus: 'Failed' }), startNew: vi.fn() };
+  await Promise.all([1, 2, 3].map(() => reconcileRuns(runs, client, later)));
+  expect(client.startNew).toHaveBeenCalledOnce();
 });
 
 test('a run that a command line drives on the same store is left alone', async () => {

@@ -9,9 +9,10 @@ const EVENT = {
   timerFired: 11,
   orchestratorStarted: 12,
 };
-const ACTION = { activityWithRetry: 1, child: 2, all: 12 };
+const ACTION = { activityWithRetry: 1, childWithRetry: 3, all: 12 };
 
-export function createReplay(app, { newestFirst = false } = {}) {
+/** `diesIn` is asked before each replay whether its worker dies. */
+export function createReplay(app, { newestFirst = false, diesIn = (_id) => false } = {}) {
   const calls = [];
   let longestHistory = 0;
 
@@ -30,6 +31,7 @@ export function createReplay(app, { newestFirst = false } = {}) {
 
     for (;;) {
       longestHistory = Math.max(longestHistory, history.length);
+      if (diesIn(instanceId)) throw new Error('The worker exited.');
       const state = { history, input, instanceId, isReplaying: false, upperSchemaVersion: 2 };
       const { isDone, output, actions } = await invoke(name, { ...state, parentInstanceId: null });
       // Like the engine, take up a new action only when all of the one before it has ended.
@@ -42,7 +44,7 @@ export function createReplay(app, { newestFirst = false } = {}) {
       }
 
       const { action, id, attempt } = newestFirst ? open.pop() : open.shift();
-      const isChild = action.actionType === ACTION.child;
+      const isChild = action.actionType === ACTION.childWithRetry;
       record(EVENT.orchestratorStarted);
       try {
         if (!isChild) calls.push({ name: action.functionName, ...action.input });
@@ -60,7 +62,6 @@ export function createReplay(app, { newestFirst = false } = {}) {
           Reason,
           Details: '{}',
         });
-        if (action.actionType !== ACTION.activityWithRetry) continue;
         // The engine sets a timer after every failed attempt, the last one too.
         record(EVENT.timerFired, { TimerId: nextId++ });
         if (attempt < action.retryOptions.maxNumberOfAttempts)

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { learnerOf } from '../../src/model/model.js';
 import { Aliases } from '../../src/publish/aliases.js';
+import { compareVersions } from '../../src/publish/compare.js';
 import { readModelFile, writeModelFile } from '../../src/publish/model-file.js';
 import { Registry } from '../../src/publish/registry.js';
 import { resolveModel, resolveVersion } from '../../src/publish/resolve.js';
@@ -96,6 +97,35 @@ test('an alias rolls back through its promotions, and refuses a stale change', a
   expect(race.map(({ status }) => status).sort()).toEqual(['fulfilled', 'rejected']);
   expect((await aliases.get('aliased', 'production')).history).toHaveLength(6);
 });
+
+test('a model that does not load gets no version', async () => {
+  const looped = JSON.stringify(members).replace(/"left":\[\d+/, '"left":[0');
+  await expect(
+    registry.publish({ ...head, name: 'looped' }, looped, learnerOf({ members })),
+  ).rejects.toMatchObject({
+    code: 'bad-model',
+  });
+  expect(await registry.versions('looped')).toEqual([]);
+});
+
+test.each([
+  ['nothing uses it', {}, true],
+  ['only a longer name is used', { filter: ['max(steps, 1) > 0'] }, true],
+  ['a filter uses it', { filter: ['"Step" > 0'] }, false],
+  ['a filter uses it through another', { filter: ['next > 0'] }, false],
+  ['the holdout is ordered by it', { holdout: { time: 'step' } }, false],
+  ['the folds are grouped by it', { folds: { group: 'next' } }, false],
+])(
+  'versions that differ in a derivation, where %s, have the same holdout: %j %s',
+  async (_, fields, isSame) => {
+    const version = await registry.get('m');
+    const [a, b] = ['a + 1', 'a + 2'].map((step) => ({
+      ...version,
+      spec: { ...version.spec, ...fields, derive: { step, next: 'step + 1' } },
+    }));
+    expect(compareVersions(a, b).sameHoldout).toBe(isSame);
+  },
+);
 
 test.each([
   ['mm', /Did you mean "m"/],

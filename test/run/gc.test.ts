@@ -38,9 +38,12 @@ describe.each([
     const store = await openStore(await locate());
     const records = new RunRecords(store);
     for (const name of ['work/spent', 'work/needed', 'models/m/1.json'])
-      await createJson(store.blobs, name, 1);
+      await createJson(store.blobs, name, {});
     const finished = await startRun(store, ['work/spent', 'work/needed']);
-    await records.succeed({ runId: finished, status: 'succeeded', experiments: [] }, { format: 1 });
+    await records.succeed(
+      { runId: finished, status: 'succeeded', experiments: [], warnings: [] },
+      { format: 1 },
+    );
     const live = await startRun(store, ['work/needed']);
     const before = await namesIn(store);
 
@@ -63,7 +66,7 @@ describe.each([
 
 it('spares the needs of a run that starts while it works', async () => {
   const store = await openStore(tempFolder());
-  for (let i = 10; i < 60; i++) await createJson(store.blobs, `work/${i}`, i);
+  for (let i = 10; i < 60; i++) await createJson(store.blobs, `work/${i}`, {});
   let started;
   const blobs = {
     ...store.blobs,
@@ -75,6 +78,15 @@ it('spares the needs of a run that starts while it works', async () => {
   };
   await collectGarbage({ ...store, blobs }, { olderThanMs: 0, now: later(1) });
   expect((await namesIn(store)).filter((name) => name.startsWith('work/'))).toEqual(['work/59']);
+});
+
+it('removes no result while a live run has a plan that cannot be read', async () => {
+  const store = await openStore(tempFolder());
+  await createJson(store.blobs, 'work/any', {});
+  await store.blobs.create(`runs/${await startRun(store, [])}/plan/refit.json`, Buffer.from('{"tasks":['));
+  expect(await collectGarbage(store, { olderThanMs: 0, now: later(1) })).toMatchObject({
+    keptForLiveRuns: 1,
+  });
 });
 
 it('remembers an Idempotency-Key for a day at least', async () => {

@@ -5,15 +5,17 @@ import { writeFileSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BlobServiceClient } from '@azure/storage-blob';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { writeSyntheticTrips } from '../../src/demo/trips.js';
 import { Registry } from '../../src/publish/registry.js';
 import { runLocally } from '../../src/run/local.js';
 import { RunRecords } from '../../src/run/records/run-records.js';
+import { runStatus } from '../../src/run/records/status.js';
+import { Compute } from '../../src/run/threads/compute.js';
 import { parseRequest } from '../../src/spec/request.js';
 import { openStore } from '../../src/store/open.js';
 import { startAzurite } from '../support/azurite.js';
-import { CLI, fanfold, scoresOf, scratchFolder, testHost } from '../support/runs.js';
+import { CLI, fanfold, scoresOf, scratchFolder, syntheticRows, testHost, writeCsv } from '../support/runs.js';
 
 const scratch = scratchFolder();
 const azurite = await startAzurite();
@@ -105,6 +107,51 @@ test('a cancelled run publishes nothing', async () => {
   ).rejects.toThrow(/cancelled/);
   expect(await new Registry(store).list()).toEqual([]);
   expect(await new RunRecords(store).list()).toMatchObject([{ status: 'cancelled' }]);
+});
+
+/** One fit of this would outlast the test. */
+const endless = {
+  ...request,
+  experiments: [
+    {
+      target: 'tip_amount',
+      numeric: ['fare_amount', 'trip_distance'],
+      models: [{ learner: 'gradient-boosting', params: { numIterations: 10_000, maxDepth: 12 } }],
+    },
+  ],
+  folds: 20,
+};
+
+test('cancelling ends the fits that are under way', async () => {
+  const controller = new AbortController();
+  const compute = new Compute(2);
+  const store = await openStore(scratch());
+  const running = runLocally(parseRequest(endless), { store, compute, signal: controller.signal });
+  await vi.waitUntil(() => !compute.isIdle, 60_000);
+  controller.abort();
+  await expect(running).rejects.toThrow(/cancelled/);
+  const [{ runId }] = await new RunRecords(store).list();
+  expect(await new RunRecords(store).tasks.countDone(runId, 'train')).toBe(0);
+});
+
+test('a failed run has the warnings that explain it, in the library, the command and its record', async () => {
+  const rows = syntheticRows(100).map((row, index) => ({ ...row, a: index % 10 ? row.a : 'lots' }));
+  const spec = {
+    source: { path: writeCsv(scratch('mixed.csv'), rows) },
+    experiments: [{ target: 'y', numeric: ['a'] }],
+  };
+  const store = await openStore(scratch());
+  const { warnings } = await runLocally(parseRequest(spec), { store }).catch((error) => error);
+  expect(warnings).toMatchObject([{ column: 'a', message: expect.stringContaining('lots') }]);
+  const records = new RunRecords(store);
+  expect(await runStatus(records, (await records.list())[0].runId)).toMatchObject({
+    status: 'failed',
+    warnings,
+  });
+
+  writeFileSync(scratch('mixed.json'), JSON.stringify(spec));
+  const { status, stderr } = await fanfold(['run', scratch('mixed.json'), '--store', scratch()]);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/warning .*lots.*\nerror: /)]);
 });
 
 test('a run that cannot fit is refused before ingestion, with a fraction that does fit', async () => {

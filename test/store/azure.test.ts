@@ -89,6 +89,19 @@ it('copies scalars into properties that a person can browse', async () => {
   await expect(table.get('browse', 'k')).rejects.toThrow(/format 2.*Upgrade Fanfold/);
 });
 
+it('tells a row whose JSON has changed, and lists pass over it when asked to', async () => {
+  for (const key of ['a', 'b', 'c']) await table.insert('harmed', key, { n: 1 });
+  const options = { allowInsecureConnection: true };
+  const client = TableClient.fromConnectionString(azurite.connectionString, 'fanfoldRuns', options);
+  const fanfoldJson0 = (await client.getEntity('harmed', 'a')).fanfoldJson0.replace('"n":1', '"n":2');
+  await client.updateEntity({ partitionKey: 'harmed', rowKey: 'a', fanfoldJson0 });
+
+  await expect(table.list('harmed')).rejects.toThrow('harmed/a is damaged');
+  const passed = [];
+  const rows = await table.list('harmed', { limit: 2, onUnreadable: ({ key }) => passed.push(key) });
+  expect([passed, rows.map(({ key }) => key)]).toEqual([['a'], ['b', 'c']]);
+});
+
 it('opens with a SAS token, shows it nowhere, and says when it does not cover tables', async () => {
   const service = BlobServiceClient.fromConnectionString(azurite.connectionString);
   const signed = service.generateAccountSasUrl(

@@ -1,15 +1,21 @@
 import * as fs from 'node:fs';
+import { open } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll, beforeEach, expect, it, vi } from 'vitest';
+import { afterAll, beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { decodeSegment, encodeKey, encodeSegment, toFileName } from '../../src/store/names.js';
 import { openStore } from '../../src/store/open.js';
 
 // The real file system, with a way to let a rival act between two of a writer's calls.
 vi.mock('node:fs', async (original) => {
   const real = await original<typeof fs>();
-  return { ...real, linkSync: vi.fn(real.linkSync), unlinkSync: vi.fn(real.unlinkSync) };
+  return {
+    ...real,
+    fsyncSync: vi.fn(real.fsyncSync),
+    linkSync: vi.fn(real.linkSync),
+    unlinkSync: vi.fn(real.unlinkSync),
+  };
 });
 function justBefore(call, rival) {
   const real = call.getMockImplementation();
@@ -60,6 +66,26 @@ it.each([
 it('keeps two files of a row, however often it changes', async () => {
   for (let n = 0; n < 20; n++) await table.putAll('p', [{ key: 'k', value: { n } }]);
   expect(fs.readdirSync(join(root, 'tables/runs/p/k'))).toHaveLength(2);
+});
+
+it('flushes a row or a model before it gives it its name, and the name after', async () => {
+  await table.insert('p', 'first', {});
+  const { blobs } = await openStore(root);
+  const events = [];
+  const link = fs.linkSync.getMockImplementation();
+  fs.fsyncSync.mockImplementation(() => events.push('flush'));
+  fs.linkSync.mockImplementation((...paths) => events.push('link') && link(...paths));
+  const handle = await open(join(root, 'fanfold-store.json'));
+  await handle.close();
+  vi.spyOn(Object.getPrototypeOf(handle), 'sync').mockImplementation(async () => events.push('flush'));
+  onTestFinished(() => void vi.restoreAllMocks());
+
+  await table.insert('p', 'k', {});
+  expect(events.splice(0).join(' ')).toMatch(/^(flush )+link flush$/);
+  await blobs.create('models/m/1.json', Buffer.from('1'));
+  expect(events.splice(0).join(' ')).toMatch(/^flush (link )+flush( flush)+$/);
+  await blobs.create('models/m/2.json', Buffer.from('1'), { isDisposable: true });
+  expect(events).toEqual(['link']);
 });
 
 it('sweeps old drafts, and leaves those that may be in use', async () => {

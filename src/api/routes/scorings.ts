@@ -1,15 +1,14 @@
 // Scoring a whole source in the background.
-import pLimit from 'p-limit';
 import * as z from 'zod';
 import { resolveVersion } from '../../publish/resolve.js';
 import { RUN_ID } from '../../run/records/run-id.js';
 import { type ScoringRecord, ScoringRecords } from '../../run/scoring/scoring-records.js';
 import { scoringSourceSchema } from '../../score/layout.js';
-import { FanfoldError, InputError, messageOf, toFailure } from '../../support/errors.js';
-import { counted } from '../../support/format.js';
-import { API_LIMITS } from '../limits.js';
+import { InputError } from '../../support/errors.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
+import { IDEMPOTENCY_HEADER } from '../protocol.js';
 import { type ApiContext, type Route, route } from '../route.js';
+import { idempotencyHeaders, Starter } from '../run-starter.js';
 import { checkUntrustedSource } from '../untrusted.js';
 import { scoredBySchema, warningsSchema } from './predict.js';
 
@@ -50,29 +49,20 @@ const shown = ({ format: _format, owner: _owner, shards: _shards, ...scoring }: 
 
 export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOptions): Route[] {
   if (!launchScoring) return [];
-  const { store, access, maxConcurrentRuns, ownsRuns, basePath } = context;
+  const { store, access, ownsRuns, basePath } = context;
   const records = new ScoringRecords(store);
-  const inTurn = pLimit(1);
-
-  async function requireRoom(): Promise<void> {
-    const recent = await records.list({ limit: API_LIMITS.pageSize + maxConcurrentRuns });
-    if (recent.filter(({ status }) => status === 'running').length < maxConcurrentRuns) return;
-    throw new InputError(
-      'too-many-runs',
-      `This server takes ${counted(maxConcurrentRuns, 'scoring')} at a time. Wait for one to end, cancel one, or raise FANFOLD_MAX_CONCURRENT_RUNS.`,
-    );
-  }
-
-  async function launch(runId: string): Promise<void> {
-    try {
-      await launchScoring?.(runId);
-    } catch (cause) {
-      const message = `Scoring ${runId} could not be started, so send the request again. The cause: ${messageOf(cause)}`;
-      const error = new FanfoldError('launch-failed', message);
-      await records.fail(runId, toFailure(error));
-      throw error;
-    }
-  }
+  const starter = new Starter(context, {
+    records,
+    async create({ model, source, format }: z.infer<typeof requestSchema>, runId) {
+      const { name, version } = await resolveVersion(model, store);
+      return records.create(
+        { model: { name, version }, source, outputFormat: format },
+        { runId, owned: ownsRuns },
+      );
+    },
+    launch: launchScoring,
+    hasMoved: ({ shards }) => shards !== undefined,
+  });
 
   return [
     route({
@@ -80,20 +70,15 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
       path: '/scorings',
       operationId: 'startScoring',
       summary: 'Score every shard of a source, to files in the store',
+      headers: idempotencyHeaders('scoring'),
       body: { schema: requestSchema },
       status: 202,
       reply: scoringSchema,
       async handle({ body, http }) {
-        const { name, version } = await resolveVersion(body.model, store);
+        // A request that names no model must take no seat.
+        await resolveVersion(body.model, store);
         const source = await checkUntrustedSource(body.source, access);
-        const scoring = await inTurn(async () => {
-          await requireRoom();
-          return records.create(
-            { model: { name, version }, source, outputFormat: body.format },
-            { owned: ownsRuns },
-          );
-        });
-        await launch(scoring.runId);
+        const scoring = await starter.start({ ...body, source }, http.req.header(IDEMPOTENCY_HEADER));
         http.header('Location', `${basePath}/scorings/${scoring.runId}`);
         return shown(scoring);
       },

@@ -33,7 +33,9 @@ export function register(program: Command): void {
           `(${(bytes / 1e6).toFixed(1)} MB) from ${store.location}.`,
       );
       if (result.keptForLiveRuns > 0) {
-        printText(`Kept ${counted(result.keptForLiveRuns, 'older result')} for runs that have not ended.`);
+        printText(
+          `Kept ${counted(result.keptForLiveRuns, 'older result')} for runs that may not have ended.`,
+        );
       }
     });
 }

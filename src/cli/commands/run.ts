@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { RunResult } from '../../run/records/result.js';
-import { redact } from '../../support/errors.js';
+import { FanfoldError, redact } from '../../support/errors.js';
 import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
 import { printJson, printNote, printText, printWarnings, shellWord } from '../output.js';
 import { ProgressDisplay } from '../progress.js';
@@ -32,7 +32,12 @@ export function register(program: Command): void {
       const running = options.remote
         ? runThere(options.remote, specPath, options, progress)
         : runHere(specPath, options, progress);
-      const { result, report } = await running.finally(() => progress.clear());
+      const { result, report } = await running
+        .finally(() => progress.clear())
+        .catch((error) => {
+          if (error instanceof FanfoldError) printWarnings(error.warnings);
+          throw error;
+        });
       if (options.json) printJson(result);
       else printText(`${(await import('../leaderboard.js')).formatResult(result)}\n`);
       printWarnings(result.warnings);
@@ -51,7 +56,7 @@ async function runHere(
   const interrupted = new AbortController();
   const interrupt = (): void => {
     progress.clear();
-    printNote('Cancelling once the tasks under way have ended. Press Ctrl+C again to stop at once.');
+    printNote('Cancelling. Press Ctrl+C again to stop at once.');
     interrupted.abort();
   };
   try {

@@ -20,7 +20,7 @@ function parsePort(text: string): number {
 
 export function register(program: Command): void {
   withStoreOptions(program.command('serve'))
-    .description('serve the HTTP API and the dashboard, and train in this process')
+    .description('serve the HTTP API and the dashboard, and train on this machine')
     .option('--port <n>', 'the port, or 0 for a free one', parsePort, DEFAULT_PORT)
     .option('--host <address>', 'where to listen; beyond loopback it needs FANFOLD_KEY', '127.0.0.1')
     .option(
@@ -52,6 +52,7 @@ async function serve({
   const store = await openStore(location);
   const { url, allowed, close } = await startService({
     store,
+    location,
     settings,
     threads,
     host,

@@ -1,16 +1,18 @@
 // Intermediate results: immutable blobs, each named by a hash of all that decides it.
 // So a retry, a resumed run and another run with the same inputs all find the work already done.
+// Each carries a checksum, and repair.ts says what becomes of one that fails it.
 
 import { createJson, readJson } from '../../store/json.js';
+import { sealBytes, unsealBytes } from '../../store/seal.js';
 import type { Blobs } from '../../store/store.js';
-import { FanfoldError } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
 import { freeNow } from '../../support/memory.js';
 import { FANFOLD_VERSION } from '../../support/package.js';
 import { mapSettled } from '../../support/parallel.js';
+import { DISPOSABLE, lostWork, type OnDamage } from './repair.js';
 
 /** Raise this when the same inputs would give another result, or the same result in another layout. */
-const WORK_FORMAT = 3;
+export const WORK_FORMAT = 4;
 const PARALLEL_READS = 16;
 
 /** One reusable piece of work. Large results go in `attachment`, so that `output` stays quick to read. */
@@ -35,32 +37,34 @@ export function withAttachment({ output }: Job): Required<Job> {
 
 export class JobResults {
   private readonly blobs: Blobs;
+  private readonly onDamage?: OnDamage;
 
-  constructor(blobs: Blobs) {
+  constructor(blobs: Blobs, onDamage?: OnDamage) {
     this.blobs = blobs;
+    this.onDamage = onDamage;
   }
 
-  /** Does the job unless its result is there. True when it was. */
+  /** Does the job unless its result is there and sound. True when it was. */
   async ensure(job: Job, produce: () => Promise<JobResult>): Promise<boolean> {
     const { blobs } = this;
-    if ((await blobs.exists(job.output)) && (!job.attachment || (await blobs.exists(job.attachment))))
-      return true;
+    const kept = await Promise.all([
+      this.keepIfSound(job.output, readJson(blobs, job.output)),
+      !job.attachment || this.keepIfSound(job.attachment, this.checkAttachment(job.attachment)),
+    ]);
+    if (kept.every(Boolean)) return true;
     const { value, attachment = [] } = await produce();
     await Promise.all([
-      createJson(blobs, job.output, value),
-      job.attachment && blobs.create(job.attachment, attachment),
+      createJson(blobs, job.output, { value }, DISPOSABLE),
+      job.attachment && blobs.create(job.attachment, sealBytes(attachment, job.attachment), DISPOSABLE),
     ]);
     freeNow([...new Set(attachment.map(({ buffer }) => buffer as ArrayBuffer))]);
     return false;
   }
 
   async read<T>({ output }: Job): Promise<T> {
-    try {
-      return (await readJson<T>(this.blobs, output)) ?? this.lost(output);
-    } catch (error) {
-      if (error instanceof SyntaxError) this.lost(output);
-      throw error;
-    }
+    const stored = await readJson<{ value: T }>(this.blobs, output);
+    if (typeof stored === 'string') throw lostWork(this.blobs.uri(output), stored);
+    return stored.value;
   }
 
   readAll<T>(jobs: Job[]): Promise<T[]> {
@@ -68,13 +72,28 @@ export class JobResults {
   }
 
   async readAttachment({ attachment }: Required<Job>): Promise<Uint8Array> {
-    return (await this.blobs.read(attachment)) ?? this.lost(attachment);
+    const content = await this.readBytes(attachment);
+    if (typeof content === 'string') throw lostWork(this.blobs.uri(attachment), content);
+    return content;
   }
 
-  private lost(name: string): never {
-    throw new FanfoldError(
-      'lost-work',
-      `The intermediate result ${this.blobs.uri(name)} is gone or damaged. Delete it if it is there, and start the run again.`,
-    );
+  private async readBytes(name: string): Promise<Uint8Array | 'missing' | 'damaged'> {
+    const stored = await this.blobs.read(name);
+    return stored ? (unsealBytes(stored, name) ?? 'damaged') : 'missing';
+  }
+
+  private async checkAttachment(name: string): Promise<unknown> {
+    const content = await this.readBytes(name);
+    if (typeof content !== 'string') freeNow([content.buffer as ArrayBuffer]);
+    return content;
+  }
+
+  /** A damaged blob is deleted, because a name that is taken cannot be written. */
+  private async keepIfSound(name: string, reading: Promise<unknown>): Promise<boolean> {
+    const content = await reading;
+    if (content !== 'damaged') return content !== 'missing';
+    await this.onDamage?.(this.blobs.uri(name));
+    await this.blobs.delete(name);
+    return false;
   }
 }

@@ -2,8 +2,8 @@
 import { LRUCache } from 'lru-cache';
 import { createJson, readJson } from '../../store/json.js';
 import type { Blobs } from '../../store/store.js';
-import { FanfoldError } from '../../support/errors.js';
-import type { Job } from './job-results.js';
+import { type Job, WORK_FORMAT } from './job-results.js';
+import { DISPOSABLE, lostWork, type OnDamage } from './repair.js';
 
 const CACHED_PLANS = 32;
 
@@ -21,17 +21,31 @@ export function jobsOf<J extends Job>(plan: Plan<J>): J[] {
   return plan.tasks.flatMap(({ jobs }) => jobs);
 }
 
+/** Holds every plan of a run, whichever version of Fanfold stored it. */
+export const planFolder = (runId: string): string => `runs/${runId}/plan/`;
+
+/** A run that is relaunched after an upgrade must not read the plans that it stored before. */
+const blobName = (runId: string, stage: string): string => `${planFolder(runId)}${WORK_FORMAT}/${stage}.json`;
+
 export class Plans {
   private readonly blobs: Blobs;
+  private readonly onDamage: (runId: string) => OnDamage;
   private readonly cache = new LRUCache<string, Plan>({ max: CACHED_PLANS });
 
-  constructor(blobs: Blobs) {
+  constructor(blobs: Blobs, onDamage: (runId: string) => OnDamage) {
     this.blobs = blobs;
+    this.onDamage = onDamage;
   }
 
-  /** Returns the plan that stands: when a planner is delivered twice, the first plan to be stored wins. */
+  /** Returns the plan that stands: when a planner is delivered twice, the first sound plan to be stored wins. */
   async save(runId: string, stage: string, plan: Plan): Promise<Plan> {
-    await createJson(this.blobs, blobName(runId, stage), plan);
+    const { blobs } = this;
+    const name = blobName(runId, stage);
+    if (!(await createJson(blobs, name, plan, DISPOSABLE)) && (await readJson(blobs, name)) === 'damaged') {
+      await this.onDamage(runId)(blobs.uri(name));
+      await blobs.delete(name);
+      await createJson(blobs, name, plan, DISPOSABLE);
+    }
     // Read back even our own, so that every host sees a plan as JSON left it.
     return this.get(runId, stage);
   }
@@ -39,15 +53,8 @@ export class Plans {
   async get<P extends Plan>(runId: string, stage: string): Promise<P> {
     const name = blobName(runId, stage);
     const plan = (this.cache.get(name) as P | undefined) ?? (await readJson<P>(this.blobs, name));
-    if (plan) {
-      this.cache.set(name, plan);
-      return plan;
-    }
-    throw new FanfoldError(
-      'lost-work',
-      `The plan of the run's ${stage} stage is gone from the store. Start the run again.`,
-    );
+    if (typeof plan === 'string') throw lostWork(this.blobs.uri(name), plan);
+    this.cache.set(name, plan);
+    return plan;
   }
 }
-
-const blobName = (runId: string, stage: string): string => `runs/${runId}/plan/${stage}.json`;

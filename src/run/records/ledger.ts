@@ -1,13 +1,18 @@
 // What the records of training runs and of scorings share: a row that starts as running and ends once, and JSON blobs.
+import { UnreadableRow } from '../../store/format.js';
 import { createJson, readJson } from '../../store/json.js';
-import type { Store, Table } from '../../store/store.js';
+import type { ListOptions, Store, Table } from '../../store/store.js';
+import { passOver } from '../../store/unreadable-row.js';
 import { type Failure, FanfoldError, InputError } from '../../support/errors.js';
 import { hasDied, thisProcess } from './owner.js';
 import type { Entry, RunStatus } from './record.js';
 import { newestFirstKey, newRunId, RUN_ID } from './run-id.js';
+import { WarningLog } from './warning-log.js';
 
 /** Covers a record, and every row and blob that belongs to it. */
 export const RECORD_FORMAT = 1;
+
+const PAGE = 1000;
 
 export interface NewEntry {
   /** Creating a record twice under one id gives the first both times. */
@@ -19,6 +24,7 @@ export interface NewEntry {
 
 export abstract class Ledger<R extends Entry = Entry> {
   readonly noun: 'run' | 'scoring';
+  readonly warnings: WarningLog;
   protected readonly store: Store;
   /** How to list the records, for someone who named one that is not there. */
   protected abstract readonly howToList: string;
@@ -31,6 +37,7 @@ export abstract class Ledger<R extends Entry = Entry> {
   constructor(store: Store, noun: Ledger['noun']) {
     this.store = store;
     this.noun = noun;
+    this.warnings = new WarningLog(store);
     this.plural = `${noun}s`;
     this.rows = store.table('runs');
   }
@@ -38,6 +45,16 @@ export abstract class Ledger<R extends Entry = Entry> {
   async find(runId: string): Promise<R | undefined> {
     const row = await this.row(runId);
     return row && this.settled(row.value);
+  }
+
+  /** Work whose row is damaged counts as failed, since none of its tasks can start. */
+  async statusOf(runId: string): Promise<RunStatus | undefined> {
+    try {
+      return (await this.find(runId))?.status;
+    } catch (error) {
+      if (error instanceof UnreadableRow) return 'failed';
+      throw error;
+    }
   }
 
   async get(runId: string): Promise<R> {
@@ -50,9 +67,30 @@ export abstract class Ledger<R extends Entry = Entry> {
   }
 
   /** Newest first. Pass the last id of a page as `after` to get the next page. */
-  async list({ after, limit }: { after?: string; limit?: number } = {}): Promise<R[]> {
-    const rows = await this.rows.list(this.plural, { after: after && newestFirstKey(after), limit });
+  async list({ after, limit, onUnreadable = passOver }: Omit<ListOptions, 'prefix'> = {}): Promise<R[]> {
+    const rows = await this.rows.list(this.plural, {
+      after: after && newestFirstKey(after),
+      limit,
+      onUnreadable,
+    });
     return Promise.all(rows.map(({ value }) => this.settled(value)));
+  }
+
+  /** All that are recorded as running, newest first. */
+  async *running(): AsyncGenerator<R> {
+    let page: R[] = [];
+    do {
+      page = await this.list({ after: page.at(-1)?.runId, limit: PAGE });
+      yield* page.filter(({ status }) => status === 'running');
+    } while (page.length === PAGE);
+  }
+
+  /** False when the work has ended, or someone else has counted this relaunch and so will make it. */
+  async countRelaunch({ runId, relaunches = 0 }: Entry): Promise<boolean> {
+    const row = await this.row(runId);
+    if (row?.value.status !== 'running' || (row.value.relaunches ?? 0) !== relaunches) return false;
+    const counted = { ...row.value, relaunches: relaunches + 1 };
+    return this.rows.replace(this.plural, newestFirstKey(runId), counted, row.etag);
   }
 
   cancel(runId: string): Promise<R> {
@@ -98,15 +136,18 @@ export abstract class Ledger<R extends Entry = Entry> {
   }
 
   protected async readPart<T>(runId: string, part: string): Promise<T> {
-    const value = await readJson<T & { format: number }>(this.store.blobs, this.partName(runId, part));
-    if (!value) throw this.lost(runId, part);
+    const name = this.partName(runId, part);
+    const value = await readJson<T & { format: number }>(this.store.blobs, name, { mayBeUnsealed: true });
+    if (value === 'missing') throw this.lost(runId, part, `is gone from ${this.store.location}`);
+    if (value === 'damaged' || typeof value.format !== 'number')
+      throw this.lost(runId, part, `is damaged (${this.store.blobs.uri(name)})`);
     return this.readable(value);
   }
 
-  protected lost(runId: string, part: string): FanfoldError {
+  protected lost(runId: string, part: string, state: string): FanfoldError {
     return new FanfoldError(
       'damaged-run',
-      `The ${part} of ${this.noun} ${runId} is gone from ${this.store.location}. Start the ${this.noun} again.`,
+      `The ${part} of ${this.noun} ${runId} ${state}. Restore it from a backup, or start the ${this.noun} again.`,
     );
   }
 

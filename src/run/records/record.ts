@@ -14,6 +14,8 @@ export interface Entry {
   /** The process that drives the run, when Durable Functions does not. */
   owner?: Owner;
   error?: Failure;
+  /** How often its orchestration has been started again. */
+  relaunches?: number;
 }
 
 /** A run's row in the `runs` table. It stays small: the result and the candidates have rows of their own. */

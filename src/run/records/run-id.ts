@@ -13,3 +13,6 @@ export function newRunId(now: Date = new Date()): string {
 export function newestFirstKey(runId: string): string {
   return runId.slice(0, 18).replace(/\d/g, (digit) => String(9 - Number(digit))) + runId.slice(18);
 }
+
+/** Mirroring twice gives the digits back. */
+export const runIdOfKey = newestFirstKey;

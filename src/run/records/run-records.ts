@@ -69,6 +69,7 @@ export class RunRecords extends Ledger<RunRecord> {
    */
   async succeed(result: RunResult, details: RunDetails): Promise<void> {
     const { runId } = result;
+    const warnings = [...result.warnings, ...(await this.warnings.list(runId))];
     const experiments = result.experiments.map((experiment) => ({ ...experiment, candidates: [] }));
     const rows = result.experiments
       .flatMap(({ name, candidates }) =>
@@ -80,7 +81,7 @@ export class RunRecords extends Ledger<RunRecord> {
     await Promise.all([
       this.writePart(runId, 'details', details),
       this.candidates.putAll(runId, rows),
-      this.results.insert(runId, 'result', { format: RECORD_FORMAT, ...result, experiments }),
+      this.results.insert(runId, 'result', { format: RECORD_FORMAT, ...result, experiments, warnings }),
     ]);
     await this.whileRunning(runId, () => ({ ...ended('succeeded'), stage: 'done', stageTasks: 0 }));
   }
@@ -91,7 +92,7 @@ export class RunRecords extends Ledger<RunRecord> {
       this.results.get(runId, 'result'),
       this.candidates.list(runId),
     ]);
-    if (!row) throw this.lost(runId, 'result');
+    if (!row) throw this.lost(runId, 'result', `is gone from ${this.store.location}`);
     const { format: _, ...result } = this.readable(row.value);
     for (const { model } of result.experiments) model.uri = this.store.blobs.uri(model.uri);
     for (const { value } of candidateRows) {

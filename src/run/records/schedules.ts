@@ -4,6 +4,7 @@ import { splitSecret } from '../../read/source.js';
 import { checkValue, specError } from '../../spec/issues.js';
 import { DURATION, MODEL_NAME, type Spec } from '../../spec/schema.js';
 import type { Store, Table } from '../../store/store.js';
+import { passOver } from '../../store/unreadable-row.js';
 import { fieldError, InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 
@@ -50,7 +51,9 @@ export class Schedules {
   }
 
   async list(): Promise<Schedule[]> {
-    return (await this.rows.list(SCHEDULES)).map(({ value: { format: _, ...schedule } }) => schedule);
+    return (await this.rows.list(SCHEDULES, { onUnreadable: passOver })).map(
+      ({ value: { format: _, ...schedule } }) => schedule,
+    );
   }
 
   async get(name: string): Promise<Schedule> {

@@ -6,7 +6,7 @@ import type { RunRecords } from './run-records.js';
 
 export type ListedRun = Omit<RunRecord, 'owner'> & { progress?: RunProgress };
 
-/** The result's fields are there once the run has succeeded. */
+/** The result's fields are there once the run has succeeded. A failed run has only the warnings. */
 export type RunView = ListedRun & Partial<Omit<RunResult, 'status'>>;
 
 export async function listedRun(records: RunRecords, record: RunRecord): Promise<ListedRun> {
@@ -16,6 +16,7 @@ export async function listedRun(records: RunRecords, record: RunRecord): Promise
 
 export async function runStatus(records: RunRecords, runId: string): Promise<RunView> {
   const run = await listedRun(records, await records.get(runId));
+  if (run.status === 'failed') return { ...run, warnings: await records.warnings.list(runId) };
   return run.status === 'succeeded' ? { ...run, ...(await records.result(runId)) } : run;
 }
 

@@ -1,5 +1,7 @@
 // A row for each finished task of a run. Progress, stage times and the timeline all come from these.
 import type { Store, Table } from '../../store/store.js';
+import { passOver } from '../../store/unreadable-row.js';
+import { mapSettled } from '../../support/parallel.js';
 import type { TaskRecord } from './details.js';
 import type { StageTime } from './result.js';
 
@@ -8,6 +10,8 @@ export interface LoggedTask extends TaskRecord {
   jobs: number;
   reusedJobs: number;
 }
+
+const DELETES_AT_ONCE = 16;
 
 export class TaskLog {
   private readonly rows: Table<LoggedTask & { format: 1 }>;
@@ -30,12 +34,21 @@ export class TaskLog {
   }
 
   async countDone(runId: string, stage: string): Promise<number> {
-    return (await this.rows.list(runId, { prefix: `${stage}--` })).length;
+    return (await this.rows.list(runId, { prefix: `${stage}--`, onUnreadable: passOver })).length;
+  }
+
+  /** Returns how many rows there were, unreadable ones included. */
+  async clear(runId: string, { dryRun = false } = {}): Promise<number> {
+    const keys: string[] = [];
+    const rows = await this.rows.list(runId, { onUnreadable: ({ key }) => keys.push(key) });
+    keys.push(...rows.map(({ key }) => key));
+    if (!dryRun) await mapSettled(keys, DELETES_AT_ONCE, (key) => this.rows.delete(runId, key));
+    return keys.length;
   }
 
   /** In the order that they started. */
   async list(runId: string): Promise<LoggedTask[]> {
-    const rows = await this.rows.list(runId);
+    const rows = await this.rows.list(runId, { onUnreadable: passOver });
     return rows
       .map(({ value: { format: _, ...task } }) => task)
       .sort((a, b) => a.startedAt - b.startedAt || a.endedAt - b.endedAt);

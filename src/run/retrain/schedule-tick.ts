@@ -3,6 +3,7 @@ import type { SourceAccess } from '../../read/files/types.js';
 import type { Spec } from '../../spec/schema.js';
 import { durationSeconds } from '../../spec/splits.js';
 import type { Store } from '../../store/store.js';
+import { getOrReset } from '../../store/unreadable-row.js';
 import { FanfoldError, toFailure } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
 import { JobResults } from '../engine/job-results.js';
@@ -47,12 +48,12 @@ export async function tickSchedule(
   const runs = new RunRecords(store);
   const claims = store.table<Claim>('locks');
 
-  const last = await claims.get(LAST_RUNS, name);
+  const last = await getOrReset(claims, LAST_RUNS, name);
   if (last && (await isLive(last.value, runs, now))) {
     return { started: false, reason: `its last run, ${last.value.runId}, has not ended` };
   }
 
-  const hasSucceeded = last && (await runs.find(last.value.runId))?.status === 'succeeded';
+  const hasSucceeded = last && (await runs.statusOf(last.value.runId)) === 'succeeded';
   const succeededRunId = hasSucceeded ? last.value.runId : last?.value.succeededRunId;
   if (
     hasSucceeded &&
@@ -63,7 +64,7 @@ export async function tickSchedule(
   }
   if (
     succeededRunId &&
-    !(await hasNews(spec, await runs.details(succeededRunId), {
+    !(await hasNews(spec, runs.details(succeededRunId), {
       access,
       now,
       jobResults: new JobResults(store.blobs),
@@ -91,21 +92,22 @@ export async function tickSchedule(
 }
 
 /** True when the spec has changed, or the window holds a file or a stretch of time that the last run did not read. */
-async function hasNews(spec: Spec, last: RunDetails, options: PreviewOptions): Promise<boolean> {
-  if (fingerprint(spec) !== fingerprint(last.spec)) return true;
-  const seen = new Set(last.sources.map((source) => fingerprint(source)));
+async function hasNews(spec: Spec, lastRun: Promise<RunDetails>, options: PreviewOptions): Promise<boolean> {
   try {
+    const last = await lastRun;
+    if (fingerprint(spec) !== fingerprint(last.spec)) return true;
+    const seen = new Set(last.sources.map((source) => fingerprint(source)));
     return sourcesOf((await previewRun(spec, options)).ingested).some(
       (source) => !seen.has(fingerprint(source)),
     );
   } catch (error) {
-    // A run records the fault where people will see it.
+    // A run records the source's fault where people will see it, and takes the place of a damaged record.
     if (error instanceof FanfoldError) return true;
     throw error;
   }
 }
 
 async function isLive({ runId, claimedAt }: Claim, runs: RunRecords, now: Date): Promise<boolean> {
-  const run = await runs.find(runId);
-  return run ? run.status === 'running' : now.getTime() - Date.parse(claimedAt) < CLAIM_MS;
+  const status = await runs.statusOf(runId);
+  return status ? status === 'running' : now.getTime() - Date.parse(claimedAt) < CLAIM_MS;
 }

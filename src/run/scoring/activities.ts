@@ -15,21 +15,30 @@ const PARALLEL_DELETES = 16;
 export interface ScoringDependencies {
   store: Store;
   access: SourceAccess;
+  /** How long one activity may take. Default: no limit. */
+  taskSeconds?: number;
 }
 
 export function createScoringActivities({
   store,
   access,
+  taskSeconds,
 }: ScoringDependencies): Record<ScoringActivityName, Activity> {
   const records = new ScoringRecords(store);
-  const jobResults = new JobResults(store.blobs);
   const models = new ModelCache(store);
 
   const activity = (stage: Stage): Activity =>
-    whileRunning(records, async (scoring, { index = 0 }) => {
-      const model = await models.get(`${scoring.model.name}@${scoring.model.version}`);
-      return stage({ store, access, records, jobResults, scoring, model }, index);
-    });
+    whileRunning(
+      records,
+      async (scoring, { index = 0 }, signal) => {
+        const model = await models.get(`${scoring.model.name}@${scoring.model.version}`);
+        const jobResults = new JobResults(store.blobs, (uri) =>
+          records.warnings.noteRepair(scoring.runId, uri),
+        );
+        return stage({ store, access: { ...access, signal }, records, jobResults, scoring, model }, index);
+      },
+      taskSeconds,
+    );
 
   async function remove(folder: string): Promise<void> {
     const names: string[] = [];

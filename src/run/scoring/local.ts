@@ -2,7 +2,8 @@
 
 import { messageOf } from '../../support/errors.js';
 import { drive } from '../engine/drive.js';
-import type { Activity } from '../engine/steps.js';
+import { withRepairs } from '../engine/repair.js';
+import type { Activity, PipelineEnd } from '../engine/steps.js';
 import { isThisProcess } from '../records/owner.js';
 import { createScoringActivities, type ScoringDependencies } from './activities.js';
 import { type ScoringActivityName, scoringPipeline } from './pipeline.js';
@@ -10,6 +11,12 @@ import { ScoringRecords } from './scoring-records.js';
 
 /** One shard is read or written by DuckDB's threads while another is scored on this one. */
 const SHARDS_AT_ONCE = 2;
+
+/** Gives a function that resolves when a recorded scoring has ended, however it did. */
+export function scoringDriver(dependencies: ScoringDependencies): (runId: string) => Promise<PipelineEnd> {
+  const activities = createScoringActivities(dependencies);
+  return (runId) => drive(withRepairs(scoringPipeline)(runId), activities, { concurrency: SHARDS_AT_ONCE });
+}
 
 export class LocalScoring {
   private readonly records: ScoringRecords;

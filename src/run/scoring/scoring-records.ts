@@ -57,7 +57,8 @@ export class ScoringRecords extends Ledger<ScoringRecord> {
 
   /** The row is written last, as the commit. */
   async succeed(runId: string, result: ScoringResult): Promise<ScoringRecord> {
-    await this.writePart(runId, 'result', { result });
+    const warnings = [...result.warnings, ...(await this.warnings.list(runId))];
+    await this.writePart(runId, 'result', { result: { ...result, warnings } });
     return this.whileRunning(runId, () => ended('succeeded'));
   }
 

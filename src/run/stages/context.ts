@@ -15,10 +15,13 @@ export interface Dependencies {
   compute: Compute;
   /** What one activity may use. A run that would need more is refused. Default: most of this machine's memory. */
   memoryBytes?: number;
+  /** How long one activity may take. A run that would pass it is refused. Default: no limit. */
+  taskSeconds?: number;
 }
 
-/** What the code of a stage works with. */
-export interface RunContext extends Required<Dependencies> {
+/** What the code of a stage works with. Its reads and fits end when the run is stopped. */
+export interface RunContext extends Required<Omit<Dependencies, 'compute'>> {
+  compute: Pick<Compute, 'threads' | 'run'>;
   run: RunRecord;
   spec: Spec;
   records: RunRecords;

@@ -5,9 +5,13 @@ import { assembleDataset, type Dataset } from '../../split/dataset.js';
 import { fingerprint } from '../../support/hash.js';
 import type { Job, JobResults } from '../engine/job-results.js';
 import type { Binding } from '../experiment/binding.js';
+import { collectNow } from '../threads/collect.js';
+import type { Compute } from '../threads/compute.js';
 
 const READ_AHEAD = { chunks: 16, rows: 1_000_000 };
 const IDLE_MILLISECONDS = 60_000;
+/** Below this, new threads would cost more time than their memory is worth. */
+const LARGE_CELLS = 2_000_000;
 
 export function datasetKey(chunks: Job[], { splits }: Binding): string {
   return fingerprint([chunks.map(({ output }) => output), splits]);
@@ -16,25 +20,49 @@ export function datasetKey(chunks: Job[], { splits }: Binding): string {
 /** Holds one dataset, because two might not fit, and lets go of it when it lies unused. */
 export class DatasetCache {
   private readonly jobResults: JobResults;
+  private readonly compute: Compute;
   private held?: { key: string; dataset: Promise<Dataset> };
-  private readonly idle = setTimeout(() => this.clear(), IDLE_MILLISECONDS).unref();
+  /** The cells of the datasets that were loaded since memory was last given back. */
+  private cells = 0;
+  private readonly idle: NodeJS.Timeout = setTimeout(
+    () => (this.compute.isIdle ? void this.release() : this.idle.refresh()),
+    IDLE_MILLISECONDS,
+  ).unref();
 
-  constructor(jobResults: JobResults) {
+  constructor(jobResults: JobResults, compute: Compute) {
     this.jobResults = jobResults;
+    this.compute = compute;
   }
 
   get(key: string, binding: Binding, chunks: Required<Job>[], summaries?: ChunkSummary[]): Promise<Dataset> {
     this.idle.refresh();
     if (this.held?.key !== key) {
-      const dataset = this.load(binding, chunks, summaries);
-      dataset.catch(() => this.held?.dataset === dataset && this.clear());
+      const dataset = this.release().then(() => this.load(binding, chunks, summaries));
       this.held = { key, dataset };
+      dataset.then(
+        ({ frame }) => {
+          this.cells += frame.rows * (frame.numbers.size + frame.categories.size);
+        },
+        () => {
+          if (this.held?.dataset === dataset) this.held = undefined;
+        },
+      );
     }
     return this.held.dataset;
   }
 
-  private clear(): void {
+  /** For work that needs memory of its own, such as reading. A dataset that another run is training on stays. */
+  async makeRoom(): Promise<void> {
+    if (this.cells >= LARGE_CELLS && this.compute.isIdle) await this.release();
+  }
+
+  /** Shared memory goes only once every thread that saw it has been collected, and an idle thread never is. */
+  private async release(): Promise<void> {
     this.held = undefined;
+    if (this.cells < LARGE_CELLS || !this.compute.isIdle) return;
+    this.cells = 0;
+    await this.compute.renew();
+    collectNow();
   }
 
   private async load(

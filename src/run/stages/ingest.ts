@@ -152,7 +152,8 @@ function windowWarnings(window: Window, surveys: DayCounts[]): Warning[] {
   return warnings;
 }
 
-export const ingest: JobRunner<IngestJob> = async ({ run, plans, access }, { plan, window }) => {
+export const ingest: JobRunner<IngestJob> = async ({ run, plans, access, datasets }, { plan, window }) => {
+  await datasets.makeRoom();
   const { binding } = await plans.get<IngestPlan>(run.runId, 'ingest');
   const { chunk, summary } = await extractChunk(plan, binding.extraction, window, access);
   return { value: summary, attachment: packChunk(chunk) };

@@ -54,7 +54,8 @@ export async function planInspect(spec: Spec, access: SourceAccess, now: Date): 
   return { source, tasks: batchByShard(jobs, ({ shard }) => shard) };
 }
 
-export const inspect: JobRunner<InspectJob> = async ({ run, plans, access }, { shard }) => {
+export const inspect: JobRunner<InspectJob> = async ({ run, plans, access, datasets }, { shard }) => {
+  await datasets.makeRoom();
   const { source } = await plans.get<InspectPlan>(run.runId, 'inspect');
   return { value: await profileShard(shard, source, access) };
 };

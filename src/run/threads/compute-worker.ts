@@ -25,6 +25,9 @@ export interface FitResult<T> {
 
 export type ComputeReply = FitResult<unknown> | { failure: Failure };
 
+/** A thread says when it takes up each message. Until then it may still be ending a task of another's fit. */
+export type ComputeNews = ComputeReply | 'begun';
+
 const team = new Team(workerData);
 leadTeam(team);
 
@@ -46,6 +49,7 @@ function run({ name, data, request }: ComputeCall): ComputeReply {
 }
 
 parentPort?.on('message', (message: ComputeMessage) => {
+  parentPort?.postMessage('begun' satisfies ComputeNews);
   if ('pass' in message) help(message);
   else parentPort?.postMessage(run(message));
 });

@@ -12,6 +12,7 @@ type Request<Name extends keyof Fits> = Parameters<Fits[Name]>[1];
 
 interface Waiting {
   call: ComputeCall;
+  signal?: AbortSignal;
   resolve(reply: ComputeReply): void;
   reject(error: unknown): void;
 }
@@ -19,7 +20,7 @@ interface Waiting {
 export class Compute {
   readonly threads: number;
   private readonly pool: ComputeThread[];
-  private readonly queue: Waiting[] = [];
+  private queue: Waiting[] = [];
   private isClosed = false;
 
   /** The threads start now, and load their code while the host is still reading data. */
@@ -28,17 +29,35 @@ export class Compute {
     this.pool = Array.from({ length: threads }, () => new ComputeThread());
   }
 
+  get isIdle(): boolean {
+    return this.pool.every(({ isIdle }) => isIdle);
+  }
+
+  /** How many tasks the present threads have taken from each other's fits. */
+  get helpedTasks(): number {
+    return this.pool.reduce((sum, { helpedTasks }) => sum + helpedTasks, 0);
+  }
+
+  /** When `signal` aborts, the fit stops wherever it is, and rejects with the signal's reason. */
   async run<Name extends keyof Fits>(
     name: Name,
     data: ExperimentData,
     request: Request<Name>,
+    signal?: AbortSignal,
   ): Promise<FitResult<ReturnType<Fits[Name]>>> {
+    const rearrange = (): void => this.arrange();
+    signal?.addEventListener('abort', rearrange);
     const reply = await new Promise<ComputeReply>((resolve, reject) => {
-      this.queue.push({ call: { name, data, request }, resolve, reject });
+      this.queue.push({ call: { name, data, request }, signal, resolve, reject });
       this.arrange();
-    });
+    }).finally(() => signal?.removeEventListener('abort', rearrange));
     if ('failure' in reply) throw fromFailure(reply.failure);
     return reply as FitResult<ReturnType<Fits[Name]>>;
+  }
+
+  /** Gives back the threads' memory, and their hold on the rows of past fits. It does nothing while any is at work. */
+  async renew(): Promise<void> {
+    if (this.isIdle && !this.isClosed) await Promise.all(this.pool.map((thread) => thread.renew()));
   }
 
   async close(): Promise<void> {
@@ -53,12 +72,15 @@ export class Compute {
       for (const { reject } of this.queue.splice(0)) reject(new Error('The training threads were closed.'));
       return;
     }
+    for (const { signal, reject } of this.queue) if (signal?.aborted) reject(signal.reason);
+    this.queue = this.queue.filter(({ signal }) => !signal?.aborted);
+    for (const thread of this.pool) thread.dropIfAborted();
     while (this.queue.length > 0) {
       const thread = this.pool.find(({ isIdle }) => isIdle) ?? this.leaders().at(-1)?.releaseHelper();
       if (!thread) break;
-      const { call, resolve, reject } = this.queue.shift() as Waiting;
+      const { call, signal, resolve, reject } = this.queue.shift() as Waiting;
       thread
-        .fit(call)
+        .fit(call, signal)
         .then(resolve, reject)
         .finally(() => this.arrange());
     }

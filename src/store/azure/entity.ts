@@ -1,8 +1,9 @@
 // How a row becomes a table entity. Its JSON is the truth; the other properties are copies for people to browse.
 import { randomUUID } from 'node:crypto';
 import type { TableEntity, TableEntityResult } from '@azure/data-tables';
-import { checkFormat, damaged, STORE_FORMAT } from '../format.js';
+import { parseRow, STORE_FORMAT } from '../format.js';
 import { encodeKey } from '../names.js';
+import { sealJson } from '../seal.js';
 import type { Blobs, Row } from '../store.js';
 
 /** A string property holds 32,768 UTF-16 units, and an entity 1 MiB. */
@@ -32,7 +33,7 @@ export async function toEntity(blobs: Blobs, partition: string, key: string, val
     fanfoldFormat: STORE_FORMAT,
     fanfoldWriter: randomUUID(),
   };
-  const json = asciiJson({ key, value });
+  const json = sealJson(asciiJson({ key, value }));
   if (json.length > LONGEST_INLINE_JSON) {
     entity.fanfoldBlob = `rows/${entity.fanfoldWriter}.json`;
     await blobs.create(entity.fanfoldBlob, Buffer.from(json));
@@ -43,8 +44,10 @@ export async function toEntity(blobs: Blobs, partition: string, key: string, val
 }
 
 /** Undefined when the entity's blob has gone, as it does once the row is replaced. */
-export async function toRow<T>(blobs: Blobs, entity: StoredEntity): Promise<Row<T> | undefined> {
-  checkFormat(entity.fanfoldFormat, describe(entity));
+export async function toRow<T extends object>(
+  blobs: Blobs,
+  entity: StoredEntity,
+): Promise<Row<T> | undefined> {
   let json = '';
   if (entity.fanfoldBlob) {
     const content = await blobs.read(entity.fanfoldBlob);
@@ -52,12 +55,13 @@ export async function toRow<T>(blobs: Blobs, entity: StoredEntity): Promise<Row<
     json = new TextDecoder().decode(content);
   }
   for (let index = 0; `fanfoldJson${index}` in entity; index++) json += entity[`fanfoldJson${index}`];
-  try {
-    const { key, value } = JSON.parse(json);
-    return { key, value, etag: entity.etag };
-  } catch {
-    throw damaged(describe(entity));
-  }
+  const { key, value } = parseRow<Row<T>>(
+    json,
+    entity.rowKey as string,
+    describe(entity),
+    entity.fanfoldFormat,
+  );
+  return { key, value, etag: entity.etag };
 }
 
 export const describe = (entity: StoredEntity): string =>

@@ -5,7 +5,7 @@ import type { TokenCredential } from '@azure/identity';
 import { BlobServiceClient, type ContainerClient, type RestError } from '@azure/storage-blob';
 import { withTimeouts } from '../../support/azure-requests.js';
 import { FanfoldError, InputError } from '../../support/errors.js';
-import { MARKER_NAME, MARKER_TEXT, parseStored } from '../format.js';
+import { checkMarker, MARKER_NAME, MARKER_TEXT } from '../format.js';
 import type { AzureLocation } from '../location.js';
 import type { Blobs, Store, Table, TableName } from '../store.js';
 import { azureBlobs } from './blobs.js';
@@ -28,7 +28,7 @@ export async function openAzureStore(location: AzureLocation, credential?: Token
   const explain = (error: RestError): never => {
     throw hasStatus(error, 401, 403) ? refused(location, error) : error;
   };
-  await checkMarker(container, blobs).catch(explain);
+  await prepareContainer(container, blobs).catch(explain);
 
   const tables = new Map<TableName, Table<object>>();
   return {
@@ -91,10 +91,10 @@ async function checkEmulator(endpoint: string): Promise<void> {
   }
 }
 
-async function checkMarker(container: ContainerClient, blobs: Blobs): Promise<void> {
+async function prepareContainer(container: ContainerClient, blobs: Blobs): Promise<void> {
   const marker = await blobs.read(MARKER_NAME);
   if (marker) {
-    parseStored(new TextDecoder().decode(marker), blobs.uri(MARKER_NAME));
+    checkMarker(new TextDecoder().decode(marker), blobs.uri(MARKER_NAME));
   } else {
     await container.createIfNotExists();
     await blobs.create(MARKER_NAME, Buffer.from(MARKER_TEXT));

@@ -1,7 +1,8 @@
 import type { TableClient } from '@azure/data-tables';
-import { damaged } from '../format.js';
+import { damaged, UnreadableRow } from '../format.js';
 import { encodeKey, encodePrefix, PAST_EVERY_KEY } from '../names.js';
 import type { Blobs, ListOptions, Row, Table } from '../store.js';
+import { handOver } from '../unreadable-row.js';
 import { describe, type Entity, type RowProperties, type StoredEntity, toEntity, toRow } from './entity.js';
 import { hasStatus, ignoreNotFound } from './faults.js';
 
@@ -35,7 +36,8 @@ export function azureTable<T extends object>(
     const row = await toRow<T>(blobs, entity);
     if (row) return row;
     const newer = await fetchEntity(entity.partitionKey as string, entity.rowKey as string);
-    if (newer?.etag === entity.etag) throw damaged(describe(entity));
+    if (newer?.etag === entity.etag)
+      throw new UnreadableRow(entity.rowKey as string, damaged(describe(entity)));
     return resolve(newer);
   }
 
@@ -98,7 +100,7 @@ export function azureTable<T extends object>(
       // A page may be short, or even empty, with more to come.
       for await (const page of pages) {
         for (const entity of page) {
-          const row = await resolve(entity);
+          const row = await resolve(entity).catch((error) => handOver(error, options));
           if (row?.key.startsWith(prefix) && rows.push(row) >= limit) return rows;
         }
       }

@@ -1,30 +1,29 @@
-import {
-  closeSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  statSync,
-  unlinkSync,
-  writeFileSync,
-  writevSync,
-} from 'node:fs';
+import { closeSync, openSync, readFileSync, statSync, unlinkSync, writeFileSync, writevSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { checkBlobName, decodeSegment, encodeSegment } from '../names.js';
 import type { BlobInfo, Blobs } from '../store.js';
-import { explainWriteError, ignoreMissing, linkIfFree, namesIn, unlessMissing } from './files.js';
+import {
+  explainWriteError,
+  flush,
+  ignoreMissing,
+  linkIfFree,
+  makeFolders,
+  namesIn,
+  unlessMissing,
+} from './files.js';
 
 /** Up to here a blocking call costs less than the trips through Node's thread pool. */
 const SMALL_BYTES = 256 * 1024;
 
 const statOf = (path: string) => unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
 
-/** A blob is written under a scratch name, and linked into place once it is whole. */
+/** A blob is written under a scratch name, and linked into place once it is whole and on the disk. */
 export function folderBlobs(root: string, scratchPath: () => string): Blobs {
   const pathOf = (name: string) => join(root, ...checkBlobName(name).split('/').map(encodeSegment));
 
   return {
-    async create(name, content) {
+    async create(name, content, { isDisposable } = {}) {
       const path = pathOf(name);
       const parts = Array.isArray(content) ? content : [content];
       const draft = scratchPath();
@@ -32,11 +31,16 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
         const bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
         if (bytes <= SMALL_BYTES) writePartsSync(draft, parts, bytes);
         else await writeFile(draft, parts);
+        if (!isDisposable) await flush(draft);
+        const changed = [dirname(path)];
         // The folder is nearly always there already.
-        const isNew = unlessMissing(() => linkIfFree(draft, path));
-        if (isNew !== undefined) return isNew;
-        mkdirSync(dirname(path), { recursive: true });
-        return linkIfFree(draft, path);
+        let isNew = unlessMissing(() => linkIfFree(draft, path));
+        if (isNew === undefined) {
+          changed.push(...makeFolders(dirname(path)));
+          isNew = linkIfFree(draft, path);
+        }
+        if (!isDisposable) await Promise.all(changed.map(flush));
+        return isNew;
       } catch (error) {
         throw explainWriteError(error, path);
       } finally {

@@ -1,4 +1,6 @@
-import { linkSync, readdirSync } from 'node:fs';
+import { closeSync, fsyncSync, linkSync, mkdirSync, openSync, readdirSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { FanfoldError } from '../../support/errors.js';
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
@@ -33,6 +35,44 @@ export function linkIfFree(draft: string, path: string): boolean {
       `The disk that holds ${path} has no hard links, which the store needs. Choose another with --store.`,
     );
   }
+}
+
+/** Windows cannot flush a folder, nor can some network disks. What has gone meanwhile needs no flush. */
+function ignoreUnflushable(error: unknown): void {
+  if (!hasCode(error, 'EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP')) ignoreMissing(error);
+}
+
+/** Windows flushes only what is open for writing, and other systems open no folder that way. */
+const FLUSH_MODE = process.platform === 'win32' ? 'r+' : 'r';
+
+/** Waits until a file's content, or a folder's list of names, is on the disk. */
+export function flushSync(path: string): void {
+  let file: number | undefined;
+  try {
+    file = openSync(path, FLUSH_MODE);
+    fsyncSync(file);
+  } catch (error) {
+    ignoreUnflushable(error);
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}
+
+export async function flush(path: string): Promise<void> {
+  const file = await open(path, FLUSH_MODE).catch(ignoreUnflushable);
+  await file
+    ?.sync()
+    .catch(ignoreUnflushable)
+    .finally(() => file.close());
+}
+
+/** Makes a folder and those above it. Returns the folders that gained a name. */
+export function makeFolders(folder: string): string[] {
+  const changed: string[] = [];
+  const first = mkdirSync(folder, { recursive: true });
+  for (let made = folder; first && made.length >= first.length; made = dirname(made))
+    changed.push(dirname(made));
+  return changed;
 }
 
 /** Names the remedy for the faults that trying again cannot mend. */

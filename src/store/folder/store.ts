@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../support/errors.js';
-import { MARKER_NAME, MARKER_TEXT, parseStored } from '../format.js';
+import { checkMarker, MARKER_NAME, MARKER_TEXT } from '../format.js';
 import type { Store } from '../store.js';
 import { folderBlobs } from './blobs.js';
-import { explainWriteError, linkIfFree, namesIn, unlessMissing } from './files.js';
+import { explainWriteError, flushSync, linkIfFree, makeFolders, namesIn, unlessMissing } from './files.js';
 import { folderTable } from './table.js';
 
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
@@ -17,15 +17,16 @@ export function openFolderStore(root: string): Store {
   }
   const markerPath = join(root, MARKER_NAME);
   const marker = unlessMissing(() => readFileSync(markerPath, 'utf8'));
-  if (marker !== undefined) parseStored(marker, markerPath);
+  if (marker !== undefined) checkMarker(marker, markerPath);
 
   const scratch = join(root, '.scratch');
   let prepared = false;
   function prepare(): void {
     if (prepared) return;
     try {
-      mkdirSync(scratch, { recursive: true });
+      const changed = makeFolders(scratch);
       if (marker === undefined) writeMarker(markerPath, join(scratch, randomUUID()));
+      changed.forEach(flushSync);
       sweep(scratch);
     } catch (error) {
       throw explainWriteError(error, root);
@@ -40,12 +41,14 @@ export function openFolderStore(root: string): Store {
   return {
     location: root,
     blobs: folderBlobs(join(root, 'blobs'), scratchPath),
-    table: (name) => folderTable(join(root, 'tables', name), { prepare, scratchPath }),
+    // The many task rows only show progress.
+    table: (name) => folderTable(join(root, 'tables', name), { prepare, scratchPath }, name === 'tasks'),
   };
 }
 
 function writeMarker(path: string, draft: string): void {
   writeFileSync(draft, MARKER_TEXT);
+  flushSync(draft);
   linkIfFree(draft, path);
   rmSync(draft);
 }

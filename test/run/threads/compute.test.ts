@@ -2,7 +2,6 @@ import { execFileSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
 import { serialize } from 'node:v8';
 import { afterEach, expect, it } from 'vitest';
-import { refit } from '../../../src/judge/holdout/refit.js';
 import { scoreFamily } from '../../../src/judge/sweep/score-family.js';
 import { Compute } from '../../../src/run/threads/compute.js';
 import { builtFile } from '../../../src/support/package.js';
@@ -50,15 +49,19 @@ it.each([1, 2, 3, 5])(
       });
       expect(await Promise.all(results)).toEqual(expected);
     }
+    expect(compute.helpedTasks > 0).toBe(threads > 1);
   },
 );
 
-it('refits the same model when every other thread helps', async () => {
-  const request = { candidate: boosted(40), withImportance: false };
-  const { fittedJson } = refit(problem, request, oneThread);
+it.each([
+  ['boosting', requests[0], expected[0]],
+  ['a forest', requests[2], expected[2]],
+])('lets idle threads take tasks of %s, and scores the same', async (_, request, scores) => {
   const compute = pool(3);
-  for (let turn = 0; turn < 2; turn++)
-    expect((await compute.run('refit', problem, request)).value.fittedJson).toBe(fittedJson);
+  // On a busy machine a helper may sleep through a whole fit.
+  for (let turn = 0; turn < 50 && compute.helpedTasks === 0; turn++)
+    expect((await compute.run('scoreFamily', problem, request)).value).toEqual(scores);
+  expect(compute.helpedTasks).toBeGreaterThan(0);
 });
 
 it('fails only the fit whose thread died, and starts that thread again', async () => {
@@ -77,6 +80,20 @@ it('keeps working after a request that cannot be sent', async () => {
   expect((await compute.run('scoreFamily', problem, requests[1])).value).toEqual(expected[1]);
 });
 
+it('stops the fits of a signal that aborts, whenever it does, and no others', async () => {
+  const compute = pool(3);
+  for (const wait of [0, 20, 300]) {
+    const stop = new AbortController();
+    const endless = () => compute.run('scoreFamily', problem, onFold(0, boosted(10_000)), stop.signal);
+    const sound = compute.run('scoreFamily', problem, requests[2]);
+    const stopped = Promise.allSettled(Array.from({ length: wait === 20 ? 4 : 1 }, endless));
+    setTimeout(() => stop.abort('enough'), wait);
+    for (const outcome of await stopped) expect(outcome).toEqual({ status: 'rejected', reason: 'enough' });
+    expect((await sound).value).toEqual(expected[2]);
+    expect(compute.isIdle).toBe(true);
+  }
+});
+
 it('rejects running, waiting and later fits when it is closed', async () => {
   const compute = pool(2);
   const endless = () => compute.run('scoreFamily', problem, onFold(0, boosted(2_000)));
@@ -91,11 +108,11 @@ it('keeps a process alive for a fit, and no longer', () => {
   const script = `
     const { Compute } = await import(${url});
     const { problem, request } = (await import('node:v8')).deserialize((await import('node:fs')).readFileSync(0));
-    console.log(JSON.stringify((await new Compute(3).run('scoreFamily', problem, request)).value));`;
+    console.log(JSON.stringify((await new Compute(3).run('scoreFamily', problem, request)).value.scores));`;
   const input = serialize({ problem, request: requests[2] });
   const output = execFileSync(process.execPath, ['--input-type=module', '--eval', script], {
     input,
     timeout: 60_000,
   });
-  expect(JSON.parse(output.toString())).toEqual(expected[2]);
+  expect(JSON.parse(output.toString())).toEqual(expected[2].scores);
 });
