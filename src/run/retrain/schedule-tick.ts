@@ -7,6 +7,7 @@ import { getOrReset } from '../../store/unreadable-row.js';
 import { FanfoldError, toFailure } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
 import { JobResults } from '../engine/job-results.js';
+import { jobsOf } from '../engine/plans.js';
 import { type PreviewOptions, previewRun } from '../estimate/preview.js';
 import type { RunDetails } from '../records/details.js';
 import { newRunId } from '../records/run-id.js';
@@ -97,9 +98,12 @@ async function hasNews(spec: Spec, lastRun: Promise<RunDetails>, options: Previe
     const last = await lastRun;
     if (fingerprint(spec) !== fingerprint(last.spec)) return true;
     const seen = new Set(last.sources.map((source) => fingerprint(source)));
-    return sourcesOf((await previewRun(spec, options)).ingested).some(
-      (source) => !seen.has(fingerprint(source)),
-    );
+    const { ingested } = await previewRun(spec, options);
+    const sources = sourcesOf(ingested);
+    // A commit to a lake table may delete rows and add no file.
+    const isLake = jobsOf(ingested).some(({ plan }) => plan.shard.lake);
+    if (isLake && sources.length !== seen.size) return true;
+    return sources.some((source) => !seen.has(fingerprint(source)));
   } catch (error) {
     // A run records the source's fault where people will see it, and takes the place of a damaged record.
     if (error instanceof FanfoldError) return true;

@@ -20,6 +20,7 @@ import {
   toWallTime,
   type Window,
 } from '../../read/chunks/window.js';
+import { versionOfRows } from '../../read/lake/versions.js';
 import { bindProjection } from '../../read/sql/projection.js';
 import { narrowPlan, warningsAbout } from '../../read/typing/layout.js';
 import type { ShardPlan } from '../../read/typing/types.js';
@@ -105,7 +106,8 @@ export function sourcesOf(ingested: IngestPlan): SourceVersion[] {
   for (const { plan, window } of jobsOf(ingested).toSorted(
     (a, b) => (a.window?.to ?? 0) - (b.window?.to ?? 0),
   )) {
-    const { name, version, bytes } = plan.shard;
+    const { name, bytes } = plan.shard;
+    const version = versionOfRows(plan);
     files.set(name, { name, version, bytes, ...(window && { before: toWallTime(window.to) }) });
   }
   return [...files.values()].sort((a, b) => compareText(a.name, b.name));

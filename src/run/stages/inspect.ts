@@ -2,7 +2,7 @@
 
 import { monthOf, monthsEnding, toWallTime, type Window } from '../../read/chunks/window.js';
 import { listShards } from '../../read/files/listing.js';
-import type { Shard, SourceAccess } from '../../read/files/types.js';
+import { type Shard, type SourceAccess, withoutListing } from '../../read/files/types.js';
 import { profileShard } from '../../read/formats/profile.js';
 import { readingOptions, type Source } from '../../read/source.js';
 import { LIMITS } from '../../spec/limits.js';
@@ -47,10 +47,10 @@ export async function planInspect(spec: Spec, access: SourceAccess, now: Date): 
     const problem = `has ${formatCount(shards.length)} shards, and the limit is ${formatCount(LIMITS.shards)}.`;
     throw fieldError('too-many-shards', 'source.path', `${problem} Narrow the path or the window.`);
   }
-  const jobs = shards.map((shard) => {
-    const { passedOver: _, ...file } = shard;
-    return { ...jobFor('profile', [file, readingOptions(source)]), shard };
-  });
+  const jobs = shards.map((shard) => ({
+    ...jobFor('profile', [withoutListing(shard), readingOptions(source)]),
+    shard,
+  }));
   return { source, tasks: batchByShard(jobs, ({ shard }) => shard) };
 }
 
