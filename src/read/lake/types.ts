@@ -1,4 +1,5 @@
 // What a lake table's log says, in one form for Delta and Iceberg. Plain data.
+import type { TableVersion } from '../../model/model.js';
 
 export type LakeFormat = 'Delta' | 'Iceberg' | 'Hudi' | 'Paimon';
 
@@ -16,15 +17,6 @@ export interface LakeField {
   storedNames: string[];
   partitionKey?: string;
   initial?: string;
-}
-
-/** The version of a table that was read. */
-export interface TableVersion {
-  format: 'delta' | 'iceberg';
-  /** The table's folder, as an absolute path or a URL without its query. */
-  path: string;
-  /** What `source.version` takes to read it again: a Delta version, or an Iceberg snapshot id as text. */
-  version: number | string;
 }
 
 export interface LakeTable extends TableVersion {

@@ -1,8 +1,9 @@
 // Which versions of lake tables a run reads.
+
+import type { TableVersion } from '../../model/model.js';
 import { fingerprint } from '../../support/hash.js';
 import type { Shard } from '../files/types.js';
 import type { ShardPlan } from '../typing/types.js';
-import type { TableVersion } from './types.js';
 
 /** Undefined when a listing has no lake table. */
 export function tableVersions(shards: readonly Shard[]): TableVersion[] | undefined {

@@ -1,7 +1,6 @@
 // Turns the vectors of one column into codes. Only a vector's different values are looked at here.
 import { duckdbBindings } from '../sql/duckdb-library.js';
-import type { VectorType } from '../sql/projection.js';
-import type { CategoryVector } from './types.js';
+import type { CategoryVector, VectorType } from './types.js';
 import { codeRows, MISSING, type Span } from './vector-kernel.js';
 
 /** A DuckDB string is four words: its length, then either its bytes or a prefix and a pointer. */

@@ -18,6 +18,9 @@ export interface Projection {
   outputs: { sql: string; as: 'number' | 'category' }[];
 }
 
+/** How an output's vector is laid out in memory. */
+export type VectorType = 'number' | 'double-category' | 'integer-category' | 'text-category';
+
 /** Codes index `dictionary`, which only grows during one scan. -1 is missing. */
 export interface CategoryVector {
   codes: Int32Array;

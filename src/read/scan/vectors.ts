@@ -2,9 +2,8 @@
 import type { DataChunk } from '@duckdb/node-bindings';
 import { freeNow } from '../../support/memory.js';
 import { duckdbBindings } from '../sql/duckdb-library.js';
-import type { VectorType } from '../sql/projection.js';
 import { bytesInRow, CategoryReader } from './category-reader.js';
-import type { ColumnBatch } from './types.js';
+import type { ColumnBatch, VectorType } from './types.js';
 import { hasInfinity, type Span } from './vector-kernel.js';
 
 /** Rows `start` up to `end` of a chunk. */

@@ -23,7 +23,7 @@ interface Database {
 }
 
 /** A service shares 2,048 MB with its learners. */
-const CONFINED_MEMORY_BYTES = 512 * 2 ** 20;
+export const CONFINED_MEMORY_BYTES = 512 * 2 ** 20;
 /** It shares 0.8 GB of temporary disk with downloads. */
 const CONFINED_SPILL_BYTES = 256 * 2 ** 20;
 
@@ -35,6 +35,10 @@ const databases = new Map<string, Promise<Database>>();
 /** The folder for downloads and converted files. */
 export function scratchRoot(access: SourceAccess): string {
   return resolve(access.tempFolder ?? tmpdir());
+}
+
+export function memoryBytesFor(access: SourceAccess): number {
+  return access.allow ? CONFINED_MEMORY_BYTES : Math.floor(machineBytes() / 2);
 }
 
 /** All that DuckDB may touch under an allow-list, as SQL. */
@@ -64,7 +68,7 @@ async function start(access: SourceAccess): Promise<Database> {
     allow_persistent_secrets: 'false',
     // A scan is left to DuckDB's own threads, so there must be one even when `threads` is 1.
     external_threads: '0',
-    memory_limit: `${access.allow ? CONFINED_MEMORY_BYTES : Math.floor(machineBytes() / 2)}B`,
+    memory_limit: `${memoryBytesFor(access)}B`,
     temp_directory: join(root, `fanfold-spill-${randomUUID()}`),
     ...(access.allow && { max_temp_directory_size: `${CONFINED_SPILL_BYTES}B` }),
   });

@@ -1,4 +1,4 @@
-// A spec's SQL may come from anyone. Each piece must be one row-wise expression of bounded cost.
+// A spec's SQL may come from anyone. Each piece must be one row-wise expression of bounded size.
 import { LRUCache } from 'lru-cache';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
@@ -21,6 +21,8 @@ export interface Expression {
   /** As spelt in the expression. */
   columns: string[];
   tree: SyntaxNode;
+  /** The size of the tree once DuckDB has expanded it. */
+  nodes: number;
 }
 
 /** How many nodes an expression may have once DuckDB has expanded it. */
@@ -200,8 +202,9 @@ export async function parseExpression(sql: string): Promise<Expression> {
     }
     throw expressionError(sql, 'write one expression, not a query or a list.');
   });
-  const expression: Expression = { sql, columns: [], tree: trees[1] };
-  if (checkNode(expression.tree, expression) > MOST_NODES) {
+  const expression: Expression = { sql, columns: [], tree: trees[1], nodes: 0 };
+  expression.nodes = checkNode(expression.tree, expression);
+  if (expression.nodes > MOST_NODES) {
     throw expressionError(sql, 'it is nested too deeply. Split it with derive.');
   }
   checkGrowth(expression, () => 1);

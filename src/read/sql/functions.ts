@@ -2,17 +2,24 @@
 
 const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
 
-/** Their result has a fixed size: a number, a truth value, a time or a short text. */
-export const BOUNDED_FUNCTIONS: ReadonlySet<string> = words(`
-  + - * / // % ** ^ & | ~ << >> @ ~~ !~~ ~~* !~~* ~~~ ^@ xor
+const ON_NUMBERS_AND_TIMES = `
+  + - * / // % ** ^ & | ~ << >> @ xor
   abs acos acosh asin asinh atan atan2 atanh cbrt ceil ceiling cos cosh cot degrees even exp fdiv floor fmod
   gamma gcd isfinite isinf isnan lcm lgamma ln log log10 log2 mod pi pow power radians round round_even
   sign signbit sin sinh sqrt tan tanh trunc bit_count
   century date_add date_diff date_part date_sub date_trunc datediff datepart datesub datetrunc day dayname
   dayofmonth dayofweek dayofyear days_in_month decade epoch epoch_ms epoch_ns epoch_us hour isodow isoyear
   julian last_day make_date make_time make_timestamp microsecond millisecond minute month monthname quarter
-  second strptime time_bucket timezone to_days to_hours to_microseconds to_milliseconds to_minutes to_months
-  to_quarters to_seconds to_timestamp to_weeks to_years try_strptime week weekday weekofyear year yearweek
+  second time_bucket timezone to_days to_hours to_microseconds to_milliseconds to_minutes to_months
+  to_quarters to_seconds to_timestamp to_weeks to_years week weekday weekofyear year yearweek
+`;
+
+/** They take a fixed, short time for a row, unless they are given a column of text. */
+export const QUICK_FUNCTIONS: ReadonlySet<string> = words(`${ON_NUMBERS_AND_TIMES} greatest least nullif`);
+
+/** Their result has a fixed size: a number, a truth value, a time or a short text. */
+export const BOUNDED_FUNCTIONS: ReadonlySet<string> = words(`${ON_NUMBERS_AND_TIMES}
+  ~~ !~~ ~~* !~~* ~~~ ^@ strptime try_strptime
   ascii char_length character_length chr contains ends_with ilike_escape instr len length like_escape md5
   md5_number_lower md5_number_upper not_ilike_escape not_like_escape position prefix regexp_full_match
   regexp_matches sha1 sha256 starts_with strlen strpos suffix unicode
