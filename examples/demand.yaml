@@ -3,8 +3,8 @@
 # Score with --interval 0.9 for a range around each prediction. docs/decisions.md walks through it.
 source:
   path: demand/synthetic-sales.csv
-# The model will be asked about days to come, so it is tested on the latest ones.
-holdout: { fraction: 0.2, time: date }
+# The model will be asked about days to come, so it is tested on the last year.
+holdout: { fraction: 0.333, time: date }
 experiments:
   - name: demand
     target: sold

@@ -1,7 +1,7 @@
 // A run's result, for a person to read.
 import { isAbsolute, relative } from 'node:path';
 import { shortfall } from '../judge/sweep/selection.js';
-import { describeThreshold, formatBeside } from '../report/format.js';
+import { describeThreshold, describeVersion, formatBeside } from '../report/format.js';
 import type { BlendMember, CandidateResult, ExperimentResult, RunResult } from '../run/records/result.js';
 import { counted, formatCount, formatParams, formatScore } from '../support/format.js';
 import { formatTable } from './output.js';
@@ -16,12 +16,13 @@ export function formatResult(result: RunResult): string {
   return [formatRows(result), ...result.experiments.map(formatExperiment), formatTimes(result)].join('\n\n');
 }
 
-function formatRows({ rows, shards }: RunResult): string {
+function formatRows({ rows, shards, tables = [] }: RunResult): string {
   const sampled = rows.sampled === rows.kept ? '' : `, sampled ${formatCount(rows.sampled)}`;
   const skipped = shards.skipped === 0 ? '' : ` (${shards.skipped} skipped)`;
   const dropped = Object.entries(rows.dropped).filter(([, count]) => count > 0);
   return [
     `Read ${counted(rows.read, 'row')} from ${counted(shards.read, 'shard')}${skipped}, kept ${formatCount(rows.kept)}${sampled}: ${formatCount(rows.train)} to train on, ${formatCount(rows.holdout)} held out.`,
+    ...tables.map((table) => `  ${describeVersion(table)} of ${table.path}.`),
     ...(dropped.length > 0
       ? [
           indent(
@@ -145,12 +146,12 @@ function formatWeights({
   importances,
   permutationImportance,
 }: ExperimentResult): string[] {
-  // Split gain can rank pure noise first, so it is shown only when nothing better was measured.
-  if (!coefficients && permutationImportance) return [];
-  const largest = Object.entries(coefficients ?? importances ?? {})
+  // Split gain can rank pure noise first, and so can the weights of derived features.
+  if (importances && permutationImportance) return [];
+  const largest = Object.entries(importances ?? coefficients ?? {})
     .sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]))
     .slice(0, SHOWN_WEIGHTS);
-  if (!coefficients)
+  if (importances)
     return [`gain     ${largest.map(([name, share]) => `${name} ${Math.round(100 * share)}%`).join(', ')}`];
   const terms = [...largest, ...(intercept === undefined ? [] : [['intercept', intercept] as const])];
   return [`weights  ${terms.map(([name, weight]) => `${name} ${formatScore(weight)}`).join(', ')}`];

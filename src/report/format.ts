@@ -1,7 +1,7 @@
 // How numbers and names read on both pages. The dashboard's bundle imports this, so it uses nothing of Node's.
 import { isMetric, METRICS } from '../judge/metrics/table.js';
 import type { Params } from '../model/model.js';
-import type { BlendMember, ExperimentResult } from '../run/records/result.js';
+import type { BlendMember, ExperimentResult, RunResult } from '../run/records/result.js';
 import { formatScore } from '../support/format.js';
 
 /** The scores that are reported, but choose no model. */
@@ -75,6 +75,10 @@ export function describeThreshold({
     return typeof share === 'number' ? [`${name} ${formatShare(share)}`] : [];
   });
   return figures.length > 0 ? `${own} (${figures.join(', ')} on the holdout)` : String(own);
+}
+
+export function describeVersion({ format, version }: NonNullable<RunResult['tables']>[number]): string {
+  return `${format === 'delta' ? 'Delta version' : 'Iceberg snapshot'} ${version}`;
 }
 
 export function clip(text: string, length = 160): string {

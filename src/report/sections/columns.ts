@@ -25,15 +25,15 @@ export function columnsSection(
     'The cost of shuffling one column in the holdout.',
   );
   const gains = largestFigure(
-    'Split importance',
-    'Share of gain',
+    'Importance in training',
+    'Share',
     toBars(experiment.importances),
-    'What the trees gained by splitting on each feature. It flatters features with many values.',
+    'What trees gained by splitting on each column, or the variance of its linear terms. It flatters columns with many values.',
   );
   return html`<h3>What drives the predictions</h3>
 ${effects.length > 0 && html`<p class="muted">An effect is the mean prediction as one column changes and the others stay as they are. It describes the model, not a cause.</p>`}
 ${figureGrid([shuffled || gains, effectFigures(effects.slice(0, allowance.effects), experiment), coefficientFigure(experiment)])}
-${shuffled && gains && disclosure('Split importance', figureGrid([gains]))}
+${shuffled && gains && disclosure('Importance in training', figureGrid([gains]))}
 ${coefficientTable(experiment, allowance)}
 ${segments && worstGroups(segments, experiment.classes ? formatShare : formatValue)}`;
 }
@@ -82,9 +82,10 @@ function largestFigure(title: string, valueTitle: string, bars: Bar[], note: str
   );
 }
 
-function coefficientFigure({ coefficients }: ExperimentResult): Content {
+function coefficientFigure({ coefficients, importances }: ExperimentResult): Content {
   const bars = toBars(coefficients);
-  if (bars.length === 0) return undefined;
+  // A linear model has importances when its features are derived, and their coefficients are then no guide.
+  if (bars.length === 0 || importances) return undefined;
   const largest = bars.toSorted((a, b) => Math.abs(b.value) - Math.abs(a.value)).slice(0, MAX_BARS);
   const range = barRange(largest.map(({ value }) => value));
   return figure(

@@ -4,7 +4,7 @@ import type { RunDetails } from '../../run/records/details.js';
 import type { RunResult, StageTime } from '../../run/records/result.js';
 import { counted, formatBytes, formatCount } from '../../support/format.js';
 import type { Allowance } from '../allowance.js';
-import { clip, formatSeconds } from '../format.js';
+import { clip, describeVersion, formatSeconds } from '../format.js';
 import { code, disclosure, facts, figureGrid, type Html, type TableColumn, table } from '../html.js';
 import { timelineFigure } from '../plots/timeline.js';
 
@@ -23,7 +23,7 @@ const SOURCE_COLUMNS: TableColumn<RunDetails['sources'][number]>[] = [
 ];
 
 export function runSection(result: RunResult, details: RunDetails, allowance: Allowance): Html {
-  const { shards, tasks, stages, seconds } = result;
+  const { shards, tasks, stages, seconds, tables = [] } = result;
   const { sources, timeline, fanfoldVersion } = details;
   const spec = stringify(details.spec, { aliasDuplicateObjects: false, lineWidth: 0 });
   const cut = spec.length > allowance.specCharacters;
@@ -40,6 +40,7 @@ ${timeline.length > 0 && timelineFigure(timeline)}
 ${figureGrid([table(STAGE_COLUMNS, stages)])}
 <h3>To reproduce it</h3>
 <p>Give this spec to ${code('fanfold run')} of version ${fanfoldVersion}, with the same versions of the source files.</p>
+${tables.slice(0, allowance.rows).map((table) => html`<p>It read ${describeVersion(table)} of ${code(table.path)}, which ${code('source.version')} asks for.</p>`)}
 ${disclosure('The spec', [
   html`<pre>${clip(spec, allowance.specCharacters)}</pre>`,
   cut && html`<p class="note">Cut short, to keep this file small. Each model file holds the whole spec.</p>`,

@@ -5,10 +5,11 @@ import { numbersOf } from '../../../model/frame.js';
 import { outputsPerRow } from '../../../model/matrix.js';
 import type { Effect } from '../../../run/records/details.js';
 import { mix } from '../../../support/random.js';
+import { descendingOrder } from '../../metrics/order.js';
 import type { Scored } from '../../metrics/types.js';
 import type { ExperimentData } from '../../sweep/experiment-data.js';
 import { type Group, type Grouping, groupingsOf } from './groupings.js';
-import type { Rows, WhatIf } from './what-if.js';
+import { type Rows, take, type WhatIf } from './what-if.js';
 
 const GROUPED_ROWS = 3_000;
 const AVERAGED_ROWS = 80;
@@ -23,7 +24,9 @@ export function columnEffects(
   const outputs = outputsPerRow(data.classes);
   const places = thin(selectRows(0, data.holdout.length), GROUPED_ROWS);
   const rows = gather(data.holdout, places);
-  const averaged = thin(rows, AVERAGED_ROWS);
+  // Spread over the predictions from high to low, so that a few rows have the mean of them all.
+  const ranked = descendingOrder(Float64Array.from(places, (place) => predictions[place * outputs]));
+  const averaged = take(rows, take(ranked, thin(selectRows(0, rows.length), AVERAGED_ROWS)));
   const trial = whatIf(averaged);
   const meanOutputs = (values: Float64Array, among: ArrayLike<number>): number[] =>
     Array.from({ length: outputs }, (_, output) => {

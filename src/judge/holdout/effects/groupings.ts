@@ -75,7 +75,7 @@ function placesByCode(codes: Int32Array | Int16Array): number[][] {
 const labelled = (places: number[][], labels: string[]): Group[] =>
   labels.flatMap((label, code) => (places[code]?.length > 0 ? [{ label, places: places[code] }] : []));
 
-/** The rows that have each of the commonest words. These groups overlap. */
+/** The rows that have each of the commonest words. These groups overlap. Words that never part make one group. */
 function wordGroups(texts: string[][]): Group[] {
   const placesOf = new Map<string, number[]>();
   texts.forEach((words, place) => {
@@ -84,9 +84,15 @@ function wordGroups(texts: string[][]): Group[] {
       placesOf.get(word)?.push(place);
     }
   });
-  return Array.from(placesOf, ([label, places]) => ({ label, places }))
-    .sort((a, b) => b.places.length - a.places.length)
-    .slice(0, COMMON_WORDS);
+  const groups = new Map<string, Group>();
+  for (const [word, places] of [...placesOf]
+    .sort((a, b) => b[1].length - a[1].length)
+    .slice(0, COMMON_WORDS)) {
+    const key = places.join();
+    const twin = groups.get(key);
+    groups.set(key, { label: twin ? `${twin.label} ${word}` : word, places });
+  }
+  return [...groups.values()];
 }
 
 function spellNumber(value: number): string {
