@@ -6,10 +6,11 @@ import { fingerprint } from '../../support/hash.js';
 import { suggest } from '../../support/suggest.js';
 import type { Warning } from '../../support/warning.js';
 import { checkColumnCount, someOf } from '../faults.js';
-import { partitionsOf } from '../files/partitions.js';
-import type { Shard } from '../files/types.js';
+import { partitionsAbove, partitionsOf } from '../files/partitions.js';
+import { type Shard, withoutListing } from '../files/types.js';
 import { notesAmong } from '../formats/detect.js';
 import type { ShardProfile } from '../formats/types.js';
+import { lakeColumns, type TableField } from '../lake/columns.js';
 import { type Source, textOptions } from '../source.js';
 import { newEvidence, observe } from './evidence.js';
 import { type Member, mergeColumn } from './merge.js';
@@ -20,8 +21,10 @@ type Groups = Map<string, { name: string; members: Member[] }>;
 
 const MOST_WARNINGS_OF_A_KIND = 5;
 
-function folderMembers(plan: ShardPlan, profile: ShardProfile): Member[] {
-  return partitionsOf(plan.shard.name).map(({ key, value }) => {
+/** A folder above the source gives a column only to a model that needs it. */
+function folderMembers(plan: ShardPlan, profile: ShardProfile, expected: Map<string, unknown>): Member[] {
+  const above = partitionsAbove(plan.shard).filter(({ key }) => expected.has(nameKey(key)));
+  return [...partitionsOf(plan.shard.name), ...above].map(({ key, value }) => {
     const evidence = newEvidence();
     observe(evidence, value, 1);
     const field = { name: key.trim(), evidence, empty: evidence.values === 0 };
@@ -29,20 +32,27 @@ function folderMembers(plan: ShardPlan, profile: ShardProfile): Member[] {
   });
 }
 
-function addMembers(groups: Groups, plan: ShardPlan, profile: ShardProfile, warnings: Warning[]): void {
+function addMembers(
+  groups: Groups,
+  plan: ShardPlan,
+  profile: ShardProfile,
+  { lake, expected }: { lake?: TableField[]; expected: Map<string, unknown> },
+  warnings: Warning[],
+): void {
   const file = plan.shard.name;
-  const names = uniqueNames(profile.fields.map(({ name }) => name));
-  const members = profile.fields.flatMap((field, index): Member[] => {
+  const fields = lake ?? profile.fields.map((field, index) => ({ field, index }));
+  const names = uniqueNames(fields.map(({ field }) => field.name));
+  const members = fields.flatMap(({ field, ...origin }, index): Member[] => {
     // A closing delimiter leaves a column with neither name nor values.
     if (field.name.trim() === '' && field.empty) return [];
     if (field.name.trim() !== '' && nameKey(field.name) !== nameKey(names[index])) {
       const message = `${file} has more than one column named "${field.name}". A later one is read as "${names[index]}".`;
       warnings.push({ code: 'duplicate-column', message });
     }
-    return [{ file, profile, field: { ...field, name: names[index] }, index, supplies: plan.supplies }];
+    return [{ file, profile, field: { ...field, name: names[index] }, ...origin, supplies: plan.supplies }];
   });
   const taken = new Set<string>();
-  for (const member of [...members, ...folderMembers(plan, profile)]) {
+  for (const member of [...members, ...(lake ? [] : folderMembers(plan, profile, expected))]) {
     const written = member.field.name;
     const name = (plan.schema && taxiColumn(written)?.name) ?? written;
     const key = nameKey(name);
@@ -60,13 +70,23 @@ function addMembers(groups: Groups, plan: ShardPlan, profile: ShardProfile, warn
   }
 }
 
-function planOf({ passedOver: _, ...shard }: Shard, profile: ShardProfile, source: Source): ShardPlan {
+function planOf(shard: Shard, profile: ShardProfile, source: Source): ShardPlan {
   const { rows, format, firstRow } = profile;
   const { schema } = source;
   const options = format === 'parquet' ? undefined : textOptions(source);
   const shape =
     format === 'parquet' ? fingerprint(profile.fields.map(({ name, type }) => [name, type])) : undefined;
-  return { shard, rows, format, firstRow, shape, options, schema, columns: [], supplies: [] };
+  return {
+    shard: withoutListing(shard),
+    rows,
+    format,
+    firstRow,
+    shape,
+    options,
+    schema,
+    columns: [],
+    supplies: [],
+  };
 }
 
 function findTimeColumn(columns: Column[], source: Source): string | undefined {
@@ -159,8 +179,11 @@ export function resolveLayout(
   const fileWarnings: Warning[] = [];
   // Under a schema, files of one table may spell every column differently.
   const notes = source.schema ? undefined : notesAmong(shards, profiles);
+  const kinds = byName(expected);
+  const lake = lakeColumns(shards, profiles);
   shards.forEach((shard, index) => {
     const profile = profiles[index];
+    fileWarnings.push(...(shard.warnings ?? []));
     if (shard.passedOver) {
       const message = `Not read, as their names do not mark them as data of this source: ${someOf(shard.passedOver)}.`;
       fileWarnings.push({ code: 'files-passed-over', message });
@@ -179,7 +202,13 @@ export function resolveLayout(
     }
     plans.push(planOf(shard, profile, source));
     fileWarnings.push(...(profile.warnings ?? []));
-    addMembers(groups, plans[plans.length - 1], profile, fileWarnings);
+    addMembers(
+      groups,
+      plans[plans.length - 1],
+      profile,
+      { lake: lake[index], expected: kinds },
+      fileWarnings,
+    );
   });
 
   const warnings = condense(fileWarnings);
@@ -211,7 +240,6 @@ export function resolveLayout(
       `There is no column "${unknown}". ${suggest(unknown, names)}`,
     );
   }
-  const kinds = byName(expected);
   const columns = [...groups].map(([key, { name, members }]) => {
     const declared = (source.schema && taxiColumn(name)?.type) ?? types.get(key);
     return mergeColumn(

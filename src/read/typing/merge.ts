@@ -13,6 +13,7 @@ export interface Member {
   profile: ShardProfile;
   field: Field;
   index?: number;
+  sql?: string;
   folderValue?: string;
   /** The list of its shard, to which its supply is added. */
   supplies: Supply[];
@@ -49,7 +50,7 @@ function textReading({ evidence }: Field, verdict: Verdict | undefined): Reading
 
 function supplyOf(
   column: Column,
-  { field, index, folderValue }: Member,
+  { field, index, sql, folderValue }: Member,
   verdict: Verdict | undefined,
 ): Supply {
   const { name, type, kind } = column;
@@ -58,7 +59,9 @@ function supplyOf(
   if (folderValue !== undefined)
     return { column: name, constant: convert(folderValue, reading, true) ?? undefined };
   if (!field.type) return { column: name, index, reading };
-  return field.empty && field.type !== type ? { column: name } : { column: name, index, type: field.type };
+  return field.empty && field.type !== type
+    ? { column: name }
+    : { column: name, index, sql, type: field.type };
 }
 
 /** Adds each member's supply to its shard's list, and any warning to `warnings`. */

@@ -29,6 +29,8 @@ export interface Supply {
   index?: number;
   /** The field's own type, in a parquet file. */
   type?: string;
+  /** In a lake table: what gives the value as that type, where the field does not as it is, or the file lacks it. */
+  sql?: string;
   /** How the field's text is read, in other formats. */
   reading?: Reading;
   /** The value that a `key=value` folder gives every row. */
