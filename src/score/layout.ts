@@ -40,7 +40,7 @@ export function sourceFor({ file, inputs, conventions }: PreparedModel, source: 
   return {
     ...source,
     schema: file.input.schema,
-    scoredColumns: inputs.map(({ name }) => name),
+    scoredColumns: inputs.map(({ name, kind }) => ({ name, kind })) as never,
     ...(nullValues.length > 0 && { nullValues }),
   };
 }

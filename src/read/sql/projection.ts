@@ -3,21 +3,22 @@ import { LRUCache } from 'lru-cache';
 import { byName, nameKey } from '../../model/values/names.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
-import type { Projection } from '../scan/types.js';
+import type { Projection, VectorType } from '../scan/types.js';
 import { columnOf, finiteSql, isFloating, workingType } from '../typing/column-types.js';
 import type { Column } from '../typing/types.js';
-import { type Connection, describeQuery, duckdbMessage, withConnection } from './duckdb.js';
+import { costlyWork } from './cost.js';
+import { type Connection, duckdbMessage, withConnection } from './duckdb.js';
 import { checkGrowth, type Expression, enclosed, expressionError, parseExpression } from './expressions.js';
 import { quoteName } from './quote.js';
-
-/** How an output's vector is laid out in memory. */
-export type VectorType = 'number' | 'double-category' | 'integer-category' | 'text-category';
+import { typeOfExpression } from './sandbox/calls.js';
 
 export interface CompiledProjection {
   needed: string[];
   columns: Column[];
   outputs: Column[];
   vectorTypes: VectorType[];
+  /** Names the work for which the query must run in the sandbox, if it has any. */
+  costly?: string;
   /** The query over a relation that has the needed columns. */
   sql(relation: string): string;
 }
@@ -109,12 +110,14 @@ async function bind(
     (name) => `CAST(NULL AS ${workingType(lookUp(scope, name, sql))}) AS ${quoteName(name)}`,
   );
   try {
-    const [{ type }] = await describeQuery(
+    const type = await typeOfExpression(
       connection,
+      expression,
       `SELECT ${enclosed(sql)} FROM (SELECT ${selectList(nulls)})`,
     );
     return columnOf(sql, type === '"NULL"' ? 'DOUBLE' : type);
   } catch (error) {
+    if (error instanceof InputError) throw error;
     const unreadable = inputs.find(({ problem }) => problem);
     const text = inputs.find(({ kind }) => kind === 'text');
     const hint = unreadable?.problem ?? (text ? textHint(text) : '');
@@ -193,6 +196,10 @@ async function compile(
     columns: [...scope.values()],
     outputs,
     vectorTypes: written.map(([, type]) => type),
+    costly: costlyWork(
+      [...used.map(({ expression }) => expression), ...results],
+      [...table, ...derivedTypes.values()],
+    ),
     sql: (relation) =>
       layers.reduce((inner, layer) => `SELECT ${selectList(layer)} FROM (${inner})`, relation),
   };
