@@ -1,5 +1,5 @@
 import { InputError } from '../support/errors.js';
-import { DATA_LIMITS } from './limits.js';
+import { DATA_LIMITS, mebibytes } from './limits.js';
 
 /** A truncated or corrupt file: the one kind of fault that `skipBroken` passes over. */
 export class BrokenShardError extends InputError {
@@ -14,8 +14,21 @@ export class BrokenShardError extends InputError {
   }
 }
 
+/** A sound file that we cannot read. `skipBroken` does not pass over it, since its rows would be lost. */
+export function unsupportedError(name: string, what: string, remedy: string): InputError {
+  return new InputError('unreadable-format', `${name} is ${what}, which is not supported. ${remedy}`);
+}
+
 export function changedError(name: string): InputError {
   return new InputError('source-changed', `${name} changed while it was being read. Run again.`);
+}
+
+export function strayQuoteError(name: string, line: number): InputError {
+  const remedy = 'Close the quote, and write a quote inside a value as two ("").';
+  return new InputError(
+    'stray-quote',
+    `${name}, line ${line}: a quoted value runs on into other cells. ${remedy}`,
+  );
 }
 
 export function checkColumnCount(count: number, where: string): void {
@@ -23,6 +36,15 @@ export function checkColumnCount(count: number, where: string): void {
   throw new InputError(
     'too-many-columns',
     `${where} has more than ${DATA_LIMITS.columns} columns, which is the limit. Keep only those you need.`,
+  );
+}
+
+export function checkHeldSize(bytes: number, name: string, remedy: string): void {
+  if (bytes <= DATA_LIMITS.heldBytes) return;
+  const limit = mebibytes(DATA_LIMITS.heldBytes);
+  throw new InputError(
+    'too-large',
+    `${name} is past the limit of ${limit} for what is read whole. ${remedy}`,
   );
 }
 

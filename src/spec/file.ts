@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { formatByName } from '../read/formats/detect.js';
+import { formatByExtension } from '../read/formats/detect.js';
 import { isUrl } from '../read/source.js';
 import { InputError } from '../support/errors.js';
 import { LIMITS } from './limits.js';
@@ -10,7 +10,7 @@ import { parseSpecText } from './text.js';
 /** What a spec file holds, not yet checked, with its source's path taken from the file's own folder. */
 export async function readSpecFile(path: string): Promise<unknown> {
   const entry = await stat(path).catch(() => undefined);
-  if (formatByName(path) || /\.gz$/i.test(path) || entry?.isDirectory()) {
+  if ((formatByExtension(path) ?? 'json') !== 'json' || /\.gz$/i.test(path) || entry?.isDirectory()) {
     throw new InputError(
       'bad-spec',
       `${path} is data, not a spec. Write a spec for it with: fanfold init ${path} --target COLUMN`,

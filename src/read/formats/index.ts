@@ -7,7 +7,9 @@ export interface FormatEntry {
   extensions: string[];
   /** A binary format's first bytes, in hex. They overrule the file's name. */
   magic?: RegExp;
-  /** Parquet has none, since DuckDB reads it. */
+  /** In a folder, its files count only if none is of an earlier format: they may be the source of those, or their notes. */
+  isFallback?: boolean;
+  /** Parquet has none, since DuckDB reads it, and neither has a zip, which holds files of the others. */
   reader?(): Promise<Reader>;
 }
 
@@ -26,9 +28,22 @@ const TABLE = {
   xlsx: {
     label: 'xlsx',
     extensions: ['xlsx', 'xlsm'],
-    magic: /^504b0304/,
     reader: async () => (await import('./xlsx/sheet.js')).readSheet,
   },
+  arrow: {
+    label: 'Arrow',
+    extensions: ['arrow', 'arrows', 'feather', 'ipc'],
+    magic: /^4152524f57310000|^ffffffff....0.00/,
+    isFallback: true,
+    reader: async () => (await import('./arrow/arrow.js')).readArrow,
+  },
+  json: {
+    label: 'JSON',
+    extensions: ['json', 'geojson'],
+    isFallback: true,
+    reader: async () => (await import('./json/json.js')).readJson,
+  },
+  zip: { label: 'zip', extensions: ['zip'], magic: /^504b(?:0304|0506)/, isFallback: true },
 } satisfies Record<string, FormatEntry>;
 
 export type Format = keyof typeof TABLE;

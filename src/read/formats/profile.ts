@@ -1,25 +1,26 @@
-import { InputError } from '../../support/errors.js';
 import { BrokenShardError } from '../faults.js';
-import { readBytes, withSecretOf } from '../files/open.js';
+import { withSecretOf } from '../files/open.js';
 import type { Shard, SourceAccess } from '../files/types.js';
-import type { Source } from '../source.js';
-import { formatByContent, formatByName, formatByText, unreadableKind } from './detect.js';
+import { type Source, textOptions } from '../source.js';
+import { formatByName } from './detect.js';
 import { profileParquet } from './parquet/profile.js';
 import { fileOf } from './text/rows.js';
 import type { ShardProfile } from './types.js';
 
 async function profileSound(shard: Shard, source: Source, access: SourceAccess): Promise<ShardProfile> {
-  let format = source.format ?? formatByName(shard.name);
-  if (format !== 'parquet') {
-    const head = await readBytes(shard, access, 0, 8);
-    const kind = unreadableKind(head);
-    if (kind) throw new InputError('unreadable-format', `${shard.name} is ${kind}.`);
-    format = formatByContent(head) ?? format;
-  }
-  if (format === 'parquet') return profileParquet(shard, access, source.skipBroken === true);
-  const { profileText } = await import('./text/profile.js');
-  format ??= await formatByText(fileOf({ shard, options: source, access }));
-  return profileText(shard, format, source, access);
+  const options = textOptions(source);
+  const file = fileOf({ shard, options, access });
+  const content = (): Promise<typeof import('./content.js')> => import('./content.js');
+  const isNamedParquet = (source.format ?? formatByName(shard.name)) === 'parquet';
+  const format = isNamedParquet ? 'parquet' : await (await content()).formatOf(file, source.format);
+  if (format !== 'parquet')
+    return (await import('./text/profile.js')).profileText(shard, format, options, access);
+  // A file that is called parquet is looked into only when it fails, which saves a request for each that is sound.
+  return profileParquet(shard, access, source.skipBroken === true).catch(async (error) => {
+    const real = error instanceof BrokenShardError && (await (await content()).formatByContent(file));
+    if (!real || real === 'parquet') throw error;
+    return profileSound(shard, { ...source, format: real }, access);
+  });
 }
 
 /**

@@ -12,7 +12,7 @@ export interface TextOptions {
   sheet?: string;
   nullValues?: string[];
   /** Set by scoring alone: the model's inputs. Empty rows are then kept, and so is any with a value in one of these. */
-  scoredColumns?: string[];
+  scoredColumns?: { name: string; kind: string }[];
 }
 
 export interface TableFile {

@@ -1,10 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { openTable } from '../../../src/read/table.js';
 import { ask, category, fileOf, folderOf, number, parquet, read, scan } from '../support.js';
-import { STYLE, workbookOf } from './workbook.js';
 
 describe('parquet', () => {
   it.each(['uncompressed', 'snappy', 'gzip', 'zstd', 'brotli', 'lz4_raw'])(
@@ -133,87 +131,5 @@ describe('shards that disagree', () => {
       rows: [],
       warnings: ['empty-file'],
     });
-  });
-});
-
-describe('JSON Lines', () => {
-  it('reads late keys, long ids, nested values and what Python writes', async () => {
-    const lines =
-      '\ufeff{"id": 9007199254740993, "x": 1.234, "t": "NaN 1234567890123456789"}\r\n\r\n{"X": NaN, "id": 1, "__proto__": {"a": [1]}}';
-    const { names, rows } = await read({ 'a.json.gz': gzipSync(lines) }, { decimal: ',' });
-    expect(names).toEqual(['id', 'x', 't', '__proto__']);
-    expect(rows).toEqual([
-      ['9007199254740993', 1.234, 'NaN 1234567890123456789', null],
-      [1, null, null, '{"a":[1]}'],
-    ]);
-  });
-
-  it('names a line that is cut short', async () => {
-    await expect(read({ 'a.jsonl': '{"a": 1}\n{"a":' })).rejects.toThrow('a.jsonl is broken: line 2');
-  });
-});
-
-describe('xlsx', () => {
-  const styled = (style, value) => ({ xml: `s="${style}"><v>${value}</v>` });
-
-  it('reads what the spreadsheet shows', async () => {
-    const sheet = [
-      ['Sales'],
-      [],
-      [null, 'day', 'at', 'zip', 'sum', 'ok', 'note'],
-      [
-        null,
-        styled(STYLE.date, 45351),
-        styled(STYLE.dateTime, 45351.520833333336),
-        styled(STYLE.zipCode, 501),
-        styled(STYLE.money, 1.234),
-        { xml: 't="b"><v>1</v>' },
-        'a &amp; b',
-      ],
-      [
-        null,
-        null,
-        null,
-        '10001',
-        { xml: 't="e"><f>1/0</f><v>#DIV/0!</v>' },
-        null,
-        { xml: 't="inlineStr"><is><t>x</t></is>' },
-      ],
-    ];
-    expect(await read({ 'a.xlsx': workbookOf({ Cover: [['Hello']], Data: sheet }) })).toMatchObject({
-      names: ['day', 'at', 'zip', 'sum', 'ok', 'note'],
-      rows: [
-        ['2024-02-29', '2024-02-29 12:30:00', '00501', 1.234, true, 'a & b'],
-        [null, null, '10001', null, null, 'x'],
-      ],
-    });
-  });
-
-  it('counts from 1904 where the workbook does', async () => {
-    const records = workbookOf({ S: [['day'], [styled(STYLE.date, 1)]] }, 'date1904="1"');
-    expect((await read({ 'a.xlsx': records })).rows).toEqual([['1904-01-02']]);
-  });
-
-  it('asks which of several tables is meant', async () => {
-    const files = {
-      'a.xlsx': workbookOf({
-        North: [
-          ['a', 'b'],
-          [1, 2],
-        ],
-        South: [
-          ['a', 'b'],
-          [3, 4],
-        ],
-      }),
-    };
-    await expect(read(files)).rejects.toThrow(/"North", "South".*--sheet/);
-    expect((await read(files, { sheet: 'south' })).rows).toEqual([[3, 4]]);
-  });
-
-  it('says what to do with the old format', async () => {
-    await expect(read({ 'a.xlsx': Buffer.from('d0cf11e0a1b11ae1', 'hex') })).rejects.toThrow(
-      'save it as plain xlsx',
-    );
   });
 });

@@ -1,7 +1,7 @@
-// Writes small xlsx files, so that no binary fixture is needed.
+// Writes small zip and xlsx files, so that no binary fixture is needed.
 import { crc32 } from 'node:zlib';
 
-function zipOf(parts: Record<string, string>) {
+export function zipOf(parts: Record<string, string | Buffer>) {
   const [bodies, directory] = [[], []];
   let offset = 0;
   for (const [path, text] of Object.entries(parts)) {
@@ -31,7 +31,7 @@ const STYLES = `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="dd/mm/yy
 <cellXfs>${[0, 14, 164, 165, 166].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`;
 
 /** A cell is text, a number, null, or `{ xml }`: what follows the reference in its `<c>` element. */
-export function workbookOf(sheets: Record<string, unknown[][]>, properties = '') {
+export function workbookOf(sheets: Record<string, unknown[][]>, properties = '', merges: string[] = []) {
   const strings = [];
   const cellXml = (cell) =>
     cell.xml ?? (typeof cell === 'string' ? `t="s"><v>${strings.push(cell) - 1}</v>` : `><v>${cell}</v>`);
@@ -43,7 +43,10 @@ export function workbookOf(sheets: Record<string, unknown[][]>, properties = '')
     'xl/workbook.xml': `<workbook><workbookPr ${properties}/>${names.map((name) => `<sheet name="${name}" r:id="${name}"/>`).join('')}</workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${names.map((name) => link(name, 'worksheet')).join('')}${link('styles', 'styles')}${link('text', 'sharedStrings')}</Relationships>`,
     ...Object.fromEntries(
-      names.map((name) => [`xl/${name}.xml`, `<worksheet>${sheets[name].map(rowXml).join('')}</worksheet>`]),
+      names.map((name) => [
+        `xl/${name}.xml`,
+        `<worksheet>${sheets[name].map(rowXml).join('')}${merges.map((ref) => `<mergeCell ref="${ref}"/>`).join('')}</worksheet>`,
+      ]),
     ),
     'xl/text.xml': `<sst>${strings.map((text) => `<si><r><t>${text}</t></r><rPh><t>guide</t></rPh></si>`).join('')}</sst>`,
     'xl/styles.xml': STYLES,

@@ -22,9 +22,11 @@ export function checkUnpackedSize(file: TableFile, bytes: number): void {
   );
 }
 
-async function* unpacked(file: TableFile): AsyncIterable<Buffer> {
+export const isGzip = (head: Buffer | undefined): boolean => head?.[0] === 0x1f && head[1] === 0x8b;
+
+export async function* unpacked(file: TableFile): AsyncIterable<Buffer> {
   const { head, whole } = await peek(file.stream(), (parts) => parts.length > 0);
-  if (head[0]?.[0] !== 0x1f || head[0][1] !== 0x8b) return yield* whole;
+  if (!isGzip(head[0])) return yield* whole;
   let bytes = 0;
   try {
     // Errors reach the loop through the stream, so the callback has nothing to do.

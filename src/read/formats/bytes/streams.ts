@@ -29,3 +29,16 @@ export async function joined(stream: AsyncIterable<Buffer>): Promise<Buffer> {
   for await (const part of stream) parts.push(part);
   return parts.length === 1 ? parts[0] : Buffer.concat(parts);
 }
+
+/** The first parts of a stream, until they have this length in all. The rest is not read. */
+export async function firstOf<Part extends { length: number }>(
+  stream: AsyncIterable<Part>,
+  length: number,
+): Promise<Part[]> {
+  const parts: Part[] = [];
+  for await (const part of stream) {
+    parts.push(part);
+    if (lengthOf(parts) >= length) break;
+  }
+  return parts;
+}

@@ -1,10 +1,10 @@
-import { InputError } from '../../../support/errors.js';
-import { BrokenShardError } from '../../faults.js';
+import { BrokenShardError, strayQuoteError } from '../../faults.js';
 import { DATA_LIMITS } from '../../limits.js';
 import { checkLineLength, readText } from '../bytes/decode.js';
 import { lengthOf, peek } from '../bytes/streams.js';
 import { rowsBelowHeader } from '../grid/body.js';
-import { extentOf, findHeader } from '../grid/header.js';
+import { extentOf } from '../grid/shape.js';
+import { findHeader } from '../grid/title.js';
 import type { Findings, Row, TableFile } from '../reader.js';
 import { textOf } from '../text/cells.js';
 import { tokenize } from './tokenizer.js';
@@ -24,10 +24,10 @@ function scoreDelimiter(sample: string, delimiter: string, headerRow: number | u
   const at = headerRow === undefined ? findHeader(rows) : 0;
   const width = rows[at].cells.length;
   if (width < 2) return 0;
-  const fit = ({ cells, line }: Row): number => {
+  const fit = ({ cells }: Row): number => {
     if (cells.some((cell) => /^".*"./.test(textOf(cell)) && !textOf(cell).endsWith('"'))) return 0.25;
     if (cells.length === width) return 1;
-    return cells.length > 1 && extentOf({ cells, line }) <= width ? 0.9 : 0;
+    return cells.length > 1 && extentOf({ cells }) <= width ? 0.9 : 0;
   };
   // Title rows count as unexplained, so that a wrong delimiter gains nothing by skipping the real header.
   return rows.length === 1 ? width : rows.slice(at).reduce((sum, row) => sum + fit(row), 0) / rows.length;
@@ -47,7 +47,11 @@ function unwrapCodes(rows: Row[]): void {
   for (const row of rows) row.cells = row.cells.map((cell) => /^="([^"]*)"$/.exec(textOf(cell))?.[1] ?? cell);
 }
 
-async function* readGrid(file: TableFile, found: Findings, end: { unfinished?: Row }): AsyncIterable<Row[]> {
+async function* readGrid(
+  file: TableFile,
+  found: Findings,
+  end: { unfinishedLine?: number },
+): AsyncIterable<Row[]> {
   const { head, whole } = await peek(readText(file, found), (parts) => lengthOf(parts) >= SAMPLE_LENGTH);
   const sample = head.join('').slice(0, SAMPLE_LENGTH);
   const [sepLine = '', declared] = SEP_LINE.exec(sample) ?? [];
@@ -61,13 +65,7 @@ async function* readGrid(file: TableFile, found: Findings, end: { unfinished?: R
   function take(part: string, isLast: boolean): Row[] {
     const text = rest + part;
     const tokens = tokenize(text, delimiter, line, isLast);
-    if (tokens.strayQuoteLine) {
-      const remedy = 'Close the quote, and write a quote inside a value as two ("").';
-      throw new InputError(
-        'stray-quote',
-        `${name}, line ${tokens.strayQuoteLine}: a quoted value runs on into other cells. ${remedy}`,
-      );
-    }
+    if (tokens.strayQuoteLine) throw strayQuoteError(name, tokens.strayQuoteLine);
     if (part.includes('\0')) {
       const zeroLine = line + text.slice(0, text.indexOf('\0')).split(/\r\n?|\n/).length - 1;
       throw new BrokenShardError(name, `line ${zeroLine} has a zero byte, which no text has`);
@@ -90,18 +88,19 @@ async function* readGrid(file: TableFile, found: Findings, end: { unfinished?: R
   const hasLineEnd = /[\r\n]/.test((rest + waiting).slice(-1));
   const last = take(waiting, true);
   if (rest) throw new BrokenShardError(name, `the quote opened on line ${line} is never closed`);
-  if (!hasLineEnd) end.unfinished = last.at(-1);
+  if (!hasLineEnd) end.unfinishedLine = last.at(-1)?.line;
   yield last;
 }
 
 export async function* readCsv(file: TableFile, found: Findings): AsyncIterable<Row[]> {
-  const end: { unfinished?: Row } = {};
+  const end: { unfinishedLine?: number } = {};
   const { name } = file;
   let firstShort: Row | undefined;
   let shortRows = 0;
   let allRows = 0;
-  for await (const rows of rowsBelowHeader(readGrid(file, found, end), file, found)) {
-    const width = extentOf({ line: 0, cells: found.names });
+  const grid = { isSheet: false, open: (findings: Findings) => readGrid(file, findings, end) };
+  for await (const rows of rowsBelowHeader(grid, file, found)) {
+    const width = extentOf({ cells: found.names });
     const short = rows.filter(({ cells }) => cells.length < width);
     firstShort ??= short[0];
     shortRows += short.length;
@@ -109,7 +108,7 @@ export async function* readCsv(file: TableFile, found: Findings): AsyncIterable<
     yield rows;
   }
   if (!firstShort) return;
-  if (firstShort === end.unfinished) {
+  if (firstShort.line === end.unfinishedLine && file.options.footerRows !== 0) {
     throw new BrokenShardError(name, `it stops part-way through line ${firstShort.line}`);
   }
   found.warnings.push({

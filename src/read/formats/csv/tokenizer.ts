@@ -1,5 +1,5 @@
 // Cuts delimited text into rows. Libraries fix one line end for a file, and real files mix them.
-import type { Row } from '../reader.js';
+import type { GridRow } from '../grid/shape.js';
 
 const QUOTE = 34;
 const SPACE = 32;
@@ -7,11 +7,11 @@ const CR = 13;
 const LF = 10;
 
 export interface Tokens {
-  rows: Row[];
+  rows: GridRow[];
   /** The text of a row that is not yet complete, and the line on which it starts. */
   rest: string;
   line: number;
-  /** The first line on which text follows a closing quote and the quotes had spanned lines or delimiters. */
+  /** The first line on which text follows a closing quote and the quotes had spanned lines. */
   strayQuoteLine?: number;
 }
 
@@ -46,8 +46,11 @@ function closeAfterEscapes(
   return ESCAPED_CELL.test(text) && endsCell(ESCAPED_CELL.lastIndex) ? ESCAPED_CELL.lastIndex - 1 : undefined;
 }
 
+/** Spark doubles a closing backslash. A value that ends in two, and has no single one, is taken for its work. */
+const ENDS_ESCAPED = /^(?:[^\\"]|\\\\)*\\\\$/;
+
 /**
- * Gives the complete rows of `text`, which starts on `firstLine`. Cells are trimmed unless quoted.
+ * Gives the complete rows of `text`, which starts on `firstLine`. Cells are trimmed unless quoted, and a blank line has none.
  * With `isLast`, a row needs no line end; `rest` is then empty, unless a quote is left open.
  */
 export function tokenize(text: string, delimiter: string, firstLine: number, isLast: boolean): Tokens {
@@ -57,6 +60,7 @@ export function tokenize(text: string, delimiter: string, firstLine: number, isL
   let cells: string[] = [];
   let rowStart = 0;
   let innerBreaks = 0;
+  let hasStrayQuote = false;
 
   for (let at = 0; rowStart < length; ) {
     if (separator !== SPACE) while (text.charCodeAt(at) === SPACE) at++;
@@ -84,19 +88,24 @@ export function tokenize(text: string, delimiter: string, firstLine: number, isL
       const inner = text.slice(start + 1, close);
       const breaks = inner.match(/\r\n?|\n/g)?.length ?? 0;
       const isWhole = text.slice(close + 1, at).trim() === '';
-      if (!isWhole && (breaks > 0 || inner.includes(delimiter)))
-        tokens.strayQuoteLine ??= tokens.line + innerBreaks;
+      if (!isWhole && breaks > 0) tokens.strayQuoteLine ??= tokens.line + innerBreaks;
+      hasStrayQuote ||= !isWhole && inner.includes(delimiter);
       innerBreaks += breaks;
-      const value = escapedClose ? inner.replace(/\\(["\\])/g, '$1') : inner.replaceAll('""', '"');
+      const isEscaped = escapedClose || (inner.endsWith('\\') && ENDS_ESCAPED.test(inner));
+      const value = isEscaped ? inner.replace(/\\(["\\])/g, '$1') : inner.replaceAll('""', '"');
       cells.push(isWhole ? value : text.slice(start, at).trim());
     }
     const endsRow = at === length || code !== separator;
     at += code === CR && text.charCodeAt(at + 1) === LF ? 2 : 1;
     if (endsRow) {
-      tokens.rows.push({ line: tokens.line, cells });
+      const isBlank = cells.length === 1 && cells[0] === '' && close === undefined;
+      const row: GridRow = { line: tokens.line, cells: isBlank ? [] : cells };
+      if (hasStrayQuote) row.hasStrayQuote = true;
+      tokens.rows.push(row);
       tokens.line += 1 + innerBreaks;
       cells = [];
       innerBreaks = 0;
+      hasStrayQuote = false;
       rowStart = at;
     }
   }

@@ -1,63 +1,164 @@
-// Holds the rows of a CSV file or a sheet to its header.
-
+// The rows of a CSV file or a sheet that are data: below its header, and above its notes and totals.
 import { nameKey } from '../../../model/values/names.js';
 import { InputError } from '../../../support/errors.js';
-import { checkColumnCount, shown } from '../../faults.js';
-import { lengthOf, peek } from '../bytes/streams.js';
-import type { Findings, Row, TableFile } from '../reader.js';
-import { textOf } from '../text/cells.js';
-import { extentOf, isValue, readHeader, SET_HEADER_ROW } from './header.js';
+import { checkColumnCount, shown, strayQuoteError } from '../../faults.js';
+import { peek } from '../bytes/streams.js';
+import { type Findings, noFindings, type Row, type TableFile } from '../reader.js';
+import { findFooter } from './footer.js';
+import { readHeader, SET_HEADER_ROW } from './header.js';
+import { scorable } from './scored.js';
+import { extentOf, firstFilled, type GridRow, isFilled, isValue, textAt, withNullValues } from './shape.js';
 
+/** How many rows at each end of a table are looked at to find its header and its footer. */
 const SAMPLE_ROWS = 200;
-const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt(?:summe|ergebnis)?):?$/i;
+const SET_FOOTER_ROWS = 'source.footerRows (--footer-rows)';
 
-/** The data rows of a grid of cells. Empty rows are left out; a row wider than the header is refused. */
-export async function* rowsBelowHeader(
-  grid: AsyncIterable<Row[]>,
-  file: TableFile,
-  found: Findings,
-): AsyncIterable<Row[]> {
-  async function* filled(): AsyncIterable<Row[]> {
-    for await (const rows of grid) yield rows.filter((row) => extentOf(row) > 0);
+export interface Grid {
+  isSheet: boolean;
+  /** Every row, from the top. */
+  open(found: Findings): AsyncIterable<GridRow[]>;
+}
+
+const countFilled = (rows: Row[]): number => rows.reduce((count, row) => count + Number(isFilled(row)), 0);
+
+/**
+ * When scoring, a row of empty values is a row. So is a blank line between rows where a row may be written so: in a
+ * sheet, or in a file of one column.
+ */
+function emptyRowKeeper(width: number, isSheet: boolean): (rows: Row[]) => Row[] {
+  let blanks: number[] = [];
+  const emptyRow = (line: number): Row => ({ line, cells: new Array(width).fill('') });
+  return (rows) =>
+    rows.flatMap((row) => {
+      if (!isFilled(row) && row.cells.length < Math.min(width, 2)) {
+        if (isSheet || width === 1) blanks.push(row.line);
+        return [];
+      }
+      const before = blanks.map(emptyRow);
+      blanks = [];
+      return [...before, isFilled(row) ? row : emptyRow(row.line)];
+    });
+}
+
+async function* rowsAfterHeader(grid: Grid, file: TableFile, found: Findings): AsyncIterable<GridRow[]> {
+  const { headerRow = 0, scoredColumns } = file.options;
+  async function* filled(): AsyncIterable<GridRow[]> {
+    for await (const rows of grid.open(found)) yield scoredColumns ? rows : rows.filter(isFilled);
   }
-  const wanted = SAMPLE_ROWS + (file.options.headerRow ?? 0);
-  const { head, whole } = await peek(filled(), (batches) => lengthOf(batches) >= wanted);
-  const sample = head.flat().slice(0, wanted);
+  const wanted = SAMPLE_ROWS + headerRow;
+  let seen = 0;
+  const { head, whole } = await peek(filled(), (batches) => {
+    seen += countFilled(batches.at(-1) ?? []);
+    return seen >= wanted;
+  });
+  const sample = head.flat().filter(isFilled).slice(0, wanted);
   if (sample.length === 0) return;
   const headerLine = readHeader(sample, file, found);
-  const { name } = file;
-  checkColumnCount(found.names.length, name);
+  checkColumnCount(found.names.length, file.name);
 
+  // Files that were joined end to end repeat their header.
   const keys = found.names.map(nameKey);
   const mayRepeat = headerLine > 0 && keys.filter((key) => key !== '' && !isValue(key)).length > 1;
   const repeats: number[] = [];
   const isData = (row: Row): boolean => {
     if (row.line <= headerLine) return false;
-    if (row.cells.length > keys.length && extentOf(row) > keys.length) {
-      throw new InputError(
-        'ragged-row',
-        `${name}, line ${row.line}: the row has ${extentOf(row)} values, and the header names ${keys.length}. ` +
-          `Name the further columns, quote values that hold the delimiter, or set source.delimiter or ${SET_HEADER_ROW}.`,
-      );
-    }
-    // Files that were joined end to end repeat their header.
-    const isRepeat = mayRepeat && keys.every((key, at) => textOf(row.cells[at]).trim().toLowerCase() === key);
+    const isRepeat = mayRepeat && keys.every((key, at) => textAt(row, at).toLowerCase() === key);
     if (isRepeat) repeats.push(row.line);
     return !isRepeat;
   };
-  let last: Row | undefined;
-  for await (const rows of whole) {
-    const data = rows.filter(isData);
-    last = data.at(-1) ?? last;
-    yield data;
-  }
-  const label = textOf(last?.cells.find((cell) => cell !== ''));
-  if (TOTAL.test(label)) {
-    const message = `${name}, line ${last?.line}: the last row starts with ${shown(label)}, and is read as data. If it sums up the others, remove it or filter it out.`;
-    found.warnings.push({ code: 'totals-row', message });
-  }
+  const keepEmpty = scoredColumns && emptyRowKeeper(keys.length, grid.isSheet);
+  for await (const rows of whole) yield keepEmpty ? keepEmpty(rows.filter(isData)) : rows.filter(isData);
   if (repeats.length > 0) {
-    const message = `${name} repeats its header ${repeats.length} time(s), first on line ${repeats[0]}. Those lines are not rows.`;
+    const message = `${file.name} repeats its header ${repeats.length} time(s), first on line ${repeats[0]}. Those lines are not rows.`;
     found.warnings.push({ code: 'repeated-header', message });
   }
+}
+
+/** In CSV, a row that is too wide may have its values in the wrong columns. In a sheet, they are merely unnamed. */
+function fitToHeader(rows: GridRow[], grid: Grid, { name }: TableFile, { names, warnings }: Findings): Row[] {
+  for (const row of rows) {
+    if (row.hasStrayQuote) throw strayQuoteError(name, row.line);
+    if (row.cells.length <= names.length || extentOf(row) <= names.length) continue;
+    const fault = `${name}, line ${row.line}: the row has ${extentOf(row)} values, and the header names ${names.length}.`;
+    if (grid.isSheet && names.filter(Boolean).length === 1)
+      throw new InputError('ragged-row', `${fault} Set ${SET_HEADER_ROW}.`);
+    if (!grid.isSheet) {
+      const remedy = `Name the further columns, quote values that hold the delimiter, or set source.delimiter, ${SET_HEADER_ROW} or ${SET_FOOTER_ROWS}.`;
+      throw new InputError('ragged-row', `${fault} ${remedy}`);
+    }
+    while (names.length < extentOf(row)) names.push('');
+    const message = `${fault} The last is read as "column${names.length}". If the header is wrong, set ${SET_HEADER_ROW}.`;
+    warnings.push({ code: 'unnamed-column', message });
+  }
+  return rows;
+}
+
+function quote(row: Row): string {
+  return `line ${row.line}, which starts with ${shown(textAt(row, firstFilled(row)))}`;
+}
+
+/** `tail` is the end of the table, with all of its footer. */
+async function withoutFooter(tail: Row[], grid: Grid, file: TableFile, found: Findings): Promise<Row[]> {
+  const { name, options } = file;
+  const filled = tail.filter(isFilled);
+  const before = (line: number): Row[] =>
+    tail.slice(0, tail.findLastIndex((row) => row.line < line && isFilled(row)) + 1);
+  if (options.footerRows !== undefined)
+    return options.footerRows === 0 ? tail : before(filled.at(-options.footerRows)?.line ?? 0);
+
+  const { start, suspect } = await findFooter(filled, found.names.length, async (line, sums) => {
+    for await (const rows of rowsAfterHeader(grid, file, noFindings()))
+      for (const row of withNullValues(rows, options.nullValues)) if (row.line < line) sums.add(row);
+  });
+  const warn = (code: string, message: string): number =>
+    found.warnings.push({ code, message: `${name}: ${message}` });
+  if (suspect) {
+    warn(
+      'totals-row',
+      `line ${suspect.row.line} is labelled ${shown(suspect.label)}, and is read as data. If it sums up other rows, filter it out, or set ${SET_FOOTER_ROWS} if it is at the end.`,
+    );
+  }
+  const footer = filled.slice(start);
+  if (footer.length === 0) return tail;
+  const kept = footer.flatMap((row) => scorable(row, found.names, options) ?? []);
+  const leftOut = footer.filter(({ line }) => !kept.some((row) => row.line === line));
+  if (kept.length > 0) {
+    warn(
+      'totals-row',
+      `${kept.length} row(s) at the end look like totals or notes, first on ${quote(footer.find(({ line }) => line === kept[0].line) as Row)}. They have values that the model needs, so they are scored. To leave them out, set ${SET_FOOTER_ROWS} to ${footer.length}.`,
+    );
+  }
+  if (leftOut.length > 0) {
+    warn(
+      'footer-rows',
+      `${leftOut.length} row(s) at the end were left out as totals or notes, from ${quote(leftOut[0])}. To keep them, set ${SET_FOOTER_ROWS} to 0.`,
+    );
+  }
+  return [...before(footer[0].line), ...kept];
+}
+
+export async function* rowsBelowHeader(
+  grid: Grid,
+  file: TableFile,
+  found: Findings,
+): AsyncIterable<GridRow[]> {
+  // The last rows are held back, since only the end of the file shows which they are.
+  const wanted = file.options.footerRows ?? SAMPLE_ROWS;
+  const held: { rows: Row[]; filled: number }[] = [];
+  let heldRows = 0;
+  for await (const rows of rowsAfterHeader(grid, file, found)) {
+    const filled = countFilled(rows);
+    held.push({ rows, filled });
+    heldRows += filled;
+    while (heldRows - held[0].filled > wanted) {
+      heldRows -= held[0].filled;
+      yield fitToHeader(held.splice(0, 1)[0].rows, grid, file, found);
+    }
+  }
+  // Where the batches were cut must not change what is found.
+  const rest = held.flatMap(({ rows }) => rows);
+  const first = rest.filter(isFilled).at(-wanted - 1);
+  const tail = rest.splice(first ? rest.indexOf(first) : 0);
+  yield fitToHeader(rest, grid, file, found);
+  yield fitToHeader(await withoutFooter(tail, grid, file, found), grid, file, found);
 }

@@ -1,22 +1,12 @@
-import { InputError } from '../../../support/errors.js';
 import { BrokenShardError } from '../../faults.js';
 import { checkLineLength, readText } from '../bytes/decode.js';
 import type { Findings, Row, TableFile } from '../reader.js';
 import { objectReader } from './objects.js';
-
-/** A string, which is skipped, or a number. */
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?Infinity|NaN|-?\d[\d.eE+-]*/g;
-
-/** JSON.parse rounds long integers, and refuses the NaN and Infinity that Python writes. */
-function parseLine(line: string): unknown {
-  if (!/\d{16}|NaN|Infinity/.test(line)) return JSON.parse(line);
-  const keep = (token: string): string => (/^-?\d{16,}$/.test(token) ? `"${token}"` : token);
-  return JSON.parse(line.replace(TOKEN, (token) => (/^-?[IN]/.test(token) ? 'null' : keep(token))));
-}
+import { isObject, parseJson } from './text.js';
 
 export async function* readJsonLines(file: TableFile, found: Findings): AsyncIterable<Row[]> {
   const { name } = file;
-  const toRow = objectReader(found.names, name);
+  const toRow = objectReader(found.names, name, found);
   let line = 0;
   let rest = '';
 
@@ -25,17 +15,13 @@ export async function* readJsonLines(file: TableFile, found: Findings): AsyncIte
       line++;
       const json = written.trim();
       if (json === '') return [];
-      if (json[0] === '[' || json === '{') {
-        const remedy = 'JSON Lines has one whole object on each line; jq -c ".[]" makes that of an array.';
-        throw new InputError('unreadable-format', `${name}, line ${line}: this is not JSON Lines. ${remedy}`);
-      }
       let value: unknown;
       try {
-        value = parseLine(json);
+        value = parseJson(json);
       } catch {
         throw new BrokenShardError(name, `line ${line} is not valid JSON`);
       }
-      if (typeof value === 'object' && value !== null) return [toRow(value, line)];
+      if (isObject(value)) return [toRow(value, line)];
       throw new BrokenShardError(name, `line ${line} is not a JSON object`);
     });
   }

@@ -3,71 +3,50 @@ import { InputError } from '../../../support/errors.js';
 import { suggest } from '../../../support/suggest.js';
 import { checkColumnCount, shown } from '../../faults.js';
 import { rowsBelowHeader } from '../grid/body.js';
-import { extentOf } from '../grid/header.js';
+import { extentOf, type GridRow, type Merge } from '../grid/shape.js';
 import { type Findings, noFindings, type Row, type TableFile } from '../reader.js';
-import type { Cell } from '../text/cells.js';
 import { type Archive, openArchive, type XmlHandlers } from './archive.js';
-import { type CellFormat, readWorkbook, TextCollector, type Workbook } from './workbook.js';
+import { cellOf } from './cells.js';
+import { columnOf, mergeFiller, readMerges } from './merges.js';
+import { readWorkbook, TextCollector, type Workbook } from './workbook.js';
 
 type Sheet = Workbook['sheets'][number];
 
-const DAY_MS = 86_400_000;
-
-function numberCell(digits: string, format: CellFormat, from1904: boolean): Cell {
-  const value = Number(digits);
-  if (!Number.isFinite(value)) return digits;
-  // Excel writes 0.1 as 0.10000000000000001.
-  const plain = { digits: /^-?\d+$/.test(digits) ? digits : String(value) };
-  if (format === 'number') return plain;
-  if (typeof format === 'object') return /^\d+$/.test(digits) ? digits.padStart(format.width, '0') : plain;
-  // Excel counts a 29 February 1900 that never was.
-  const origin = from1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, value < 60 ? 31 : 30);
-  const moment = new Date(origin + Math.round(value * DAY_MS)).toJSON()?.replace(/(?:\.000)?Z$/, '');
-  if (!moment) return plain;
-  if (format === 'clock' && value < 1) return moment.slice(11);
-  return format === 'date' && Number.isInteger(value) ? moment.slice(0, 10) : moment.replace('T', ' ');
-}
-
-function cellOf(
-  text: string,
-  { t: type, s: style }: Record<string, string | undefined>,
-  workbook: Workbook,
-): Cell {
-  if (text === '' || type === 'e') return '';
-  if (type === 'b') return text === '0' ? 'false' : 'true';
-  if (type === 's') {
-    if (Number(text) < workbook.strings.length) return workbook.strings[Number(text)];
-    throw new Error('a cell refers to text that the workbook lacks');
-  }
-  return (type ?? 'n') === 'n'
-    ? numberCell(text, workbook.formats[Number(style ?? 0)] ?? 'number', workbook.from1904)
-    : text;
-}
-
-function columnOf(reference: string): number {
-  const letters = [...reference.toUpperCase().replace(/[^A-Z]/g, '')];
-  return letters.reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0) - 1;
-}
+const MOST_SHEET_ROWS = 2 ** 20;
+const ABOUT_THE_DATA =
+  /\b(?:contents|index|cover|(?:foot)?notes|metadata|read ?me|about|[ei]nquiries|glossary|inhalt)\b/i;
 
 async function* readGrid(
   archive: Archive,
   workbook: Workbook,
   sheet: Sheet,
   found: Findings,
-): AsyncIterable<Row[]> {
+  merges?: Map<number, Merge[]>,
+): AsyncIterable<GridRow[]> {
   const collector = new TextCollector();
-  const rows: Row[] = [];
-  let row: Row = { line: 0, cells: [] };
+  const rows: GridRow[] = [];
+  let row: GridRow = { line: 0, cells: [] };
   let cell: Record<string, string | undefined> = {};
   let column = -1;
+  /** A sheet leaves its blank rows out. This is the first line that has not been given. */
+  let unwritten = 1;
   let hasFormula = false;
   let unsaved: string | undefined;
+
+  function startRow(line: number): void {
+    for (; unwritten < Math.min(line, MOST_SHEET_ROWS); unwritten++)
+      rows.push({ line: unwritten, cells: [] });
+    unwritten = Math.max(unwritten, line + 1);
+    [row, column] = [{ line, cells: [], merges: merges?.get(line) }, -1];
+  }
 
   function endCell(): void {
     const text = collector.take();
     if (hasFormula && text === '' && cell.t !== 'str') unsaved ??= cell.r ?? `row ${row.line}`;
     const value = cellOf(text, cell, workbook);
-    if (value === '') return;
+    // pandas writes a missing value as empty text, which tells its row from one that is merely formatted.
+    const isWritten = column < 2 && !hasFormula && (cell.t === 's' || cell.t === 'inlineStr');
+    if (value === '' && !isWritten) return;
     checkColumnCount(column + 1, archive.name);
     while (row.cells.length < column) row.cells.push('');
     row.cells[column] = value;
@@ -75,7 +54,7 @@ async function* readGrid(
 
   const handlers: XmlHandlers = {
     open(tag, attributes) {
-      if (tag === 'row') [row, column] = [{ line: Number(attributes.r) || row.line + 1, cells: [] }, -1];
+      if (tag === 'row') startRow(Number(attributes.r) || row.line + 1);
       else if (tag === 'f') hasFormula = true;
       else if (tag === 'c')
         [cell, column, hasFormula] = [attributes, attributes.r ? columnOf(attributes.r) : column + 1, false];
@@ -125,7 +104,8 @@ async function chooseSheet(
     if (rows > 0) filled.push(sheet);
     if (wideRows > 1 || rows > 20) tables.push(sheet);
   }
-  const choices = tables.length > 0 ? tables : filled;
+  const data = tables.filter(({ name }) => !ABOUT_THE_DATA.test(name));
+  const choices = [data, tables].find(({ length }) => length > 0) ?? filled;
   if (choices.length > 1) {
     const names = choices.map(({ name }) => shown(name)).join(', ');
     throw new InputError(
@@ -144,5 +124,12 @@ export async function* readSheet(file: TableFile, found: Findings): AsyncIterabl
   const archive = await openArchive(file);
   const workbook = await readWorkbook(archive);
   const sheet = await chooseSheet(archive, workbook, file.options.sheet, found);
-  if (sheet) yield* rowsBelowHeader(readGrid(archive, workbook, sheet, found), file, found);
+  if (!sheet) return;
+  const merges = await readMerges(archive, sheet.part);
+  const grid = {
+    isSheet: true,
+    open: (findings: Findings) => readGrid(archive, workbook, sheet, findings, merges),
+  };
+  const fill = mergeFiller();
+  for await (const rows of rowsBelowHeader(grid, file, found)) yield fill(rows);
 }

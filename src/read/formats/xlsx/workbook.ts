@@ -1,7 +1,8 @@
 // What a sheet's cells refer to: the list of sheets, shared strings and number formats.
 import { posix } from 'node:path';
-import { InputError } from '../../../support/errors.js';
-import { type Archive, checkWorkbookSize, type XmlHandlers } from './archive.js';
+import { checkHeldSize, unsupportedError } from '../../faults.js';
+import { USUAL_WORKBOOK } from '../zip/entries.js';
+import type { Archive, XmlHandlers } from './archive.js';
 
 /** How a style shows a number: as it is, as a date or a time, or as a code padded with zeros to a width. */
 export type CellFormat = 'number' | 'date' | 'datetime' | 'clock' | { width: number };
@@ -13,8 +14,6 @@ export interface Workbook {
   /** Old Mac workbooks count days from 1904. */
   from1904: boolean;
 }
-
-const WORKBOOK = 'xl/workbook.xml';
 
 /** Gathers the text of `<t>` and `<v>` elements, leaving out phonetic guides. */
 export class TextCollector implements XmlHandlers {
@@ -78,7 +77,7 @@ async function readFormats(archive: Archive, part: string): Promise<CellFormat[]
 }
 
 async function readStrings(archive: Archive, part: string): Promise<string[]> {
-  checkWorkbookSize(archive.sizeOf(part) ?? 0, archive.name);
+  checkHeldSize(archive.sizeOf(part) ?? 0, `The text of ${archive.name}`, 'Save it as CSV.');
   const strings: string[] = [];
   const collector = new TextCollector();
   await archive.parse(part, {
@@ -89,22 +88,36 @@ async function readStrings(archive: Archive, part: string): Promise<string[]> {
   return strings;
 }
 
-export async function readWorkbook(archive: Archive): Promise<Workbook> {
-  if (archive.sizeOf(WORKBOOK) === undefined) {
-    const remedy = 'Unzip it, or save it as xlsx or CSV.';
-    throw new InputError(
-      'unreadable-format',
-      `${archive.name} is a zip file, but no xlsx workbook. ${remedy}`,
-    );
-  }
-  const links: { id?: string; kind: string; part: string }[] = [];
-  await archive.parse('xl/_rels/workbook.xml.rels', {
+/** What a part links to. The package's own links are those of the part with no name. */
+async function linksOf(
+  archive: Archive,
+  part: string,
+): Promise<{ id?: string; kind: string; part: string }[]> {
+  const { dir, base } = posix.parse(part);
+  const links: Awaited<ReturnType<typeof linksOf>> = [];
+  await archive.parse(posix.join(dir, '_rels', `${base}.rels`), {
     open(_, { Id, Type = '', Target = '' }) {
-      links.push({ id: Id, kind: posix.basename(Type), part: posix.resolve('/xl', Target).slice(1) });
+      links.push({ id: Id, kind: posix.basename(Type), part: posix.resolve('/', dir, Target).slice(1) });
     },
   });
+  return links;
+}
+
+async function findWorkbook(archive: Archive): Promise<string> {
+  const links = archive.sizeOf('_rels/.rels') === undefined ? [] : await linksOf(archive, '');
+  const part = links.find(({ kind }) => kind === 'officeDocument')?.part ?? USUAL_WORKBOOK;
+  if (/^word\/|^ppt\//.test(part))
+    throw unsupportedError(archive.name, 'a Word or PowerPoint document', 'Copy its table to a workbook.');
+  if (part.endsWith('.bin'))
+    throw unsupportedError(archive.name, 'a binary Excel workbook (xlsb)', 'Save it as xlsx or CSV.');
+  return part;
+}
+
+export async function readWorkbook(archive: Archive): Promise<Workbook> {
+  const main = await findWorkbook(archive);
+  const links = await linksOf(archive, main);
   const workbook: Workbook = { sheets: [], strings: [], formats: [], from1904: false };
-  await archive.parse(WORKBOOK, {
+  await archive.parse(main, {
     open(tag, attributes) {
       if (tag === 'workbookPr' && /^(?:1|true)$/.test(attributes.date1904 ?? '')) workbook.from1904 = true;
       if (tag !== 'sheet') return;

@@ -1,0 +1,47 @@
+// Tells a file's format by looking into it.
+import { unsupportedError } from '../faults.js';
+import { isGzip, readText, unpacked } from './bytes/decode.js';
+import { firstOf, joined } from './bytes/streams.js';
+import { extensionOf, formatByExtension } from './detect.js';
+import { FORMAT_NAMES, FORMATS, type Format } from './index.js';
+import { noFindings, type TableFile } from './reader.js';
+import { unsupportedByContent, unsupportedByName } from './unsupported.js';
+
+const HEAD_BYTES = 512;
+
+const formatByMagic = (head: Buffer): Format | undefined =>
+  FORMAT_NAMES.find((format) => FORMATS[format].magic?.test(head.toString('hex', 0, 8)));
+
+/** The format that a binary file's first bytes show. Throws for a kind of file that we know and do not read. */
+export async function formatByContent(file: TableFile): Promise<Format | undefined> {
+  const { name } = file;
+  const written = await joined(file.stream(0, HEAD_BYTES));
+  const head = isGzip(written)
+    ? Buffer.concat(await firstOf(unpacked(file), HEAD_BYTES)).subarray(0, HEAD_BYTES)
+    : written;
+  const format = formatByMagic(head);
+  // A name counts for nothing over text: many a file that ends in .xls holds lines of tabs.
+  const isBinary =
+    !format && head.some((byte) => byte < 9) && !/^(?:fffe|feff)/.test(head.toString('hex', 0, 2));
+  const refusal =
+    unsupportedByContent(name, head) ?? (isBinary && unsupportedByName(name, extensionOf(name)));
+  if (refusal) throw refusal;
+  if (format && head !== written)
+    throw unsupportedError(name, `${FORMATS[format].label} packed with gzip`, 'Unpack it.');
+  if (format !== 'zip') return format;
+  const { isWorkbook, openZip } = await import('./zip/entries.js');
+  return isWorkbook(await openZip(file)) ? 'xlsx' : 'zip';
+}
+
+/** `told` is the format that the user has set. */
+export async function formatOf(file: TableFile, told: Format | undefined): Promise<Format> {
+  const shown = await formatByContent(file);
+  const named = told ?? formatByExtension(file.name);
+  if (shown || (named && named !== 'json' && named !== 'jsonl')) return shown ?? (named as Format);
+  const text = (await firstOf(readText(file, noFindings()), 1024)).join('').trimStart();
+  // Of a lone object, JSON Lines makes one row, and JSON looks for a table in it.
+  if (named === 'jsonl') return /^\[|^\{\s*[\r\n]/.test(text) ? 'json' : 'jsonl';
+  if (/^\{[^\r\n]*\}[ \t]*[\r\n]\s*\{/.test(text)) return 'jsonl';
+  const isJson = named ? /^[[{]/.test(text) : /^(?:\[\s*)?\{\s*["}]|^\[\s*\[/.test(text);
+  return isJson ? 'json' : (told ?? 'csv');
+}

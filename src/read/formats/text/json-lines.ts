@@ -1,1 +1,0 @@
-export { cellOf, objectReader } from '../json/objects.js';
