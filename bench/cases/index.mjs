@@ -7,9 +7,13 @@ import { predictRoute } from './predict-route.mjs';
 import { rates } from './rates.mjs';
 import { batchScoring } from './scoring.mjs';
 import { forestSweep, largerSweeps, linearSweep, logisticSweep } from './sweeps.mjs';
+import { bestEffort, largeDefault, tables } from './tables.mjs';
 
 /** By the names that `--only` takes. harness/turns.mjs says what a case is. */
 export const CASES = {
+  tables,
+  'best-effort': bestEffort,
+  'large-default': largeDefault,
   'boosted-fit': boostedFit,
   'boosting-sweep': boostingSweep,
   'forest-sweep': forestSweep,

@@ -1,5 +1,5 @@
 // The ways to take a sample of Fanfold.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { fromRoot } from '../../scripts/tools.mjs';
 import { execute, runJob } from './processes.mjs';
 import { THREADS } from './workspace.mjs';
@@ -38,9 +38,18 @@ export function wholeRun(workspace, spec, ...flags) {
   return workspace.withStore(async (store) => {
     const args = ['run', specFile(workspace, spec), '--store', store, '--threads', String(THREADS), ...flags];
     const { output, ...sample } = await command(workspace, args);
-    const [{ holdout, metric }] = output.experiments;
+    const [{ holdout, metric, model }] = output.experiments;
     const stages = Object.fromEntries(output.stages.map(({ stage, seconds }) => [stage, seconds]));
-    return { ...sample, score: holdout[metric], rows: output.rows.train, stages };
+    const warnings = output.warnings.map(({ code, column }) => (column ? `${code}: ${column}` : code));
+    return {
+      ...sample,
+      holdout,
+      warnings,
+      modelBytes: statSync(model.uri).size,
+      score: holdout[metric],
+      rows: output.rows.train,
+      stages,
+    };
   });
 }
 

@@ -41,15 +41,11 @@ export function lightgbmLibrary(workspace) {
   });
 }
 
-export async function runPython(workspace, request) {
+export async function runPython(workspace, request, script = 'main.py') {
   // These two pin OpenBLAS to an older processor's kernels, which would slow the peers.
   const { OPENBLAS_CORETYPE: _, OPENBLAS_L2_SIZE: __, ...inherited } = process.env;
   const env = { ...inherited, OMP_NUM_THREADS: THREADS, OPENBLAS_NUM_THREADS: THREADS };
-  const args = [
-    '-B',
-    fromRoot('bench', 'peers', 'main.py'),
-    JSON.stringify({ threads: THREADS, ...request }),
-  ];
+  const args = ['-B', fromRoot('bench', 'peers', script), JSON.stringify({ threads: THREADS, ...request })];
   const { stdout } = await execute(workspace.python, args, { env }).catch((error) => {
     if (error.code !== 'ENOENT') throw error;
     throw new MissingPeer(`There is no ${workspace.python}. Name a Python with --python.`);

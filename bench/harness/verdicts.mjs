@@ -7,6 +7,7 @@ const digits = (value) =>
 
 export const UNITS = {
   times: (value) => `${digits(value)}x`,
+  ratio: (value) => value.toFixed(3),
   seconds: (value) => (value < 1 ? `${digits(value * 1000)} ms` : `${digits(value)} s`),
   nanoseconds: (value) => `${digits(value * 1e9)} ns`,
   bytes: formatBytes,

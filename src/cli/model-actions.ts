@@ -1,15 +1,11 @@
 // What the `fanfold models` subcommands do and print.
 
-import { coefficientsByName } from '../judge/holdout/coefficients.js';
-import { printTrees } from '../learn/trees/print.js';
-import { featureLabels } from '../model/encoders/index.js';
-import { learnerOf, type ModelFile } from '../model/model.js';
 import { type Alias, Aliases, type ChangeOptions } from '../publish/aliases.js';
 import { compareVersions } from '../publish/compare.js';
 import { type ModelVersion, Registry } from '../publish/registry.js';
-import { resolveModel, resolveVersion } from '../publish/resolve.js';
+import { resolveVersion } from '../publish/resolve.js';
 import { openStore } from '../store/open.js';
-import { counted, formatCount, formatParams, formatScore } from '../support/format.js';
+import { formatCount, formatParams, formatScore } from '../support/format.js';
 import type { StoreOptions } from './options.js';
 import { formatTable, printJson, printNote, printText } from './output.js';
 
@@ -76,59 +72,6 @@ export async function listModels(name: string | undefined, options: StoreOptions
   );
   if (changes.length > 0)
     printText(`\n${formatTable(['when', 'alias', 'change', 'from', 'to', 'reason'], changes)}`);
-}
-
-export async function showModel(reference: string, options: StoreOptions & { trees: number }): Promise<void> {
-  const { model, version } = await resolveModel(reference, () => openStore(options.store));
-  const { members, distributions: _, lineage, ...head } = model;
-  const [{ fitted, encoders }] = members;
-  const weights = coefficientsByName(model, model.classes?.labels);
-  if (options.json)
-    return printJson({
-      ...head,
-      ...learnerOf(model),
-      version: version?.version,
-      checksum: version?.checksum,
-      ...lineage,
-      ...weights,
-    });
-
-  printText(formatTable([model.name + (version ? `@${version.version}` : ''), ''], factsOf(model, version)));
-  const intercepts = Object.entries(weights.intercepts ?? {}).map(
-    ([label, value]) => [`${label}: (intercept)`, value] as const,
-  );
-  const entries = [...Object.entries(weights.coefficients ?? weights.importances ?? {}), ...intercepts];
-  if (weights.intercept !== undefined) entries.push(['(intercept)', weights.intercept]);
-  const rows = entries.map(([name, value]) => [name, formatScore(value)]);
-  printText(`\n${formatTable(['feature', fitted.form === 'linear' ? 'coefficient' : 'importance'], rows)}`);
-  if (fitted.form !== 'trees') return;
-  const outputNames = fitted.base.length > 1 ? model.classes?.labels : undefined;
-  printText(
-    `\n${printTrees(fitted, featureLabels(encoders), { maxTrees: options.trees, outputNames }).trimEnd()}`,
-  );
-  if (options.trees < fitted.trees.length) printNote('Print every tree with --trees all.');
-}
-
-function factsOf(
-  { task, target, classes, members: [{ learner, params }], input, lineage }: ModelFile,
-  version?: ModelVersion,
-): string[][] {
-  const scores = Object.entries(lineage.holdout).map(([metric, score]) => `${metric} ${formatScore(score)}`);
-  const positive = classes?.labels.length === 2 ? `; the positive class is ${classes.labels[1]}` : '';
-  return [
-    ['predicts', `${target} (${task}${positive})`],
-    ['from', input.columns.map(({ name }) => name).join(', ')],
-    ...Object.entries(input.derive).map(([name, sql]) => ['derives', `${name} = ${sql}`]),
-    ['learner', `${learner} ${formatParams(params)}`],
-    [
-      'folds',
-      lineage.crossValidated === null ? 'none' : `${lineage.metric} ${formatScore(lineage.crossValidated)}`,
-    ],
-    ['holdout', scores.join(', ') || 'none'],
-    ['trained on', `${counted(lineage.trainRows, 'row')} of ${counted(lineage.sources.length, 'shard')}`],
-    ['run', `${lineage.runId}, with Fanfold ${lineage.fanfoldVersion}`],
-    ...(version ? [['checksum', version.checksum]] : []),
-  ];
 }
 
 export async function compareModels(first: string, second: string, options: StoreOptions): Promise<void> {

@@ -9,6 +9,7 @@ import { type SourceOptions, sourceOverrides, withSourceOptions } from './source
 export interface SpecOptions extends SourceOptions {
   recipe?: string;
   target?: string;
+  effort?: string;
   sample?: number;
   seed?: number;
   checks: boolean;
@@ -19,6 +20,7 @@ export function withSpecOptions(command: Command): Command {
     .argument('[spec]', 'a JSON or YAML run spec')
     .option('--recipe <name>', 'a built-in recipe, in place of a spec (default: tip-forest)')
     .option('--target <column>', 'with --source and no spec: predict this column, and infer all the rest')
+    .option('--effort <level>', 'how hard the default sweep tries: quick, balanced (default) or best')
     .option('--sample <fraction>', 'train on this share of the rows', parseNumber)
     .option('--seed <number>', 'the seed of every random choice', parseNumber)
     .option('--no-checks', 'skip the checks for leaks and shared rows');
@@ -31,7 +33,7 @@ export async function requestFrom(
   options: SpecOptions,
   isRemote = false,
 ): Promise<unknown> {
-  const { recipe, target, sample, seed, checks } = options;
+  const { recipe, target, effort, sample, seed, checks } = options;
   if ([specPath, recipe, target].filter((given) => given !== undefined).length > 1) {
     throw new InputError('bad-usage', 'Give only one of a spec, --recipe and --target.');
   }
@@ -52,6 +54,10 @@ export async function requestFrom(
   const stated = target === undefined ? { recipe: recipe ?? DEFAULT_RECIPE } : { experiments: [{ target }] };
   const base = specPath === undefined ? stated : await readSpecFile(specPath);
   if (!isFields(base)) return base;
-  const changes = { source, sample, seed, checks: checks ? undefined : false };
+  const experiments =
+    effort && Array.isArray(base.experiments)
+      ? base.experiments.map((experiment) => ({ ...experiment, effort }))
+      : undefined;
+  const changes = { source, sample, seed, experiments, checks: checks ? undefined : false };
   return withOverrides(base, isRemote ? changes : withAbsoluteSource(changes, '.'));
 }

@@ -7,8 +7,8 @@ import type { NumericFeature } from '../model/matrix.js';
 import type { TrainingRows } from './training-rows.js';
 
 const SAMPLE_ROWS = 5_000;
-const KNOTS = { least: 4, most: 12 };
-const SCALE = 1;
+const KNOTS = { least: 4, most: 16 };
+const SCALE = 1.5;
 
 /** A curve for each number that has more than two values, or is sometimes missing, with knots at its quantiles. */
 export function fitCurves({ frame, rows }: TrainingRows, sources: CurveEncoder['of'][]): CurveEncoder[] {

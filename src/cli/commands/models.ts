@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { DEFAULT_ALIAS } from '../../spec/names.js';
-import { changeAlias, compareModels, listModels, showModel } from '../model-actions.js';
+import { changeAlias, compareModels, listModels } from '../model-actions.js';
 import { parseCount, withStoreOptions } from '../options.js';
+import { showModel } from '../show-model.js';
 
 export function register(program: Command): void {
   const models = program.command('models').description('list, show, compare, promote and roll back models');

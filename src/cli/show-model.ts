@@ -1,0 +1,98 @@
+// What `fanfold models show` prints.
+
+import { type Coefficients, coefficientsByName } from '../judge/holdout/coefficients.js';
+import { printTrees } from '../learn/trees/print.js';
+import { featureLabels } from '../model/encoders/index.js';
+import type { Member } from '../model/model.js';
+import { learnerOf, type ModelFile } from '../model/model.js';
+import type { ModelVersion } from '../publish/registry.js';
+import { resolveModel } from '../publish/resolve.js';
+import { openStore } from '../store/open.js';
+import { counted, formatParams, formatScore } from '../support/format.js';
+import type { StoreOptions } from './options.js';
+import { formatTable, printJson, printNote, printText } from './output.js';
+
+/** Of a blend's linear member, which may have thousands. */
+const LISTED_COEFFICIENTS = 20;
+
+export async function showModel(reference: string, options: StoreOptions & { trees: number }): Promise<void> {
+  const { model, version } = await resolveModel(reference, () => openStore(options.store));
+  const { members, intervals: _intervals, distributions: _, lineage, ...head } = model;
+  const figures = coefficientsByName(model, model.classes?.labels);
+  if (options.json) {
+    const blend =
+      members.length > 1
+        ? members.map(({ learner, params, weight }) => ({ learner, params, weight }))
+        : undefined;
+    return printJson({
+      ...head,
+      ...learnerOf(model),
+      blend,
+      version: version?.version,
+      checksum: version?.checksum,
+      ...lineage,
+      ...figures,
+    });
+  }
+  printText(formatTable([model.name + (version ? `@${version.version}` : ''), ''], factsOf(model, version)));
+  printFigures(figures);
+  for (const [index, member] of members.entries()) {
+    if (members.length > 1) printText(`\nMember ${index + 1}: ${describe(member)}`);
+    printMember(member, model, options.trees);
+  }
+  if (members.some(({ fitted }) => fitted.form === 'trees' && options.trees < fitted.trees.length))
+    printNote('Print every tree with --trees all.');
+}
+
+const describe = ({ learner, params }: Member): string => `${learner} ${formatParams(params)}`;
+
+function printFigures({ coefficients, importances = {}, intercept, intercepts = {} }: Coefficients): void {
+  const entries = [
+    ...Object.entries(coefficients ?? importances),
+    ...Object.entries(intercepts).map(([label, value]) => [`${label}: (intercept)`, value] as const),
+    ...(intercept === undefined ? [] : [['(intercept)', intercept] as const]),
+  ];
+  const rows = entries.map(([name, value]) => [name, formatScore(value)]);
+  printText(`\n${formatTable(['feature', coefficients ? 'coefficient' : 'importance'], rows)}`);
+}
+
+function printMember(member: Member, { members, classes }: ModelFile, maxTrees: number): void {
+  const { fitted, encoders } = member;
+  if (fitted.form === 'trees') {
+    const outputNames = fitted.base.length > 1 ? classes?.labels : undefined;
+    printText(`\n${printTrees(fitted, featureLabels(encoders), { maxTrees, outputNames }).trimEnd()}`);
+  } else if (members.length > 1) {
+    const { coefficients = {} } = coefficientsByName({ members: [member] }, classes?.labels);
+    const listed = Object.entries(coefficients).slice(0, LISTED_COEFFICIENTS);
+    printFigures({ coefficients: Object.fromEntries(listed) });
+    if (listed.length < Object.keys(coefficients).length) printText('... and more, in the model file');
+  }
+}
+
+function factsOf(model: ModelFile, version?: ModelVersion): string[][] {
+  const { task, target, classes, members, threshold, input, lineage } = model;
+  const scores = Object.entries(lineage.holdout).map(([metric, score]) => `${metric} ${formatScore(score)}`);
+  const positive = classes?.labels.length === 2 ? `; the positive class is ${classes.labels[1]}` : '';
+  const { optional = [] } = input;
+  const required = input.columns.map(({ name }) => name).filter((name) => !optional.includes(name));
+  return [
+    ['predicts', `${target} (${task}${positive})`],
+    ['from', required.join(', ')],
+    ...(optional.length > 0 ? [['optional', optional.join(', ')]] : []),
+    ...Object.entries(input.derive).map(([name, sql]) => ['derives', `${name} = ${sql}`]),
+    ...members.map((member) =>
+      members.length > 1
+        ? ['blend', `${formatScore(member.weight)} x ${describe(member)}`]
+        : ['learner', describe(member)],
+    ),
+    ...(threshold === undefined ? [] : [['threshold', formatScore(threshold)]]),
+    [
+      'folds',
+      lineage.crossValidated === null ? 'none' : `${lineage.metric} ${formatScore(lineage.crossValidated)}`,
+    ],
+    ['holdout', scores.join(', ') || 'none'],
+    ['trained on', `${counted(lineage.trainRows, 'row')} of ${counted(lineage.sources.length, 'shard')}`],
+    ['run', `${lineage.runId}, with Fanfold ${lineage.fanfoldVersion}`],
+    ...(version ? [['checksum', version.checksum]] : []),
+  ];
+}
