@@ -1,6 +1,6 @@
 // Finds scored rows that repeat a training row, which lets a model score well from memory.
 
-import { thin } from '../../columns/selection.js';
+import { gather, selectRows, thin } from '../../columns/selection.js';
 import { columnsOfFeatures } from '../../encode/fit-encoders.js';
 import { categoriesOf, numbersOf, type Selection } from '../../model/frame.js';
 import type { Numbers } from '../../model/matrix.js';
@@ -19,9 +19,10 @@ type Values = Numbers | Int32Array;
 
 export function findSharedRows(data: ExperimentData): Warning[] {
   const { folds, train, holdout } = data;
+  const repeats = repeatTest(data);
   const lastFold = folds.count > 0 ? foldRows(folds, train, folds.count - 1) : undefined;
-  const inHoldout = repeats(data, holdout, train);
-  const inFold = lastFold && repeats(data, lastFold.validation, lastFold.train);
+  const inHoldout = repeats(holdout, train);
+  const inFold = lastFold && repeats(lastFold.validation, lastFold.train);
   const warn = (details: Repeats, scored: string, harm: string, field: string): Warning => ({
     code: 'shared-rows',
     message: `About ${Math.round(100 * details.shared)}% of ${scored} in every feature and the target, so ${harm}. Remove duplicates from the source, or split with ${field}: { group: COLUMN }.`,
@@ -45,32 +46,36 @@ export function findSharedRows(data: ExperimentData): Warning[] {
   ].filter((warning) => warning !== undefined);
 }
 
-/** Undefined unless the scored rows repeat those of `train` far more often than by chance. */
-function repeats(data: ExperimentData, scored: Selection, train: Selection): Repeats | undefined {
-  const { frame, target } = data;
-  const probes = thin(scored, PROBED_ROWS);
-  if (probes.length === 0) return undefined;
-  const { numeric, categorical } = columnsOfFeatures(data.features);
+/** The test gives undefined unless the scored rows repeat those of `train` far more often than by chance. */
+function repeatTest({
+  frame,
+  target,
+  features: featureSet,
+}: ExperimentData): (scored: Selection, train: Selection) => Repeats | undefined {
+  const { numeric, categorical } = columnsOfFeatures(featureSet);
   const features = [
     ...numeric.map((name) => numbersOf(frame, name)),
     ...categorical.map((name) => categoriesOf(frame, name).codes),
   ];
   const columns = [...features, target];
-  const trainHashes = hashRows(columns, train, 0);
-
-  const shared = shareFound(hashRows(columns, probes, 0), trainHashes);
-  if (shared < LEAST_SHARE) return undefined;
-  // A table of a few coarse columns repeats itself by chance. Rows mixed from different probes show how often.
-  const byChance = shareFound(
-    hashRows(columns, probes, Math.ceil(probes.length / (columns.length + 1))),
-    trainHashes,
-  );
-  if (shared - byChance < LEAST_SHARE || shared < 3 * byChance) return undefined;
-  // Columns that go together, as a fare does with a distance, coincide more often still. But then the target
-  // often differs, and between true duplicates it never does.
-  const sharedFeatures = shareFound(hashRows(features, probes, 0), hashRows(features, train, 0));
-  if (shared < ALARMING_SHARE && shared < 0.995 * sharedFeatures) return undefined;
-  return { shared, byChance };
+  const hashes = hashRows(columns, selectRows(0, frame.rows), 0);
+  return (scored, train) => {
+    const probes = thin(scored, PROBED_ROWS);
+    if (probes.length === 0) return undefined;
+    const trainHashes = gather(hashes, train);
+    const shared = shareFound(gather(hashes, probes), trainHashes);
+    if (shared < LEAST_SHARE) return undefined;
+    // A table of a few coarse columns repeats itself by chance. Rows mixed from different probes show how often.
+    const byChance = shareFound(
+      hashRows(columns, probes, Math.ceil(probes.length / (columns.length + 1))),
+      trainHashes,
+    );
+    if (shared - byChance < LEAST_SHARE || shared < 3 * byChance) return undefined;
+    // Columns that go together, as a fare does with a distance, coincide more often still. But then the target
+    // often differs, and between true duplicates it never does.
+    const sharedFeatures = shareFound(hashRows(features, probes, 0), hashRows(features, train, 0));
+    return shared < ALARMING_SHARE && shared < 0.995 * sharedFeatures ? undefined : { shared, byChance };
+  };
 }
 
 /** Column c is read `c * stagger` rows further on, wrapping round. */

@@ -3,6 +3,7 @@
 import { thin } from '../../../columns/selection.js';
 import { columnsOfEncoders } from '../../../model/encoders/index.js';
 import type { Selection } from '../../../model/frame.js';
+import type { Numbers } from '../../../model/matrix.js';
 import { encodersOf, type Predictor } from '../../../model/model.js';
 import type { Importance } from '../../../run/records/details.js';
 import { mix, streamKey } from '../../../support/random.js';
@@ -59,10 +60,7 @@ function sampleOf(
   { holdout, target, classes, weights }: ExperimentData,
   size: number,
 ): { rows: Rows; weights: Float64Array } {
-  const strata: Selection[] =
-    classes === 0 || size >= holdout.length
-      ? [holdout]
-      : Array.from({ length: classes }, (_, index) => holdout.filter((row) => target[row] === index));
+  const strata = classes === 0 || size >= holdout.length ? [holdout] : rowsByClass(holdout, target, classes);
   const shuffles = Math.max(1, Math.min(MOST_SHUFFLES, Math.floor(size / holdout.length)));
   const [rows, rowWeights]: number[][] = [[], []];
   for (const [done, stratum] of strata.sort((a, b) => a.length - b.length).entries()) {
@@ -74,4 +72,10 @@ function sampleOf(
     }
   }
   return { rows: Int32Array.from(rows), weights: Float64Array.from(rowWeights) };
+}
+
+function rowsByClass(rows: Selection, target: Numbers, classes: number): Selection[] {
+  const lists = Array.from({ length: classes }, (): number[] => []);
+  for (let i = 0; i < rows.length; i++) lists[target[rows[i]]].push(rows[i]);
+  return lists.map((list) => Int32Array.from(list));
 }
