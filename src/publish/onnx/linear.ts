@@ -1,4 +1,4 @@
-import type { LinearModel } from '../../model/fitted.js';
+import type { LinearModel, LinearTerm } from '../../model/fitted.js';
 import type { GraphFeature } from './features.js';
 import type { Graph } from './graph.js';
 
@@ -8,17 +8,27 @@ export function addLinear(
   { intercepts, terms }: LinearModel,
   features: GraphFeature[],
 ): string {
-  return terms.reduce((total, term, index) => {
-    const { value } = features[index];
-    let share: string;
-    if (term.kind === 'numeric') {
-      const filled = graph.apply('Where', [graph.apply('IsNaN', [value]), graph.doubles([term.fill]), value]);
-      share = graph.apply('Mul', [filled, graph.doubles(term.weights)]);
-    } else {
-      const rows = [intercepts.map(() => 0), ...term.weights];
-      const table = graph.doubles(rows.flat(), [rows.length, intercepts.length]);
-      share = graph.apply('Flatten', [graph.apply('Gather', [table, value])]);
-    }
-    return graph.apply('Add', [total, share]);
-  }, graph.doubles(intercepts));
+  return terms.reduce(
+    (total, term, index) =>
+      graph.apply('Add', [total, addTerm(graph, term, features[index], intercepts.length)]),
+    graph.doubles(intercepts),
+  );
+}
+
+function addTerm(graph: Graph, term: LinearTerm, feature: GraphFeature, outputs: number): string {
+  if (feature.kind === 'sparse') {
+    const sums = (term.weights as number[][]).map((weights) =>
+      graph.sum(graph.apply('Mul', [graph.pick([0, ...weights], feature.columns), feature.values])),
+    );
+    return graph.join(sums);
+  }
+  const { value } = feature;
+  if (term.kind === 'numeric') {
+    const filled = graph.apply('Where', [graph.apply('IsNaN', [value]), term.fill, value]);
+    return graph.apply('Mul', [filled, graph.doubles(term.weights)]);
+  }
+  const rows = [Array<number>(outputs).fill(0), ...term.weights];
+  return graph.apply('Flatten', [
+    graph.apply('Gather', [graph.doubles(rows.flat(), [rows.length, outputs]), value]),
+  ]);
 }

@@ -1,19 +1,26 @@
-import { type Classes, learnerOf, type ModelFile } from '../../model/model.js';
+import { type Classes, learnerOf, type Member, type ModelFile } from '../../model/model.js';
 import { FANFOLD_VERSION } from '../../support/package.js';
-import { addFeatures } from './features.js';
-import { Graph, ML_DOMAIN } from './graph.js';
+import { addFeature } from './encoders/index.js';
+import { Graph, ML_DOMAIN, RUNTIME_DOMAIN } from './graph.js';
 import { addLinear } from './linear.js';
-import { ELEMENT_TYPES, encodeModel, type Port, type Tensor } from './protobuf.js';
-import { addTrees } from './trees.js';
+import { addPorts, type Inputs, labelTensor, type OnnxOptions } from './ports.js';
+import { encodeModel, type Port } from './protobuf.js';
+import { addTrees, refuseTooLarge } from './trees.js';
+
+const LINKS = { identity: 'Identity', log: 'Exp', logistic: 'Sigmoid', softmax: 'Softmax' };
 
 /** A graph from the derived feature columns to the predictions, with the encoders inside it. */
-export function toOnnx(model: ModelFile): Uint8Array {
-  const { nodes, constants, inputs, outputs } = graphOf(model);
+export function toOnnx(model: ModelFile, options: OnnxOptions = {}): Uint8Array {
+  const { nodes, constants, inputs, outputs } = graphOf(model, options);
   return encodeModel({
     name: model.name || 'model',
     irVersion: 10,
     producer: { name: 'fanfold', version: FANFOLD_VERSION },
-    opsets: { '': 21, [ML_DOMAIN]: 5 },
+    opsets: {
+      '': 21,
+      [ML_DOMAIN]: 5,
+      ...(nodes.some(({ domain }) => domain === RUNTIME_DOMAIN) && { [RUNTIME_DOMAIN]: 1 }),
+    },
     metadata: {
       'fanfold.learner': learnerOf(model).learner,
       'fanfold.runId': model.lineage.runId,
@@ -21,6 +28,7 @@ export function toOnnx(model: ModelFile): Uint8Array {
       'fanfold.derive': JSON.stringify(model.input.derive),
       ...(model.input.schema && { 'fanfold.schema': model.input.schema }),
       ...(model.classes && { 'fanfold.classes': JSON.stringify(model.classes.labels) }),
+      ...(model.threshold !== undefined && { 'fanfold.threshold': String(model.threshold) }),
     },
     nodes,
     constants,
@@ -30,50 +38,40 @@ export function toOnnx(model: ModelFile): Uint8Array {
 }
 
 /** What `toOnnx` calls the graph's inputs and outputs. */
-export function onnxPorts({ members: [{ encoders }], classes }: ModelFile): {
-  inputs: Port[];
-  outputs: Port[];
-} {
+export function onnxPorts(model: ModelFile, options: OnnxOptions = {}): { inputs: Port[]; outputs: Port[] } {
   const graph = new Graph();
-  addFeatures(graph, encoders);
-  addOutputs(graph, '', classes);
+  addPorts(graph, model, options);
   return { inputs: graph.inputs, outputs: graph.outputs };
 }
 
-function graphOf({ members: [{ encoders, fitted }], classes, threshold }: ModelFile): Graph {
+function graphOf(model: ModelFile, options: OnnxOptions): Graph {
+  const { members, classes, threshold = 0.5 } = model;
+  refuseTooLarge(members.map(({ fitted }) => fitted));
   const graph = new Graph();
-  const features = addFeatures(graph, encoders);
-  const raw =
-    fitted.form === 'linear' ? addLinear(graph, fitted, features) : addTrees(graph, fitted, features);
-  const link = { identity: 'Identity', log: 'Exp', logistic: 'Sigmoid', softmax: 'Softmax' }[fitted.link];
-  addOutputs(graph, graph.apply(link, [raw]), classes, threshold);
+  const inputs = addPorts(graph, model, options);
+  const predictions = members
+    .map((member) => addMember(graph, inputs, member))
+    .reduce((total, share) => graph.apply('Add', [total, share]));
+  graph.finish(classes ? addDecisions(graph, predictions, classes, threshold) : [predictions]);
   return graph;
 }
 
-function addOutputs(graph: Graph, predictions: string, classes?: Classes, threshold = 0.5): void {
-  if (!classes) {
-    graph.output('prediction', predictions, 'double');
-    return;
-  }
-  let [chosen, probability, probabilities] = [predictions, predictions, predictions];
-  if (classes.labels.length === 2) {
-    const positive = graph.apply('Greater', [predictions, graph.doubles([threshold])]);
-    chosen = graph.apply('Cast', [positive], { to: ELEMENT_TYPES.int64 });
-    const negative = graph.apply('Sub', [graph.doubles([1]), predictions]);
-    probabilities = graph.apply('Concat', [negative, predictions], { axis: 1 });
-  } else {
-    chosen = graph.apply('ArgMax', [predictions], { axis: 1 });
-    probability = graph.apply('GatherElements', [predictions, chosen], { axis: 1 });
-  }
-  const labels = labelTensor(classes);
-  graph.output('prediction', graph.apply('Gather', [graph.constant(labels), chosen]), labels.type);
-  graph.output('probability', probability, 'double');
-  graph.output('probabilities', probabilities, 'double', classes.labels.length);
+/** Adds a member's share of the predictions. */
+function addMember(graph: Graph, inputs: Inputs, { encoders, fitted, weight }: Member): string {
+  const features = encoders.map((encoder) => addFeature(graph, inputs, encoder));
+  const raw =
+    fitted.form === 'linear' ? addLinear(graph, fitted, features) : addTrees(graph, fitted, features);
+  return graph.apply('Mul', [weight, graph.apply(LINKS[fitted.link], [raw])]);
 }
 
-function labelTensor({ labels, kind }: Classes): Tensor {
-  const shape = [labels.length];
-  if (kind === 'number') return { type: 'double', shape, values: labels.map(Number) };
-  if (kind === 'boolean') return { type: 'bool', shape, values: labels.map((label) => +(label === 'true')) };
-  return { type: 'string', shape, values: labels };
+/** Adds the label, its probability, and every class's. */
+function addDecisions(graph: Graph, predictions: string, classes: Classes, threshold: number): string[] {
+  const labelAt = (chosen: string): string =>
+    graph.apply('Gather', [graph.constant(labelTensor(classes)), chosen]);
+  if (classes.labels.length === 2) {
+    const chosen = graph.cast(graph.apply('Greater', [predictions, threshold]), 'int64');
+    return [labelAt(chosen), predictions, graph.join([graph.apply('Sub', [1, predictions]), predictions])];
+  }
+  const chosen = graph.apply('ArgMax', [predictions], { axis: 1 });
+  return [labelAt(chosen), graph.apply('GatherElements', [predictions, chosen], { axis: 1 }), predictions];
 }

@@ -2,20 +2,20 @@
 import { BinaryWriter, WireType } from '@bufbuild/protobuf/wire';
 
 export const ELEMENT_TYPES = { uint8: 2, int64: 7, string: 8, bool: 9, double: 11 };
-const ATTRIBUTE_TYPES = { int: 2, tensor: 4, ints: 7, strings: 8 };
+const ATTRIBUTE_TYPES = { int: 2, string: 3, tensor: 4, ints: 7, strings: 8 };
 
 export type Tensor =
   | { type: 'double' | 'int64' | 'uint8' | 'bool'; shape: number[]; values: number[] }
   | { type: 'string'; shape: number[]; values: string[] };
 
 /** A number is an integer. */
-export type Attribute = number | { ints: number[] } | { strings: string[] } | Tensor;
+export type Attribute = number | string | { ints: number[] } | { strings: string[] } | Tensor;
 
 export interface Node {
   operator: string;
   domain: string;
   inputs: string[];
-  output: string;
+  outputs: string[];
   attributes: Record<string, Attribute>;
 }
 
@@ -24,6 +24,8 @@ export interface Port {
   name: string;
   type: Tensor['type'];
   width: number;
+  /** An input that has a default, which is the constant of the same name. */
+  optional?: boolean;
 }
 
 export interface Model {
@@ -47,10 +49,10 @@ class Message {
     return this;
   }
 
-  /** Packed. A 32-bit integer has the same encoding as a 64-bit one. */
+  /** Packed. A 32-bit integer has the same encoding as a 64-bit one, and is quicker to write. */
   ints(field: number, values: number[]): this {
     this.writer.tag(field, WireType.LengthDelimited).fork();
-    for (const value of values) this.writer.int32(value);
+    for (const value of values) this.writer[value === (value | 0) ? 'int32' : 'int64'](value);
     this.writer.join();
     return this;
   }
@@ -90,12 +92,12 @@ export function encodeModel(model: Model): Uint8Array {
     .finish();
 }
 
-function nodeProto({ operator, domain, inputs, output, attributes }: Node): Message {
+function nodeProto({ operator, domain, inputs, outputs, attributes }: Node): Message {
   const named = Object.entries(attributes).map(([name, value]) => attributeProto(value).add(1, name));
   return new Message()
     .add(1, inputs)
-    .add(2, output)
-    .add(3, output)
+    .add(2, outputs)
+    .add(3, outputs[0])
     .add(4, operator)
     .add(5, named)
     .add(7, domain);
@@ -103,6 +105,7 @@ function nodeProto({ operator, domain, inputs, output, attributes }: Node): Mess
 
 function attributeProto(value: Attribute): Message {
   if (typeof value === 'number') return new Message().int(3, value).int(20, ATTRIBUTE_TYPES.int);
+  if (typeof value === 'string') return new Message().add(4, value).int(20, ATTRIBUTE_TYPES.string);
   if ('ints' in value) return new Message().ints(8, value.ints).int(20, ATTRIBUTE_TYPES.ints);
   if ('strings' in value) return new Message().add(9, value.strings).int(20, ATTRIBUTE_TYPES.strings);
   return new Message().add(5, tensorProto(value)).int(20, ATTRIBUTE_TYPES.tensor);
@@ -117,8 +120,10 @@ function tensorProto({ type, shape, values }: Tensor): Message {
   return tensor.add(10, bytes);
 }
 
-function valueInfoProto({ name, type, width }: Port): Message {
-  const shape = new Message().add(1, [new Message().add(2, 'rows'), new Message().int(1, width)]);
+function valueInfoProto({ name, type, width, optional }: Port): Message {
+  // A default has one row, however many the other inputs have.
+  const rows = optional ? `rows of ${name}` : 'rows';
+  const shape = new Message().add(1, [new Message().add(2, rows), new Message().int(1, width)]);
   const tensorType = new Message().int(1, ELEMENT_TYPES[type]).add(2, shape);
   return new Message().add(1, name).add(2, new Message().add(1, tensorType));
 }

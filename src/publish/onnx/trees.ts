@@ -1,9 +1,10 @@
 // Trees become one TreeEnsemble operator, the only ONNX form with double thresholds and leaves, and sets of levels.
-import type { Tree, TreeEnsemble } from '../../model/fitted.js';
+import type { FittedModel, Tree, TreeEnsemble } from '../../model/fitted.js';
 import { InputError } from '../../support/errors.js';
 import type { GraphFeature } from './features.js';
 import type { Graph } from './graph.js';
-import { ELEMENT_TYPES, type Tensor } from './protobuf.js';
+import type { Tensor } from './protobuf.js';
+import { addTreeColumns, type TreeColumn } from './tree-columns.js';
 
 const AT_MOST = 0;
 const MEMBER = 6;
@@ -36,23 +37,20 @@ export function addTrees(
     if (tree.output !== undefined) return [{ tree, output: tree.output, stride: 1 }];
     return base.map((_, output) => ({ tree, output, stride: base.length }));
   });
-  refuseTooLarge(copies.reduce((total, { tree }) => total + tree.feature.length, 0));
+  const { matrix, columns } = addTreeColumns(graph, features, trees);
   const lists = new Lists();
   for (const { tree, output, stride } of copies) {
     const leaves = tree.leaves.filter((_, index) => index % stride === output % stride);
-    appendTree(lists, { ...tree, leaves }, output, features);
+    appendTree(lists, { ...tree, leaves }, output, columns);
   }
-  if (copies.length === 0) appendTree(lists, stump(0), 0, features);
+  if (copies.length === 0) appendTree(lists, stump(0), 0, columns);
 
-  const columns = features.map(({ kind, value }) =>
-    kind === 'numeric' ? value : graph.apply('Cast', [value], { to: ELEMENT_TYPES.double }),
-  );
   const vector = (type: 'double' | 'uint8', values: number[]): Tensor => ({
     type,
     shape: [values.length],
     values,
   });
-  const sums = graph.apply('TreeEnsemble', [graph.apply('Concat', columns, { axis: 1 })], {
+  const sums = graph.apply('TreeEnsemble', [matrix], {
     n_targets: base.length,
     tree_roots: { ints: lists.roots },
     nodes_modes: vector('uint8', lists.modes),
@@ -70,7 +68,12 @@ export function addTrees(
   return graph.apply('Add', [graph.doubles(base), graph.apply('Mul', [sums, graph.doubles([scale])])]);
 }
 
-function refuseTooLarge(splits: number): void {
+export function refuseTooLarge(models: FittedModel[]): void {
+  let splits = 0;
+  for (const model of models.filter((fitted) => fitted.form === 'trees')) {
+    for (const { feature, output } of model.trees)
+      splits += feature.length * (output === undefined ? model.base.length : 1);
+  }
   if (splits <= MOST_SPLITS) return;
   throw new InputError(
     'model-too-large',
@@ -92,7 +95,7 @@ function stump(value: number): Tree {
   };
 }
 
-function appendTree(lists: Lists, given: Tree, output: number, features: GraphFeature[]): void {
+function appendTree(lists: Lists, given: Tree, output: number, columns: Map<number, TreeColumn>): void {
   const tree = given.feature.length > 0 ? given : stump(given.leaves[0]);
   const firstSplit = lists.modes.length;
   const firstLeaf = lists.leafValues.length;
@@ -102,13 +105,13 @@ function appendTree(lists: Lists, given: Tree, output: number, features: GraphFe
   };
   lists.roots.push(firstSplit);
   tree.feature.forEach((index, split) => {
-    const feature = features[index];
-    const isSet = feature?.kind === 'categorical';
+    const { position = 0, levels } = columns.get(index) ?? {};
+    const isSet = levels !== undefined;
     // A set holds the levels that part ways with an unseen one.
     const trueIsLeft = !isSet || tree.missingLeft[split] === 0;
-    if (isSet) appendSet(lists, tree.leftLevels[tree.threshold[split]], feature.levels, trueIsLeft);
+    if (isSet) appendSet(lists, tree.leftLevels[tree.threshold[split]], levels, trueIsLeft);
     lists.modes.push(isSet ? MEMBER : AT_MOST);
-    lists.features.push(Math.max(index, 0));
+    lists.features.push(position);
     lists.thresholds.push(isSet ? 0 : tree.threshold[split]);
     lists.missingIsTrue.push(isSet ? 0 : tree.missingLeft[split]);
     addBranch(trueIsLeft ? lists.whenTrue : lists.whenFalse, tree.left[split]);

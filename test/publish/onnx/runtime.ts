@@ -2,8 +2,8 @@
 import { InferenceSession, Tensor } from 'onnxruntime-node';
 import { expect } from 'vitest';
 import { learnerNamed } from '../../../src/learn/index.js';
-import { predictor } from '../../../src/learn/predict.js';
-import { predictedClass } from '../../../src/model/link.js';
+import { applyLink, predictedClass } from '../../../src/model/link.js';
+import { outputsOfFitted, PLAIN, weightedMean } from '../../../src/model/predict.js';
 import { toOnnx } from '../../../src/publish/onnx/onnx.js';
 import { encodersOf, matrixOf } from '../../learn/linear/rows.js';
 import { expectClose, fit } from '../../learn/linear/synthetic.js';
@@ -50,7 +50,7 @@ export function onThresholds({ members: [{ fitted, encoders }] }, rows) {
 }
 
 export async function runOnnx(bytes, rows) {
-  const session = await InferenceSession.create(bytes, { intraOpNumThreads: 1 });
+  const session = await InferenceSession.create(bytes, { intraOpNumThreads: 1, logSeverityLevel: 3 });
   const feeds = session.inputMetadata.map(({ name, type }) => {
     const column = name.replace(/_text$/, '');
     const values = rows.map((row) =>
@@ -63,9 +63,14 @@ export async function runOnnx(bytes, rows) {
   return Object.fromEntries(Object.entries(outputs).map(([name, { data }]) => [name, [...data]]));
 }
 
-export async function expectSamePredictions(model, rows) {
-  const ours = predictor(model.members[0].fitted)(matrixOf(rows, model.members[0].encoders));
-  const theirs = await runOnnx(toOnnx(model), rows);
+export async function expectSamePredictions(model, rows, options = {}) {
+  const ours = weightedMean(
+    model.members.map(({ encoders, fitted }) =>
+      applyLink(fitted.link, PLAIN.outputs(fitted)(matrixOf(rows, encoders)), outputsOfFitted(fitted)),
+    ),
+    model.members.map(({ weight }) => weight),
+  );
+  const theirs = await runOnnx(toOnnx(model, options), rows);
   if (!model.classes) return expectClose(theirs.prediction, ours, 1e-9);
 
   const { labels, kind } = model.classes;
