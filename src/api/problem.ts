@@ -23,6 +23,7 @@ const STATUS_OF_CODE: Record<string, number> = {
   'not-found': 404,
   'method-not-allowed': 405,
   conflict: 409,
+  'length-required': 411,
   'body-too-large': 413,
   'unsupported-media-type': 415,
   'idempotency-key-reused': 422,

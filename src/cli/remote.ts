@@ -133,7 +133,7 @@ export async function runRemotely(
         : error;
     });
     if (run.status === 'succeeded') return run as RunResult;
-    if (run.error) throw fromFailure(run.error);
+    if (run.error) throw Object.assign(fromFailure(run.error), { warnings: run.warnings ?? [] });
     if (run.status !== 'running') throw new FanfoldError(run.status, `Run ${runId} was ${run.status}.`);
     if (run.progress) options.onProgress?.(run.progress);
     await pause(round / 4);

@@ -6,11 +6,10 @@ import { cancelRun, listedRun, runStatus } from '../../run/records/status.js';
 import { RECIPES, recipeSpec } from '../../spec/recipes.js';
 import { parseRequest } from '../../spec/request.js';
 import { specSchema } from '../../spec/schema.js';
-import { API_LIMITS } from '../limits.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
 import { IDEMPOTENCY_HEADER } from '../protocol.js';
 import { type ApiContext, type Route, route } from '../route.js';
-import { RunStarter } from '../run-starter.js';
+import { idempotencyHeaders, RunStarter } from '../run-starter.js';
 import { checkUntrustedSpec } from '../untrusted.js';
 
 const recipeRequest = specSchema.partial().extend({
@@ -70,14 +69,7 @@ export function runRoutes(context: ApiContext): Route[] {
       path: '/runs',
       operationId: 'startRun',
       summary: 'Start a run from a spec, or from a recipe with some fields replaced',
-      headers: z.object({
-        [IDEMPOTENCY_HEADER]: z
-          .string()
-          .min(1)
-          .max(API_LIMITS.idempotencyKeyLength)
-          .optional()
-          .describe('Requests with the same key start one run between them.'),
-      }),
+      headers: idempotencyHeaders('run'),
       body: { schema: z.union([specSchema, recipeRequest]), parse: parseRequest, yaml: true },
       status: 202,
       reply: runSchema,

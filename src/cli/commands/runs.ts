@@ -92,7 +92,7 @@ function secondsOf({ createdAt, finishedAt }: ListedRun): string {
 async function printRun(run: RunView): Promise<void> {
   printText(`Run ${run.runId} (${run.name}), started ${run.createdAt} by ${run.trigger}: ${stateOf(run)}`);
   if (run.error) printText(run.error.message);
-  if (run.status !== 'succeeded') return;
+  if (run.status !== 'succeeded') return printWarnings(run.warnings ?? []);
   const { formatResult } = await import('../leaderboard.js');
   printText(`\n${formatResult(run as RunResult)}`);
   printWarnings(run.warnings ?? []);
