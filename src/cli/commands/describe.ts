@@ -1,14 +1,9 @@
 import type { Command } from 'commander';
-import { formatTable, printJson, printText, printWarnings } from '../output.js';
+import { clipped, formatTable, printJson, printText, printWarnings } from '../output.js';
 import { type SourceOptions, sourceFrom, withSourceOptions } from '../source-options.js';
 import { formatValue } from './query.js';
 
 const WIDEST_CELL = 32;
-
-function clipped(value: unknown): string {
-  const text = formatValue(value);
-  return text.length > WIDEST_CELL ? `${text.slice(0, WIDEST_CELL - 1)}…` : text;
-}
 
 async function describe(
   path: string | undefined,
@@ -20,15 +15,20 @@ async function describe(
   const table = withProblemsAsText(await openTable(source, {}));
   printWarnings(table.warnings);
   const { rows, columns } = await summarize(table, {});
-  const files = new Set(table.plans.map(({ shard }) => shard.uri)).size;
+  const tables = (await import('../../read/lake/versions.js')).tableVersions(table.shards);
+  const files = new Set(
+    table.plans.filter(({ shard }) => shard.bytes > 0 || !tables).map(({ shard }) => shard.uri),
+  ).size;
   if (options.json)
-    return printJson({ rows, files, skipped: table.skipped, columns, warnings: table.warnings });
+    return printJson({ rows, files, tables, skipped: table.skipped, columns, warnings: table.warnings });
   const lines = columns.map(({ name, type, nulls, distinct, min, max }) => [
     name,
-    ...[type, nulls, distinct, min, max].map(clipped),
+    ...[type, nulls, distinct, min, max].map((value) => clipped(formatValue(value), WIDEST_CELL)),
   ]);
   printText(formatTable(['column', 'type', 'nulls', 'distinct', 'min', 'max'], lines));
   printText(`\n${rows.toLocaleString('en-US')} rows in ${files} file${files === 1 ? '' : 's'}.`);
+  for (const { version, format, path } of tables ?? [])
+    printText(`Version ${version} of the ${format} table ${path}.`);
 }
 
 export function register(program: Command): void {
