@@ -1,8 +1,10 @@
+import type { SourceAccess } from '../read/files/types.js';
 import { readSpecFile, withAbsoluteSource } from '../spec/file.js';
-import { isFields, parseRequest } from '../spec/request.js';
-import type { RunSpec } from '../spec/schema.js';
+import { checkExpressions } from '../spec/parse.js';
+import { type Fields, isFields, parseRequest } from '../spec/request.js';
+import type { RunSpec, Spec } from '../spec/schema.js';
 import { type StoreHandle, storeBehind } from '../store/handle.js';
-import { InputError } from '../support/errors.js';
+import { fieldError, InputError } from '../support/errors.js';
 import type { RunProgress } from './records/record.js';
 import type { RunResult } from './records/result.js';
 
@@ -10,6 +12,11 @@ import type { RunResult } from './records/result.js';
 export interface RecipeRequest extends Partial<Omit<RunSpec, 'source'>> {
   recipe: string;
   source?: string | Partial<RunSpec['source']>;
+}
+
+/** A spec whose rows come from the program, such as from a database's cursor. They are read once, and not stored. */
+export interface RowsRequest extends Omit<RunSpec, 'source'> {
+  source: { rows: Iterable<object> | AsyncIterable<object> } & Omit<RunSpec['source'], 'path' | 'format'>;
 }
 
 export interface RunOptions {
@@ -27,7 +34,7 @@ export interface RunOptions {
  * Throws an `InputError` when the spec or the data is at fault, and a `FanfoldError` when the run fails otherwise.
  */
 export async function run(
-  spec: RunSpec | RecipeRequest | string,
+  spec: RunSpec | RowsRequest | RecipeRequest | string,
   options: RunOptions = {},
 ): Promise<RunResult> {
   const { threads, signal, onProgress } = options;
@@ -35,7 +42,39 @@ export async function run(
     throw new InputError('bad-usage', 'threads must be a whole number, 1 or more.');
   }
   const request: unknown = typeof spec === 'string' ? await readSpecFile(spec) : spec;
-  const parsed = parseRequest(isFields(request) ? withAbsoluteSource(request, '.') : request);
-  const [{ runLocally }, store] = await Promise.all([import('./local.js'), storeBehind(options.store)]);
-  return runLocally(parsed, { store, threads, signal, onProgress });
+  const start = async (parsed: Spec, access?: SourceAccess): Promise<RunResult> => {
+    const [{ runLocally }, store] = await Promise.all([import('./local.js'), storeBehind(options.store)]);
+    return runLocally(parsed, { store, threads, signal, onProgress, access });
+  };
+  if (!isFields(request)) return start(parseRequest(request));
+  if (typeof spec !== 'string' && isFields(request.source) && 'rows' in request.source)
+    return withSpooledRows(request, request.source, signal, start);
+  return start(parseRequest(withAbsoluteSource(request, '.')));
+}
+
+/** The rows wait in a temporary file. The spec names them by their hash, under which their work is found again. */
+async function withSpooledRows(
+  request: Fields,
+  { rows, ...source }: Fields,
+  signal: AbortSignal | undefined,
+  start: (spec: Spec, access: SourceAccess) => Promise<RunResult>,
+): Promise<RunResult> {
+  if (source.path !== undefined)
+    throw fieldError('bad-spec', 'source', 'has both rows and a path. Give one.');
+  const specFor = (hash: string): Spec =>
+    parseRequest({ ...request, source: { ...source, path: `rows:${hash}/rows`, format: 'jsonl' } });
+  // A cursor can be read only once, so the spec's faults are found first.
+  await checkExpressions(specFor('unread'));
+  const [{ Scratch }, { spoolRows }] = await Promise.all([
+    import('../read/files/open.js'),
+    import('../read/formats/json/spool.js'),
+  ]);
+  const scratch = new Scratch({});
+  try {
+    const file = await scratch.newPath('jsonl');
+    const spec = specFor(await spoolRows(rows, file, signal));
+    return await start(spec, { spooled: { [spec.source.path]: file } });
+  } finally {
+    await scratch.clear();
+  }
 }

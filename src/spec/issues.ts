@@ -31,8 +31,10 @@ const EXAMPLES = new Map([
   ['search', '{ method: random }'],
 ]);
 
-const advise = (wrong: string, valid: string[]): string =>
-  OTHER_WORDS.find(([words]) => words.test(wrong))?.[1] ?? suggest(wrong, valid);
+function advise(wrong: string, valid: string[]): string {
+  if (wrong === 'rows' && valid.includes('path')) return "Only the library's run() takes rows. Give a path.";
+  return OTHER_WORDS.find(([words]) => words.test(wrong))?.[1] ?? suggest(wrong, valid);
+}
 
 function fieldName(path: readonly PropertyKey[]): string {
   return path
