@@ -39,7 +39,16 @@ export function allocate(count: i32, size: i32): usize {
 
 /** Rounds up to 16 bytes. On shared memory this is much quicker than `memory.fill`. */
 export function clear(start: usize, bytes: usize): void {
-  for (let at = start, end = start + bytes; at < end; at += 16) v128.store(at, i64x2.splat(0));
+  const end = start + bytes;
+  const zeros = i64x2.splat(0);
+  let at = start;
+  for (; at + 64 <= end; at += 64) {
+    v128.store(at, zeros);
+    v128.store(at, zeros, 16);
+    v128.store(at, zeros, 32);
+    v128.store(at, zeros, 48);
+  }
+  for (; at < end; at += 16) v128.store(at, zeros);
 }
 
 // @inline
@@ -50,4 +59,18 @@ export function get<T>(array: usize, index: i32): T {
 // @inline
 export function set<T>(array: usize, index: i32, value: T): void {
   store<T>(array + (usize(index) << alignof<T>()), value);
+}
+
+export function allocateZeros(count: i32, size: i32): usize {
+  const start = allocate(count, size);
+  clear(start, usize(count) * size);
+  return start;
+}
+
+/** Returns the new value. */
+// @inline
+export function addTo32(array: usize, index: i32, amount: i32): i32 {
+  const value = get<i32>(array, index) + amount;
+  set<i32>(array, index, value);
+  return value;
 }

@@ -1,12 +1,15 @@
-import { allocate, clear } from './arena';
+import { mix } from '../../common/mix';
+import { allocate, clear, get } from './arena';
+import { copyCell, hessianIn, rowsIn, rowsOfWord, sumIn, weightOfClasses } from './cells';
 import { Cells, currentFit } from './fit';
+import { drawBelow } from './random';
 
 export const LEAF = -1;
 export const BIN_SET_BYTES = 32;
 
 /**
  * src/learn/trees/read-tree.ts reads these records. Each is followed by a bit for every bin that
- * goes left, and then by the row count of each class.
+ * goes left, and then by the word of each class.
  */
 @unmanaged
 export class Node {
@@ -19,7 +22,13 @@ export class Node {
   value: f64;
   /** The fall in impurity, times the rows. */
   gain: f64;
+  /** The weight of its rows. */
+  cover: f64;
+  /** The bounds on its value and on those below it. */
+  lower: f64;
+  upper: f64;
   sum: i64;
+  /** Or the sum of its classes' words. */
   hessian: i64;
   /** Depends on the path from the root alone, so that a node draws the same features in any grower. */
   key: u32;
@@ -75,6 +84,8 @@ export function plantRoot(pool: usize, key: u32): Node {
   root.feature = LEAF;
   root.key = key;
   root.depth = 0;
+  root.lower = -currentFit().maxStep;
+  root.upper = currentFit().maxStep;
   return root;
 }
 
@@ -82,26 +93,49 @@ export function takeChildren(pool: usize): Node {
   return changetype<Node>(atomic.add<u32>(pool, 2 * currentFit().nodeBytes));
 }
 
+// @inline
+export function withinBounds(node: Node, value: f64): f64 {
+  return max(node.lower, min(node.upper, value));
+}
+
+/** Before any bounds. */
+export function valueOfSums(sum: i64, hessian: i64): f64 {
+  const fit = currentFit();
+  return ((f64(sum) * fit.sumUnit) / (f64(hessian) * fit.hessianUnit + fit.l2)) * fit.stepSize;
+}
+
 export function setTotals(node: Node, sum: i64, hessian: i64, count: i32): void {
   const fit = currentFit();
   node.sum = sum;
   node.hessian = hessian;
   node.count = count;
-  const step = count > 0 ? (f64(sum) * fit.sumUnit) / (f64(hessian) * fit.hessianUnit + fit.l2) : 0;
-  node.value = max(-fit.maxStep, min(fit.maxStep, step * fit.stepSize));
+  node.cover = fit.hessiansAreWeights ? f64(hessian) * fit.hessianUnit : f64(count);
+  node.value = withinBounds(node, count > 0 ? valueOfSums(sum, hessian) : 0);
 }
 
-/** Takes a node's totals from the sum of its cells. */
-export function setTotalsFromCells(node: Node, cells: usize, count: i32): void {
+/** Takes a node's totals from a cell. With classes, its value is the share of class 1. */
+export function setTotalsFromCell(node: Node, cell: usize): void {
   const fit = currentFit();
-  let first: i64 = 0;
-  let second: i64 = 0;
-  for (let cell = cells, end = cells + count * fit.cellBytes; cell < end; cell += fit.cellBytes) {
-    first += load<i64>(cell);
-    second += load<i64>(cell, 8);
+  if (fit.cells !== Cells.Classes) {
+    setTotals(node, sumIn(cell), hessianIn(cell), rowsIn(cell));
+    return;
   }
-  const bits = i64(fit.countBits);
-  const mask = (i64(1) << bits) - 1;
-  if (fit.cells === Cells.Wide) setTotals(node, first, second >> bits, i32(second & mask));
-  else setTotals(node, first >> bits, first & mask, i32(first & mask));
+  copyCell<u64>(node.classCounts, cell);
+  node.hessian = weightOfClasses(cell);
+  node.count = rowsOfWord(node.hessian);
+  node.cover = f64(node.hessian) * fit.hessianUnit;
+  node.value = withinBounds(node, f64(get<i64>(cell, 1)) / f64(node.hessian));
+}
+
+/** The reverse of `setTotalsFromCell`. */
+export function writeTotals(node: Node, cell: usize): void {
+  const fit = currentFit();
+  if (fit.cells === Cells.Classes) copyCell<u64>(cell, node.classCounts);
+  else if (fit.cells === Cells.Narrow) store<i64>(cell, (node.sum << fit.countBits) + node.count);
+  else v128.store(cell, i64x2(node.sum, (node.hessian << fit.countBits) + node.count));
+}
+
+/** Which of a feature's splits a node tries, when it tries one at random. */
+export function drawCut(node: Node, feature: i32, choices: i32): i32 {
+  return drawBelow(choices, mix(node.key, 3), feature);
 }

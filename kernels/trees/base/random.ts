@@ -10,9 +10,15 @@ export function drawLimit(chance: f64): u64 {
 export function drawItems(items: usize, count: i32, from: i32, to: i32, key: u32): void {
   if (to - from === count) return;
   for (let i = from; i < to; i++) {
-    const drawn = i + i32((u64(mix(key, i)) * u64(count - i)) >> 32);
+    const drawn = i + drawBelow(count - i, key, i);
     const item = get<i32>(items, drawn);
     set<i32>(items, drawn, get<i32>(items, i));
     set<i32>(items, i, item);
   }
+}
+
+/** A whole number below `count`. */
+// @inline
+export function drawBelow(count: i32, key: u32, position: u32): i32 {
+  return i32((u64(mix(key, position)) * u64(count)) >> 32);
 }

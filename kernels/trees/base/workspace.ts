@@ -1,19 +1,40 @@
-import { allocate, get, set, WORKSPACES_ADDRESS } from './arena';
+import { allocate, allocateZeros, get, set, WORKSPACES_ADDRESS } from './arena';
+import { FEATURE_CELLS } from './columns';
 import { currentFit } from './fit';
 
 export const MAX_CELLS = 256;
 /** The depth-first grower fills this many features' histograms in one pass over a node's rows. */
 export const GROUP_FEATURES = 4;
 
+export const FEW_ROW_BYTES = 32;
+
+/** What split/sieve.ts knows of the node in hand, in the units of its cells' high halves. */
+@unmanaged
+export class Sieve {
+  works: bool;
+  mean: f32;
+  halfHessian: f32;
+  /** Turns a score into these units. */
+  perScore: f64;
+  /** The largest product of the two sides' hessians, and the most that rounding can hide of a squared excess. */
+  room: f64;
+  slack: f64;
+}
+
 /** One thread's scratch memory. */
 @unmanaged
 export class Workspace {
-  /** The best split so far of the node in hand: its score, and the totals of its left side. */
+  /** The best split so far of the node in hand: its score, and a cell that sums its left side. */
   bestScore: f64;
-  leftSum: i64;
-  leftHessian: i64;
-  leftCount: i32;
-  leftClassCounts: usize;
+  left: usize;
+  /** Cells: the sum of the node in hand, and the left side of the split being tried. */
+  total: usize;
+  running: usize;
+  /** Of the node in hand, in the cells' units: the penalty, its hessian plus two of them, and its sum over that. */
+  l2: f64;
+  both: f64;
+  mean: f64;
+  sieve: Sieve;
 
   nodeFeatures: usize;
   groupColumns: usize;
@@ -21,13 +42,28 @@ export class Workspace {
   /** The levels of a categorical feature that the node has, with their sort keys and cells. */
   levels: usize;
   levelKeys: usize;
+  levelRanks: usize;
   levelCells: usize;
-  runningCounts: usize;
+  /** Three cells: below a random threshold, above it, and missing. */
+  halves: usize;
 
-  /** Forests: the rows of the tree in hand, and as much room again. */
+  /** Cells and a byte for each, all 0 between uses: for one dense feature, and for all sparse ones. */
+  loneCells: usize;
+  loneMarks: usize;
+  sparseCells: usize;
+  sparseMarks: usize;
+  /** The cells of one feature that hold rows, and their bins. */
+  occupiedCells: usize;
+  occupiedBins: usize;
+  /** For each entry of a small node: where its row's bins lie, and what it adds. */
+  fewRows: usize;
+  /** A byte for each row, in which a sparse feature's bins are spelt out. */
+  rowBins: usize;
+
+  /** The rows of the tree in hand, and as much room again. */
   entries: usize;
   spareEntries: usize;
-  /** Forests: the histograms of all features along the path in hand, or 0 when only drawn features are summed. */
+  /** The histograms of all features along the path in hand, or 0 when only drawn features are summed. */
   histograms: usize;
 
   /** Boosting: this thread's share of a level's histograms, and the pass that they belong to. */
@@ -45,25 +81,26 @@ export function workspaceOf(thread: i32): Workspace {
 export function addWorkspace(): Workspace {
   const fit = currentFit();
   const space = changetype<Workspace>(allocate(1, offsetof<Workspace>()));
-  space.leftClassCounts = allocate(1, fit.cellBytes);
+  space.left = allocate(1, fit.cellBytes);
+  space.total = allocate(1, fit.cellBytes);
+  space.running = allocate(1, fit.cellBytes);
+  space.sieve = changetype<Sieve>(allocate(1, offsetof<Sieve>()));
   space.nodeFeatures = allocate(fit.features, 4);
   space.groupColumns = allocate(GROUP_FEATURES, 4);
-  space.groupHistograms = allocate(GROUP_FEATURES * (MAX_CELLS + 8), fit.cellBytes);
+  space.groupHistograms = allocate(GROUP_FEATURES * FEATURE_CELLS, fit.cellBytes);
   space.levels = allocate(MAX_CELLS, 4);
-  space.levelKeys = allocate(MAX_CELLS, 8);
-  space.levelCells = allocate(MAX_CELLS, 16);
-  space.runningCounts = allocate(2, fit.cellBytes);
+  space.levelKeys = allocate(2 * MAX_CELLS, 8);
+  space.levelRanks = allocate(3 * MAX_CELLS, 4);
+  space.levelCells = allocate(MAX_CELLS + 1, 16);
+  space.halves = allocate(3, fit.cellBytes);
+  space.loneCells = allocateZeros(MAX_CELLS, fit.cellBytes);
+  space.loneMarks = allocateZeros(MAX_CELLS, 1);
+  space.sparseCells = allocateZeros(fit.sparseCells, fit.cellBytes);
+  space.sparseMarks = allocateZeros(fit.sparseCells, 1);
+  space.occupiedCells = allocate(MAX_CELLS + 1, fit.cellBytes);
+  space.occupiedBins = allocate(MAX_CELLS + 1, 1);
+  space.fewRows = allocate(MAX_CELLS, FEW_ROW_BYTES);
+  space.rowBins = allocate(fit.sparseCells > 0 ? fit.rows : 0, 1);
   set<usize>(WORKSPACES_ADDRESS, fit.workspaces++, changetype<usize>(space));
   return space;
-}
-
-/** Adds a level to the first `count`, which are in order of key. Equal keys keep their order. */
-export function insertLevel(space: Workspace, count: i32, level: i32, key: f64): void {
-  let at = count;
-  for (; at > 0 && get<f64>(space.levelKeys, at - 1) > key; at--) {
-    set<f64>(space.levelKeys, at, get<f64>(space.levelKeys, at - 1));
-    set<i32>(space.levels, at, get<i32>(space.levels, at - 1));
-  }
-  set<f64>(space.levelKeys, at, key);
-  set<i32>(space.levels, at, level);
 }

@@ -1,6 +1,7 @@
-// Turns staged feature values into bins.
+// Turns the dense features' staged values into bins.
 import { allocate, BATCH_ADDRESS, get, set } from '../base/arena';
-import { binCount, binsOf, currentFit, isCategorical, TILE_ROWS } from '../base/fit';
+import { allocateColumns, binsOfSlot, columnOf } from '../base/columns';
+import { currentFit, TILE_ROWS } from '../base/fit';
 import { inParallel } from '../base/team';
 
 const TASK_ROWS = 1024;
@@ -8,9 +9,10 @@ const TABLE_SIZE = 256;
 
 @unmanaged
 class Batch {
-  /** For each feature, its thresholds in order, padded with infinities. */
+  /** For each slot: its feature, and its thresholds in order, padded with infinities. */
+  features: usize;
   thresholds: usize;
-  /** Doubles, feature after feature, `stride` apart. */
+  /** Doubles, slot after slot, `stride` apart. */
   values: usize;
   stride: i32;
   firstRow: i32;
@@ -22,15 +24,17 @@ function currentBatch(): Batch {
 }
 
 export function beginBinning(): void {
-  currentBatch().thresholds = allocate(currentFit().features, TABLE_SIZE * 8);
+  allocateColumns();
+  currentBatch().features = allocate(currentFit().denseFeatures, 4);
+  currentBatch().thresholds = allocate(currentFit().denseFeatures, TABLE_SIZE * 8);
 }
 
 /** Returns the address where the host puts a numeric feature's `bins - 1` thresholds. */
-export function describeFeature(feature: i32, bins: i32, categorical: bool): usize {
-  const fit = currentFit();
-  set<i32>(fit.binCounts, feature, bins);
-  set<bool>(fit.categorical, feature, categorical);
-  const table = currentBatch().thresholds + feature * TABLE_SIZE * 8;
+export function placeDense(feature: i32, slot: i32): usize {
+  const batch = currentBatch();
+  columnOf(feature).slot = slot;
+  set<i32>(batch.features, slot, feature);
+  const table = batch.thresholds + slot * TABLE_SIZE * 8;
   for (let i = 0; i < TABLE_SIZE; i++) set<f64>(table, i, Infinity);
   return table;
 }
@@ -77,14 +81,15 @@ function binTask(task: i32, _thread: i32): void {
   const fit = currentFit();
   const batch = currentBatch();
   const end = min((task + 1) * TASK_ROWS, batch.rows);
-  const stride = fit.tileRows > 1 ? 1 : fit.features;
-  for (let feature = 0; feature < fit.features; feature++) {
-    const table = batch.thresholds + feature * TABLE_SIZE * 8;
+  const stride = fit.tileRows > 1 ? 1 : fit.slots;
+  for (let slot = 0; slot < fit.denseFeatures; slot++) {
+    const column = columnOf(get<i32>(batch.features, slot));
+    const table = batch.thresholds + slot * TABLE_SIZE * 8;
     for (let first = task * TASK_ROWS; first < end; first += TILE_ROWS) {
       const count = min(TILE_ROWS, end - first);
-      const values = batch.values + (usize(feature * batch.stride + first) << 3);
-      const out = binsOf(feature) + usize(batch.firstRow + first) * fit.features;
-      if (!isCategorical(feature)) binNumbers(values, count, table, binCount(feature), out, stride);
+      const values = batch.values + (usize(slot * batch.stride + first) << 3);
+      const out = binsOfSlot(slot) + usize(batch.firstRow + first) * fit.slots;
+      if (!column.categorical) binNumbers(values, count, table, column.bins, out, stride);
       else for (let i = 0; i < count; i++) store<u8>(out + i * stride, u8(get<f64>(values, i)));
     }
   }

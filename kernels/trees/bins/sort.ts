@@ -35,17 +35,41 @@ function sortByDigit(from: usize, to: usize, count: i32, shift: u64, starts: usi
   }
 }
 
-/** Sorts the values that are not missing, and returns their number. `spare` needs room for `all + 128` doubles. */
-export function sortKnown(values: usize, all: i32, spare: usize): i32 {
-  let count = 0;
-  for (let i = 0; i < all; i++) {
-    const value = get<f64>(values, i);
-    if (!isNaN(value)) set<f64>(values, count++, value);
-  }
+function radixSort(values: usize, count: i32, spare: usize): void {
   const starts = spare + (count << 3);
   for (let shift: u64 = 0; shift < 64; shift += 16) {
     sortByDigit(values, spare, count, shift, starts);
     sortByDigit(spare, values, count, shift + 8, starts);
   }
-  return count;
+}
+
+/** The bits of the value that most of the first few have, if there is one. */
+function likelyValue(values: usize, count: i32): u64 {
+  let leader: u64 = 0;
+  for (let i = 0, lead = 0; i < min(count, 256); i++) {
+    if (lead === 0) leader = get<u64>(values, i);
+    lead += get<u64>(values, i) === leader ? 1 : -1;
+  }
+  return leader;
+}
+
+/** Sorts the values that are not missing, and returns their number. `spare` needs room for `all + 128` doubles. */
+export function sortKnown(values: usize, all: i32, spare: usize): i32 {
+  // A value that fills most of a column is only counted, and put back afterwards.
+  const common = likelyValue(values, all);
+  let known = 0;
+  let others = 0;
+  for (let i = 0; i < all; i++) {
+    const value = get<f64>(values, i);
+    set<f64>(values, others, value);
+    known += i32(!isNaN(value));
+    others += i32(!isNaN(value)) & i32(reinterpret<u64>(value) !== common);
+  }
+  radixSort(values, others, spare);
+  const commonKey = sortKey(reinterpret<f64>(common));
+  let end = known;
+  while (others > 0 && sortKey(get<f64>(values, others - 1)) > commonKey)
+    set<f64>(values, --end, get<f64>(values, --others));
+  while (others < end) set<u64>(values, others++, common);
+  return known;
 }

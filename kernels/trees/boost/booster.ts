@@ -1,28 +1,36 @@
 // The state of a boosted fit, shared by its passes over the rows.
-import { BOOSTING_ADDRESS } from '../base/arena';
+import { BOOSTING_ADDRESS, get } from '../base/arena';
 import { currentFit } from '../base/fit';
 
 /** Rows are shared out in blocks of a fixed size, so that sums of doubles keep one order. */
 export const BLOCK_ROWS = 8192;
 
-/** src/learn/gradient-boosting/objective.ts has the same list. */
-export enum Loss {
-  /** The scores hold the residuals, and there are no labels. */
-  Squared,
-  Logistic,
-  Softmax,
-  /** Spark's: first-order, on labels of -1 and 1. */
-  SparkLogistic,
-}
-
 @unmanaged
 export class Booster {
-  loss: Loss;
+  /**
+   * The loss, which a module of losses/ sets. `measure` passes each row's target (its negative gradient) and hessian
+   * to `record`, and returns the last result. `lossOf` gives a row's loss, for early stopping.
+   */
+  measure: (from: i32, to: i32) => v128;
+  lossOf: (row: i32) => f64;
+  /** If set, it runs on each block before the first tree, and after each iteration. */
+  refresh: ((block: i32, thread: i32) => void) | null;
+  /** If set, a leaf takes this value for its rows' pairs of residual and weight, which it may reorder. */
+  bestConstant: ((pairs: usize, count: i32) => f64) | null;
+  /** Whatever number the loss has. */
+  parameter: f64;
+  /** The scores are what is left of the target, and there are no labels. */
+  keepsResiduals: bool;
+  /** And the trees fit them as they are, so they need no recording. */
+  fitsResiduals: bool;
+
   outputs: i32;
   /** Doubles, output after output. */
   scores: usize;
   probabilities: usize;
   labels: usize;
+  /** 0 when every row counts once. */
+  weights: usize;
   /** For each block: the sum of its targets' sizes, the sum of its hessians, and its loss. */
   blockSums: usize;
 
@@ -32,6 +40,8 @@ export class Booster {
   heldOutLimit: u64;
   sampleKey: u32;
   sampleLimit: u64;
+  /** A bit for each row that the current tree learns from. */
+  sample: usize;
 
   iteration: i32;
   output: i32;
@@ -39,7 +49,7 @@ export class Booster {
   targetFactor: f64;
   pool: usize;
 
-  /** The levels that are grown by passes over all rows. Any below them are grown depth-first. */
+  /** The levels that are grown by passes over all rows. Any below them are grown depth-first. May be 0. */
   streamedDepth: i32;
   /** The level that the rows are in, or are moving to, and a number for each pass. */
   depth: i32;
@@ -50,7 +60,12 @@ export class Booster {
   nodes: usize;
   nodeHistograms: usize;
   histograms: usize;
-  histogramBytes: i32;
+
+  symmetric: bool;
+  splitNoise: f64;
+  /** For symmetric trees: each feature's best split of a level, and the gain of the levels above. */
+  offers: usize;
+  treeGain: f64;
 
   /** For each place in the last streamed level: what to add to the scores of its rows. */
   steps: usize;
@@ -59,6 +74,8 @@ export class Booster {
   entries: usize;
   spareEntries: usize;
   entryEnds: usize;
+  /** Room for a residual and a weight for each row. */
+  pairs: usize;
 }
 
 // @inline
@@ -81,5 +98,29 @@ export function ofOutput(values: usize, output: i32): usize {
 
 /** A leaf's value is added to a score, but taken from a residual. */
 export function stepSign(): f64 {
-  return currentBooster().loss === Loss.Squared ? -1 : 1;
+  return currentBooster().keepsResiduals ? -1 : 1;
+}
+
+export function setLoss(
+  measure: (from: i32, to: i32) => v128,
+  lossOf: (row: i32) => f64,
+  keepsResiduals: bool,
+  parameter: f64 = 0,
+): void {
+  const booster = currentBooster();
+  booster.measure = measure;
+  booster.lossOf = lossOf;
+  booster.keepsResiduals = keepsResiduals;
+  booster.parameter = parameter;
+}
+
+/** Of the first output. */
+// @inline
+export function scoreOf(row: i32): f64 {
+  return get<f64>(currentBooster().scores, row);
+}
+
+// @inline
+export function labelOf(row: i32): f64 {
+  return get<f64>(currentBooster().labels, row);
 }

@@ -1,16 +1,19 @@
 // Moves rows down one level. They never move in memory: each only changes its place.
-import { get, set } from '../base/arena';
+import { clear, get, set } from '../base/arena';
+import { binsOfSlot, columnOf, rowOffset, SPARSE } from '../base/columns';
 import { currentFit, TILE_ROWS } from '../base/fit';
+import { hasBin, LEAF } from '../base/node';
 import { currentBooster } from '../boost/booster';
+import { nodeAt } from './places';
 import { currentRoutes, Routes, SIDES_BYTES } from './routes';
 
 function routeRowByRow(routes: Routes, bins: usize, places: usize): u64 {
-  const features = routes.features;
+  const slots = routes.slots;
   const sides = routes.sides;
   let smaller: u64 = 0;
   for (let row = TILE_ROWS - 1; row >= 0; row--) {
     const place = i32(get<u16>(places, row));
-    const bin = load<u8>(bins + get<i32>(features, place) * TILE_ROWS + row);
+    const bin = load<u8>(bins + get<i32>(slots, place) * TILE_ROWS + row);
     const side = i32(load<u8>(sides + place * SIDES_BYTES + bin));
     set<u16>(places, row, u16(2 * place + side));
     smaller = 2 * smaller + u64(side);
@@ -40,30 +43,30 @@ function lookUp(table: usize, size: i32, p0: v128, p1: v128, p2: v128, p3: v128,
   v128.store(out, found3, 48);
 }
 
-/** Replaces each of a tile's slots with that row's bin of the slot's feature. */
+/** Replaces each of a tile's picks with that row's bin of the picked slot. */
 // @inline
-function selectBins(routes: Routes, bins: usize, slots: usize): void {
-  const slots0 = v128.load(slots);
-  const slots1 = v128.load(slots, 16);
-  const slots2 = v128.load(slots, 32);
-  const slots3 = v128.load(slots, 48);
+function selectBins(routes: Routes, bins: usize, picks: usize): void {
+  const picks0 = v128.load(picks);
+  const picks1 = v128.load(picks, 16);
+  const picks2 = v128.load(picks, 32);
+  const picks3 = v128.load(picks, 48);
   let bins0 = i8x16.splat(0);
   let bins1 = bins0;
   let bins2 = bins0;
   let bins3 = bins0;
-  const usedFeatures = routes.usedFeatures;
-  for (let slot = routes.usedFeatureCount - 1; slot >= 0; slot--) {
-    const column = bins + get<i32>(usedFeatures, slot) * TILE_ROWS;
-    const wanted = i8x16.splat(i8(slot));
-    bins0 = v128.or(bins0, v128.and(v128.load(column), i8x16.eq(slots0, wanted)));
-    bins1 = v128.or(bins1, v128.and(v128.load(column, 16), i8x16.eq(slots1, wanted)));
-    bins2 = v128.or(bins2, v128.and(v128.load(column, 32), i8x16.eq(slots2, wanted)));
-    bins3 = v128.or(bins3, v128.and(v128.load(column, 48), i8x16.eq(slots3, wanted)));
+  const usedSlots = routes.usedSlots;
+  for (let pick = routes.usedSlotCount - 1; pick >= 0; pick--) {
+    const column = bins + get<i32>(usedSlots, pick) * TILE_ROWS;
+    const wanted = i8x16.splat(i8(pick));
+    bins0 = v128.or(bins0, v128.and(v128.load(column), i8x16.eq(picks0, wanted)));
+    bins1 = v128.or(bins1, v128.and(v128.load(column, 16), i8x16.eq(picks1, wanted)));
+    bins2 = v128.or(bins2, v128.and(v128.load(column, 32), i8x16.eq(picks2, wanted)));
+    bins3 = v128.or(bins3, v128.and(v128.load(column, 48), i8x16.eq(picks3, wanted)));
   }
-  v128.store(slots, bins0);
-  v128.store(slots, bins1, 16);
-  v128.store(slots, bins2, 32);
-  v128.store(slots, bins3, 48);
+  v128.store(picks, bins0);
+  v128.store(picks, bins1, 16);
+  v128.store(picks, bins2, 32);
+  v128.store(picks, bins3, 48);
 }
 
 // @inline
@@ -88,7 +91,7 @@ function routeVectors(routes: Routes, bins: usize, places: usize, scratch: usize
   const p1 = loadPlaces(places + 32);
   const p2 = loadPlaces(places + 64);
   const p3 = loadPlaces(places + 96);
-  lookUp(routes.slots, routes.places, p0, p1, p2, p3, scratch);
+  lookUp(routes.picks, routes.places, p0, p1, p2, p3, scratch);
   lookUp(routes.runStarts, routes.places, p0, p1, p2, p3, scratch + TILE_ROWS);
   lookUp(routes.runLengths, routes.places, p0, p1, p2, p3, scratch + 2 * TILE_ROWS);
   selectBins(routes, bins, scratch);
@@ -107,9 +110,37 @@ export function routeRows(from: i32, to: i32, masks: usize, scratch: usize): voi
   const fit = currentFit();
   const routes = currentRoutes();
   for (let row = from; row < to; row += TILE_ROWS, masks += 8) {
-    const bins = fit.bins + usize(row) * fit.features;
+    const bins = fit.bins + usize(row) * fit.slots;
     const places = currentBooster().places + (row << 1);
-    if (routes.usedFeatureCount > 0) store<u64>(masks, routeVectors(routes, bins, places, scratch));
+    if (routes.usedSlotCount > 0) store<u64>(masks, routeVectors(routes, bins, places, scratch));
     else store<u64>(masks, routeRowByRow(routes, bins, places));
+    if (fit.sparseCells > 0) clear(bins + fit.denseFeatures * TILE_ROWS, TILE_ROWS);
+  }
+}
+
+function flagRowsOf(feature: i32, depth: i32): void {
+  const fit = currentFit();
+  const column = columnOf(feature);
+  const flags = binsOfSlot(fit.denseFeatures);
+  for (let i = 0; i < column.entries; i++) {
+    const row = get<u32>(column.entryRows, i);
+    const node = nodeAt(depth, get<u16>(currentBooster().places, row));
+    if (node === null || node.feature !== feature) continue;
+    const differs =
+      hasBin(node.leftBins, get<u8>(column.entryBins, i)) ^ hasBin(node.leftBins, column.commonBin);
+    store<u8>(flags + rowOffset(row, fit.slots, TILE_ROWS - 1), differs);
+  }
+}
+
+/** Reads each sparse feature that splits a level once, and flags the rows that leave its common bin's side. */
+export function flagSparseRows(depth: i32): void {
+  const pass = currentBooster().pass;
+  for (let place = 0; place < 1 << depth; place++) {
+    const node = nodeAt(depth, place);
+    if (node === null || node.feature === LEAF) continue;
+    const column = columnOf(node.feature);
+    if (column.slot !== SPARSE || column.lastFlagging === pass) continue;
+    column.lastFlagging = pass;
+    flagRowsOf(node.feature, depth);
   }
 }

@@ -1,85 +1,109 @@
-// Grows the top of a forest's tree. It sums every feature for the smaller child of each split, and takes that from
-// the parent for the larger. While nodes are large and draw a good share of the features, that is less work than
-// summing the drawn features for both.
-import { allocate } from '../base/arena';
-import { binCount, Cells, currentFit } from '../base/fit';
-import { LEAF, Node } from '../base/node';
+// Grows a whole tree on one thread, from rows that lie one after another. Near the root it sums every feature for the
+// smaller child of each split, and takes that from the parent for the larger. It hands a node to the depth-first
+// grower once that has less to do: when the node is small, or draws few of the features.
+import { allocate, clear, get } from '../base/arena';
+import { addCells, addTo, cellBytesOf, DRAW_BITS, MAX_DRAWS, valueOfRow, wordOfRow } from '../base/cells';
+import { binsOfSlot, FEATURE_CELLS, histogramBytes } from '../base/columns';
+import { currentFit } from '../base/fit';
+import { Node, setTotalsFromCell } from '../base/node';
 import { Workspace } from '../base/workspace';
+import { addSparseRow, entriesPerRow } from '../bins/sparse';
 import { maySplit, searchHistogram } from '../split/search';
-import { growDepthFirst, MAX_WEIGHT, partition, setRootTotals, WEIGHT_BITS } from './depth-first';
-import { addRow, clearHistogram, FEATURE_CELLS, MAX_WIDTH, subtractHistogram } from './histogram';
+import { BINS_PER_FEW_ROW, growDepthFirst, hasChildToSplit } from './depth-first';
+import { addRow, clearHistogram, MAX_WIDTH, spanStart, subtractHistogram, usesEverySlot } from './histogram';
+import { noteLeaves, partition } from './partition';
 
 /** Only the smaller child needs a new histogram, so a path has one for each halving of the rows. */
 const MOST_HISTOGRAMS = 29;
-const MOST_HISTOGRAM_BYTES = 1 << 20;
-/** Rough instructions: for a row in any pass, for one of its features here and in the other grower, and for a cell. */
-const ROW_COST = 12;
-const FEATURE_COST = 5;
-const DRAWN_FEATURE_COST = 8;
-const CELL_COST = 4;
+const MOST_BYTES: f64 = 64e6;
+/** Rough instructions: for a row in any pass, for one of its values here and in the other grower, and for a word. */
+const ROW_COST: f64 = 12;
+const VALUE_COST: f64 = 5;
+const DRAWN_VALUE_COST: f64 = 8;
+const WORD_COST: f64 = 2;
+/** A sparse entry costs as much as this many dense values. */
+const ENTRY_VALUES: f64 = 2;
 
-function histogramBytes(): i32 {
-  return currentFit().features * FEATURE_CELLS * currentFit().cellBytes;
+function summingCost(rows: i32): f64 {
+  const fit = currentFit();
+  const valueCost = fit.cellBytes > 16 ? DRAWN_VALUE_COST : VALUE_COST;
+  return f64(rows) * (ROW_COST + valueCost * (f64(fit.treeDenseCount) + ENTRY_VALUES * entriesPerRow()));
 }
 
-function isCheaper(rows: i32, smallerRows: i32, cells: i32): bool {
+function drawnCost(rows: i32): f64 {
   const fit = currentFit();
-  const here = f64(smallerRows) * f64(ROW_COST + FEATURE_COST * fit.features) + f64(CELL_COST * cells);
-  return here < f64(rows) * f64(ROW_COST + DRAWN_FEATURE_COST * fit.nodeFeatureCount);
+  const dense = (f64(fit.treeDenseCount) * f64(fit.nodeFeatureCount)) / f64(fit.treeFeatureCount);
+  return f64(rows) * (ROW_COST + DRAWN_VALUE_COST * (dense + ENTRY_VALUES * entriesPerRow()));
 }
 
-/** Room for one thread's histograms, or 0 when this grower does not suit the fit. */
-export function allocateHistograms(): usize {
+function cellsCost(): f64 {
+  return WORD_COST * f64(currentFit().treeCells) * f64(currentFit().cellBytes >> 3);
+}
+
+/** Whether so few rows would leave most of a histogram empty. */
+function isSmall(rows: i32): bool {
   const fit = currentFit();
-  const isOneVector = fit.cells !== Cells.Classes || fit.classes === 2;
-  const fits = isOneVector && fit.features <= MOST_HISTOGRAM_BYTES / (FEATURE_CELLS * 16);
+  return f64(rows) * BINS_PER_FEW_ROW * (f64(fit.treeDenseCount) + entriesPerRow()) < f64(fit.treeCells);
+}
+
+/** Gives a workspace the room to grow whole trees. The features of a tree must have been drawn. */
+export function equipForTrees(space: Workspace): void {
+  const fit = currentFit();
+  space.entries = allocate(fit.rows + 3, 4);
+  space.spareEntries = allocate(fit.rows, 4);
+  const histograms = min(min(fit.maxDepth + 1, MOST_HISTOGRAMS), 33 - clz(fit.rows));
+  const bytes = (f64(fit.sparseCells) + f64(fit.denseFeatures) * FEATURE_CELLS) * f64(fit.cellBytes);
   // The smaller child has about a third of the rows.
-  if (!fits || !isCheaper(3, 1, 0)) return 0;
-  return allocate(min(fit.maxDepth + 1, MOST_HISTOGRAMS), histogramBytes());
+  const suits = f64(histograms) * bytes <= MOST_BYTES && summingCost(1) < drawnCost(3);
+  space.histograms = suits ? allocate(histograms, histogramBytes()) : 0;
 }
 
-// @inline
-function weighted<T>(statistics: usize, row: usize, weight: i64, isClasses: bool): T {
-  if (!isVector<T>()) return (load<i64>(statistics + (row << 3)) * weight) as T;
-  if (isClasses) {
-    const second = load<i64>(statistics + (row << 3)) * weight;
-    return i64x2(weight - second, second) as T;
-  }
-  const own = statistics + (row << 4);
-  return i64x2(load<i64>(own) * weight, load<i64>(own, 8) * weight) as T;
-}
-
-function addEntries<T>(histogram: usize, entries: usize, count: i32, feature: i32, width: i32): void {
+function addDense<T, Layout>(
+  histogram: usize,
+  entries: usize,
+  count: i32,
+  sign: i64,
+  span: i32,
+  width: i32,
+): void {
   const fit = currentFit();
-  const bins = fit.bins + feature;
-  const features = usize(fit.features);
+  const bins = sizeof<Layout>() === 1 ? binsOfSlot(span) : fit.bins;
+  const offsets = fit.treeOffsets + (span << 2);
+  const slots = usize(fit.slots);
   const statistics = fit.statistics;
-  const isClasses = fit.cells === Cells.Classes;
+  histogram += spanStart(span);
   for (const end = entries + (count << 2); entries < end; entries += 4) {
     const entry = load<u32>(entries);
-    const row = usize(entry >> WEIGHT_BITS);
-    addRow<T, u8>(
-      histogram,
-      bins + row * features,
-      weighted<T>(statistics, row, i64(entry & MAX_WEIGHT), isClasses),
-      width,
-    );
+    const row = usize(entry >> DRAW_BITS);
+    const value = valueOfRow<T>(statistics, row, sign * i64(entry & MAX_DRAWS));
+    if (isVector<T>() || isSigned<T>())
+      addRow<T, Layout>(histogram, bins + row * slots, offsets, value, width);
+    else {
+      const cells = histogram + wordOfRow<T>(statistics, row);
+      for (let i = 0; i < width; i++) {
+        addTo<T>(cells + (i * FEATURE_CELLS + get<u8>(bins + row * slots, i)) * cellBytesOf<T>(), value);
+      }
+    }
   }
 }
 
-function sumAll(histogram: usize, entries: usize, count: i32): void {
+/** Adds the entries' rows to a histogram, times `sign`. */
+function addAll<T>(histogram: usize, entries: usize, count: i32, sign: i64): void {
   const fit = currentFit();
-  clearHistogram(histogram);
-  for (let feature = 0; feature < fit.features; feature += MAX_WIDTH) {
-    const width = min(MAX_WIDTH, fit.features - feature);
-    const group = histogram + feature * FEATURE_CELLS * fit.cellBytes;
-    if (fit.cells === Cells.Narrow) addEntries<i64>(group, entries, count, feature, width);
-    else addEntries<v128>(group, entries, count, feature, width);
+  for (let span = 0; span < fit.treeDenseCount; span += MAX_WIDTH) {
+    const width = min(MAX_WIDTH, fit.treeDenseCount - span);
+    if (usesEverySlot()) addDense<T, u8>(histogram, entries, count, sign, span, width);
+    else addDense<T, u32>(histogram, entries, count, sign, span, width);
+  }
+  for (let i = 0; fit.sparseCells > 0 && i < count; i++) {
+    const row = get<u32>(entries, i) >> DRAW_BITS;
+    const value = valueOfRow<T>(fit.statistics, row, sign * i64(get<u32>(entries, i) & MAX_DRAWS));
+    addSparseRow<T>(histogram + wordOfRow<T>(fit.statistics, row), row, value);
   }
 }
 
 /** `histogram` holds the node's sums, and the memory after it is free. */
-function grow(
+function grow<T>(
   space: Workspace,
   node: Node,
   pool: usize,
@@ -87,34 +111,64 @@ function grow(
   spare: usize,
   count: i32,
   histogram: usize,
-  cells: i32,
 ): void {
   if (count > 1 && maySplit(node)) searchHistogram(space, node, histogram, pool);
-  if (node.feature === LEAF || !(maySplit(node.left) || maySplit(node.right))) return;
+  if (!hasChildToSplit(node)) {
+    noteLeaves(space, node, entries, spare, count);
+    return;
+  }
   const left = partition(space, node, entries, spare, count);
   const isLeftSmaller = 2 * left <= count;
   const smaller = isLeftSmaller ? node.left : node.right;
   const larger = isLeftSmaller ? node.right : node.left;
   const smallerCount = isLeftSmaller ? left : count - left;
+  const largerCount = count - smallerCount;
   const smallerAt = isLeftSmaller ? 0 : left << 2;
   const largerAt = isLeftSmaller ? left << 2 : 0;
-  if (!isCheaper(count, smallerCount, cells)) {
-    growDepthFirst(space, smaller, pool, spare + smallerAt, entries + smallerAt, smallerCount, 0, 0);
-    growDepthFirst(space, larger, pool, spare + largerAt, entries + largerAt, count - smallerCount, 0, 0);
-    return;
+
+  const sumsSmaller = !isSmall(smallerCount) && maySplit(smaller);
+  const here = summingCost(smallerCount) + (sumsSmaller ? cellsCost() : 0);
+  const subtracts = !isSmall(largerCount) && here < drawnCost(sumsSmaller ? count : largerCount);
+  if (subtracts && sumsSmaller) {
+    const next = histogram + histogramBytes();
+    clearHistogram(next);
+    addAll<T>(next, spare + smallerAt, smallerCount, 1);
+    subtractHistogram(histogram, next);
+    grow<T>(space, smaller, pool, spare + smallerAt, entries + smallerAt, smallerCount, next);
+  } else {
+    if (subtracts) addAll<T>(histogram, spare + smallerAt, smallerCount, -1);
+    growDepthFirst(space, smaller, pool, spare + smallerAt, entries + smallerAt, smallerCount);
   }
-  const next = histogram + histogramBytes();
-  sumAll(next, spare + smallerAt, smallerCount);
-  subtractHistogram(histogram, next);
-  grow(space, smaller, pool, spare + smallerAt, entries + smallerAt, smallerCount, next, cells);
-  grow(space, larger, pool, spare + largerAt, entries + largerAt, count - smallerCount, histogram, cells);
+  if (subtracts) grow<T>(space, larger, pool, spare + largerAt, entries + largerAt, largerCount, histogram);
+  else growDepthFirst(space, larger, pool, spare + largerAt, entries + largerAt, largerCount);
 }
 
-/** Grows a tree from the workspace's first `count` entries. The rows must be laid out one after another. */
-export function growBySubtraction(space: Workspace, root: Node, pool: usize, count: i32): void {
-  let cells = 0;
-  for (let feature = 0; feature < currentFit().features; feature++) cells += binCount(feature) + 1;
-  sumAll(space.histograms, space.entries, count);
-  setRootTotals(root, space.histograms, binCount(0) + 1);
-  grow(space, root, pool, space.entries, space.spareEntries, count, space.histograms, cells);
+function growFromRoot<T>(space: Workspace, root: Node, pool: usize, count: i32): void {
+  const fit = currentFit();
+  const subtracts = space.histograms !== 0 && !isSmall(count);
+  clear(space.total, fit.cellBytes);
+  if (subtracts) {
+    clearHistogram(space.histograms);
+    addAll<T>(space.histograms, space.entries, count, 1);
+  }
+  if (subtracts && fit.treeDenseCount > 0)
+    addCells(space.total, space.histograms + spanStart(0), get<i32>(fit.treeCellCounts, 0));
+  else {
+    for (let i = 0; i < count; i++) {
+      const entry = get<u32>(space.entries, i);
+      const value = valueOfRow<T>(fit.statistics, entry >> DRAW_BITS, entry & MAX_DRAWS);
+      addTo<T>(space.total + wordOfRow<T>(fit.statistics, entry >> DRAW_BITS), value);
+    }
+  }
+  setTotalsFromCell(root, space.total);
+  if (subtracts) grow<T>(space, root, pool, space.entries, space.spareEntries, count, space.histograms);
+  else growDepthFirst(space, root, pool, space.entries, space.spareEntries, count);
+}
+
+/** Grows a tree from the workspace's first `count` entries. */
+export function growWholeTree(space: Workspace, root: Node, pool: usize, count: i32): void {
+  const cellBytes = currentFit().cellBytes;
+  if (cellBytes === 8) growFromRoot<i64>(space, root, pool, count);
+  else if (cellBytes === 16) growFromRoot<v128>(space, root, pool, count);
+  else growFromRoot<u64>(space, root, pool, count);
 }

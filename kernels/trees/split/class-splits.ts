@@ -1,8 +1,12 @@
-// Splits on class counts, by Gini impurity or entropy. A split's score is its gain.
+// Splits on the classes' weights, by Gini impurity or entropy. A split's score is its gain.
 import { clear, get, set } from '../base/arena';
-import { binCount, currentFit } from '../base/fit';
-import { addBin, BIN_SET_BYTES, Node, setBinsUpTo } from '../base/node';
-import { insertLevel, Workspace } from '../base/workspace';
+import { copyCell, rowsIn, rowsOfWord, weightOfClasses } from '../base/cells';
+import { columnOf } from '../base/columns';
+import { currentFit } from '../base/fit';
+import { addBin, BIN_SET_BYTES, drawCut, Node } from '../base/node';
+import { Workspace } from '../base/workspace';
+import { keepsOrder } from './monotone';
+import { noteLevel, sortLevels } from './sort-levels';
 
 /** Gains a row that differ by less than this differ by rounding alone. */
 const ROUNDING: f64 = 1e-12;
@@ -20,17 +24,11 @@ function totalImpurity(terms: f64, rows: f64, entropy: bool): f64 {
   return entropy ? term(rows, true) - terms : rows - terms / rows;
 }
 
-function impurityOf(counts: usize, rows: i32): f64 {
+function impurityOf(counts: usize, weight: i64): f64 {
   const fit = currentFit();
   let terms: f64 = 0;
   for (let k = 0; k < fit.classes; k++) terms += term(f64(get<i64>(counts, k)), fit.entropy);
-  return totalImpurity(terms, f64(rows), fit.entropy);
-}
-
-export function rowsOfClasses(counts: usize): i32 {
-  let rows: i64 = 0;
-  for (let k = 0, classes = currentFit().classes; k < classes; k++) rows += get<i64>(counts, k);
-  return i32(rows);
+  return totalImpurity(terms, f64(weight), fit.entropy);
 }
 
 export function largestClass(node: Node): i32 {
@@ -41,79 +39,80 @@ export function largestClass(node: Node): i32 {
   return largest;
 }
 
-/** Returns the number of rows added. */
+/** Returns the weight added. */
 // @inline
-export function addCounts(counts: usize, cell: usize): i32 {
-  let rows: i64 = 0;
+function addCounts(counts: usize, cell: usize): i64 {
+  let weight: i64 = 0;
   for (let k = 0, classes = currentFit().classes; k < classes; k++) {
-    rows += get<i64>(cell, k);
+    weight += get<i64>(cell, k);
     set<i64>(counts, k, get<i64>(counts, k) + get<i64>(cell, k));
   }
-  return i32(rows);
+  return weight;
 }
 
 /** Takes the running counts as the left side, if that beats the best split so far. */
 // @inline
-function tryRunningCounts(space: Workspace, node: Node, impurity: f64, rows: i32): bool {
+function tryRunningCounts(space: Workspace, node: Node, impurity: f64, weight: i64, sign: i32): bool {
   const fit = currentFit();
+  const rows = rowsOfWord(weight);
   if (min(rows, node.count - rows) < fit.minRows) return false;
   const entropy = fit.entropy;
   let left: f64 = 0;
   let right: f64 = 0;
   for (let k = 0, classes = fit.classes; k < classes; k++) {
-    const count = get<i64>(space.runningCounts, k);
+    const count = get<i64>(space.running, k);
     left += term(f64(count), entropy);
     right += term(f64(get<i64>(node.classCounts, k) - count), entropy);
   }
   const remaining =
-    totalImpurity(left, f64(rows), entropy) + totalImpurity(right, f64(node.count - rows), entropy);
-  if (impurity - remaining <= space.bestScore + ROUNDING * f64(node.count)) return false;
+    totalImpurity(left, f64(weight), entropy) + totalImpurity(right, f64(node.hessian - weight), entropy);
+  if (impurity - remaining <= space.bestScore + ROUNDING * f64(node.hessian)) return false;
+  if (fit.hasMonotone) {
+    const positive = get<i64>(space.running, 1);
+    const rightShare = f64(get<i64>(node.classCounts, 1) - positive) / f64(node.hessian - weight);
+    if (!keepsOrder(node, f64(positive) / f64(weight), rightShare, sign)) return false;
+  }
   space.bestScore = impurity - remaining;
-  space.leftCount = rows;
-  for (let k = 0; k < fit.classes; k++) set<i64>(space.leftClassCounts, k, get<i64>(space.runningCounts, k));
+  copyCell<u64>(space.left, space.running);
   return true;
 }
 
 /** As `bestPrefix` for sums. The cells are taken in the given order, if there is one. */
-function bestPrefix(space: Workspace, node: Node, cells: usize, order: usize, count: i32, start: usize): i32 {
+export function bestClassPrefix(
+  space: Workspace,
+  node: Node,
+  cells: usize,
+  order: usize,
+  count: i32,
+  start: usize,
+  sign: i32,
+): i32 {
   const cellBytes = currentFit().cellBytes;
-  const impurity = impurityOf(node.classCounts, node.count);
-  clear(space.runningCounts, cellBytes);
-  let rows = start ? addCounts(space.runningCounts, start) : 0;
+  const impurity = impurityOf(node.classCounts, node.hessian);
+  clear(space.running, cellBytes);
+  let weight: i64 = start ? addCounts(space.running, start) : 0;
   let best = -1;
   for (let i = 0; i < count; i++) {
     const cell = cells + (order ? get<i32>(order, i) : i) * cellBytes;
-    const added = addCounts(space.runningCounts, cell);
-    rows += added;
-    if (added > 0 && tryRunningCounts(space, node, impurity, rows)) best = i;
+    const added = addCounts(space.running, cell);
+    weight += added;
+    if (added > 0 && tryRunningCounts(space, node, impurity, weight, sign)) best = i;
   }
   return best;
 }
 
-export function tryClassThresholds(space: Workspace, node: Node, feature: i32, cells: usize): void {
-  const bins = binCount(feature);
-  const missing = cells + bins * currentFit().cellBytes;
-  const hasMissing = rowsOfClasses(missing) > 0;
-  const withMissingRight = bestPrefix(space, node, cells, 0, bins, 0);
-  const withMissingLeft = hasMissing ? bestPrefix(space, node, cells, 0, bins - 1, missing) : -1;
-  if (withMissingRight < 0 && withMissingLeft < 0) return;
-  node.feature = feature;
-  node.bin = withMissingLeft >= 0 ? withMissingLeft : withMissingRight;
-  setBinsUpTo(node.leftBins, node.bin);
-  if (hasMissing ? withMissingLeft >= 0 : 2 * space.leftCount >= node.count) addBin(node.leftBins, bins);
-}
-
 /** Orders the levels that the node has by their share of a class, and returns their number. */
-function orderLevels(space: Workspace, feature: i32, cells: usize, byClass: i32): i32 {
+function orderByClass(space: Workspace, feature: i32, cells: usize, byClass: i32): i32 {
   let present = 0;
-  for (let level = 0; level < binCount(feature); level++) {
+  for (let level = 0; level < columnOf(feature).bins; level++) {
     const cell = cells + level * currentFit().cellBytes;
-    const rows = rowsOfClasses(cell);
-    if (rows === 0) continue;
-    const total = byClass === BY_IMPURITY ? impurityOf(cell, rows) : f64(get<i64>(cell, byClass));
+    const weight = weightOfClasses(cell);
+    if (weight === 0) continue;
+    const total = byClass === BY_IMPURITY ? impurityOf(cell, weight) : f64(get<i64>(cell, byClass));
     // Rounded, so that equal impurities tie and keep the levels' order.
-    insertLevel(space, present++, level, nearest(total / f64(rows) / ROUNDING));
+    noteLevel(space, present++, level, nearest(total / f64(weight) / ROUNDING));
   }
+  sortLevels(space, present);
   return present;
 }
 
@@ -121,27 +120,34 @@ function orderLevels(space: Workspace, feature: i32, cells: usize, byClass: i32)
 function beginLevelSet(space: Workspace, node: Node, feature: i32): void {
   node.feature = feature;
   clear(node.leftBins, BIN_SET_BYTES);
-  if (2 * space.leftCount >= node.count) addBin(node.leftBins, binCount(feature));
+  if (2 * rowsIn(space.left) >= node.count) addBin(node.leftBins, columnOf(feature).bins);
 }
 
 function tryOrderedLevels(space: Workspace, node: Node, feature: i32, cells: usize, present: i32): void {
-  const last = bestPrefix(space, node, cells, space.levels, present - 1, 0);
+  const fit = currentFit();
+  if (present < 2) return;
+  const skipped = fit.randomThresholds ? drawCut(node, feature, present - 1) : 0;
+  clear(space.halves, fit.cellBytes);
+  for (let i = 0; i < skipped; i++)
+    addCounts(space.halves, cells + get<i32>(space.levels, i) * fit.cellBytes);
+  const count = fit.randomThresholds ? 1 : present - 1;
+  const last = bestClassPrefix(space, node, cells, space.levels + (skipped << 2), count, space.halves, 0);
   if (last < 0) return;
   beginLevelSet(space, node, feature);
-  for (let i = 0; i <= last; i++) addBin(node.leftBins, get<i32>(space.levels, i));
+  for (let i = 0; i <= skipped + last; i++) addBin(node.leftBins, get<i32>(space.levels, i));
 }
 
 function tryEverySubset(space: Workspace, node: Node, feature: i32, cells: usize, present: i32): void {
   const cellBytes = currentFit().cellBytes;
-  const impurity = impurityOf(node.classCounts, node.count);
+  const impurity = impurityOf(node.classCounts, node.hessian);
   for (let subset = 1; subset < 1 << (present - 1); subset++) {
-    clear(space.runningCounts, cellBytes);
-    let rows = 0;
+    clear(space.running, cellBytes);
+    let weight: i64 = 0;
     for (let i = 0; i < present; i++) {
       if ((subset >> i) & 1)
-        rows += addCounts(space.runningCounts, cells + get<i32>(space.levels, i) * cellBytes);
+        weight += addCounts(space.running, cells + get<i32>(space.levels, i) * cellBytes);
     }
-    if (!tryRunningCounts(space, node, impurity, rows)) continue;
+    if (!tryRunningCounts(space, node, impurity, weight, 0)) continue;
     beginLevelSet(space, node, feature);
     for (let i = 0; i < present; i++) if ((subset >> i) & 1) addBin(node.leftBins, get<i32>(space.levels, i));
   }
@@ -149,14 +155,14 @@ function tryEverySubset(space: Workspace, node: Node, feature: i32, cells: usize
 
 export function tryClassLevelSets(space: Workspace, node: Node, feature: i32, cells: usize): void {
   const fit = currentFit();
-  const present = orderLevels(space, feature, cells, fit.classes === 2 ? 1 : BY_IMPURITY);
-  if (fit.classes > 2 && present <= fit.maxSubsetLevels) {
+  const present = orderByClass(space, feature, cells, fit.classes === 2 ? 1 : BY_IMPURITY);
+  if (fit.classes > 2 && present <= fit.maxSubsetLevels && !fit.randomThresholds) {
     tryEverySubset(space, node, feature, cells, present);
     return;
   }
   tryOrderedLevels(space, node, feature, cells, present);
   if (fit.classes === 2) return;
   // Impurity, Spark's only order, cannot tell apart levels that are pure in different classes.
-  orderLevels(space, feature, cells, largestClass(node));
+  orderByClass(space, feature, cells, largestClass(node));
   tryOrderedLevels(space, node, feature, cells, present);
 }

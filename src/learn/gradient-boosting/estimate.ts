@@ -24,7 +24,7 @@ function histogramBytes(features: number, wide: boolean): number {
 }
 
 /** How many levels are grown level by level: as many as their histograms have room for. */
-export function streamedDepth(maxDepth: number, features: number, wide: boolean): number {
+function streamedDepth(maxDepth: number, features: number, wide: boolean): number {
   const affordable = 1 + Math.floor(Math.log2(HISTOGRAMS_BUDGET / histogramBytes(features, wide)));
   return Math.max(1, Math.min(maxDepth, MAX_STREAMED_DEPTH, affordable));
 }

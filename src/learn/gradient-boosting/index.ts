@@ -5,21 +5,17 @@ import { keyOf, maxLevels } from '../trees/params.js';
 import { Boosting } from './boost.js';
 import { estimateBoosting } from './estimate.js';
 import { boostFamily } from './family.js';
+import { refuseShape } from './growth.js';
+import { refuseLoss } from './losses.js';
 import { type BoostingParams, boostingParams } from './params.js';
 
 export const gradientBoosting: Learner<BoostingParams> = {
   tasks: ['regression', 'classification'],
   params: boostingParams,
-  refuse(params, { rows, classes }) {
-    if (params.method === 'spark' && classes > 2) {
-      return `method "spark" handles two classes, and the target has ${classes}. Use method "newton".`;
-    }
-    const lossType = classes === 0 ? 'squared' : 'logistic';
-    if (params.lossType && params.lossType !== lossType) {
-      return `lossType "${params.lossType}" does not suit this task. Use "${lossType}", or leave it out.`;
-    }
-    return refuseSize(params, params.numIterations * outputsPerRow(classes), rows);
-  },
+  refuse: (params, { rows, classes }) =>
+    refuseLoss(params, classes) ??
+    refuseShape(params) ??
+    refuseSize(params, params.numIterations * outputsPerRow(classes), rows),
   maxLevels,
   familyKey: (params) => keyOf({ ...params, numIterations: undefined }),
   complexity: ({ numIterations, maxDepth }) => numIterations * 2 ** maxDepth,

@@ -1,6 +1,10 @@
 import * as z from 'zod';
 import { share, treeCount, treeParams } from '../trees/params.js';
 
+const lossType = z.enum(['squared', 'absolute', 'huber', 'quantile', 'poisson', 'tweedie', 'logistic']);
+
+export type LossType = z.infer<typeof lossType>;
+
 const current = z.strictObject({
   method: z
     .enum(['newton', 'spark'])
@@ -27,7 +31,29 @@ const current = z.strictObject({
     .max(0.5)
     .default(0.1)
     .describe('The share of the training rows that early stopping sets aside'),
-  lossType: z.enum(['squared', 'logistic']).optional().describe('Follows from the task'),
+  lossType: lossType.optional().describe('Default: squared for regression, logistic for classification'),
+  quantile: z.number().gt(0).lt(1).optional().describe('The level of the quantile loss. Default: 0.5'),
+  huberDelta: z
+    .number()
+    .positive()
+    .optional()
+    .describe("Where the huber loss turns from squared to absolute, in the target's units. Default: 1"),
+  tweediePower: z.number().gt(1).lt(2).optional().describe('The power of the tweedie loss. Default: 1.5'),
+  categorySmoothing: z
+    .number()
+    .min(0)
+    .max(1e9)
+    .default(0)
+    .describe(
+      "Guards splits on categories against chance: a node's levels with fewer rows count as one. 0 is off",
+    ),
+  symmetric: z.boolean().default(false).describe('All nodes of a level share one split'),
+  splitNoise: z
+    .number()
+    .min(0)
+    .max(1000)
+    .default(0)
+    .describe("symmetric: the noise on each feature's score when a level chooses its split"),
   impurity: z.literal('variance').optional().describe('Boosted trees always split on variance'),
 });
 

@@ -5,15 +5,16 @@ import type { TreeEnsemble } from '../../model/fitted.js';
 import { outputsPerRow, type TrainingSet } from '../../model/matrix.js';
 import { streamKey } from '../../support/random.js';
 import type { FitContext } from '../learner.js';
-import { binFeatures } from '../trees/binning.js';
+import { findBins } from '../trees/binning.js';
 import { type Engine, withEngine } from '../trees/engine.js';
 import type { MemberModel } from '../trees/family.js';
 import { importancesOf } from '../trees/importances.js';
 import { possibleLeaves, sizeGuard } from '../trees/limits.js';
+import { loadBins } from '../trees/load-bins.js';
 import { maxLevels } from '../trees/params.js';
 import { type GrownTree, nodeBytes, readTree } from '../trees/read-tree.js';
 import { contextFor, sizeOf } from '../trees/size.js';
-import { measureTarget, writeScaled } from '../trees/target.js';
+import { meanWeight, measureTarget, writeScaled } from '../trees/target.js';
 import { estimateForest } from './estimate.js';
 import { type ForestParams, largestOf, nodeFeatures } from './params.js';
 
@@ -45,20 +46,25 @@ function loadTarget(
 ): { centre: number; scale: number } {
   const { kernels } = engine;
   const { target, rows, classes } = train;
+  const weights = train.weights ? engine.copyIn(Float64Array.from(train.weights)) : 0;
   const begin = (wide: boolean): Float64Array => {
     const bootstrap = params.bootstrap ?? params.numTrees > 1;
     const key = streamKey(seed, 'forest');
     return engine.doubles(kernels.beginForest(key, params.subsamplingRate, bootstrap, classes, wide), rows);
   };
   if (classes === 0) {
-    const measured = measureTarget(target, 'forest');
+    const measured = measureTarget(train, 'forest');
     writeScaled(target, measured, 0, begin(measured.wide));
-    kernels.takeTargets();
+    kernels.takeTargets(weights);
     return measured;
   }
   begin(false).set(target);
   // Spark's bound: the most levels whose subsets fit maxBins.
-  kernels.takeClasses(params.impurity === 'entropy', Math.floor(Math.log2(maxLevels(params) / 2 + 1) + 1));
+  kernels.takeClasses(
+    weights,
+    params.impurity === 'entropy',
+    Math.floor(Math.log2(maxLevels(params) / 2 + 1) + 1),
+  );
   return { centre: 0, scale: 1 };
 }
 
@@ -71,11 +77,13 @@ function growCuts(
 ): void {
   const { kernels } = engine;
   const { classes } = train;
-  const bins = binFeatures(engine, train, params.maxBins, 'rows', context);
+  const bins = findBins(engine, train, params.maxBins, context);
+  loadBins(engine, bins, train.rows, 'rows', context);
+  kernels.setSplitRules(params.randomThresholds, 0);
   const { centre, scale } = loadTarget(engine, train, params, context.seed);
   const maxNodes = 2 * possibleLeaves(params, train.rows);
   const treeBytes = maxNodes * nodeBytes(classes);
-  const minGain = params.minInfoGain / scale / scale;
+  const minGain = (params.minInfoGain * meanWeight(train)) / scale / scale;
   const features = nodeFeatures(params, bins.length, classes);
   const guard = sizeGuard();
 
@@ -87,7 +95,7 @@ function growCuts(
     kernels.setGrowth(depth, maxNodes, params.minInstancesPerNode, minGain, features);
     kernels.growWave(first, count, Math.min(threads, count));
 
-    const memory = new DataView(engine.memory.buffer);
+    const memory = engine.view();
     for (const { maxDepth, numTrees, grown } of cuts) {
       for (let index = 0; index < count && first + index < numTrees; index++) {
         const own = readTree(memory, kernels.waveRoot(index), { bins, maxDepth, classes, centre, scale });

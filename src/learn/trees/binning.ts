@@ -1,13 +1,19 @@
-// Starts a fit: finds each feature's bins and gives the kernels a byte for every value.
-
-import type { CategoricalFeature, FeatureMatrix } from '../../model/matrix.js';
+// Finds the bins of each column that a split can name, and whether the kernels should hold it dense or sparse.
+import type { Feature, FeatureMatrix, TrainingSet } from '../../model/matrix.js';
 import { FanfoldError } from '../../support/errors.js';
 import { streamKey } from '../../support/random.js';
 import type { FitContext } from '../learner.js';
 import type { Engine } from './engine.js';
 import { MAX_BINS } from './limits.js';
-import { rowsPerBatch, stageFeature } from './staging.js';
+import { type Entries, entriesByColumn, sparseThresholds } from './sparse-columns.js';
+import type { DenseFeature } from './staging.js';
 import { findThresholds, sampleRows, sampleSorter } from './thresholds.js';
+
+/** The most rows that may differ from a numeric column's common value, for it to be held sparse. */
+const MAX_DENSITY = 0.1;
+/** In the time of a dense value: what an entry costs, and what a row costs once there are any. */
+const ENTRY_COST = 4;
+const SPARSE_ROW_COST = 12;
 
 export interface FeatureBins {
   /** The bin after these holds the missing values. */
@@ -16,34 +22,74 @@ export interface FeatureBins {
   thresholds?: number[];
 }
 
-function findBins(engine: Engine, train: FeatureMatrix, maxBins: number, seed: number): FeatureBins[] {
-  const bins = Math.min(maxBins, MAX_BINS, train.rows);
-  const sortedSample = sampleSorter(engine, sampleRows(train.rows, bins, streamKey(seed, 'thresholds')));
-  return train.features.map((feature) => {
+export interface BinnedColumn extends FeatureBins {
+  source: DenseFeature | Entries;
+  /** Set when it is held sparse: the value of most rows, which may be NaN, and the share of the others. */
+  sparse?: { common: number; density: number };
+}
+
+/** `sorted` holds the known values of `sampled` rows. */
+function commonValue(sorted: Float64Array, sampled: number): BinnedColumn['sparse'] {
+  if (sorted.length <= MAX_DENSITY * sampled) return { common: Number.NaN, density: sorted.length / sampled };
+  const common = sorted[sorted.length >> 1];
+  const density = 1 - (sorted.lastIndexOf(common) + 1 - sorted.indexOf(common)) / sampled;
+  return density <= MAX_DENSITY ? { common, density } : undefined;
+}
+
+function columnsOf(
+  { rows, features }: FeatureMatrix,
+  engine: Engine,
+  bins: number,
+  seed: number,
+): BinnedColumn[] {
+  const sample = sampleRows(rows, bins, streamKey(seed, 'thresholds'));
+  const sortedSample = sampleSorter(engine, sample);
+  return features.flatMap((feature): BinnedColumn | BinnedColumn[] => {
     if (feature.kind === 'numeric') {
-      const thresholds = findThresholds(sortedSample(feature.values), bins);
-      return { count: thresholds.length + 1, thresholds };
+      const sorted = sortedSample(feature.values);
+      const thresholds = findThresholds(sorted, bins);
+      return {
+        count: thresholds.length + 1,
+        thresholds,
+        source: feature,
+        sparse: commonValue(sorted, sample.length),
+      };
     }
-    if ((feature as CategoricalFeature).levels <= MAX_BINS)
-      return { count: (feature as CategoricalFeature).levels };
+    if (feature.kind === 'sparse') {
+      return entriesByColumn(feature, rows).map((source) => {
+        const thresholds = sparseThresholds(source, rows, bins);
+        return {
+          count: thresholds.length + 1,
+          thresholds,
+          source,
+          sparse: { common: 0, density: source.rows.length / rows },
+        };
+      });
+    }
+    if (feature.levels <= MAX_BINS) return { count: feature.levels, source: feature };
     throw new FanfoldError(
       'too-many-levels',
-      `A categorical feature has ${(feature as CategoricalFeature).levels} levels. Pool its rare levels down to ${MAX_BINS}.`,
+      `A categorical feature has ${feature.levels} levels. Pool its rare levels down to ${MAX_BINS}.`,
     );
   });
 }
 
-/** Boosting reads a tile of rows at a time, and a forest single rows. */
-export function binFeatures(
+const isMonotone = (feature: Feature): boolean => feature.kind === 'numeric' && !!feature.monotone;
+
+export function findBins(
   engine: Engine,
-  train: FeatureMatrix,
+  train: TrainingSet,
   maxBins: number,
-  layout: 'rows' | 'tiles',
   context: FitContext,
-): FeatureBins[] {
-  const { rows, features } = train;
-  if (rows === 0 || features.length === 0) {
+): BinnedColumn[] {
+  if (train.rows === 0 || train.features.length === 0) {
     throw new FanfoldError('nothing-to-learn', 'Trees need at least one training row and one feature.');
+  }
+  if (train.classes > 2 && train.features.some(isMonotone)) {
+    throw new FanfoldError(
+      'monotone-classes',
+      `A monotone constraint needs a number or two classes to predict, and the target has ${train.classes} classes. Leave out monotone.`,
+    );
   }
   if (maxBins > MAX_BINS) {
     context.warn(
@@ -54,23 +100,13 @@ export function binFeatures(
   // Asking first lets helpers start while the thresholds are found.
   context.threads();
   engine.reset();
-  const bins = findBins(engine, train, maxBins, context.seed);
-
-  const { kernels } = engine;
-  engine.reset();
-  kernels.beginFit(rows, features.length, layout === 'tiles');
-  kernels.beginBinning();
-  bins.forEach(({ count, thresholds }, feature) => {
-    const table = kernels.describeFeature(feature, count, !thresholds);
-    if (thresholds) engine.doubles(table, thresholds.length).set(thresholds);
-  });
-  const stride = Math.min(rows, rowsPerBatch(features.length));
-  const staged = engine.doubles(engine.allocate(stride * features.length, 8), stride * features.length);
-  for (let from = 0; from < rows; from += stride) {
-    const to = Math.min(rows, from + stride);
-    for (const [slot, feature] of features.entries())
-      stageFeature(feature as CategoricalFeature, from, to, staged, slot * stride);
-    kernels.binBatch(staged.byteOffset, stride, from, to - from, context.threads());
+  const columns = columnsOf(train, engine, Math.min(maxBins, MAX_BINS, train.rows), context.seed);
+  // A text without words has no columns, and the kernels need one.
+  if (columns.length === 0) {
+    const source = { rows: new Int32Array(), values: new Float64Array() };
+    return [{ count: 1, thresholds: [], source, sparse: { common: 0, density: 0 } }];
   }
-  return bins;
+  const saved = columns.reduce((sum, { sparse }) => sum + (sparse ? 1 - ENTRY_COST * sparse.density : 0), 0);
+  const staysSparse = saved > SPARSE_ROW_COST || columns.some(({ source }) => 'rows' in source);
+  return staysSparse ? columns : columns.map((column) => ({ ...column, sparse: undefined }));
 }

@@ -56,6 +56,11 @@ export class Engine {
     return address;
   }
 
+  /** Of the memory as it is now. */
+  view(): DataView {
+    return new DataView(this.memory.buffer);
+  }
+
   newDoubles(count: number): Float64Array {
     return this.doubles(this.allocate(count, 8), count);
   }

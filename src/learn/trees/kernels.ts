@@ -3,29 +3,40 @@ import { loadKernel } from '../../support/kernels.js';
 /** A byte offset in the kernels' memory. Past 2 GiB it comes back negative, so take `>>> 0` of it. */
 type Address = number;
 
+/** The modules of kernels/trees/losses/. */
+export type LossModule =
+  'Squared' | 'Quantile' | 'Huber' | 'Tweedie' | 'Logistic' | 'Softmax' | 'SparkAbsolute' | 'SparkLogistic';
+
 /** The exports of kernels/trees/index.ts, where each is described. */
-export interface Kernels {
+export interface Kernels extends Record<`use${LossModule}`, (parameter: number) => void> {
   resetArena(): void;
   releaseFrom(start: Address): void;
   allocate(count: number, size: number): Address;
   serve(thread: number, pass: number): void;
   abandonTask(): void;
 
-  beginFit(rows: number, features: number, tiled: boolean): void;
+  beginFit(rows: number, features: number, denseFeatures: number, tiled: boolean): void;
+  setSplitRules(randomThresholds: boolean, levelSmoothing: number): void;
   setGrowth(maxDepth: number, maxNodes: number, minRows: number, minGain: number, nodeFeatures: number): void;
   sortKnown(values: Address, count: number, spare: Address): number;
   beginBinning(): void;
-  describeFeature(feature: number, bins: number, categorical: boolean): Address;
+  describeFeature(feature: number, bins: number, categorical: boolean, monotone: number): void;
+  placeDense(feature: number, slot: number): Address;
+  placeSparse(feature: number, commonBin: number, rows: Address, bins: Address, entries: number): void;
+  indexSparseRows(): void;
   binBatch(values: Address, stride: number, firstRow: number, rows: number, threads: number): void;
 
   beginForest(key: number, rate: number, withReplacement: boolean, classes: number, wide: boolean): Address;
-  takeClasses(entropy: boolean, maxSubsetLevels: number): void;
-  takeTargets(): void;
+  takeClasses(weights: Address, entropy: boolean, maxSubsetLevels: number): void;
+  takeTargets(weights: Address): void;
   growWave(firstTree: number, count: number, threads: number): void;
   waveRoot(index: number): Address;
 
-  beginBoosting(loss: number, outputs: number, wide: boolean, streamedDepth: number, key: number): Address;
-  labelsAddress(): Address;
+  beginBoosting(outputs: number, wide: boolean, streamedDepth: number, key: number): Address;
+  allocateLabels(): Address;
+  allocateWeights(): Address;
+  centreResiduals(): number;
+  setSymmetric(splitNoise: number): void;
   setNewtonRules(l2: number, minHessian: number, maxStep: number): void;
   setSampling(rowRate: number, treeFeatures: number, heldOutKey: number, heldOutRate: number): void;
   boostTree(iteration: number, output: number, factor: number, stepSize: number, threads: number): Address;

@@ -3,7 +3,7 @@ import { instantiate } from './kernels.js';
 /** The constants of kernels/trees/layout.ts. Offsets count bytes. */
 export type Layout = Record<
   | `TEAM_${'SIGNAL' | 'SEATS' | 'HELPED'}`
-  | `NODE_${'FEATURE' | 'BIN' | 'LEFT' | 'COUNT' | 'VALUE' | 'GAIN' | 'LEFT_BINS' | 'CLASS_COUNTS'}`
+  | `NODE_${'FEATURE' | 'BIN' | 'LEFT' | 'COVER' | 'VALUE' | 'GAIN' | 'LEFT_BINS' | 'CLASS_COUNTS'}`
   | `PACKED_${'MASK' | 'THRESHOLD' | 'RUN' | 'OTHERWISE' | 'ABOVE' | 'LEAF_VALUES' | 'NODE_BYTES' | 'TREE_BYTES'}`
   | `SCORE_${'TILE_ROWS' | 'RUN_BYTES' | 'WORDS'}`,
   number

@@ -28,6 +28,10 @@ export const treeParams = {
   featureSubsetStrategy: strategy
     .default('auto')
     .describe(`The features that each node draws: ${STRATEGIES}`),
+  randomThresholds: z
+    .boolean()
+    .default(false)
+    .describe('Each node tries one random threshold for each feature'),
   seed: z.int().optional().describe("Replaces the spec's seed for this learner's draws"),
 };
 

@@ -11,7 +11,7 @@ export interface TreeUnits {
   bins: FeatureBins[];
   /** Nodes at this depth become leaves. */
   maxDepth: number;
-  /** When above 0, leaves are class shares: of class 1 alone if there are two. */
+  /** When above 2, a leaf holds each class's share. */
   classes: number;
   /** Otherwise a leaf is `centre + scale * value`. */
   centre: number;
@@ -38,6 +38,14 @@ function leftLevelsOf(memory: DataView, leftBins: number, levels: number): numbe
   return left;
 }
 
+function pushShares(memory: DataView, words: number, classes: number, leaves: number[]): void {
+  const weightOf = (k: number): number =>
+    memory.getUint32(words + 8 * k, true) + 2 ** 32 * memory.getUint32(words + 8 * k + 4, true);
+  let total = 0;
+  for (let k = 0; k < classes; k++) total += weightOf(k);
+  for (let k = 0; k < classes; k++) leaves.push(weightOf(k) / total);
+}
+
 /** Splits are numbered level by level, whichever order threads grew them in. */
 export function readTree(memory: DataView, root: number, units: TreeUnits): GrownTree {
   const { bins, maxDepth, classes, centre, scale } = units;
@@ -53,12 +61,9 @@ export function readTree(memory: DataView, root: number, units: TreeUnits): Grow
       depths.push(depth);
       return splits.push(node) - 1;
     }
-    const rows = memory.getInt32(node + at.NODE_COUNT, true);
-    if (classes === 0) tree.leaves.push(centre + scale * memory.getFloat64(node + at.NODE_VALUE, true));
-    for (let k = classes === 2 ? 1 : 0; k < classes; k++) {
-      tree.leaves.push(memory.getInt32(node + at.NODE_CLASS_COUNTS + 8 * k, true) / rows);
-    }
-    return ~(covers.push(rows) - 1);
+    if (classes > 2) pushShares(memory, node + at.NODE_CLASS_COUNTS, classes, tree.leaves);
+    else tree.leaves.push(centre + scale * memory.getFloat64(node + at.NODE_VALUE, true));
+    return ~(covers.push(memory.getFloat64(node + at.NODE_COVER, true)) - 1);
   };
 
   visit(root >>> 0, 0);

@@ -1,5 +1,5 @@
 // The kernels sum targets as integers. Centring and scaling them first keeps those sums fine at any scale.
-import type { Numbers } from '../../model/matrix.js';
+import type { Numbers, TrainingSet } from '../../model/matrix.js';
 import { spreadRows } from './sample.js';
 
 const SAMPLE_ROWS = 1000;
@@ -18,7 +18,7 @@ export interface TargetScale {
   scale: number;
   /** The mean of what the kernels see. */
   mean: number;
-  /** True when outliers leave too few bits for ordinary rows, so that sums need a word of their own. */
+  /** True when sums need a word of their own: with weights, or when outliers leave ordinary rows too few bits. */
   wide: boolean;
 }
 
@@ -34,8 +34,8 @@ function largestSize(target: Numbers): number {
   return largest;
 }
 
-export function measureTarget(target: Numbers, use: keyof typeof NARROW_BITS): TargetScale {
-  const rows = target.length;
+export function measureTarget(train: TrainingSet, use: keyof typeof NARROW_BITS): TargetScale {
+  const { target, weights, rows } = train;
   const exponent = Math.ceil(Math.log2(largestSize(target) || 1));
   const scale = 2 ** Math.max(-MAX_EXPONENT, Math.min(MAX_EXPONENT, exponent));
   const sample = Float64Array.from(spreadRows(rows, SAMPLE_ROWS, 0), (row) => target[row]);
@@ -49,11 +49,16 @@ export function measureTarget(target: Numbers, use: keyof typeof NARROW_BITS): T
   let sizes = 0;
   for (let row = 0; row < rows; row++) {
     const value = target[row] / scale - shift;
-    total += value;
+    total += weights ? weights[row] * value : value;
     sizes += Math.abs(value);
   }
   const narrowStep = (sizes * rows) / 2 ** NARROW_BITS[use];
-  return { centre, scale, mean: total / rows, wide: narrowStep * MIN_STEPS > typical };
+  return {
+    centre,
+    scale,
+    mean: total / rows / meanWeight(train),
+    wide: !!weights || narrowStep * MIN_STEPS > typical,
+  };
 }
 
 /** Writes what the kernels see, less `offset`. */
@@ -65,4 +70,11 @@ export function writeScaled(
 ): void {
   const shift = centre / scale;
   for (let row = 0; row < target.length; row++) out[row] = target[row] / scale - shift - offset;
+}
+
+export function meanWeight({ weights, rows }: TrainingSet): number {
+  if (!weights) return 1;
+  let total = 0;
+  for (let row = 0; row < rows; row++) total += weights[row];
+  return total / rows;
 }

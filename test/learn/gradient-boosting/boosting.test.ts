@@ -1,5 +1,5 @@
-import { describe, expect, it } from 'vitest';
-import { streamedDepth } from '../../../src/learn/gradient-boosting/estimate.js';
+import { describe, expect, it, vi } from 'vitest';
+import { streamedDepth } from '../../../src/learn/gradient-boosting/growth.js';
 import { gradientBoosting } from '../../../src/learn/gradient-boosting/index.js';
 import { range, sum } from '../trees/naive.js';
 import {
@@ -11,8 +11,11 @@ import {
   predict,
   syntheticRows,
   table,
+  withWords,
 } from '../trees/synthetic.js';
 import { isHeldOut, naiveBoosting } from './naive-boosting.js';
+
+vi.mock('../../../src/learn/gradient-boosting/growth.js', { spy: true });
 
 const parse = (params) => gradientBoosting.params.parse(params);
 const depthOf = (tree, node = 0) =>
@@ -32,6 +35,7 @@ describe('equals its naive twin', () => {
     ['sampled rows and columns', { ...mixed, classes: 2 }, { subsamplingRate: 0.6, colsampleByTree: 0.5 }],
     ['features drawn for each node', mixed, { featureSubsetStrategy: 2 }],
     ['more features than one pass adds', { numeric: 27 }, { maxBins: 5 }],
+    ['many bins', { rows: 260, numeric: 2, missing: 0.1 }, { maxBins: 255, numIterations: 1 }],
     ['more rows than one block', { rows: 8300, numeric: 2 }, { maxBins: 6, maxDepth: 3 }],
   ])('with %s', (_, data, own) => {
     const train = syntheticRows({ rows: 501, ...data });
@@ -40,8 +44,7 @@ describe('equals its naive twin', () => {
     expectClose(predict(fit(gradientBoosting, train, params), train), naive.at(-1));
   });
 
-  // Depth 8 fills the vector tables, 11 routes row by row, and 15 ends depth-first.
-  it.each([8, 11, 15])('at depth %i', (maxDepth) => {
+  it.each([8, 15])('at depth %i', (maxDepth) => {
     const train = syntheticRows({ rows: 1200, numeric: 5, missing: 0.1 });
     const params = { numIterations: 2, maxDepth, maxBins: 8, regParam: 0.01 };
     const model = fit(gradientBoosting, train, params);
@@ -50,16 +53,21 @@ describe('equals its naive twin', () => {
   });
 });
 
-it.each([0, 2, 3])('grows the same trees level by level and depth-first, with %i classes', (classes) => {
-  const train = syntheticRows({ levelCounts: [9], missing: 0.1, classes });
-  // Constant features never split, but their histograms leave room for fewer levels.
-  const padded = {
-    ...train,
-    features: [...train.features, ...new Array(1000).fill(numbers(new Array(train.rows).fill(0)))],
-  };
-  expect(streamedDepth(9, padded.features.length, false)).toBeLessThan(6);
-  const params = { numIterations: 2, maxDepth: 9, subsamplingRate: 0.9, regParam: 0.01, minChildWeight: 0 };
-  expect(fit(gradientBoosting, padded, params).trees).toEqual(fit(gradientBoosting, train, params).trees);
+// Depth 8 fills the vector tables, and 11 routes row by row.
+it.each([
+  [0, {}],
+  [2, { colsampleByTree: 0.5 }],
+  [3, { randomThresholds: true }],
+  [0, { lossType: 'quantile', quantile: 0.8, categorySmoothing: 5 }],
+])('grows the same trees however many levels are streamed, with %i classes and %j', (classes, own) => {
+  const train = withWords(syntheticRows({ rows: 1200, levelCounts: [9], missing: 0.1, classes }));
+  const shared = { maxDepth: 11, maxBins: 255, subsamplingRate: 0.9, regParam: 0.01, minChildWeight: 0 };
+  const [depthFirst, ...others] = [0, 3, 8, 11].map((levels) => {
+    streamedDepth.mockReturnValueOnce(levels);
+    return fit(gradientBoosting, train, { numIterations: 2, ...shared, ...own });
+  });
+  expect(depthFirst.importances.at(-1)).toBeGreaterThan(0);
+  for (const model of others) expect(model).toEqual(depthFirst);
 });
 
 it("follows Spark's rule on an example worked by hand", () => {

@@ -11,7 +11,12 @@ const refusal = (learner, params, size = {}) =>
 
 it("has Spark's defaults", () => {
   const shared = { maxDepth: 5, maxBins: 32, minInstancesPerNode: 1, minInfoGain: 0, subsamplingRate: 1 };
-  expect(randomForest.params.parse({})).toEqual({ ...shared, numTrees: 20, featureSubsetStrategy: 'auto' });
+  expect(randomForest.params.parse({})).toEqual({
+    ...shared,
+    numTrees: 20,
+    featureSubsetStrategy: 'auto',
+    randomThresholds: false,
+  });
   expect(gradientBoosting.params.parse({})).toMatchObject({
     ...shared,
     numIterations: 20,

@@ -92,3 +92,36 @@ export function expectFamilyEqualsAlone(learner, train, validation, sets) {
   }
   expect(seen.sort()).toEqual([...sets.keys()]);
 }
+
+export function sparseOf(columns) {
+  const feature = { kind: 'sparse', width: columns.length, starts: [0], columns: [], values: [] };
+  for (const row of columns[0].keys()) {
+    for (const [index, column] of columns.entries()) {
+      if (column[row] !== 0) feature.columns[feature.values.push(column[row]) - 1] = index;
+    }
+    feature.starts.push(feature.values.length);
+  }
+  const { starts, columns: places, values } = feature;
+  return {
+    ...feature,
+    starts: Int32Array.from(starts),
+    columns: Int32Array.from(places),
+    values: Float64Array.from(values),
+  };
+}
+
+/** Columns like a text's words, from common to absent. Every fourth counts, and a few bear on the target. */
+export function wordColumns({ rows, target }, width = 70) {
+  return Array.from({ length: width }, (_, word) =>
+    Array.from({ length: rows }, (_, row) => {
+      const chance = (word % 5 === 1 && target[row] > 0 ? 1.4 : 0.7) / (1 + word) - 0.01;
+      if (uniform(mix(77, word), row) >= chance) return 0;
+      return word % 4 ? 1 : [-2, 1, 2, 3][mix(word, row) % 4];
+    }),
+  );
+}
+
+export const withWords = (train) => ({
+  ...train,
+  features: [...train.features, sparseOf(wordColumns(train))],
+});

@@ -6,7 +6,7 @@ import { randomForest } from '../../../src/learn/random-forest/index.js';
 import { withEngine } from '../../../src/learn/trees/engine.js';
 import { treePredictor } from '../../../src/learn/trees/predict.js';
 import { builtFile } from '../../../src/support/package.js';
-import { fit, syntheticRows } from './synthetic.js';
+import { fit, sparseOf, syntheticRows, wordColumns } from './synthetic.js';
 
 const helpedTasks = () => withEngine((engine) => engine.team.helpedTasks);
 
@@ -23,7 +23,16 @@ beforeAll(() => {
   expect(withEngine((engine) => engine.threads(4, Infinity))).toBe(4);
 });
 
-const rowsOf = (classes) => syntheticRows({ rows: 36_001, levelCounts: [9], missing: 0.05, classes });
+const rowsOf = (classes) => {
+  const train = syntheticRows({ rows: 36_001, levelCounts: [9], missing: 0.05, classes });
+  return classes === 2
+    ? {
+        ...train,
+        features: [...train.features, sparseOf(wordColumns(train, 8))],
+        weights: train.target.map((label) => 1 + label / 3),
+      }
+    : train;
+};
 const tables = { 0: rowsOf(0), 2: rowsOf(2), 3: rowsOf(3) };
 
 it.each([
@@ -37,6 +46,8 @@ it.each([
   ],
   ['deep boosting', gradientBoosting, 0, { numIterations: 3, maxDepth: 14, minInstancesPerNode: 10 }],
   ["Spark's boosting", gradientBoosting, 2, { numIterations: 6, method: 'spark' }],
+  ['symmetric trees', gradientBoosting, 2, { numIterations: 4, symmetric: true, splitNoise: 1 }],
+  ['a quantile', gradientBoosting, 0, { numIterations: 4, lossType: 'quantile', subsamplingRate: 0.8 }],
   ['softmax with early stopping', gradientBoosting, 3, { numIterations: 5, earlyStoppingRounds: 2 }],
 ])(
   '%s is the same on one thread, on many, and on a number that keeps changing',

@@ -1,0 +1,70 @@
+// Takes over below the streamed levels: grows what may still grow, and notes the leaf of every row.
+import { addTo32, clear, get, set } from '../base/arena';
+import { DRAW_BITS } from '../base/cells';
+import { currentFit } from '../base/fit';
+import { inParallel } from '../base/team';
+import { workspaceOf } from '../base/workspace';
+import { BLOCK_ROWS, blockCount, blockEnd, currentBooster } from '../boost/booster';
+import { isSampled } from '../boost/sample';
+import { growDepthFirst } from './depth-first';
+import { nodeAt } from './places';
+import { routeRows } from './route-rows';
+
+export function routeBlock(block: i32, thread: i32): void {
+  const space = workspaceOf(thread);
+  routeRows(block * BLOCK_ROWS, blockEnd(block), space.rowMasks, space.routeScratch);
+}
+
+function noteLeavesBlock(block: i32, thread: i32): void {
+  const booster = currentBooster();
+  routeBlock(block, thread);
+  for (let row = block * BLOCK_ROWS, end = blockEnd(block); row < end; row++) {
+    const leaf = nodeAt(booster.depth, get<u16>(booster.places, row));
+    set<usize>(currentFit().leafOfRow, row, changetype<usize>(leaf));
+  }
+}
+
+function sortRowsByPlace(): void {
+  const booster = currentBooster();
+  const rows = currentFit().rows;
+  const ends = booster.entryEnds;
+  clear(ends, 4 << booster.depth);
+  for (let row = 0; row < rows; row++) addTo32(ends, get<u16>(booster.places, row), 1);
+  for (let place = 0, start = 0; place < 1 << booster.depth; place++) {
+    const count = get<i32>(ends, place);
+    set<i32>(ends, place, start);
+    start += count;
+  }
+  for (let row = 0; row < rows; row++) {
+    const at = addTo32(ends, get<u16>(booster.places, row), 1) - 1;
+    set<u32>(booster.entries, at, (row << DRAW_BITS) | i32(isSampled(row)));
+  }
+}
+
+function growSubtree(place: i32, thread: i32): void {
+  const booster = currentBooster();
+  const node = nodeAt(booster.depth, place);
+  if (node === null) return;
+  const start = place > 0 ? get<i32>(booster.entryEnds, place - 1) : 0;
+  const count = get<i32>(booster.entryEnds, place) - start;
+  const entries = booster.entries + (start << 2);
+  growDepthFirst(
+    workspaceOf(thread),
+    node,
+    booster.pool,
+    entries,
+    booster.spareEntries + (start << 2),
+    count,
+  );
+}
+
+export function growSubtrees(threads: i32): void {
+  const booster = currentBooster();
+  if (booster.depth < booster.streamedDepth || booster.depth >= currentFit().maxDepth) {
+    inParallel(noteLeavesBlock, blockCount(), threads);
+    return;
+  }
+  inParallel(routeBlock, blockCount(), threads);
+  sortRowsByPlace();
+  inParallel(growSubtree, 1 << booster.depth, threads);
+}

@@ -1,0 +1,49 @@
+// Starts a fit in the kernels: gives them a bin for every dense value and every sparse entry.
+import type { FitContext } from '../learner.js';
+import type { BinnedColumn } from './binning.js';
+import type { Engine } from './engine.js';
+import { binOf, type Entries, entryFinder } from './sparse-columns.js';
+import { type DenseFeature, rowsPerBatch, stageFeature } from './staging.js';
+
+function loadDense(engine: Engine, features: DenseFeature[], rows: number, context: FitContext): void {
+  const stride = Math.min(rows, rowsPerBatch(features.length));
+  const staged = engine.newDoubles(stride * features.length);
+  for (let from = 0; from < rows; from += stride) {
+    const to = Math.min(rows, from + stride);
+    for (const [slot, feature] of features.entries()) stageFeature(feature, from, to, staged, slot * stride);
+    engine.kernels.binBatch(staged.byteOffset, stride, from, to - from, context.threads());
+  }
+}
+
+/** Levels are grown from tiles of rows, and whole trees from single rows. */
+export function loadBins(
+  engine: Engine,
+  columns: BinnedColumn[],
+  rows: number,
+  layout: 'rows' | 'tiles',
+  context: FitContext,
+): void {
+  const { kernels } = engine;
+  engine.reset();
+  kernels.beginFit(rows, columns.length, columns.filter(({ sparse }) => !sparse).length, layout === 'tiles');
+  kernels.beginBinning();
+  const dense: DenseFeature[] = [];
+  let findEntries: ReturnType<typeof entryFinder> | undefined;
+  for (const [index, { count, thresholds, source, sparse }] of columns.entries()) {
+    const number = 'kind' in source && source.kind === 'numeric' ? source : undefined;
+    kernels.describeFeature(index, count, !thresholds, number?.monotone ?? 0);
+    if (!sparse || !thresholds) {
+      const table = kernels.placeDense(index, dense.push(source as DenseFeature) - 1);
+      if (thresholds) engine.doubles(table, thresholds.length).set(thresholds);
+      continue;
+    }
+    if (number) findEntries ??= entryFinder(rows);
+    const entries = number && findEntries ? findEntries(number.values, sparse.common) : (source as Entries);
+    const bins = new Uint8Array(entries.rows.length);
+    for (let i = 0; i < bins.length; i++) bins[i] = binOf(entries.values[i], thresholds);
+    const commonBin = binOf(sparse.common, thresholds);
+    kernels.placeSparse(index, commonBin, engine.copyIn(entries.rows), engine.copyIn(bins), bins.length);
+  }
+  if (dense.length < columns.length) kernels.indexSparseRows();
+  engine.borrow(() => loadDense(engine, dense, rows, context));
+}
