@@ -3,6 +3,7 @@
 import { thin } from '../columns/selection.js';
 import type { TextEncoder } from '../model/encoders/text.js';
 import { forEachTerm, readTexts, type TextUnit, termFeature } from '../model/encoders/text.js';
+import { outputsPerRow } from '../model/matrix.js';
 import {
   type FittedEncoder,
   outcomesOf,
@@ -15,6 +16,8 @@ import {
 
 const FOR_LINES = { terms: 15_000, leastRows: 2, scale: 3 };
 const FOR_TREES = { terms: 300, leastRows: 5 };
+/** Over all the texts and classes of one model. */
+const MOST_WEIGHTS = 100_000;
 /** Terms are chosen on this much text, so that the vocabulary in hand does not grow with the table. */
 const SAMPLE_CHARACTERS = 2_000_000;
 /** Pieces cost five times what words do. They pay for names, and for scripts that put no space between words. */
@@ -27,7 +30,13 @@ interface TermCounts {
   rows: Float64Array;
 }
 
-export function fitText(all: TrainingRows, column: string, isLinear: boolean): FittedEncoder[] {
+/** `texts` is how many text columns the model has. */
+export function fitText(
+  all: TrainingRows,
+  column: string,
+  isLinear: boolean,
+  texts: number,
+): FittedEncoder[] {
   const some = thin(all.rows, 1_000);
   const average = (measure: (text: string) => number): number =>
     readTexts(all.frame, column, some, measure).reduce((sum, size) => sum + size, 0) / some.length;
@@ -36,10 +45,11 @@ export function fitText(all: TrainingRows, column: string, isLinear: boolean): F
     length <= FOR_PIECES.length && average((text) => text.split(' ').length - 1) <= FOR_PIECES.spaces;
   const training = sampleOf(all, Math.ceil(SAMPLE_CHARACTERS / (length + 1)));
   const units: TextUnit[] = withPieces ? ['words', 'pieces'] : ['words'];
-  const texts = units.flatMap((unit): FittedEncoder[] => {
+  const fitted = units.flatMap((unit): FittedEncoder[] => {
     const counts = countTerms(training, column, unit);
     const worth = worthOf(counts, training);
-    const { terms: most, leastRows } = isLinear ? FOR_LINES : FOR_TREES;
+    const { terms, leastRows } = isLinear ? FOR_LINES : FOR_TREES;
+    const most = Math.min(terms, Math.ceil(MOST_WEIGHTS / outputsPerRow(all.classes) / texts / units.length));
     const rank = isLinear ? counts.rows : worth;
     const kept = [...counts.terms.keys()]
       .filter((term) => counts.rows[term] >= leastRows)
@@ -65,7 +75,7 @@ export function fitText(all: TrainingRows, column: string, isLinear: boolean): F
     );
     return [{ encoder, feature: termFeature(encoder, found.length, (row) => found[row]) }];
   });
-  return [{ encoder: { kind: 'wordCount', column } }, ...texts];
+  return [{ encoder: { kind: 'wordCount', column } }, ...fitted];
 }
 
 function countTerms({ frame, rows }: TrainingRows, column: string, unit: TextUnit): TermCounts {

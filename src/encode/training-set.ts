@@ -70,7 +70,7 @@ export function encodeTraining(
       encoder,
     })),
     ...fitLookups(training, tables),
-    ...text.flatMap((column) => fitText(training, column, isLinear)),
+    ...text.flatMap((column) => fitText(training, column, isLinear, text.length)),
   ];
   const encoded = fitted.map(({ encoder, feature = prepareQuickly(encoder)(frame, rows) }) =>
     encoder.kind === 'numeric' && !isFree(encoder.column)

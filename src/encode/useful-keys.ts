@@ -11,7 +11,7 @@ import { outcomesOf, relativeWeights, sampleOf, type TrainingRows, weightedMeanO
 const SAMPLE = { rows: 30_000, cells: 1_000_000, edges: 2_000 };
 const NUMBER_BINS = 64;
 /** Rows that the additive fit's means are shrunk by. */
-const SHRINKAGE = 20;
+const SHRINKAGE = 1;
 const PAIRED_COLUMNS = 10;
 const MOST_FOUND = 8;
 /** Each pair of rows with one key counts twice in the statistic, so this is about four standard errors. */
