@@ -16,7 +16,7 @@ const LAYERS = [
   ['report'],
   ['run', 'dashboard'],
   ['api'],
-  ['cli', 'functions'],
+  ['cli', 'functions', 'dashboard/client'],
   ['index.ts'],
 ];
 

@@ -4,33 +4,11 @@ import { Document, isMap, isScalar, visit } from 'yaml';
 import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from '../judge/metrics/table.js';
 import { byName, nameKey } from '../model/values/names.js';
 import type { Source } from '../read/source.js';
-import { quoteName } from '../read/sql/quote.js';
 import type { ColumnSummary } from '../read/sql/summary.js';
-import { withDataView } from '../read/sql/view.js';
-import type { SourceTable } from '../read/table.js';
-import { type ColumnFacts, inferRoles, inferTask } from '../spec/infer.js';
+import { type DescribedColumn, factsOf } from '../spec/column-facts.js';
+import { inferRoles, inferTask } from '../spec/infer.js';
 import { InputError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
-
-const EXAMPLE_ROWS = 500;
-
-export type DescribedColumn = ColumnSummary & Pick<ColumnFacts, 'examples'>;
-
-function factsOf(
-  { name, kind, nulls, distinct, min, max, whole, examples }: DescribedColumn,
-  rows: number,
-): ColumnFacts {
-  const isNumeric = kind === 'integer' || kind === 'number';
-  return {
-    name,
-    kind,
-    present: rows - nulls,
-    distinct,
-    whole,
-    examples,
-    ...(isNumeric && { spread: (Number(max) - Number(min)) / rows }),
-  };
-}
 
 function findTarget(columns: ColumnSummary[], wanted: string): ColumnSummary {
   const target = byName(columns).get(nameKey(wanted));
@@ -119,21 +97,4 @@ export function starterSpec(
     effort: ['quick, balanced or best. To choose the learners yourself, list them under models instead.'],
   });
   return spec;
-}
-
-/** Some values of each text column, which tell words from codes. */
-export function withExamples(table: SourceTable, columns: ColumnSummary[]): Promise<DescribedColumn[]> {
-  const texts = columns.filter(({ kind }) => kind === 'text').map(({ name }) => name);
-  if (texts.length === 0) return Promise.resolve(columns);
-  return withDataView(table, texts, {}, async (connection) => {
-    const rows = await (
-      await connection.run(`SELECT ${texts.map(quoteName).join(', ')} FROM data LIMIT ${EXAMPLE_ROWS}`)
-    ).getRows();
-    const examplesOf = (at: number): string[] => [
-      ...new Set(rows.flatMap((row) => (row[at] === null ? [] : String(row[at]).slice(0, 500)))),
-    ];
-    return columns.map((column) =>
-      column.kind === 'text' ? { ...column, examples: examplesOf(texts.indexOf(column.name)) } : column,
-    );
-  });
 }

@@ -32,7 +32,8 @@ async function init(path: string | undefined, options: InitOptions): Promise<voi
   const source = sourceFrom(options, path);
   const { openTable, withProblemsAsText } = await import('../../read/table.js');
   const { summarize } = await import('../../read/sql/summary.js');
-  const { starterSpec, withExamples } = await import('../starter-spec.js');
+  const { withExamples } = await import('../../spec/column-facts.js');
+  const { starterSpec } = await import('../starter-spec.js');
   const table = await openTable(source, {});
   const readable = withProblemsAsText(table);
   printWarnings(readable.warnings);

@@ -91,7 +91,11 @@ export async function choose(context: RunContext, index: number, board: Leaderbo
 }
 
 /** Every candidate that is on no ladder, and each ladder's rung of least loss. `without` is a fold to ignore. */
-function bestRungs(candidates: Candidate[], { standings, traces }: Leaderboard, without?: number): number[] {
+export function bestRungs(
+  candidates: Candidate[],
+  { standings, traces }: Leaderboard,
+  without?: number,
+): number[] {
   const lossOf = (candidate: number): number =>
     standings[candidate].error
       ? Infinity

@@ -97,8 +97,16 @@ export const train: JobRunner<TrainJob> = async (context, { experiment, fold, me
   return { value: { value: value.scores, warnings }, attachment: [new Uint8Array(value.kept.buffer)] };
 };
 
-/** Each experiment's candidates after the first `rounds` rounds. A later round replaces a candidate's scores. */
-export async function readLeaderboards(context: RunContext, rounds: number): Promise<Leaderboard[]> {
+/**
+ * Each experiment's candidates after the first `rounds` rounds. A later round replaces a candidate's scores.
+ * Whoever watches a run passes a `readAll` that leaves a gap for each job that has not ended.
+ */
+export async function readLeaderboards(
+  context: Pick<RunContext, 'plans' | 'run' | 'jobResults'>,
+  rounds: number,
+  readAll = (jobs: Job[]): Promise<(FitResult<MemberScore[]> | undefined)[]> =>
+    context.jobResults.readAll(jobs),
+): Promise<Leaderboard[]> {
   const { experiments } = await trainingPlanOf(context);
   const boards = experiments.map(
     ({ candidates, foldCount }): Leaderboard => ({
@@ -117,8 +125,9 @@ export async function readLeaderboards(context: RunContext, rounds: number): Pro
   );
   for (let round = 0; round < rounds; round++) {
     const jobs = jobsOf(await context.plans.get<TrainPlan>(context.run.runId, stageOf(round)));
-    const results = await context.jobResults.readAll<FitResult<MemberScore[]>>(jobs);
+    const results = await readAll(jobs);
     jobs.forEach(({ experiment, fold, members, fraction, output, attachment }, index) => {
+      if (!results[index]) return;
       const { value, warnings } = results[index];
       boards[experiment].warnings.push(...warnings);
       const slots = 1 + Math.max(...value.map(({ slot = 0 }) => slot));
@@ -131,6 +140,7 @@ export async function readLeaderboards(context: RunContext, rounds: number): Pro
           loss,
         };
         const standing = boards[experiment].standings[candidate];
+        if ((standing.rowFraction ?? 1) !== fraction) standing.folds.fill(null);
         standing.folds[fold] = value[member].score;
         standing.error ??= value[member].error;
         standing.rowFraction = fraction < 1 ? fraction : undefined;

@@ -21,7 +21,7 @@ export interface TrainingPlan extends Plan {
   warnings: Warning[];
 }
 
-export const trainingPlanOf = ({ plans, run }: RunContext): Promise<TrainingPlan> =>
+export const trainingPlanOf = ({ plans, run }: Pick<RunContext, 'plans' | 'run'>): Promise<TrainingPlan> =>
   plans.get<TrainingPlan>(run.runId, 'training');
 
 /** All that an experiment's scores depend on, apart from the candidate. Its name is not among it. */
