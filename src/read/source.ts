@@ -104,9 +104,7 @@ export const sourceSchema = z.strictObject({
     .describe('Further spellings of a missing value in text files, such as -999.'),
 });
 
-export type Source = z.infer<typeof sourceSchema> & {
-  scoredColumns?: TextOptions['scoredColumns'] | string[];
-};
+export type Source = z.infer<typeof sourceSchema> & Pick<TextOptions, 'scoredColumns'>;
 
 export function isUrl(path: string): boolean {
   // Two letters at least, so that C://data stays a Windows path.
@@ -120,10 +118,8 @@ export function splitSecret(path: string): { path: string; signedUrl?: string } 
 }
 
 export function textOptions(source: Source): TextOptions {
-  const { encoding, delimiter, headerRow, headerDepth, footerRows, sheet, nullValues } = source;
-  const scoredColumns = source.scoredColumns?.map((each) =>
-    typeof each === 'string' ? { name: each, kind: 'text' } : each,
-  );
+  const { encoding, delimiter, headerRow, headerDepth, footerRows, sheet, nullValues, scoredColumns } =
+    source;
   return { encoding, delimiter, headerRow, headerDepth, footerRows, sheet, nullValues, scoredColumns };
 }
 

@@ -82,6 +82,11 @@ describe('a JSON file gives its table', () => {
     });
   });
 
+  it('which may have no rows', async () => {
+    expect(await json({ columns: ['a'], data: [] })).toMatchObject({ names: ['a'], rows: [] });
+    await expect(json({ value: [] })).rejects.toThrow('empty, with no header and no rows');
+  });
+
   it('or is one row', async () => {
     const order = { id: 7, items: [{ n: 1 }, { n: 2 }] };
     const rows = [[7, JSON.stringify(order.items)]];

@@ -186,6 +186,14 @@ describe('a header', () => {
     expect(await cut(header + below)).toMatchObject({ names, rows: below.trim().split('\n') });
   });
 
+  it('of a time series may be followed by rows about its columns', async () => {
+    const rows = ['2024-01-01,1.5', '2024-02-01,2', '2024-03-01,1'];
+    expect(
+      await cut(['Month,Hours', 'Unit,millions', 'No. Obs,3', 'Series ID,A84', ...rows].join('\n')),
+    ).toEqual({ names: ['Month', 'Hours'], rows, warnings: ['units-row'] });
+    expect((await cut(['Month,Hours', 'Before,7', ...rows].join('\n'))).rows).toHaveLength(4);
+  });
+
   it('is as deep as the options say', async () => {
     const text = `Table 1\nArea,Theft,,Fraud,\n,Count,Rate,Count,Rate${below}`;
     expect(await cut(text, { headerRow: 2, headerDepth: 2 })).toMatchObject({ names: JOINED, warnings: [] });

@@ -5,8 +5,9 @@ import type { Findings, Row, TableFile } from '../reader.js';
 import { textOf } from '../text/cells.js';
 import { hasScoredColumns, scorable } from './scored.js';
 import { extentOf, filledOf, type GridRow, withNullValues } from './shape.js';
-import { isUnitsRow, joinNames, tiersAround } from './tiers.js';
+import { joinNames, tiersAround } from './tiers.js';
 import { findHeader, freshStart, isNameLike, rowsAfter, standsOut } from './title.js';
+import { countDescribingRows } from './units.js';
 
 export const SET_HEADER_ROW = 'source.headerRow (--header-row)';
 const SET_DEPTH = 'source.headerDepth (--header-depth)';
@@ -86,11 +87,12 @@ export function readHeader(sample: GridRow[], file: TableFile, found: Findings):
       `lines ${top} to ${bottom} were joined into names such as ${shown(example)}. If that is wrong, set ${SET_HEADER_ROW} and ${SET_DEPTH}.`,
     );
   }
-  const [next, ...below] = withNullValues(sample.slice(last + 1), options.nullValues);
-  if (!next || !isUnitsRow(next, below) || scorable(next, found.names, options)) return bottom;
+  const below = withNullValues(sample.slice(last + 1), options.nullValues);
+  const count = countDescribingRows(below);
+  if (count === 0 || scorable(below[0], found.names, options)) return bottom;
   warn(
     'units-row',
-    `line ${next.line} has words over columns of numbers, so it was left out as a row of units. To keep it, set ${SET_DEPTH} to ${last - first + 1}.`,
+    `${count} row(s) from line ${below[0].line} have words over columns of numbers, such as units, and were left out. To keep them, set ${SET_DEPTH} to ${last - first + 1}.`,
   );
-  return next.line;
+  return below[count - 1].line;
 }

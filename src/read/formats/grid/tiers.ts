@@ -8,7 +8,6 @@ import {
   filledOf,
   firstFilled,
   type GridRow,
-  isFigure,
   isValue,
   isWords,
   textAt,
@@ -16,7 +15,6 @@ import {
 import { isNameLike, isYear, rowsAfter } from './title.js';
 
 const MOST_TIERS = 4;
-const FEWEST_ROWS_BELOW_UNITS = 3;
 
 /** The column whose name in this tier also stands over `column`. */
 function originOf(tiers: GridRow[], tier: number, column: number): number {
@@ -90,16 +88,4 @@ export function tiersAround(rows: GridRow[], at: number): [number, number] {
     else break;
   }
   return [first, last];
-}
-
-/** Words such as "kg" or "Percent", only over columns that hold figures from there on, and no label beside them. */
-export function isUnitsRow(row: Row, below: Row[]): boolean {
-  const filled = [...row.cells.keys()].filter((at) => row.cells[at] !== '');
-  const isUnit = (at: number): boolean =>
-    !isFigure(row.cells[at]) && (isWords(row.cells[at]) || /[%=\p{Sc}]/u.test(textAt(row, at)));
-  if (below.length < FEWEST_ROWS_BELOW_UNITS || !filled.every(isUnit)) return false;
-  const near = below.slice(0, 5);
-  const figures = figureColumns(near);
-  if (filled.some((at) => near.some(({ cells }) => isWords(cells[at])))) return false;
-  return filled.length === 1 ? figures.size > 2 : filled.filter((at) => figures.has(at)).length > 1;
 }

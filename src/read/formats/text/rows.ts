@@ -16,4 +16,6 @@ export async function* readRows(format: Format, pass: Pass): AsyncIterable<Row[]
   const read = (await FORMATS[format].reader?.()) ?? (await import('../zip/tables.js')).readZip;
   for await (const rows of read(fileOf(pass), pass, pass.access))
     yield withNullValues(rows, pass.options.nullValues);
+  // A file may have names and no rows, and its names count only once a batch has come.
+  yield [];
 }
