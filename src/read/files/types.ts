@@ -1,4 +1,4 @@
-import type { TokenCredential } from '@azure/identity';
+import type { TokenCredential } from '@azure/core-auth';
 import type { Warning } from '../../support/warning.js';
 import type { LakeFile, LakeTable } from '../lake/types.js';
 
