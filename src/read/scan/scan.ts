@@ -6,6 +6,7 @@ import type { SourceAccess } from '../files/types.js';
 import { readParquetSql } from '../formats/parquet/local-copy.js';
 import { connect, withConnection } from '../sql/duckdb.js';
 import { type CompiledProjection, compileProjection, pruneProjection } from '../sql/projection.js';
+import { SandboxScan } from '../sql/sandbox/calls.js';
 import { narrowPlan } from '../typing/layout.js';
 import type { ShardPlan } from '../typing/types.js';
 import { blameShard, piecesOf, relationSql } from './relation.js';
@@ -22,6 +23,8 @@ interface PieceScan extends Piece {
   plan: ShardPlan;
   compiled: CompiledProjection;
   sqlOver(relation: string): string;
+  /** Set when the projection is costly. */
+  sandbox?: SandboxScan;
 }
 
 async function* readingsOf(
@@ -33,10 +36,12 @@ async function* readingsOf(
   const compiled = await compileProjection(whole.columns, (await pruneProjection(projection)).projection);
   const plan = narrowPlan(whole, compiled.needed);
   const sqlOver = (relation: string): string => compiled.sql(relationSql(plan, relation));
+  const sandbox = compiled.costly ? new SandboxScan(compiled.costly, compiled.vectorTypes) : undefined;
   const scratch = new Scratch(access);
   try {
     for await (const piece of piecesOf(plan, access, scratch)) {
-      yield { ...piece, plan, compiled, sqlOver };
+      access.signal?.throwIfAborted();
+      yield { ...piece, plan, compiled, sqlOver, sandbox };
       await scratch.clear();
     }
   } finally {
@@ -47,6 +52,20 @@ async function* readingsOf(
 function checkRows({ plan, rows: expected }: PieceScan, rows: number): void {
   if (rows !== expected)
     throw new BrokenShardError(plan.shard.name, `${rows} of its ${expected} rows could be read`);
+}
+
+async function* sandboxed(
+  reading: PieceScan,
+  sandbox: SandboxScan,
+  access: SourceAccess,
+): AsyncIterable<ColumnBatch> {
+  const explain = (error: unknown): unknown => blameShard(error, reading.plan);
+  let rows = 0;
+  for await (const batch of sandbox.read(reading.sqlOver(reading.from), reading.rows, access, explain)) {
+    rows += batch.rows;
+    yield batch;
+  }
+  checkRows(reading, rows);
 }
 
 async function* streamed(reading: PieceScan, access: SourceAccess): AsyncIterable<Slice> {
@@ -86,8 +105,15 @@ export async function* scanShard(
 ): AsyncIterable<ColumnBatch> {
   let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
   for await (const reading of readingsOf(plan, projection, access)) {
+    if (reading.sandbox) {
+      yield* sandboxed(reading, reading.sandbox, access);
+      continue;
+    }
     toBatch ??= batchReader(reading.compiled.vectorTypes, plan.rows);
-    for await (const slice of streamed(reading, access)) yield toBatch(slice);
+    for await (const slice of streamed(reading, access)) {
+      access.signal?.throwIfAborted();
+      yield toBatch(slice);
+    }
   }
 }
 
@@ -145,8 +171,13 @@ export async function collectShard<Result>(
   let collector = begin();
   let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
   for await (const reading of readingsOf(plan, projection, access)) {
-    const { compiled, wholeFile, rows } = reading;
+    const { compiled, wholeFile, rows, sandbox } = reading;
+    if (sandbox) {
+      for await (const batch of sandboxed(reading, sandbox, access)) collector.add(batch);
+      continue;
+    }
     const visit = (slice: Slice): FollowUp => {
+      access.signal?.throwIfAborted();
       toBatch ??= batchReader(compiled.vectorTypes, plan.rows);
       const batch = toBatch(slice);
       return () => collector.add(batch);

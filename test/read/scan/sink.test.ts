@@ -76,10 +76,10 @@ describe('visitRows', () => {
     ['process.exit(7)', 7],
     ['throw new Error("unrelated")', 1],
   ])('lets the process end by %s in the middle of a scan', (ending, status) => {
-    const built = (name) => JSON.stringify(pathToFileURL(`dist/src/data/${name}.js`).href);
+    const built = (name) => JSON.stringify(pathToFileURL(`dist/src/read/${name}.js`).href);
     const script = `
-      const { withConnection } = await import(${built('duckdb')});
-      const { visitRows } = await import(${built('sink')});
+      const { withConnection } = await import(${built('sql/duckdb')});
+      const { visitRows } = await import(${built('scan/sink')});
       const query = { sql: 'FROM range(1000000000000)', columns: 1, expectedRows: 1e12 };
       await withConnection({}, ({ handle }) => visitRows(handle, query, () => void setTimeout(() => { ${ending} }, 30)));`;
     const options = { timeout: 30_000, killSignal: 'SIGKILL' as const };
