@@ -16,11 +16,7 @@ import type { Piece } from './types.js';
 /** The supplies that are read from the file itself. */
 const fieldSupplies = (plan: ShardPlan): Supply[] => plan.supplies.filter(({ index }) => index !== undefined);
 
-function valueSql(
-  { type }: Column,
-  supply: (Supply & { sql?: string }) | undefined,
-  keepNaN: boolean,
-): string {
+function valueSql({ type }: Column, supply: Supply | undefined, keepNaN: boolean): string {
   const stored = supply?.sql ?? (supply?.index === undefined ? undefined : `#${supply.index + 1}`);
   if (!supply || stored === undefined) {
     return `CAST(${supply?.constant === undefined ? 'NULL' : quoteText(supply.constant)} AS ${type})`;

@@ -61,7 +61,7 @@ export class IcebergTable {
   /** Writes a data file, and gives its manifest entry. */
   async file(name, sql, { ids = '{n: 1}', partition = {} } = {}) {
     await duckdb(
-      `COPY (${sql}) TO ${quoteText(join(this.path, 'data', name))} (FORMAT parquet, FIELD_IDS ${ids})`,
+      `COPY (${sql}) TO ${quoteText(join(this.path, 'data', name))} (FORMAT parquet ${ids && `, FIELD_IDS ${ids}`})`,
     );
     return {
       status: 1,

@@ -63,7 +63,7 @@ it('reads files from Hive by the name mapping, with partition values from the ma
     [5, 'string'],
   ];
   const partition = { p2: 19_782, p3: -500_000, p4: Buffer.of(0xff, 0x6a), p5: null };
-  table.commit(await table.file('a.parquet', 'SELECT 7 AS old', { ids: '{}', partition }));
+  table.commit(await table.file('a.parquet', 'SELECT 7 AS old', { ids: '', partition }));
   await expect(rowsOf(table.path)).rejects.toMatchObject(refusal('unsupported-table', 'has no field ids'));
   table.writeMetadata({
     properties: { 'schema.name-mapping.default': '[{"field-id": 1, "names": ["c1", "old"]}]' },
