@@ -29,11 +29,17 @@ function hostSettings(): string {
   return JSON.stringify({ extensions: { durableTask } });
 }
 
-export async function startEngine(entryFile: string) {
+/** Versions of Microsoft's Durable extension. The bundle that Azure loads carries 3.12.5, and `bundle` is the nearest. */
+export const EXTENSIONS = { newest: '3.19.0', bundle: '3.14.1' };
+
+export async function startEngine(
+  entryFile: string,
+  extension = process.env.FANFOLD_TEST_EXTENSION ?? EXTENSIONS.newest,
+) {
   // Test files run side by side, so each of vitest's processes builds into its own folder.
-  const output = here(`../../.cache/engine-host/${process.env.VITEST_POOL_ID}`);
+  const output = here(`../../.cache/engine-host/${extension}-${process.env.VITEST_POOL_ID}`);
   const options = ['-c', 'Release', '--artifacts-path', output, '-t:Build', '-getProperty:TargetPath'];
-  const hostDll = dotnet('build', here('host'), ...options);
+  const hostDll = dotnet('build', here('host'), `-p:DurableVersion=${extension}`, ...options);
   const azurite = await startAzurite();
   const proxy = await startFaultProxy(azurite);
   const logFolder = here('../../.cache/engine-logs');
@@ -96,7 +102,8 @@ export async function startEngine(entryFile: string) {
       ...worker,
       ...ready,
       invoke: (functionName: string, input = {}) => post(`invoke/${functionName}`, input),
-      setMischief: (mischief: { twice?: boolean; holdRepliesOf?: string }) => post('mischief', mischief),
+      setMischief: (mischief: object) => post('mischief', mischief),
+      killNode: () => post('kill', {}),
     };
   }
 

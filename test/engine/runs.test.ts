@@ -103,7 +103,7 @@ test('bad input fails the run with its cause, and nothing is tried twice', async
   expect(new Set(calls).size).toBe(calls.length);
 });
 
-test('a run whose orchestration is terminated, or never started, does not stay running', async () => {
+test('a run whose orchestration is terminated fails, and one that never started is started', async () => {
   await holdTraining();
   const terminated = await app.start(sweep(app.source, 5));
   await untilHeld(terminated);
@@ -121,9 +121,8 @@ test('a run whose orchestration is terminated, or never started, does not stay r
     status: 'failed',
     error: { code: 'orchestration-terminated', message: expect.stringContaining('maintenance') },
   });
-  expect(await app.get(`runs/${unstarted.runId}`)).toMatchObject({
-    error: { code: 'orchestration-missing' },
-  });
+  await app.setMischief({});
+  expect(await app.ended(unstarted.runId)).toMatchObject({ status: 'succeeded', relaunches: 1 });
 });
 
 test("training leaves the worker's event loop free", async () => {

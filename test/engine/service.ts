@@ -13,8 +13,13 @@ import { cliScores, scoresOf, sweep, writeTrips } from '../functions/trips.js';
 import { startEngine, until } from './engine.js';
 
 /** With `onDisk`, the source and the store are folders, and only the task hub is on Azurite. */
-export async function startService({ shards = 4, rowsEach = 500, onDisk = false } = {}) {
-  const engine = await startEngine(builtFile('functions', 'index.js'));
+export async function startService({
+  shards = 4,
+  rowsEach = 500,
+  onDisk = false,
+  extension = undefined,
+} = {}) {
+  const engine = await startEngine(builtFile('functions', 'index.js'), extension);
   const folder = mkdtempSync(join(tmpdir(), 'fanfold-service-'));
   const localSource = writeTrips(join(folder, 'trips'), shards, rowsEach);
 

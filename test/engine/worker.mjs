@@ -1,17 +1,47 @@
-// One instance of a Functions app: its compiled functions in this process, and the Durable engine in a child.
+// One instance of a Functions app: its Node worker in one child, and the Durable engine in another.
 // Usage: fork(worker.mjs, [ENTRY_FILE, HOST_DLL, HOST_SETTINGS_JSON]). It tells its parent of every invocation.
-import { spawn } from 'node:child_process';
+import { fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serve } from '@hono/node-server';
 import { Hono } from 'hono';
-import { loadApp } from '../functions/load-app.mjs';
 
 const [entryFile, hostDll, hostSettings] = process.argv.slice(2);
-const { functions, invoke } = await loadApp(entryFile);
+
+/** As the Functions host does when its worker exits, this fails the calls in flight and starts another. */
+async function startApp() {
+  const child = fork(new URL('app-process.mjs', import.meta.url), [entryFile], { serialization: 'advanced' });
+  const inFlight = new Map();
+  let calls = 0;
+  child.on('message', ({ id, ...outcome }) => inFlight.get(id)?.(outcome));
+  child.on('exit', () => {
+    app = startApp();
+    for (const settle of inFlight.values()) settle({ error: 'node exited with code 137' });
+  });
+  const [{ functions }] = await once(child, 'message');
+  function send(call) {
+    const id = calls++;
+    child.send({ id, call }, () => {});
+    return new Promise((settle) => inFlight.set(id, settle)).finally(() => inFlight.delete(id));
+  }
+  return { functions, send, kill: () => child.kill('SIGKILL') };
+}
+
+let app = startApp();
+const { functions } = await app;
+
+async function invoke(name, ...rest) {
+  const { send, kill } = await app;
+  if (mischief.killAt === name && mischief.after-- === 0) kill();
+  return send([name, ...rest]);
+}
+
 const server = new Hono();
 let clientBinding;
-/** `twice` runs two copies of each activity at once. `holdRepliesOf` stalls a run at that activity. */
+/**
+ * `twice` runs two copies of each activity at once. `holdRepliesOf` stalls a run at that activity.
+ * `killAt` kills the Node worker as that function is called, once it has been called `after` times.
+ */
 let mischief = {};
 
 server.get('/host/functions', (c) => c.json(functions));
@@ -28,29 +58,26 @@ server.post('/host/mischief', async (c) => {
   return c.body(null);
 });
 
+server.post('/host/kill', async (c) => {
+  (await app).kill();
+  return c.body(null);
+});
+
 server.post('/host/invoke/:name', async (c) => {
   const name = c.req.param('name');
   const json = await c.req.text();
   const input = JSON.parse(json);
   const isActivity = functions.some((f) => f.name === name && f.trigger === 'activityTrigger');
   const call = { name, at: Date.now(), ...(isActivity ? { input } : { events: input.history?.length }) };
-  const before = performance.eventLoopUtilization();
-  const report = (error) => {
-    const loopUse = performance.eventLoopUtilization(before).utilization;
-    process.send({ ended: { ...call, ms: Date.now() - call.at, loopUse, error } });
-  };
 
   if (isActivity) process.send({ started: call });
-  try {
-    const deliver = () => invoke(name, { json }, clientBinding);
-    const [reply] = await Promise.all(isActivity && mischief.twice ? [deliver(), deliver()] : [deliver()]);
-    report();
-    while (mischief.holdRepliesOf === name) await sleep(50);
-    return c.text(reply?.json ?? 'null');
-  } catch (error) {
-    report(error.message);
-    return c.text(error.message, 500);
-  }
+  const deliver = () => invoke(name, { json }, clientBinding);
+  const outcomes = await Promise.all(isActivity && mischief.twice ? [deliver(), deliver()] : [deliver()]);
+  const { reply, error, loopUse } = outcomes.find((outcome) => 'error' in outcome) ?? outcomes[0];
+  process.send({ ended: { ...call, ms: Date.now() - call.at, loopUse, error } });
+  if (error !== undefined) return c.text(error, 500);
+  while (mischief.holdRepliesOf === name) await sleep(50);
+  return c.text(reply?.json ?? 'null');
 });
 
 // As in the Functions host, the first route in name order that matches wins. Keys are not checked here.
@@ -59,9 +86,10 @@ const routes = functions
   .sort((a, b) => (a.name < b.name ? -1 : 1));
 for (const { name, route, methods } of routes) {
   server.on(methods, `/api/${route.replace(/\{\*\w+\}/, '*')}`, async (c) => {
-    const body = { bytes: Buffer.from(await c.req.arrayBuffer()) };
+    // The host forwards a body only when it has a length.
+    const body = { bytes: Buffer.from(c.req.header('Content-Length') ? await c.req.arrayBuffer() : []) };
     const request = { method: c.req.method, url: c.req.url, headers: c.req.header(), body };
-    const { http } = await invoke(name, { http: request }, clientBinding);
+    const { http } = (await invoke(name, { http: request }, clientBinding)).reply;
     return new Response(http.body.bytes, { status: Number(http.statusCode), headers: http.headers });
   });
 }
