@@ -1,19 +1,26 @@
 // One row a request against `fanfold serve` on loopback, timed at the client.
+
 import { once } from 'node:events';
+import { cpSync } from 'node:fs';
 import { Agent, request } from 'node:http';
+import { dirname } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { quantile } from 'd3-array';
 import { boostedModel, CLI, command } from '../harness/fanfold.mjs';
 import { start } from '../harness/processes.mjs';
+import { parquetFiles, rewritten, smallShards } from '../harness/sources.mjs';
 import { atMost, UNITS, under, valuesOf, verdict } from '../harness/verdicts.mjs';
 
 const WARM_UP_REQUESTS = 500;
 const REQUESTS = 2_000;
 const TIMEOUT_MILLISECONDS = 10_000;
+const CSV_ROWS = 200_000;
+const ARRIVAL_MILLISECONDS = 10;
 
-async function withServer(store, use) {
-  const server = start(process.execPath, [CLI, 'serve', '--port', '0', '--store', store]);
+async function withServer(store, flags, use) {
+  const server = start(process.execPath, [CLI, 'serve', '--port', '0', '--store', store, ...flags]);
   const [closed, complaints] = [once(server, 'close'), text(server.stderr)];
   try {
     for await (const line of createInterface({ input: server.stdout })) {
@@ -65,10 +72,68 @@ function realRows(workspace) {
 async function measure(workspace, clients) {
   const { store, name } = await boostedModel(workspace);
   const rows = await realRows(workspace);
-  return withServer(store, async (origin) => {
+  return withServer(store, [], async (origin) => {
     const url = `${origin}/api/models/${name}/predict`;
     await load(url, rows.slice(0, WARM_UP_REQUESTS), clients);
     return load(url, rows.slice(WARM_UP_REQUESTS), clients);
+  });
+}
+
+/** Requests arrive by the clock, whether or not the last was answered, so that a stall counts for all that it delays. */
+async function loadUntil(isOver, url, rows) {
+  const agent = new Agent({ keepAlive: true });
+  const timed = async (row) => {
+    const startedAt = performance.now();
+    const isAnswered = await predict(url, agent, row).catch(() => false);
+    return { isAnswered, seconds: (performance.now() - startedAt) / 1000 };
+  };
+  const calls = [];
+  while (!isOver()) {
+    calls.push(timed(rows[calls.length % rows.length]));
+    await sleep(ARRIVAL_MILLISECONDS);
+  }
+  const answers = await Promise.all(calls);
+  agent.destroy();
+  const [seconds, p99] = [0.5, 0.99].map((share) => quantile(answers, share, (answer) => answer.seconds));
+  return {
+    seconds,
+    p99,
+    errors: answers.filter(({ isAnswered }) => !isAnswered).length,
+    rows: answers.length,
+  };
+}
+
+async function runToEnd(origin, spec) {
+  const request = {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(spec),
+  };
+  let run = await (await fetch(`${origin}/api/runs`, request)).json();
+  while (run.status === 'running') {
+    await sleep(100);
+    run = await (await fetch(`${origin}/api/runs/${run.runId}`)).json();
+  }
+  if (run.status !== 'succeeded') throw new Error(run.error?.message ?? run.detail);
+}
+
+/** From the request that starts a run on a CSV file, to that run's end. */
+async function measureDuringRun(workspace) {
+  const { store: models, name } = await boostedModel(workspace);
+  const rows = await realRows(workspace);
+  const csv = await rewritten(workspace, parquetFiles(smallShards(workspace)), 'trips.csv', CSV_ROWS);
+  return workspace.withStore((store) => {
+    cpSync(models, store, { recursive: true });
+    return withServer(store, ['--allow', dirname(csv)], async (origin) => {
+      const url = `${origin}/api/models/${name}/predict`;
+      await load(url, rows.slice(0, WARM_UP_REQUESTS), 1);
+      let isOver = false;
+      const running = runToEnd(origin, workspace.recipe(csv)).finally(() => {
+        isOver = true;
+      });
+      const [sample] = await Promise.all([loadUntil(() => isOver, url, rows), running]);
+      return sample;
+    });
   });
 }
 
@@ -77,8 +142,9 @@ export const predictRoute = {
   sides: (workspace) => ({
     '1 client': () => measure(workspace, 1),
     '50 clients': () => measure(workspace, 50),
+    'During a run': () => measureDuringRun(workspace),
   }),
-  judge: ({ '1 client': one, '50 clients': many }) => [
+  judge: ({ '1 client': one, '50 clients': many, 'During a run': busy }) => [
     verdict('Predict route: one warm row, 99th percentile', {
       values: valuesOf(one, 'p99'),
       unit: UNITS.seconds,
@@ -96,6 +162,13 @@ export const predictRoute = {
       values: valuesOf(many, 'p99'),
       unit: UNITS.seconds,
       sides: [many],
+    }),
+    verdict('Predict route: while a 200,000-row CSV file is read and trained on, 99th percentile', {
+      values: valuesOf(busy, 'p99'),
+      unit: UNITS.seconds,
+      target: under(0.1),
+      sides: [busy],
+      flaw: valuesOf(busy, 'errors').some(Boolean) ? 'some requests failed' : undefined,
     }),
   ],
 };

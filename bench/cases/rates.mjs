@@ -1,4 +1,5 @@
 // Measures the constants behind `fanfold plan`, and holds its estimates against real runs.
+import { ENGINE } from '../../dist/src/run/estimate/azure.js';
 import { RATES } from '../../dist/src/run/estimate/estimate.js';
 import { command, ingest, specFile, wholeRun } from '../harness/fanfold.mjs';
 import { largeShards, parquetFiles, rewritten, smallShards, warmUpShard } from '../harness/sources.mjs';
@@ -58,7 +59,7 @@ function projection(large) {
   const { rows, files, instances, instanceGb } = ALL_YELLOW_TRIPS;
   const coreSeconds = valuesOf(
     large,
-    (sample) => rows * sample.source.columns * perCell(sample) + 2 * files * RATES.secondsPerActivity,
+    (sample) => rows * sample.source.columns * perCell(sample) + 2 * files * ENGINE.secondsPerActivity,
   );
   const projected = (what, scale, unit) =>
     verdict(`PROJECTION, not measured: ingest of 1.5 billion rows, ${what}`, {

@@ -34,7 +34,7 @@ export async function run({ spec, warmUp, store: folder, threads }) {
   const { runId, endOf } = await read(spec.source.path);
 
   const plans = new Plans(store.blobs);
-  const { rows } = await plans.get(runId, 'study');
+  const { rows } = await plans.get(runId, 'training');
   const { binding, tasks } = await plans.get(runId, 'ingest');
   const shards = tasks.flatMap(({ jobs }) => jobs.map(({ plan }) => plan.shard));
   return {
