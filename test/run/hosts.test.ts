@@ -5,12 +5,15 @@ import { writeFileSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BlobServiceClient } from '@azure/storage-blob';
-import { afterAll, expect, test, vi } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { writeSyntheticTrips } from '../../src/demo/trips.js';
 import { Registry } from '../../src/publish/registry.js';
+import { createActivities } from '../../src/run/activities.js';
+import { drive } from '../../src/run/engine/drive.js';
 import { runLocally } from '../../src/run/local.js';
 import { RunRecords } from '../../src/run/records/run-records.js';
 import { runStatus } from '../../src/run/records/status.js';
+import { runPipeline } from '../../src/run/run-pipeline.js';
 import { Compute } from '../../src/run/threads/compute.js';
 import { parseRequest } from '../../src/spec/request.js';
 import { openStore } from '../../src/store/open.js';
@@ -152,6 +155,27 @@ test('a failed run has the warnings that explain it, in the library, the command
   writeFileSync(scratch('mixed.json'), JSON.stringify(spec));
   const { status, stderr } = await fanfold(['run', scratch('mixed.json'), '--store', scratch()]);
   expect([status, stderr]).toEqual([2, expect.stringMatching(/warning .*lots.*\nerror: /)]);
+});
+
+test('a fit that would pass the time-out is refused beforehand, or else stopped', async () => {
+  const store = await openStore(scratch());
+  const [compute, records] = [new Compute(1), new RunRecords(store)];
+  onTestFinished(() => compute.close());
+  async function failureOf(spec, taskSeconds, only) {
+    const activities = createActivities({ store, access: {}, compute, taskSeconds });
+    // Every other stage has all the time that it needs.
+    const others = createActivities({ store, access: {}, compute });
+    const { runId } = await records.create(parseRequest(spec), { trigger: 'library', owned: true });
+    const limited = { ...others, [only]: activities[only] };
+    return (await drive(runPipeline(runId), limited, { concurrency: 1 })).failure;
+  }
+  const refusal = await failureOf(endless, 1, 'size');
+  expect(refusal).toMatchObject({
+    code: 'too-slow',
+    message: expect.stringMatching(/A fraction of 0\.\d+ would fit/),
+  });
+  // One that the estimate lets through stops itself, and is not tried again.
+  expect(await failureOf(endless, 0.1, 'train')).toMatchObject({ code: 'task-too-long' });
 });
 
 test('a run that cannot fit is refused before ingestion, with a fraction that does fit', async () => {

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
+import { ENGINE } from '../../run/estimate/azure.js';
 import type { RunEstimate } from '../../run/estimate/estimate.js';
 import { counted, formatBytes, formatCount } from '../../support/format.js';
 import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
@@ -48,7 +49,11 @@ export function register(program: Command): void {
       const estimate = await estimateRun(
         { ...spec, source: { ...spec.source, path } },
         access,
-        { workers: options.threads, threads: 1, memoryBytes: megabytes * 2 ** 20 },
+        {
+          workers: options.threads,
+          threads: 1,
+          memoryBytes: megabytes * 2 ** 20,
+        },
         { instances: options.instances, instanceGb: megabytes / MEMORY_SHARE / 1024 },
       );
       if (options.json) printJson(estimate);
@@ -60,20 +65,37 @@ export function register(program: Command): void {
 const about = (seconds: number): string => (seconds < 10 ? seconds.toFixed(1) : formatCount(seconds));
 
 function describe(estimate: RunEstimate, threads: number, megabytes: number): string {
-  const { shards, bytes, rows, tasks, stages, peakBytes, fits, fractionThatFits, seconds, azure } = estimate;
+  const {
+    shards,
+    bytes,
+    rows,
+    tasks,
+    stages,
+    peakBytes,
+    longestTaskSeconds,
+    fractionThatFits,
+    seconds,
+    azure,
+  } = estimate;
   const remedy = fractionThatFits ? `--sample ${fractionThatFits} would` : 'only smaller models would';
+  const fits = peakBytes <= megabytes * 2 ** 20;
   return [
     `Source   ${counted(shards, 'shard')}, ${formatBytes(bytes)}, ${counted(rows.read, 'row')}; about ${formatCount(rows.training)} to train on`,
     `Tasks    ${formatCount(tasks)}, planning included`,
     `Memory   about ${formatBytes(peakBytes)} at an activity's peak, which ${fits ? 'fits' : 'does not fit'} in ${formatCount(megabytes)} MB${fits ? '' : `; ${remedy}`}`,
     `Here     about ${about(seconds)} s on ${counted(threads, 'thread')}`,
     `Azure    about ${about(azure.seconds)} s on up to ${counted(azure.instances, 'instance')}, and up to ${about(azure.gbSeconds)} GB-seconds`,
+    ...(longestTaskSeconds > ENGINE.taskSeconds
+      ? [
+          `         but one fit, of ${about(longestTaskSeconds)} s, does not end in a task's ${ENGINE.taskSeconds / 60} minutes; ${remedy}`,
+        ]
+      : []),
     '',
     formatTable(
       ['stage', 'tasks', 'core seconds'],
       stages.map((stage) => [stage.stage, formatCount(stage.tasks), about(stage.coreSeconds)]),
     ),
     '',
-    'These are estimates, from rates measured on one machine. They leave out downloads and cold starts.',
+    'These are estimates, from rates measured on one machine. They leave out downloads and cold starts,\nand assume that Azure adds an instance a second.',
   ].join('\n');
 }

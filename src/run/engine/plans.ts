@@ -29,10 +29,10 @@ const blobName = (runId: string, stage: string): string => `${planFolder(runId)}
 
 export class Plans {
   private readonly blobs: Blobs;
-  private readonly onDamage: (runId: string) => OnDamage;
+  private readonly onDamage?: (runId: string) => OnDamage;
   private readonly cache = new LRUCache<string, Plan>({ max: CACHED_PLANS });
 
-  constructor(blobs: Blobs, onDamage: (runId: string) => OnDamage) {
+  constructor(blobs: Blobs, onDamage?: (runId: string) => OnDamage) {
     this.blobs = blobs;
     this.onDamage = onDamage;
   }
@@ -42,7 +42,7 @@ export class Plans {
     const { blobs } = this;
     const name = blobName(runId, stage);
     if (!(await createJson(blobs, name, plan, DISPOSABLE)) && (await readJson(blobs, name)) === 'damaged') {
-      await this.onDamage(runId)(blobs.uri(name));
+      await this.onDamage?.(runId)(blobs.uri(name));
       await blobs.delete(name);
       await createJson(blobs, name, plan, DISPOSABLE);
     }

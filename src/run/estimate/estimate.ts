@@ -7,7 +7,11 @@ import type { Spec } from '../../spec/schema.js';
 import { jobsOf } from '../engine/plans.js';
 import type { Binding } from '../experiment/binding.js';
 import { type IngestJob, sourcesOf } from '../stages/ingest.js';
-import { expectedSplit, familyCosts, fractionThatFits, type Load, peakBytes, probeLoad } from './memory.js';
+import { ENGINE, onAzure, plannersOf, type StageCost } from './azure.js';
+import { expectedSplit, type FamilyCost, familyCosts } from './fits.js';
+import { type Allowance, fractionThatFits, isWithin, longestTaskSeconds } from './limits.js';
+import { type Load, probeLoad } from './load.js';
+import { peakBytes } from './memory.js';
 import { previewRun } from './preview.js';
 
 /** Measured on one core; docs/performance.md has the method. */
@@ -15,30 +19,24 @@ export const RATES = {
   /** To read one value of a needed column from parquet, filter it and write it to a chunk. */
   secondsPerCell: 5.5e-8,
   /** A text file is parsed whole, whichever columns are needed. */
-  secondsPerTextByte: 3e-8,
+  secondsPerTextByte: 4.2e-8,
   secondsPerShard: 0.005,
   /** To load one value of a chunk into the assembled table, and split its rows. */
   secondsPerAssembledCell: 6e-8,
-  /** One activity's trip through the Durable engine's queues and history, on Azurite. */
-  secondsPerActivity: 0.022,
 } as const;
 
-/** list, bind, size, assemble, aggregate, select and publish. */
-const SINGLE_ACTIVITIES = 7;
-/** Flex Consumption bills a waking instance at least this. Charging it to every task gives an upper bound. */
-const LEAST_BILLED_SECONDS = 1;
 /** To start Node, DuckDB and the threads, and compile what runs hot. */
 const START_SECONDS = 1;
+/** What each thread after the first adds: threads share memory and caches, and wait for each other. */
+const FURTHER_THREAD = 0.7;
+const USUAL_MEMBERS = 3;
 const CHECK_SHARE_OF_REFIT = 0.3;
 /** Past this many, a window's rows are judged from the folders alone, so that planning stays quick. */
 const SURVEYED_SHARDS = 200;
 
-export interface Host {
-  /** Tasks that run at once: threads on one machine, or instances on Azure. */
+export interface Host extends Omit<Allowance, 'taskSeconds'> {
+  /** The threads of this machine. */
   workers: number;
-  /** Threads that share one activity's memory. */
-  threads: number;
-  memoryBytes: number;
 }
 
 export interface RunEstimate {
@@ -47,8 +45,10 @@ export interface RunEstimate {
   /** `read` is inside the window; `training` is about what is left after filters, sample and holdout. */
   rows: { read: number; training: number };
   tasks: number;
-  stages: { stage: string; tasks: number; coreSeconds: number }[];
+  stages: StageCost[];
   peakBytes: number;
+  longestTaskSeconds: number;
+  /** Within both an activity's memory and its time. */
   fits: boolean;
   fractionThatFits?: number;
   /** On this many workers, with no engine. */
@@ -73,45 +73,19 @@ export async function estimateRun(
   const load = await probeLoad(binding, jobs, access);
   const columns = numberCount(binding.extraction) + binding.extraction.categories.length;
 
-  const stages = [
-    {
-      stage: 'inspect',
-      tasks: inspected.tasks.length,
-      coreSeconds: readSeconds(jobs, 0),
-    },
-    {
-      stage: 'survey',
-      tasks: surveyed.tasks.length,
-      coreSeconds: readSeconds(jobs, 1),
-    },
+  const reading = [
+    { stage: 'inspect', tasks: inspected.tasks.length, coreSeconds: readSeconds(jobs, 0) },
+    { stage: 'survey', tasks: surveyed.tasks.length, coreSeconds: readSeconds(jobs, 1) },
     { stage: 'ingest', tasks: ingested.tasks.length, coreSeconds: readSeconds(jobs, columns) },
-    {
-      stage: 'assemble',
-      tasks: 1,
-      coreSeconds:
-        load.rows * columns * RATES.secondsPerAssembledCell + (jobs.length * RATES.secondsPerShard) / 4,
-    },
-    ...trainingStages(spec, binding, load),
   ].filter(({ tasks }) => tasks > 0);
-  const tasks = stages.reduce((sum, stage) => sum + stage.tasks, SINGLE_ACTIVITIES - 1);
-  const billedSeconds = stages.reduce(
-    (sum, stage) =>
-      sum +
-      Math.max(
-        stage.tasks * LEAST_BILLED_SECONDS,
-        stage.coreSeconds + stage.tasks * RATES.secondsPerActivity,
-      ),
-    (SINGLE_ACTIVITIES - 1) * LEAST_BILLED_SECONDS,
-  );
-  const wallSeconds = (workers: number, overhead: number, isDivisible: boolean): number =>
-    stages.reduce((sum, stage) => {
-      const waves =
-        isDivisible && stage.stage !== 'assemble' ? stage.tasks / workers : Math.ceil(stage.tasks / workers);
-      return sum + waves * (stage.coreSeconds / stage.tasks + overhead);
-    }, SINGLE_ACTIVITIES * overhead);
-
-  const peak = peakBytes(spec, binding, load, host.threads);
-  const fits = peak <= host.memoryBytes;
+  const loadSeconds =
+    load.rows * columns * RATES.secondsPerAssembledCell + (jobs.length * RATES.secondsPerShard) / 4;
+  const training = trainingStages(spec, binding, load);
+  const rounds = [...reading, ...training.map((stage) => ({ ...stage, needsTable: true }))];
+  const { seconds, billedSeconds } = onAzure(rounds, loadSeconds, azure.instances);
+  const cores = 1 + FURTHER_THREAD * (host.workers - 1);
+  const allowance = { ...host, taskSeconds: ENGINE.taskSeconds };
+  const fits = isWithin(allowance, spec, binding, load);
   return {
     shards: jobs.length,
     bytes: sourcesOf(ingested).reduce((sum, { bytes }) => sum + bytes, 0),
@@ -119,19 +93,14 @@ export async function estimateRun(
       read: jobs.reduce((sum, { rows }) => sum + rows, 0),
       training: Math.round(expectedSplit(binding, load.rows).trainRows),
     },
-    tasks,
-    stages,
-    peakBytes: Math.round(peak),
+    tasks: rounds.reduce((sum, { tasks }) => sum + tasks, plannersOf(rounds.length)),
+    stages: [...reading, { stage: 'assemble', tasks: 1, coreSeconds: loadSeconds }, ...training],
+    peakBytes: Math.round(peakBytes(spec, binding, load, host.threads)),
+    longestTaskSeconds: longestTaskSeconds(spec, binding, load, host.threads),
     fits,
-    fractionThatFits: fits
-      ? undefined
-      : fractionThatFits(spec, binding, load, host.threads, host.memoryBytes),
-    seconds: START_SECONDS + wallSeconds(host.workers, 0, true),
-    azure: {
-      instances: azure.instances,
-      seconds: wallSeconds(azure.instances, RATES.secondsPerActivity, false),
-      gbSeconds: azure.instanceGb * billedSeconds,
-    },
+    fractionThatFits: fits ? undefined : fractionThatFits(allowance, spec, binding, load),
+    seconds: rounds.reduce((sum, { coreSeconds }) => sum + coreSeconds / cores, START_SECONDS + loadSeconds),
+    azure: { instances: azure.instances, seconds, gbSeconds: azure.instanceGb * billedSeconds },
   };
 }
 
@@ -143,24 +112,36 @@ function readSeconds(jobs: IngestJob[], columns: number): number {
   return jobs.reduce((sum, job) => sum + ofShard(job) + (columns > 0 ? 1 : 0.25) * RATES.secondsPerShard, 0);
 }
 
-function trainingStages(spec: Spec, binding: Binding, load: Load): RunEstimate['stages'] {
+/** A stage for each round of the sweep, one for the members of blends, and one for the models. */
+function trainingStages(spec: Spec, binding: Binding, load: Load): StageCost[] {
   const { trainRows, folds } = expectedSplit(binding, load.rows);
-  const train = { stage: 'train', tasks: 0, coreSeconds: 0 };
-  const refit = { stage: 'refit', tasks: spec.experiments.length, coreSeconds: 0 };
+  const stages = new Map<string, StageCost>();
+  const add = (stage: string, tasks: number, coreSeconds: number): void => {
+    const sum = stages.get(stage) ?? { stage, tasks: 0, coreSeconds: 0 };
+    stages.set(stage, { stage, tasks: sum.tasks + tasks, coreSeconds: sum.coreSeconds + coreSeconds });
+  };
+  const meanSeconds = (families: FamilyCost[]): number =>
+    families.reduce((sum, { seconds }) => sum + seconds, 0) / families.length;
+  const wholes = spec.experiments.map((_, index) => familyCosts(spec, binding, index, trainRows));
   spec.experiments.forEach(({ search }, index) => {
-    const whole = familyCosts(spec, binding, index, trainRows);
-    refit.coreSeconds += Math.max(...whole.map(({ seconds }) => seconds));
     if (folds === 0) return;
     const foldRows = trainRows * (1 - 1 / folds);
-    const candidates = whole.reduce((sum, { members }) => sum + members.length, 0);
-    for (const round of planRounds(search, candidates, foldRows)) {
+    const candidates = wholes[index].reduce((sum, { members }) => sum + members.length, 0);
+    planRounds(search, candidates, foldRows).forEach((round, at) => {
       const families = familyCosts(spec, binding, index, foldRows * round.fraction);
-      const going = Math.min(families.length, round.candidates);
-      train.tasks += folds * going;
-      train.coreSeconds +=
-        (folds * going * families.reduce((sum, { seconds }) => sum + seconds, 0)) / families.length;
-    }
+      const tasks = folds * Math.min(families.length, round.candidates);
+      add(at === 0 ? 'train' : `train-${at + 1}`, tasks, tasks * meanSeconds(families));
+    });
   });
-  if (spec.checks) refit.coreSeconds *= 1 + CHECK_SHARE_OF_REFIT;
-  return [train, refit];
+  const memberCounts = spec.experiments.map(({ blend, models }, index) =>
+    folds > 0 && (blend ?? !models) ? Math.min(USUAL_MEMBERS, wholes[index].length) : 1,
+  );
+  memberCounts.forEach((members, index) => {
+    if (members > 1) add('members', members, members * meanSeconds(wholes[index]));
+  });
+  memberCounts.forEach((members, index) => {
+    const longest = Math.max(...wholes[index].map(({ seconds }) => seconds));
+    add('refit', 1, longest * (Number(members === 1) + (spec.checks ? CHECK_SHARE_OF_REFIT : 0)));
+  });
+  return [...stages.values()];
 }

@@ -30,7 +30,7 @@ import { counted } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import { type Job, jobFor, withAttachment } from '../engine/job-results.js';
 import { jobsOf, type Plan } from '../engine/plans.js';
-import { checkMemory } from '../estimate/memory.js';
+import { checkLimits } from '../estimate/limits.js';
 import type { Binding } from '../experiment/binding.js';
 import { batchByShard } from './batches.js';
 import type { SurveyPlan } from './bind-and-survey.js';
@@ -50,7 +50,16 @@ export interface IngestPlan extends Plan<IngestJob> {
   warnings: Warning[];
 }
 
-export const size: Planner = async ({ spec, run, plans, jobResults, access, memoryBytes, compute }) => {
+export const size: Planner = async ({
+  spec,
+  run,
+  plans,
+  jobResults,
+  access,
+  memoryBytes,
+  taskSeconds,
+  compute,
+}) => {
   const surveyed = await plans.get<SurveyPlan>(run.runId, 'survey');
   const plan = await planIngest(
     spec,
@@ -58,7 +67,13 @@ export const size: Planner = async ({ spec, run, plans, jobResults, access, memo
     await jobResults.readAll<DayCounts>(jobsOf(surveyed)),
     new Date(run.createdAt),
   );
-  await checkMemory(spec, plan.binding, jobsOf(plan), { access, memoryBytes, threads: compute.threads });
+  await checkLimits(
+    { threads: compute.threads, memoryBytes, taskSeconds },
+    spec,
+    plan.binding,
+    jobsOf(plan),
+    access,
+  );
   return { stage: 'ingest', plan };
 };
 
