@@ -1,4 +1,4 @@
-import type { TokenCredential } from '@azure/identity';
+import type { TokenCredential } from '@azure/core-auth';
 import { ACTIVITY_NAMES } from '../src/run/activities.js';
 import { runPipeline } from '../src/run/run-pipeline.js';
 import { SCORING_ACTIVITY_NAMES, scoringPipeline } from '../src/run/scoring/pipeline.js';

@@ -1,7 +1,7 @@
 // What the functions work with. Each part is made on first use: Flex allows 30 s for start-up, and a
 // store that is briefly out of reach must not keep the app from starting.
 
-import type { TokenCredential } from '@azure/identity';
+import type { TokenCredential } from '@azure/core-auth';
 import { readSettings, sourceAccess } from '../src/api/settings.js';
 import type { SourceAccess } from '../src/read/files/types.js';
 import { type ActivityName, createActivities } from '../src/run/activities.js';

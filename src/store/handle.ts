@@ -1,5 +1,5 @@
 // A store as the library's users hold it. Its blobs and tables stay internal, so that their layout is free to change.
-import type { TokenCredential } from '@azure/identity';
+import type { TokenCredential } from '@azure/core-auth';
 import { InputError } from '../support/errors.js';
 import { openStore } from './open.js';
 import type { Store } from './store.js';

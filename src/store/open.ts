@@ -1,4 +1,4 @@
-import type { TokenCredential } from '@azure/identity';
+import type { TokenCredential } from '@azure/core-auth';
 import { openFolderStore } from './folder/store.js';
 import { parseLocation } from './location.js';
 import type { Store } from './store.js';

@@ -2,18 +2,15 @@
 // Usage: node unpacked-run.mjs SPEC_JSON
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { RunRecords } from '../../dist/src/run/records/run-records.js';
+import { runPipeline } from '../../dist/src/run/run-pipeline.js';
+import { parseSpec } from '../../dist/src/spec/parse.js';
+import { openStore } from '../../dist/src/store/open.js';
 import { loadApp } from '../functions/load-app.mjs';
-
-const unpacked = (file) => import(pathToFileURL(resolve('dist/src', file)).href);
 
 const app = await loadApp(resolve(JSON.parse(readFileSync('package.json', 'utf8')).main));
 const loadSeconds = process.uptime();
 
-const { RunRecords } = await unpacked('run/records/run-records.js');
-const { openStore } = await unpacked('store/open.js');
-const { parseSpec } = await unpacked('spec/parse.js');
-const { runPipeline } = await unpacked('run/run-pipeline.js');
 const records = new RunRecords(await openStore(process.env.FANFOLD_STORE));
 const { runId } = await records.create(parseSpec(JSON.parse(process.argv[2])), { trigger: 'http' });
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import type { TokenCredential } from '@azure/core-auth';
 import { TableClient } from '@azure/data-tables';
-import type { TokenCredential } from '@azure/identity';
 import { BlobServiceClient, type ContainerClient, type RestError } from '@azure/storage-blob';
 import { withTimeouts } from '../../support/azure-requests.js';
 import { FanfoldError, InputError } from '../../support/errors.js';
