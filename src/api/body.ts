@@ -22,14 +22,7 @@ export async function readBody(request: Request, format: BodyFormat): Promise<un
     request,
     isYaml ? API_LIMITS.yamlBytes : (format.bytes ?? API_LIMITS.jsonBytes),
   );
-  if (bytes.length === 0) {
-    if (!request.headers.has('Transfer-Encoding') && !(Number(request.headers.get('Content-Length')) > 0))
-      return {};
-    throw new InputError(
-      'length-required',
-      'The request announced a body, and none arrived: the Functions host drops a chunked one. Send it with a Content-Length header. In .NET, use StringContent in place of JsonContent.',
-    );
-  }
+  if (bytes.length === 0) return {};
   if (!isYaml && !JSON_TYPE.test(type)) {
     const types = format.yaml ? 'application/json or application/yaml' : 'application/json';
     throw new InputError('unsupported-media-type', `Send the body with Content-Type: ${types}.`);
@@ -39,7 +32,7 @@ export async function readBody(request: Request, format: BodyFormat): Promise<un
   return value;
 }
 
-async function readBytes(request: Request, limit: number): Promise<Buffer> {
+export async function readBytes(request: Request, limit: number): Promise<Buffer> {
   const tooLarge = () =>
     new InputError('body-too-large', `The body is larger than the limit of ${formatCount(limit)} bytes.`);
   if (Number(request.headers.get('Content-Length')) > limit) throw tooLarge();
@@ -53,7 +46,13 @@ async function readBytes(request: Request, limit: number): Promise<Buffer> {
     if (size > limit) throw tooLarge();
     chunks.push(value);
   }
-  return Buffer.concat(chunks);
+  const wasAnnounced =
+    request.headers.has('Transfer-Encoding') || Number(request.headers.get('Content-Length')) > 0;
+  if (size > 0 || !wasAnnounced) return Buffer.concat(chunks);
+  throw new InputError(
+    'length-required',
+    'The request announced a body, and none arrived: the Functions host drops a chunked one. Send it with a Content-Length header. In .NET, use StringContent in place of JsonContent.',
+  );
 }
 
 function parseJson(bytes: Uint8Array): unknown {

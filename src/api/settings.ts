@@ -1,6 +1,6 @@
 // The settings that the Functions app and `fanfold serve` share. An empty one takes its default.
-import { realpathSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { parseBlobUrl } from '../read/files/location.js';
 import type { SourceAccess } from '../read/files/types.js';
 import { isUrl, splitSecret } from '../read/source.js';
@@ -13,6 +13,10 @@ const DATA_CONTAINER = 'data';
 
 /** Stands for the default sources in a list, so that a list can add to them. */
 const DEFAULT_SOURCES = 'default';
+
+/** The folder of uploaded files among the store's blobs, and what stands for it in a list. */
+export const UPLOADS = 'uploads';
+const STORE_UPLOADS = `store:${UPLOADS}`;
 
 export interface ServiceSettings {
   /** URL prefixes and local folders. A URL may carry a SAS token, so these are never shown as they are. */
@@ -39,12 +43,14 @@ export function readSettings(env: Record<string, string | undefined> = process.e
 /** What a spec that arrived over HTTP may read. */
 export function sourceAccess(settings: Pick<ServiceSettings, 'allowedSources'>, store: Store): SourceAccess {
   const own = store.account;
-  const defaults = [OPEN_DATASETS, ...(own ? [`${own.blobEndpoint}/${DATA_CONTAINER}/`] : [])];
-  const entries = settings.allowedSources
-    .flatMap((entry) => (entry === DEFAULT_SOURCES ? defaults : [entry]))
-    .map(splitSecret);
+  const defaults = [OPEN_DATASETS, ...(own ? [`${own.blobEndpoint}/${DATA_CONTAINER}/`] : []), STORE_UPLOADS];
+  const named = settings.allowedSources.flatMap((entry) => (entry === DEFAULT_SOURCES ? defaults : [entry]));
+  const entries = named.filter((entry) => entry !== STORE_UPLOADS).map(splitSecret);
   return {
-    allow: entries.flatMap(({ path }) => (isUrl(path) ? checkedUrl(path) : folderNames(path))),
+    allow: [
+      ...entries.flatMap(({ path }) => (isUrl(path) ? checkedUrl(path) : folderNames(path))),
+      ...(named.includes(STORE_UPLOADS) ? uploadNames(store.blobs.uri(UPLOADS)) : []),
+    ],
     signedUrls: entries.flatMap(({ signedUrl }) => signedUrl ?? []),
     own,
   };
@@ -73,4 +79,11 @@ function folderNames(path: string): string[] {
       `The allowed source "${path.split(/[?&=]/)[0]}" is neither a URL nor a path that exists.`,
     );
   }
+}
+
+/** The folder is made by the first upload, so its real name is worked out from what exists. */
+function uploadNames(folder: string): string[] {
+  const realName = (path: string): string =>
+    existsSync(path) ? realpathSync.native(path) : join(realName(dirname(path)), basename(path));
+  return isUrl(folder) ? [folder] : [...new Set([folder, realName(folder)])];
 }

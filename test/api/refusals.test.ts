@@ -179,7 +179,8 @@ describe('with a local folder allowed', () => {
 });
 
 describe('the settings', () => {
-  const store = { account: { blobEndpoint: 'https://own.example.test' } };
+  const uploads = 'https://own.example.test/fanfold/uploads';
+  const store = { account: { blobEndpoint: 'https://own.example.test' }, blobs: { uri: () => uploads } };
   const access = (FANFOLD_ALLOWED_SOURCES) => sourceAccess(readSettings({ FANFOLD_ALLOWED_SOURCES }), store);
 
   it('allow Open Datasets and the own data container by default', () => {
@@ -187,8 +188,9 @@ describe('the settings', () => {
       'https://azureopendatastorage.blob.core.windows.net/',
       'https://own.example.test/data/',
     ];
-    expect(access('').allow).toEqual(defaults);
-    expect(access(`default, ${ALLOWED}`).allow).toEqual([...defaults, ALLOWED]);
+    expect(access('').allow).toEqual([...defaults, uploads]);
+    expect(access(`default, ${ALLOWED}`).allow).toEqual([...defaults, ALLOWED, uploads]);
+    expect(access('store:uploads').allow).toEqual([uploads]);
   });
 
   it("keep an entry's token whole, and out of what is shown", async () => {

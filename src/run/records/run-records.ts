@@ -86,15 +86,18 @@ export class RunRecords extends Ledger<RunRecord> {
     await this.whileRunning(runId, () => ({ ...ended('succeeded'), stage: 'done', stageTasks: 0 }));
   }
 
-  async result(runId: string): Promise<RunResult> {
-    await this.requireSuccess(runId);
-    const [row, candidateRows] = await Promise.all([
-      this.results.get(runId, 'result'),
-      this.candidates.list(runId),
-    ]);
+  /** The result of a run that is known to have succeeded, without its candidates, in one read. */
+  async outline(runId: string): Promise<RunResult> {
+    const row = await this.results.get(runId, 'result');
     if (!row) throw this.lost(runId, 'result', `is gone from ${this.store.location}`);
     const { format: _, ...result } = this.readable(row.value);
     for (const { model } of result.experiments) model.uri = this.store.blobs.uri(model.uri);
+    return result;
+  }
+
+  async result(runId: string): Promise<RunResult> {
+    await this.requireSuccess(runId);
+    const [result, candidateRows] = await Promise.all([this.outline(runId), this.candidates.list(runId)]);
     for (const { value } of candidateRows) {
       const { format: _format, runId: _runId, experiment, ...candidate } = value;
       result.experiments.find(({ name }) => name === experiment)?.candidates.push(candidate);

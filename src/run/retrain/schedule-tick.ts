@@ -37,6 +37,8 @@ export interface TickHost {
   /** True when `launch` drives the run in this process. */
   owned?: boolean;
   now?: Date;
+  /** Gives the id of the run, once one is due, or refuses it. */
+  admit?(): Promise<string>;
 }
 
 export type Tick = { started: true; runId: string } | { started: false; reason: string };
@@ -44,7 +46,7 @@ export type Tick = { started: true; runId: string } | { started: false; reason: 
 /** Of any ticks that overlap each other or the schedule's last run, on any machines, one run results. */
 export async function tickSchedule(
   { name, spec, every }: Schedule,
-  { store, launch, access = { own: store.account }, owned, now = new Date() }: TickHost,
+  { store, launch, access = { own: store.account }, owned, now = new Date(), admit }: TickHost,
 ): Promise<Tick> {
   const runs = new RunRecords(store);
   const claims = store.table<Claim>('locks');
@@ -74,7 +76,7 @@ export async function tickSchedule(
     return { started: false, reason: `its source has nothing new since run ${succeededRunId}` };
   }
 
-  const runId = newRunId(now);
+  const runId = (await admit?.()) ?? newRunId(now);
   const claim: Claim = { format: 1, runId, claimedAt: now.toISOString(), succeededRunId };
   await (last ? claims.replace(LAST_RUNS, name, claim, last.etag) : claims.insert(LAST_RUNS, name, claim));
   // A write whose reply was lost reports a conflict with itself, so the row decides who won.
@@ -90,6 +92,11 @@ export async function tickSchedule(
     throw error;
   }
   return { started: true, runId };
+}
+
+/** The run that the schedule started last. */
+export async function lastRunIdOf(store: Store, name: string): Promise<string | undefined> {
+  return (await getOrReset(store.table<Claim>('locks'), LAST_RUNS, name))?.value.runId;
 }
 
 /** True when the spec has changed, or the window holds a file or a stretch of time that the last run did not read. */
