@@ -179,6 +179,12 @@ test('a damaged record, row or model gives the right answer or says that it is d
   expect(noticed.size).toBe(readings.length);
 });
 
+test('a result that has lost a candidate says so', async () => {
+  const { store } = await copy();
+  await store.table('candidates').delete(first.runId, '000000');
+  await expect(new RunRecords(store).result(first.runId)).rejects.toThrow('damaged');
+});
+
 /** Empties every file of the first row in a partition. */
 function harmNewestRow(folder, partition) {
   const row = join(folder, 'tables', partition, readdirSync(join(folder, 'tables', partition)).sort()[0]);

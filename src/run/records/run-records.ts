@@ -13,13 +13,15 @@ import { TaskLog } from './task-log.js';
 /** Once a run has reached this stage it can no longer be cancelled, so a cancelled run has published nothing. */
 export const PUBLISH_STAGE = 'publish';
 
+/** `candidateRows` shows that none has gone. Version 0.1.0 did not write it. */
+type ResultRow = RunResult & { format: 1; candidateRows?: number };
 type CandidateRow = CandidateResult & { format: 1; runId: string; experiment: string };
 
 export class RunRecords extends Ledger<RunRecord> {
   readonly tasks: TaskLog;
   readonly remedy = 'Start it again: its finished tasks will be reused.';
   protected readonly howToList = '"fanfold runs" lists them.';
-  private readonly results: Table<RunResult & { format: 1 }>;
+  private readonly results: Table<ResultRow>;
   private readonly candidates: Table<CandidateRow>;
 
   constructor(store: Store) {
@@ -81,23 +83,31 @@ export class RunRecords extends Ledger<RunRecord> {
     await Promise.all([
       this.writePart(runId, 'details', details),
       this.candidates.putAll(runId, rows),
-      this.results.insert(runId, 'result', { format: RECORD_FORMAT, ...result, experiments, warnings }),
+      this.results.insert(runId, 'result', {
+        format: RECORD_FORMAT,
+        ...result,
+        experiments,
+        warnings,
+        candidateRows: rows.length,
+      }),
     ]);
     await this.whileRunning(runId, () => ({ ...ended('succeeded'), stage: 'done', stageTasks: 0 }));
   }
 
   /** The result of a run that is known to have succeeded, without its candidates, in one read. */
   async outline(runId: string): Promise<RunResult> {
-    const row = await this.results.get(runId, 'result');
-    if (!row) throw this.lost(runId, 'result', `is gone from ${this.store.location}`);
-    const { format: _, ...result } = this.readable(row.value);
-    for (const { model } of result.experiments) model.uri = this.store.blobs.uri(model.uri);
+    const { candidateRows: _, ...result } = await this.resultRow(runId);
     return result;
   }
 
   async result(runId: string): Promise<RunResult> {
     await this.requireSuccess(runId);
-    const [result, candidateRows] = await Promise.all([this.outline(runId), this.candidates.list(runId)]);
+    const [{ candidateRows: count, ...result }, candidateRows] = await Promise.all([
+      this.resultRow(runId),
+      this.candidates.list(runId),
+    ]);
+    if (count && count !== candidateRows.length)
+      throw this.lost(runId, 'leaderboard', 'is damaged, as rows of it are gone');
     for (const { value } of candidateRows) {
       const { format: _format, runId: _runId, experiment, ...candidate } = value;
       result.experiments.find(({ name }) => name === experiment)?.candidates.push(candidate);
@@ -108,6 +118,14 @@ export class RunRecords extends Ledger<RunRecord> {
   async details(runId: string): Promise<RunDetails> {
     await this.requireSuccess(runId);
     return this.readPart(runId, 'details');
+  }
+
+  private async resultRow(runId: string): Promise<Omit<ResultRow, 'format'>> {
+    const row = await this.results.get(runId, 'result');
+    if (!row) throw this.lost(runId, 'result', `is gone from ${this.store.location}`);
+    const { format: _, ...result } = this.readable(row.value);
+    for (const { model } of result.experiments) model.uri = this.store.blobs.uri(model.uri);
+    return result;
   }
 
   private async requireSuccess(runId: string): Promise<void> {
