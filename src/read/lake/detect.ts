@@ -5,14 +5,16 @@ import type { FileSystem, FolderContent } from '../files/file-system.js';
 import { isHidden } from '../formats/detect.js';
 import type { LakeFormat } from './types.js';
 
-export const ICEBERG_METADATA = /\.metadata\.json(?:\.gz)?$/;
+/** Named by a UUID, or by its number, which is captured. */
+export const ICEBERG_METADATA =
+  /^(?:[0-9a-f]{8}-[0-9a-f-]{27}|v?(\d+)(?:-[\w-]+)?)(?:\.gz)?\.metadata\.json(?:\.gz)?$/;
 
 /** A table may keep a second log for other engines, so the first that is found counts. */
 const LOGS: { format: LakeFormat; folder: string; file: RegExp }[] = [
   { format: 'Delta', folder: '_delta_log', file: /^(?:\d{20}\.|_last_checkpoint$)/ },
   { format: 'Iceberg', folder: 'metadata', file: ICEBERG_METADATA },
   { format: 'Hudi', folder: '.hoodie', file: /^hoodie\.properties$|\.(?:delta)?commit$/ },
-  { format: 'Paimon', folder: 'snapshot', file: /^snapshot-\d+$/ },
+  { format: 'Paimon', folder: 'manifest', file: /^manifest-list-[0-9a-f]{8}-/ },
 ];
 
 export interface FoundTable {
@@ -60,7 +62,9 @@ export async function tableAbove(files: FileSystem, path: string): Promise<Found
 export async function tableOfMetadata(files: FileSystem, path: string): Promise<FoundTable | undefined> {
   const folder = posix.dirname(path);
   const file =
-    ICEBERG_METADATA.test(path) && posix.basename(folder) === 'metadata' && (await files.file(path));
+    ICEBERG_METADATA.test(posix.basename(path)) &&
+    posix.basename(folder) === 'metadata' &&
+    (await files.file(path));
   if (!file) return undefined;
   const log = [{ name: posix.basename(path), details: async () => file }];
   return { format: 'Iceberg', path: folder.replace(/\/?metadata$/, ''), log };

@@ -93,7 +93,7 @@ describe('a path', () => {
 
 it.each([
   ['Hudi', '.hoodie/hoodie.properties'],
-  ['Paimon', 'snapshot/snapshot-1'],
+  ['Paimon', 'manifest/manifest-list-0123abcd-0'],
 ])('refuses %s by name', async (name, marker) => {
   const folder = await folderOf({ [marker]: '', 'day=1/a.parquet': parquet('SELECT 1 n') });
   await expect(rowsOf(folder)).rejects.toMatchObject({
@@ -101,6 +101,11 @@ it.each([
     message: expect.stringContaining(name),
   });
   expect(await rowsOf(folder, { format: 'parquet' })).toEqual([[1, 1]]);
+});
+
+it('takes no folder for a table because of a name alone', async () => {
+  const files = { 'a.csv': 'n\n1\n', 'metadata/a.csv.metadata.json': '{}', '_delta_log/notes': '' };
+  expect((await read(files)).rows).toEqual([[1]]);
 });
 
 it("honours Databricks' commit markers, in each folder", async () => {

@@ -54,7 +54,7 @@ async function readMetadata(folder: TableFolder, { name, details }: Listed): Pro
 
 /** Only a catalog knows which file is current. Without one it is the highest in number, if that is beyond doubt. */
 export async function currentMetadata(folder: TableFolder, log: FolderContent['files']): Promise<Metadata> {
-  const numberOf = ({ name }: Listed): number => Number(/^v?(\d+)(?:\.|-[0-9a-f]{8}-)/.exec(name)?.[1] ?? -1);
+  const numberOf = ({ name }: Listed): number => Number(ICEBERG_METADATA.exec(name)?.[1] ?? -1);
   const files = log
     .filter(({ name }) => ICEBERG_METADATA.test(name))
     .sort((a, b) => numberOf(b) - numberOf(a));
