@@ -1,8 +1,9 @@
 // Tells a file's format by looking into it.
+import type { InputError } from '../../support/errors.js';
 import { unsupportedError } from '../faults.js';
-import { isGzip, readText, unpacked } from './bytes/decode.js';
+import { isBinary, isGzip, readText, unpacked } from './bytes/decode.js';
 import { firstOf, joined } from './bytes/streams.js';
-import { extensionOf, formatByExtension } from './detect.js';
+import { extensionOf, formatByExtension, isVague } from './detect.js';
 import { FORMAT_NAMES, FORMATS, type Format } from './index.js';
 import { noFindings, type TableFile } from './reader.js';
 import { unsupportedByContent, unsupportedByName } from './unsupported.js';
@@ -11,6 +12,13 @@ const HEAD_BYTES = 512;
 
 const formatByMagic = (head: Buffer): Format | undefined =>
   FORMAT_NAMES.find((format) => FORMATS[format].magic?.test(head.toString('hex', 0, 8)));
+
+/** Under a name that data may have, bytes that we do not know are left to its reader, as damage. */
+function refusalOfBinary(name: string): InputError | undefined {
+  if (formatByExtension(name) || isVague(name)) return undefined;
+  const unknown = unsupportedError(name, 'a binary file of an unknown kind', 'Convert it to parquet or CSV.');
+  return unsupportedByName(name, extensionOf(name)) ?? unknown;
+}
 
 /** The format that a binary file's first bytes show. Throws for a kind of file that we know and do not read. */
 export async function formatByContent(file: TableFile): Promise<Format | undefined> {
@@ -21,10 +29,7 @@ export async function formatByContent(file: TableFile): Promise<Format | undefin
     : written;
   const format = formatByMagic(head);
   // A name counts for nothing over text: many a file that ends in .xls holds lines of tabs.
-  const isBinary =
-    !format && head.some((byte) => byte < 9) && !/^(?:fffe|feff)/.test(head.toString('hex', 0, 2));
-  const refusal =
-    unsupportedByContent(name, head) ?? (isBinary && unsupportedByName(name, extensionOf(name)));
+  const refusal = unsupportedByContent(name, head) ?? (!format && isBinary(head) && refusalOfBinary(name));
   if (refusal) throw refusal;
   if (format && head !== written)
     throw unsupportedError(name, `${FORMATS[format].label} packed with gzip`, 'Unpack it.');
@@ -42,6 +47,6 @@ export async function formatOf(file: TableFile, told: Format | undefined): Promi
   // Of a lone object, JSON Lines makes one row, and JSON looks for a table in it.
   if (named === 'jsonl') return /^\[|^\{\s*[\r\n]/.test(text) ? 'json' : 'jsonl';
   if (/^\{[^\r\n]*\}[ \t]*[\r\n]\s*\{/.test(text)) return 'jsonl';
-  const isJson = named ? /^[[{]/.test(text) : /^(?:\[\s*)?\{\s*["}]|^\[\s*\[/.test(text);
+  const isJson = named ? /^[[{]|\{\s*"[^"]*"\s*:/.test(text) : /^(?:\[\s*)?\{\s*["}]|^\[\s*\[/.test(text);
   return isJson ? 'json' : (told ?? 'csv');
 }

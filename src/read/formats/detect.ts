@@ -13,7 +13,6 @@ const SUFFIXES = new RegExp(
   `(?:\\.(?:${[...EXTENSIONS.keys()].join('|')}|txt|gz|gzip|snappy|zstd|lz4|brotli))+$`,
   'i',
 );
-const VAGUE = /^(?:txt|dat|data|c?\d*)$/;
 const DOCUMENT = /^(?:read_?me|licen[cs]e|notice|notes?|changelog|copying|manifest|\w*sums?)(?:\.\w+)?$/i;
 
 export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
@@ -30,6 +29,7 @@ export function formatByName(path: string): Format | undefined {
   return format && !FORMATS[format].isFallback ? format : undefined;
 }
 
+export const isVague = (path: string): boolean => /^(?:txt|dat|data|c?\d*)$/.test(extensionOf(path));
 export const withoutExtensions = (path: string): string => path.replace(SUFFIXES, '');
 
 /** Markers of Spark and Hadoop, hidden files, and the locks of Office. `_key=value` is a partition. */
@@ -51,7 +51,7 @@ export function pickDataFiles(paths: string[], format: Format | undefined): stri
     return files.filter((path) => chosen.has(path) || (hasCsv && extensionOf(path) === 'txt'));
   }
   if (format) return files;
-  const vague = files.filter((path) => formatByExtension(path) === 'json' || VAGUE.test(extensionOf(path)));
+  const vague = files.filter((path) => formatByExtension(path) === 'json' || isVague(path));
   return (
     FORMAT_NAMES.map((kind) => (kind === 'json' ? vague : ofKind(kind))).find(({ length }) => length > 0) ??
     []

@@ -44,8 +44,8 @@ const KINDS: Kind[] = [
     start: /^.{257}ustar\W/s,
   },
   { what: 'an ORC file', remedy: CONVERT, extensions: /^orc$/, start: /^ORC\n/ },
-  { what: 'an Avro file', remedy: CONVERT, extensions: /^avro$/, start: /^Obj[^ -~]/ },
-  { what: 'a Feather file of version 1', remedy: 'Write it as version 2, or as parquet.', start: /^FEA1/ },
+  { what: 'an Avro file', remedy: CONVERT, extensions: /^avro$/, start: /^Obj[^\t-\xff]/ },
+  { what: 'a Feather file of version 1', remedy: 'Write it as version 2, or as parquet.', start: /^FEA1\0/ },
   {
     what: 'a database',
     remedy: 'Export its table as parquet or CSV.',

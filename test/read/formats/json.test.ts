@@ -92,6 +92,8 @@ describe('a JSON file gives its table', () => {
     const rows = [[7, JSON.stringify(order.items)]];
     expect((await json(order, { format: 'jsonl' })).rows).toEqual(rows);
     expect((await json(order, { scoredColumns: [{ name: 'id', kind: 'integer' }] })).rows).toEqual(rows);
+    const scoredColumns = [{ name: 'home.x', kind: 'integer' }];
+    expect((await json({ home: { x: 1 }, away: { x: 2 } }, { scoredColumns })).names).toContain('home.x');
     expect((await json({ id: 7, ok: true })).rows).toEqual([[7, true]]);
   });
 });
@@ -100,6 +102,7 @@ it.each([
   '[{"a":1},{"a":',
   '[{"a":1},{"a":2}',
   '[{"a":1}}',
+  '// export\n[{"a":1},{"a":2}]',
   '[{"a":1},{a:2}]',
   '{"value":[{"a":1},{"a" 2}]}',
   '{"a":{"0":1},"b"}',

@@ -53,7 +53,7 @@ it('asks which of several tables is meant', async () => {
     [3, null],
     [1, 2],
   ]);
-  await expect(zip(files, { sheet: 'trian.csv' })).rejects.toThrow('Did you mean "x/train.csv"');
+  await expect(zip(files, { sheet: 'trian.csv' })).rejects.toThrow('Did you mean "train.csv"');
 });
 
 it('is passed over beside the files that came out of it', async () => {
@@ -75,6 +75,12 @@ it.each([
   ['part-0.snappy.orc', ORC, {}, 'an ORC file'],
   ['part-0.snappy.orc', ORC, { format: 'parquet' }, 'an ORC file'],
   ['part-0.csv.snappy', bytesOf('\0\0\0\x08\0\0\0\x0a'), { format: 'csv' }, 'Snappy'],
+  [
+    'a.npy',
+    bytesOf('\x93NUMPY\x01\0v\0{"descr": "<f8", "shape": (3,)}'),
+    { format: 'csv' },
+    'an unknown kind',
+  ],
   ['a.parquet', bytesOf('Obj\x01\0'), {}, 'an Avro file'],
   ['a.csv', '<!DOCTYPE html>\n<html>', {}, 'HTML'],
   ['a.xlsx', zipOf({ mimetype: 'application/vnd.oasis.opendocument.spreadsheet' }), {}, 'OpenDocument'],
@@ -86,4 +92,8 @@ it.each([
   await expect(read({ [name]: content }, { ...options, skipBroken: true })).rejects.toThrow(
     new RegExp(`${what}.*not supported`),
   );
+});
+
+it.each(['Obj\tn', 'FEA1\tn'])('text that starts with %j is text', async (header) => {
+  expect((await read({ 'a.tsv': `${header}\nx\t1\n` })).rows).toEqual([['x', 1]]);
 });

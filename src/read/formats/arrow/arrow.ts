@@ -3,7 +3,7 @@ import { CompressionType, setCompressionCodec, type Table, tableFromIPC } from '
 import { decompress as unzstd } from 'fzstd';
 import lz4 from 'lz4js';
 import { FanfoldError, InputError, messageOf } from '../../../support/errors.js';
-import { BrokenShardError, checkColumnCount, checkHeldSize } from '../../faults.js';
+import { BrokenShardError, checkColumnCount, checkHeldSize, unsupportedError } from '../../faults.js';
 import { DATA_LIMITS, mebibytes } from '../../limits.js';
 import { joined } from '../bytes/streams.js';
 import type { Findings, Row, TableFile } from '../reader.js';
@@ -12,15 +12,11 @@ import { columnsOf } from './columns.js';
 
 const BATCH_ROWS = 1024;
 const REMEDY = 'Write it as parquet, or as several files.';
-const END_OF_STREAM = 'ffffffff00000000';
+const MAGIC = 'ARROW1';
 
 function decode(bytes: Buffer, name: string): Table {
-  const isFile = bytes.toString('latin1', 0, 6) === 'ARROW1';
-  const isWhole = isFile
-    ? bytes.length > 12 && bytes.subarray(-6).toString('latin1') === 'ARROW1'
-    : bytes.subarray(-8).toString('hex') === END_OF_STREAM;
-  if (!isWhole)
-    throw new BrokenShardError(name, 'it does not end as Arrow data does, so it is cut short or not Arrow');
+  if (bytes.toString('latin1', 0, 6) === MAGIC && bytes.subarray(6).subarray(-6).toString('latin1') !== MAGIC)
+    throw new BrokenShardError(name, 'it has no Arrow footer, so it is cut short');
   let unpacked = 0;
   const register = (type: 0 | 1, unpack: (packed: Uint8Array, length: number) => Uint8Array): void =>
     setCompressionCodec(type, {
@@ -67,6 +63,12 @@ export async function* readArrow(file: TableFile, found: Findings): AsyncIterabl
     yield* rowsOf(decode(bytes, file.name), file.name, found);
   } catch (error) {
     if (error instanceof FanfoldError) throw error;
+    if (/^Unsupported/.test(messageOf(error)))
+      throw unsupportedError(
+        file.name,
+        `Arrow with a newer feature (${messageOf(error)})`,
+        'Write it as parquet.',
+      );
     throw new BrokenShardError(file.name, `its Arrow data is corrupt (${messageOf(error)})`);
   }
 }

@@ -61,6 +61,10 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return zeros[0] > length / 8 && zeros[1] < zeros[0] / 4 ? 'utf-16be' : undefined;
 }
 
+/** True for bytes that are text in no encoding that we would detect. */
+export const isBinary = (head: Buffer): boolean =>
+  head.some((byte) => byte < 9) && !markedEncoding(head) && !unmarkedUtf16(head);
+
 /** Goes by the first character outside ASCII. A later one that disagrees is an error. */
 function guessEncoding(bytes: Buffer, at: number, name: string, found: Findings): string {
   if ([2, 3, 4].some((length) => isUtf8(bytes.subarray(at, at + length)))) return 'utf-8';

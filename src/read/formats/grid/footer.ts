@@ -18,7 +18,7 @@ const NOTE_WORDS =
   'sources?|(?:foot ?)?notes?|n\\.?b\\.?|remarks?|legend|key|quellen?|anmerkung(?:en)?|hinweise?|stand|fuentes?|notas?|font[ei]s?|bron|källa|kilde|źródło|источник';
 /** How a note starts: "Source:", "Notes", "* ", "(1) ", "1) ", "© ", an address, or any label with a colon. */
 const NOTE = new RegExp(
-  `^(?:(?:${NOTE_WORDS})\\s*\\d*(?:[:：.]|$)|(?:[*†‡#©※¹²³]+\\)?|[([]\\w{1,2}[)\\]]|\\d{1,2}[)/])\\s*\\p{L}|https?://|copyright\\b|(?:注|資料|出典|出所|资料来源|数据来源)\\d?[:：)）]|[^:]{2,40}:$|\\(?\\d+ rows?\\b|[-_=]{5,}$)`,
+  `^(?:(?:${NOTE_WORDS})\\s*\\d*(?:[:：.]|$)|(?:[*†‡#©※¹²³]+\\)?|[([]\\w{1,2}[)\\]]|\\d{1,2}[)/])\\s*\\p{L}|https?://|copyright\\b|(?:注|資料|出典|出所|资料来源|数据来源)\\d?[:：)）]|[^:]{2,40}:$|\\(?\\d+ rows?\\b|[-_=]{5,}$|\\x60{3}$)`,
   'iu',
 );
 const PATTERN_ROWS = 40;

@@ -43,7 +43,7 @@ export function isValue(cell: Cell | undefined): boolean {
 /** A value, or an amount such as $5 or 12%. */
 export function isFigure(cell: Cell | undefined): boolean {
   const text = textOf(cell).trim();
-  return isValue(text) || Boolean(parseAmount(text, '.') ?? parseAmount(text, ','));
+  return /\p{Nd}/u.test(text) && (isValue(text) || Boolean(parseAmount(text, '.') ?? parseAmount(text, ',')));
 }
 
 /** Text that is neither a figure nor a mark for a missing one. */

@@ -86,7 +86,7 @@ export function freshStart(rows: Row[], from: number): { at: number; columns: nu
 /** The first row as wide as the table, if what precedes it looks like a title. */
 function firstWideRow(rows: Row[]): number {
   // Notes below a table may outnumber its rows.
-  const lastData = rows.findLastIndex(({ cells }) => cells.filter(isFigure).length > 1);
+  const lastData = rows.findLastIndex(({ cells }) => cells.length > 1 && cells.filter(isFigure).length > 1);
   const end = lastData > 1 ? lastData + 1 : rows.length;
   const later = rows.slice(end >> 1, end);
   const [extent, filled] = [median(later.map(extentOf)), median(later.map(filledOf))];

@@ -69,6 +69,7 @@ function fromObjects(members: Members): Records | undefined {
   if (!outer.every(isPosition)) {
     if (
       !isEven ||
+      outer.length < 2 ||
       objects.every((object) =>
         Object.values(object).some((value) => typeof value === 'object' && value !== null),
       )
@@ -153,11 +154,14 @@ function fromList(members: Members, { name, options }: TableFile, found: Finding
 export function recordsIn(document: string, file: TableFile, found: Findings): Records {
   const members = membersOf(document);
   const { sheet, scoredColumns = [] } = file.options;
-  const isNeeded = ([key, text]: Members[number]): boolean =>
-    !/^[[{]/.test(text) && byName(scoredColumns).has(nameKey(key));
-  const table = sheet === undefined ? (fromArrays(members) ?? fromObjects(members)) : undefined;
-  return (
-    table ??
-    (members.some(isNeeded) ? undefined : fromList(members, file, found)) ?? { rows: [parseJson(document)] }
+  // An object that has a model's input as its own value, or within one, is a row to score.
+  const needed = scoredColumns.map(({ name }) => nameKey(name));
+  const isRow = members.some(([key, text]) =>
+    text[0] === '{'
+      ? needed.some((name) => name.startsWith(`${nameKey(key)}.`))
+      : text[0] !== '[' && needed.includes(nameKey(key)),
   );
+  const table = (): Records | undefined =>
+    (sheet === undefined && (fromArrays(members) ?? fromObjects(members))) || fromList(members, file, found);
+  return (!isRow && table()) || { rows: [parseJson(document)] };
 }
