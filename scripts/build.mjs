@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { fromRoot, runTool } from './tools.mjs';
 
 const status = runTool('typescript', 'tsc', ['--project', fromRoot('tsconfig.json')]);
+await import('./remove-stale.mjs');
 await import('./build-kernels.mjs');
 await import('./build-pages.mjs');
 await import('./build-bundles.mjs');
