@@ -19,10 +19,9 @@ if (runNode(fromRoot('scripts', 'build.mjs')) !== 0) fail('The build failed, so 
 
 rmSync(folder, { recursive: true, force: true });
 mkdirSync(folder, { recursive: true });
-const neededToRun = (path) => !/\.(d\.ts|tsbuildinfo)$/.test(path);
-for (const name of ['dist', 'host.json', 'package.json', 'package-lock.json']) {
-  cpSync(fromRoot(name), join(folder, name), { recursive: true, filter: neededToRun });
-}
+const built = ['bin', 'lib', 'kernels', 'pages'].map((name) => join('dist', name));
+for (const name of [...built, 'host.json', 'package.json', 'package-lock.json'])
+  cpSync(fromRoot(name), join(folder, name), { recursive: true });
 
 // Azure runs 64-bit Linux with glibc, whatever builds the zip. Our own `prepare` script must not run here.
 const target = ['--os=linux', '--cpu=x64', '--libc=glibc'];
