@@ -7,6 +7,13 @@
 export { type FunctionsOptions, registerFunctions } from '../functions/register.js';
 export type { Interval, MetricName, Scores } from './judge/metrics/types.js';
 export type { Params, Task } from './model/model.js';
+export type {
+  ClassLabel,
+  ModelInput,
+  Prediction,
+  PredictOptions,
+  ScoringWarning,
+} from './model/rows/public-types.js';
 export type { RunProgress } from './run/records/record.js';
 export type {
   BlendMember,
@@ -19,17 +26,8 @@ export type {
   RunResult,
   StageTime,
 } from './run/records/result.js';
-export { type RecipeRequest, type RunOptions, run } from './run/run.js';
-export {
-  type ClassLabel,
-  type LoadModelOptions,
-  loadModel,
-  type Model,
-  type ModelInput,
-  type Prediction,
-  type ScoringInput,
-  type ScoringWarning,
-} from './score/load-model.js';
+export { type RecipeRequest, type RowsRequest, type RunOptions, run } from './run/run.js';
+export { type LoadModelOptions, loadModel, type Model, type ScoringInput } from './score/load-model.js';
 export type { RunSpec } from './spec/schema.js';
 export { type OpenStoreOptions, openStoreHandle as openStore, type StoreHandle } from './store/handle.js';
 export { FanfoldError, type FieldIssue, InputError } from './support/errors.js';

@@ -1,86 +1,94 @@
-// The source columns that a model needs, and how training read them.
+// The source columns that a model needs, and which of them each of its features is made from.
 
-import * as z from 'zod';
-import { columnsOfEncoders } from '../model/encoders/index.js';
-import { encodersOf, type ModelFile } from '../model/model.js';
+import type { ColumnsByRole } from '../model/frame.js';
+import type { ModelFile } from '../model/model.js';
+import type { Origins } from '../model/outputs.js';
+import { checkAbsent } from '../model/rows/absent.js';
+import { derivationOf, type Need, needOf } from '../model/rows/needs.js';
+import { taxiColumn } from '../model/rows/taxi.js';
 import { byName, nameKey } from '../model/values/names.js';
 import type { Projection } from '../read/scan/types.js';
-import { type Source, sourceSchema } from '../read/source.js';
 import { checkExpression } from '../read/sql/expressions.js';
 import { pruneProjection } from '../read/sql/projection.js';
-import { type DeclaredType, SQL_TYPES } from '../read/typing/column-types.js';
+import { quoteName } from '../read/sql/quote.js';
+import { columnOf, SQL_TYPES } from '../read/typing/column-types.js';
 import { withTaxiInputs, withTaxiResults } from '../read/typing/taxi.js';
-import type { ExpectedColumn } from '../read/typing/types.js';
-import { InputError } from '../support/errors.js';
+import type { Warning } from '../support/warning.js';
 
-export interface Input extends ExpectedColumn {
-  /** Its type in training. Absent for text, and for a column that is only a category, where any value will do. */
-  type?: DeclaredType;
-  /** True when a derivation would treat 3 and 3.0 differently, so that a fraction cannot be taken. */
-  mustBeWhole: boolean;
+export interface Inputs {
+  /** The numeric columns that the encoders read, then the categorical ones. */
+  projection: Projection;
+  inputs: Need[];
+  /** The inputs, and the columns that a schema may compute them from. */
+  stored: Need[];
+  origins: Origins;
 }
-
-export type Conventions = Pick<Source, 'decimal' | 'dateFormat' | 'nullValues'>;
 
 /** Whole-number division, and the ways to make text or a date of a number. */
 const TELLS_WHOLE_NUMBERS =
   /\/\/|\|\||\b(?:concat(?:_ws)?|make_\w+)\s*\(|(?:::|\bas)\s*(?:varchar|text|string)\b/i;
 
-const LISTED_COLUMNS = 30;
+const outputsFor = (columns: string[], as: 'number' | 'category'): Projection['outputs'] =>
+  columns.map((column) => ({ sql: quoteName(column), as }));
 
-const trainingSpec = z.object({
-  source: z.object(sourceSchema.pick({ decimal: true, dateFormat: true, nullValues: true }).shape),
-});
-
-export async function inputsOf(model: ModelFile, projection: Projection): Promise<Input[]> {
-  const { projection: pruned, names } = await pruneProjection(projection);
-  const computedWith = new Set(columnsOfEncoders(encodersOf(model)).numeric.map(nameKey));
-  const whole = new Set<string>();
-  for (const sql of Object.values(pruned.derive)) {
+export async function inputsOf(
+  { input }: ModelFile,
+  { numeric, categorical }: ColumnsByRole,
+): Promise<Inputs> {
+  const outputs = [...outputsFor(numeric, 'number'), ...outputsFor(categorical, 'category')];
+  const { projection, names } = await pruneProjection({ derive: input.derive, outputs });
+  const [ingredients, whole] = [new Set<string>(), new Set<string>()];
+  for (const sql of Object.values(projection.derive)) {
     for (const column of (await checkExpression(sql)).columns) {
-      computedWith.add(nameKey(column));
+      ingredients.add(nameKey(column));
       if (TELLS_WHOLE_NUMBERS.test(sql)) whole.add(nameKey(column));
     }
   }
-  const needed = new Set(names.map(nameKey));
-  return [...byName(model.input.columns)]
+  const [needed, computed] = [names, numeric].map((each) => new Set(each.map(nameKey)));
+  const inputs = [...byName(input.columns)]
     .filter(([key]) => needed.has(key))
-    .map(([key, { name, kind, type }]) => {
-      const isTyped = computedWith.has(key) && kind !== 'text' && kind !== 'other';
-      return {
-        name,
-        kind,
-        type: isTyped ? (type === SQL_TYPES.date ? 'date' : kind) : undefined,
-        mustBeWhole: kind === 'integer' && whole.has(key),
-      };
+    .map(([key, column]) => ({
+      mustBeWhole: column.kind === 'integer' && whole.has(key),
+      isIngredient: ingredients.has(key),
+      ...needOf(input, column, ingredients.has(key) ? column.kind !== 'other' : computed.has(key)),
+    }));
+
+  const reads = new Map<string, string[]>();
+  for (const column of [...numeric, ...categorical]) {
+    if (derivationOf(input, column) === undefined) continue;
+    const { names } = await pruneProjection({
+      derive: input.derive,
+      outputs: outputsFor([column], 'category'),
     });
+    reads.set(column, [...new Set(names.map(nameKey))]);
+  }
+  const inputNames = inputs.map(({ name }) => name);
+  const further = (input.schema ? [...withTaxiInputs(inputNames)].slice(inputs.length) : []).map((name) =>
+    needOf(input, columnOf(name, SQL_TYPES[taxiColumn(name)?.type ?? 'text']), true),
+  );
+  return {
+    projection,
+    inputs,
+    stored: [...inputs, ...further],
+    origins: { inputs: inputNames, of: (column) => reads.get(column) ?? [column] },
+  };
 }
 
-/** How the training source spelt numbers, dates and missing values, where its spec said so. */
-export function conventionsOf(model: ModelFile): Conventions {
-  return trainingSpec.safeParse(model.lineage.spec).data?.source ?? {};
-}
-
-/** Throws if the model needs any of the `unsupplied` columns. `present` gives the names that the input does have. */
-export function requireInputs(
-  model: ModelFile,
-  inputs: Input[],
+/** Throws if the model requires any of the `unsupplied` columns, and warns of the optional ones. */
+export function checkSupplied(
+  { file, inputs }: { file: ModelFile; inputs: Need[] },
   unsupplied: string[],
-  present: () => string[],
-): void {
-  const absent = new Set(unsupplied.map(nameKey));
-  const missing = inputs.filter(({ name }) => absent.has(nameKey(name))).map(({ name }) => name);
-  if (missing.length === 0) return;
-  const described = missing.map((name) => {
-    const origins = model.input.schema ? taxiOrigins(name) : [];
-    return origins.length > 0 ? `"${name}" (or ${origins.join(', ')} to compute it from)` : `"${name}"`;
-  });
-  const names = [...new Set(present())];
-  const has = `${names.slice(0, LISTED_COLUMNS).join(', ') || 'none'}${names.length > LISTED_COLUMNS ? ' and more' : ''}`;
-  throw new InputError(
-    'missing-column',
-    `Model "${model.name}" needs ${described.join(', ')}, which the input does not have. ` +
-      `Add or rename ${missing.length > 1 ? 'these columns' : 'the column'}; values may be empty. The input's columns: ${has}.`,
+  present: () => Iterable<string>,
+): Warning[] {
+  const keys = new Set(unsupplied.map(nameKey));
+  const note = (name: string): string => {
+    const origins = file.input.schema ? taxiOrigins(name) : [];
+    return origins.length > 0 ? ` (or ${origins.join(', ')} to compute it from)` : '';
+  };
+  return checkAbsent(
+    file.name,
+    inputs.filter(({ name }) => keys.has(nameKey(name))),
+    { note, present },
   );
 }
 

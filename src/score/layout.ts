@@ -1,17 +1,18 @@
 // Lays a source out for one model, so that each column has the type that it had in training. Reads no file.
 import type * as z from 'zod';
+import type { Need } from '../model/rows/needs.js';
 import { byName, nameKey } from '../model/values/names.js';
 import type { Shard } from '../read/files/types.js';
 import type { ShardProfile } from '../read/formats/types.js';
 import { type Source, sourceSchema } from '../read/source.js';
 import { bindProjection } from '../read/sql/projection.js';
-import { asWritten, type SourceTable } from '../read/table.js';
-import { type DeclaredType, SQL_TYPES } from '../read/typing/column-types.js';
+import type { SourceTable } from '../read/table.js';
+import { type DeclaredType, SQL_TYPES, ZONED } from '../read/typing/column-types.js';
 import { resolveLayout, warningsAbout } from '../read/typing/layout.js';
-import { withTaxiInputs } from '../read/typing/taxi.js';
 import type { Column, TableLayout } from '../read/typing/types.js';
 import type { Warning } from '../support/warning.js';
-import { type Input, requireInputs } from './inputs.js';
+import { asWritten } from './as-written.js';
+import { checkSupplied } from './inputs.js';
 import type { PreparedModel } from './prepare.js';
 
 /** Scoring drops no row, so it has no window. The schema is the model's. */
@@ -35,14 +36,24 @@ export interface ScoringLayout {
 type Types = NonNullable<Source['types']>;
 
 /** What to list and profile. A spelling of "missing" that training was told of still means missing. */
-export function sourceFor({ file, inputs, conventions }: PreparedModel, source: ScoringSource): Source {
-  const nullValues = [...(conventions.nullValues ?? []), ...(source.nullValues ?? [])];
+export function sourceFor({ file: { input }, inputs }: PreparedModel, source: ScoringSource): Source {
+  const nullValues = [...(input.nullValues ?? []), ...(source.nullValues ?? [])];
   return {
     ...source,
-    schema: file.input.schema,
-    scoredColumns: inputs.map(({ name, kind }) => ({ name, kind })) as never,
+    schema: input.schema,
+    scoredColumns: inputs.map(({ name, kind }) => ({ name, kind })),
     ...(nullValues.length > 0 && { nullValues }),
   };
+}
+
+/** The model's stored columns, with the conventions that the caller stated in place of training's. */
+export function needsFor({ stored }: PreparedModel, { decimal, dateFormat, nullValues }: Source): Need[] {
+  return stored.map((need) => ({
+    ...need,
+    nullValues,
+    ...(decimal && { decimal }),
+    ...(dateFormat && { dateFormat }),
+  }));
 }
 
 /** Throws if the model cannot score the source. `source` is from `sourceFor`. */
@@ -52,58 +63,26 @@ export async function layOut(
   shards: Shard[],
   profiles: ShardProfile[],
 ): Promise<ScoringLayout> {
-  const { file, inputs } = model;
+  const needs = needsFor(model, source);
   const tableOf = (options: Source): SourceTable => ({
-    ...resolveLayout(shards, profiles, options, inputs),
+    ...resolveLayout(shards, profiles, options, needs),
     source: options,
     shards,
     profiles,
   });
-  const found = withConventions(model, source, tableOf);
-  requireInputs(file, inputs, found.unsupplied, () =>
+  const found = tableOf(source);
+  const absences = checkSupplied(model, found.unsupplied, () =>
     profiles.flatMap(({ fields }) => fields.map(({ name }) => name)),
   );
-  const table = withTrainingTypes(inputs, found, tableOf);
+  const table = withTrainingTypes(needs, found, tableOf);
   await bindProjection(table.columns, model.projection);
-
-  // A code such as NA or 12 is text to the model, so it is copied as text.
-  const texts = table.plans.some(({ format }) => format === 'parquet')
-    ? []
-    : inputs.filter(({ kind }) => kind === 'text').map(({ name }) => [name, 'text']);
-  const types = { ...Object.fromEntries(texts), ...source.types };
-  const names = inputs.map(({ name }) => name);
-  return {
-    table,
-    own: asWritten({ ...table, source: { ...table.source, types } }),
-    warnings: warningsAbout(table, source.schema ? [...withTaxiInputs(names)] : names),
-  };
-}
-
-/** Training's decimal mark and order of dates apply, unless the source reads better without them. */
-function withConventions(
-  { inputs, conventions: { decimal, dateFormat } }: PreparedModel,
-  source: Source,
-  tableOf: (source: Source) => SourceTable,
-): SourceTable {
-  const plain = tableOf(source);
-  if (!decimal && !dateFormat) return plain;
-  const trained = tableOf({
-    ...source,
-    decimal: source.decimal ?? decimal,
-    dateFormat: source.dateFormat ?? dateFormat,
-  });
-  const unread = ({ columns }: SourceTable): number => {
-    const named = byName(inputs);
-    return columns.filter(
-      ({ name, kind, problem }) => named.has(nameKey(name)) && (problem || kind === 'text'),
-    ).length;
-  };
-  return unread(trained) <= unread(plain) ? trained : plain;
+  const names = needs.map(({ name }) => name);
+  return { table, own: asWritten(found, needs), warnings: [...absences, ...warningsAbout(table, names)] };
 }
 
 /** Each column that has drifted takes the first of its choices that its values fit. */
 function withTrainingTypes(
-  inputs: Input[],
+  inputs: Need[],
   found: SourceTable,
   tableOf: (source: Source) => SourceTable,
 ): SourceTable {
@@ -133,19 +112,20 @@ function withTrainingTypes(
 
 /** `undefined` leaves the column as it was found. If the last choice fails too, its error names the value. */
 function choicesFor(
-  { type, mustBeWhole }: Input,
+  { kind, type, isComputed, mustBeWhole, isWallTime }: Need,
   found: Column,
   hasParquet: boolean,
 ): (DeclaredType | undefined)[] {
-  if (type === undefined) return [];
-  if (type === 'date' || type === 'time') {
+  if (!isComputed || kind === 'text' || kind === 'other') return [];
+  if (kind === 'time') {
     // Dates differ by days, and times by an interval.
-    const isSame = found.kind === 'time' && (found.type === SQL_TYPES.date) === (type === 'date');
-    return isSame ? [] : [type];
+    const isDate = type === SQL_TYPES.date;
+    const isSame = found.kind === 'time' && (found.type === SQL_TYPES.date) === isDate;
+    return isSame && !(isWallTime && found.type === ZONED) ? [] : [isDate ? 'date' : 'time'];
   }
-  if (found.kind === type) return [];
+  if (found.kind === kind) return [];
   if (mustBeWhole) return ['integer'];
   // Whether a parquet column holds only whole numbers is not known until it is read.
-  const first = type === 'integer' && hasParquet ? 'number' : type;
-  return [first, found.kind === 'text' ? 'number' : undefined];
+  const first = kind === 'integer' && hasParquet ? 'number' : kind;
+  return [first, found.kind === 'text' || found.kind === 'time' ? 'number' : undefined];
 }

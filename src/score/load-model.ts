@@ -1,5 +1,10 @@
 // Scoring from a user's own code. The types here are public, and stay the same when internal ones change.
-import type { TokenCredential } from '@azure/identity';
+import type { TokenCredential } from '@azure/core-auth';
+
+import { describeModel } from '../model/rows/description.js';
+import type { PredictOptions, Scorer, ScoringWarning } from '../model/rows/public-types.js';
+import { readParsedModelFile } from '../publish/model-file.js';
+
 import { resolveModel } from '../publish/resolve.js';
 import { isUrl, type Source } from '../read/source.js';
 import { checkValue, specError } from '../spec/issues.js';
@@ -9,41 +14,13 @@ import { InputError } from '../support/errors.js';
 import { scoringSourceSchema } from './layout.js';
 import { prepareModel } from './prepare.js';
 import { refuseOverwrite, scoreFile } from './score-file.js';
-import { checkRows, scoreRows } from './score-rows.js';
+import { scoreRows } from './score-rows.js';
 
 export interface LoadModelOptions {
   /** An open store, a folder, `azurite`, a connection string or an account URL. Default: the folder `.fanfold`. */
   store?: string | StoreHandle;
   /** Signs in to an account URL. Default: Azure's default credential chain. */
   credential?: TokenCredential;
-}
-
-/** A class, in the type that the target had in training. */
-export type ClassLabel = string | number | boolean;
-
-export interface ModelInput {
-  name: string;
-  /** What the column held in training. */
-  kind: 'integer' | 'number' | 'boolean' | 'text' | 'time' | 'other';
-}
-
-/** The fields that a scored row gains. */
-export interface Prediction {
-  /** The predicted value, or the predicted class. */
-  prediction: ClassLabel;
-  /** Of the positive class when there are two, and of the predicted class when there are more. */
-  probability?: number;
-  /** With more than two classes, one for each. */
-  [perClass: `probability_${string}`]: number;
-}
-
-export interface ScoringWarning {
-  /** For example `missing-values` or `unseen-values`. */
-  code: string;
-  message: string;
-  column?: string;
-  /** For missing and unseen values, `rows` is their number. */
-  details?: Record<string, number | string | null>;
 }
 
 /** Files to score, and how to read them where that cannot be detected. */
@@ -66,56 +43,44 @@ export interface ScoringInput {
   skipBroken?: boolean;
 }
 
-export interface Model {
-  readonly name: string;
-  /** Undefined for a model that was loaded from a file. */
+export interface Model extends Scorer {
+  /** Undefined for a model that was not loaded from a store. */
   readonly version: number | undefined;
-  readonly task: 'regression' | 'classification';
-  /** With two, the second is the positive class. Undefined for regression. */
-  readonly classes: readonly ClassLabel[] | undefined;
-  /** The columns that rows must have. Under a schema, these are the schema's names for them. */
-  readonly inputs: readonly ModelInput[];
-  /** Gives a copy of each row, in order, with its prediction. */
-  predict<Row extends object>(
-    rows: readonly Row[],
-  ): Promise<{ rows: (Omit<Row, keyof Prediction> & Prediction)[]; warnings: ScoringWarning[] }>;
   /** Streams every row of `input`, in order and with its prediction, to a `.csv` or `.parquet` file. */
   predictFile(
     input: string | ScoringInput,
     out: string,
+    options?: PredictOptions,
   ): Promise<{ rows: number; warnings: ScoringWarning[] }>;
 }
 
 /**
- * Loads `name`, `name@3`, `name@production` or the path of a model file. The model then stays as it is:
- * load it again to follow an alias.
+ * Loads `name`, `name@3`, `name@production`, the path of a model file, or such a file after `JSON.parse`.
+ * The model then stays as it is: load it again to follow an alias.
  */
-export async function loadModel(reference: string, options: LoadModelOptions = {}): Promise<Model> {
+export async function loadModel(reference: string | object, options: LoadModelOptions = {}): Promise<Model> {
   let opened: Promise<Store> | undefined;
   const store = (): Promise<Store> => {
     opened ??= storeBehind(options.store, { credential: options.credential });
     return opened;
   };
-  const { model: file, version } = await resolveModel(reference, store);
+  const { model: file, version } =
+    typeof reference === 'string'
+      ? await resolveModel(reference, store)
+      : { model: readParsedModelFile(reference, 'given to loadModel'), version: undefined };
   const model = await prepareModel(file, version?.version);
   return {
-    name: file.name,
+    ...describeModel(file, model.inputs),
     version: model.version,
-    task: file.task,
-    classes: model.outputs.classes?.slice(),
-    inputs: model.inputs.map(({ name, kind }) => ({ name, kind })),
-    async predict(rows) {
-      checkRows(rows);
-      return (await scoreRows(model, rows)) as never;
-    },
-    async predictFile(input, out) {
+    predict: (rows, given) => scoreRows(model, rows, given) as never,
+    async predictFile(input, out, given) {
       const source = checkValue(scoringSourceSchema, typeof input === 'string' ? { path: input } : input);
       if (source.issues) throw new InputError('bad-usage', specError(source.issues).message, source.issues);
-      if (!version) await refuseOverwrite(out, [reference]);
+      if (!version && typeof reference === 'string') await refuseOverwrite(out, [reference]);
       // A source in the store's own account is read with the store's credential.
       const own =
         isUrl(source.value.path) && (version || options.store) ? (await store()).account : undefined;
-      return scoreFile(model, source.value, out, { own });
+      return scoreFile(model, source.value, out, { own }, given);
     },
   };
 }

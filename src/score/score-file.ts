@@ -1,23 +1,60 @@
 // Scores a whole source into one file, in this process.
 import { stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
+import type { Outputs } from '../model/outputs.js';
+import type { PredictOptions } from '../model/rows/public-types.js';
+import type { ColumnCount } from '../model/rows/tally.js';
 import type { SourceAccess } from '../read/files/types.js';
 import { isUrl } from '../read/source.js';
-import { type Addition, appendColumns } from '../read/sql/append.js';
+import { appendColumns } from '../read/sql/append.js';
 import { openTable } from '../read/table.js';
+import type { ShardPlan } from '../read/typing/types.js';
 import { InputError } from '../support/errors.js';
 import type { Warning } from '../support/warning.js';
-import { layOut, type ScoringSource, sourceFor } from './layout.js';
+import { layOut, needsFor, type ScoringSource, sourceFor } from './layout.js';
 import type { PreparedModel } from './prepare.js';
-import type { Tally } from './tally.js';
+import { framesOf, type Scoring } from './shard-frames.js';
 
-export function additionOf(model: PreparedModel, tally: Tally, access: SourceAccess): Addition {
+export interface ScoredShards {
+  rows: number;
+  warnings: Warning[];
+  counts: ColumnCount[];
+}
+
+/** Writes some shards' rows to one file. `table.source` is from `sourceFor`. */
+export async function scoreShards(
+  model: PreparedModel,
+  table: Parameters<typeof appendColumns>[0],
+  { columns, compute }: Outputs,
+  out: string,
+  access: SourceAccess,
+): Promise<ScoredShards> {
   const threads = access.threads ?? availableParallelism();
-  return {
-    projection: model.projection,
-    columns: model.outputs.columns,
-    compute: (batch) => model.score(batch, tally, threads),
-  };
+  const tally = model.newTally();
+  const scoring: Scoring = { model, needs: needsFor(model, table.source), warnings: [] };
+  async function* valuesOf(plan: ShardPlan, signed: SourceAccess): AsyncIterable<Float64Array[]> {
+    for await (const frame of framesOf(scoring, plan, signed)) {
+      tally.count(frame);
+      yield compute(frame, threads);
+    }
+  }
+  const { rows, warnings } = await appendColumns(table, { columns, valuesOf }, out, access);
+  return { rows, warnings: [...scoring.warnings, ...warnings], counts: tally.counts };
+}
+
+/** The warnings of a whole scoring: those of its layout, and those of its shards added up. */
+export function sumUp(
+  model: PreparedModel,
+  earlier: Warning[],
+  parts: ScoredShards[],
+): { rows: number; warnings: Warning[] } {
+  const tally = model.newTally();
+  for (const count of parts.flatMap(({ counts }) => counts)) tally.add(count);
+  const rows = parts.reduce((sum, part) => sum + part.rows, 0);
+  const noticed = new Map(
+    parts.flatMap(({ warnings }) => warnings).map((each) => [`${each.code} ${each.column}`, each]),
+  );
+  return { rows, warnings: [...earlier, ...noticed.values(), ...tally.warnings(rows, earlier)] };
 }
 
 export async function scoreFile(
@@ -25,7 +62,9 @@ export async function scoreFile(
   given: ScoringSource,
   out: string,
   access: SourceAccess,
+  options?: PredictOptions,
 ): Promise<{ rows: number; warnings: Warning[] }> {
+  const outputs = model.outputsFor(options);
   if (isUrl(out)) throw new InputError('bad-output', 'The output must be a local file, not a URL.');
   const source = sourceFor(model, given);
   const { shards, profiles } = await openTable(source, access, model.inputs);
@@ -34,12 +73,7 @@ export async function scoreFile(
     shards.map(({ uri }) => uri).filter((uri) => !isUrl(uri)),
   );
   const { table, own, warnings } = await layOut(model, source, shards, profiles);
-  const tally = model.newTally();
-  const written = await appendColumns({ ...table, own }, additionOf(model, tally, access), out, access);
-  return {
-    rows: written.rows,
-    warnings: [...warnings, ...written.warnings, ...tally.warnings(written.rows)],
-  };
+  return sumUp(model, warnings, [await scoreShards(model, { ...table, own }, outputs, out, access)]);
 }
 
 /** Compares the files themselves, since one file has many names: links, and other spellings of its path. */

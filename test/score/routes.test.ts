@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Aliases } from '../../src/publish/aliases.js';
 import { drive } from '../../src/run/engine/drive.js';
 import { createScoringActivities } from '../../src/run/scoring/activities.js';
-import { LocalScoring } from '../../src/run/scoring/local.js';
+import { scoringDriver } from '../../src/run/scoring/local.js';
 import { scoringPipeline } from '../../src/run/scoring/pipeline.js';
 import { ScoringRecords } from '../../src/run/scoring/scoring-records.js';
 import { testApi } from '../api/fixture.js';
@@ -89,13 +89,11 @@ describe('/scorings', () => {
   }
 
   test('writes a part for each shard, all with the same types, and counts as predict does', async () => {
-    const host = new LocalScoring({ store, access }, () => {});
-    const { post, send } = await held({ launchScoring: (runId) => host.launch(runId), ownsRuns: true });
+    const { post, send } = await held({ launchScoring: scoringDriver({ store, access }), ownsRuns: true });
     const { status, headers } = await post('/scorings', { model: 'price', source });
     expect(status).toBe(202);
     const follow = async () => (await send(headers.get('Location').replace('/api', ''))).body;
-    await expect.poll(follow, { timeout: 30_000 }).toMatchObject({ status: 'succeeded' });
-    await host.close();
+    expect(await follow()).toMatchObject({ status: 'succeeded' });
 
     const { runId, output, parts, warnings } = await follow();
     const whole = await shop.scoreFile(model, source);
@@ -166,18 +164,15 @@ describe('/scorings', () => {
     expect(await (await held()).post('/scorings', body)).toMatchObject({ status, body: { code } });
   });
 
-  test('a scoring whose server has stopped or restarted does not stay running', async () => {
-    const host = new LocalScoring({ store, access }, () => {});
+  test('a scoring whose server has stopped does not stay running, and leaves no files', async () => {
     const { post, send } = await held({ ownsRuns: true });
-    for (const stop of [() => host.recover(), (runId) => Promise.all([host.launch(runId), host.close()])]) {
-      const { runId } = (await post('/scorings', { model: 'price', source })).body;
-      await stop(runId);
-      expect((await send(`/scorings/${runId}`)).body).toMatchObject({
-        status: 'failed',
-        error: { code: 'interrupted' },
-      });
-      expect(await blobsOf(runId)).toEqual([]);
-    }
+    const { runId } = (await post('/scorings', { model: 'price', source })).body;
+    await Promise.all([scoringDriver({ store, access })(runId), new ScoringRecords(store).interrupt(runId)]);
+    expect((await send(`/scorings/${runId}`)).body).toMatchObject({
+      status: 'failed',
+      error: { code: 'interrupted' },
+    });
+    expect(await blobsOf(runId)).toEqual([]);
   });
 
   test('a launch that fails is recorded, and past the limit none is started', async () => {

@@ -1,6 +1,8 @@
 import * as z from 'zod';
+import { checkRows, type Row } from '../../model/rows/fields.js';
+import type { PredictOptions } from '../../model/rows/public-types.js';
 import type { ModelCache } from '../../score/cache.js';
-import { checkRows, type Row, scoreRows } from '../../score/score-rows.js';
+import { scoreRows } from '../../score/score-rows.js';
 import { fieldError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { API_LIMITS } from '../limits.js';
@@ -17,6 +19,25 @@ export const warningsSchema = z.array(
   }),
 );
 
+export const optionsSchema = z.object({
+  threshold: z
+    .number()
+    .min(0)
+    .max(1)
+    .optional()
+    .describe("With two classes, replaces the model's threshold."),
+  interval: z
+    .number()
+    .gt(0)
+    .lt(1)
+    .optional()
+    .describe('Adds prediction_low and prediction_high, which hold this share of true values.'),
+  explain: z
+    .boolean()
+    .optional()
+    .describe('Adds contribution_base, and contribution_COLUMN for each input column.'),
+});
+
 const scoredRow = z.looseObject({
   prediction: z.union([z.number(), z.string(), z.boolean()]),
   probability: z
@@ -25,13 +46,16 @@ const scoredRow = z.looseObject({
     .describe(
       'Of the positive class of two. With more, of the predicted class, beside probability_LABEL for each.',
     ),
+  prediction_low: z.number().optional(),
+  prediction_high: z.number().optional(),
+  contribution_base: z.number().optional(),
 });
 
 /** Checked by hand, because a schema's copy of a row would lose a column named `__proto__`. */
-function parseRows(body: unknown): Row[] {
-  const rows = (body as { rows?: unknown } | null)?.rows;
+function parseBody(body: unknown): { rows: Row[]; options: PredictOptions } {
+  const { rows, threshold, interval, explain } = (body ?? {}) as PredictOptions & { rows?: unknown };
   checkRows(rows);
-  if (rows.length <= API_LIMITS.predictRows) return rows;
+  if (rows.length <= API_LIMITS.predictRows) return { rows, options: { threshold, interval, explain } };
   const problem = `has ${formatCount(rows.length)} rows, and the limit is ${formatCount(API_LIMITS.predictRows)}.`;
   throw fieldError(
     'body-too-large',
@@ -48,16 +72,19 @@ export function predictRoutes(models: ModelCache): Route[] {
       operationId: 'predict',
       summary: 'Score rows with the newest version of a model, or with NAME@3 or NAME@ALIAS',
       body: {
-        schema: z.object({ rows: z.array(z.looseObject({})).max(API_LIMITS.predictRows) }),
-        parse: parseRows,
+        schema: z.object({
+          rows: z.array(z.looseObject({})).max(API_LIMITS.predictRows),
+          ...optionsSchema.shape,
+        }),
+        parse: parseBody,
         bytes: API_LIMITS.predictBytes,
       },
       reply: z.object({ model: scoredBySchema, rows: z.array(scoredRow), warnings: warningsSchema }),
-      async handle({ params, body: rows }) {
+      async handle({ params, body: { rows, options } }) {
         const model = await models.get(params.name);
         return {
           model: { name: model.file.name, version: model.version },
-          ...(await scoreRows(model, rows)),
+          ...(await scoreRows(model, rows, options)),
         };
       },
     }),

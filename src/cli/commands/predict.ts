@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
+import type { PredictOptions } from '../../model/rows/public-types.js';
 import { counted } from '../../support/format.js';
 import { type StoreOptions, withStoreOptions } from '../options.js';
 import { printJson, printText, printWarnings } from '../output.js';
@@ -8,12 +9,18 @@ import { type SourceOptions, sourceFrom, withSourceOptions } from '../source-opt
 /** The input is an argument, the schema is the model's, and no row is dropped. */
 const NOT_FOR_SCORING = ['source', 'schema', 'from', 'to', 'time-column'];
 
+/** The model checks it, and words the refusal. */
+const toNumber = (text: string): number => (text.trim() === '' ? Number.NaN : Number(text));
+
 export function register(program: Command): void {
   const command = withStoreOptions(program.command('predict'))
     .description('score raw rows with a model, to a CSV or parquet file')
     .argument('<model>', 'name, name@3, name@production or a model file')
     .argument('<input>', 'a file, folder, glob, or https://, wasb(s):// or abfss:// URL')
     .requiredOption('--out <file>', 'the .csv or .parquet file to write')
+    .option('--threshold <probability>', "with two classes, replaces the model's threshold", toNumber)
+    .option('--interval <share>', 'add bounds that hold this share of true values, such as 0.9', toNumber)
+    .option('--explain', "add each input column's contribution to the prediction")
     .action(predict);
   for (const option of withSourceOptions(new Command()).options) {
     if (!NOT_FOR_SCORING.includes(option.name())) command.addOption(option);
@@ -23,12 +30,13 @@ export function register(program: Command): void {
 async function predict(
   reference: string,
   input: string,
-  options: StoreOptions & SourceOptions & { out: string },
+  options: StoreOptions & SourceOptions & PredictOptions & { out: string },
 ): Promise<void> {
   const source = sourceFrom(options, input);
   const { loadModel } = await import('../../score/load-model.js');
   const model = await loadModel(reference, { store: options.store });
-  const { rows, warnings } = await model.predictFile(source, options.out);
+  const { threshold, interval, explain } = options;
+  const { rows, warnings } = await model.predictFile(source, options.out, { threshold, interval, explain });
   const { name, version } = model;
   const out = resolve(options.out);
   printWarnings(warnings);

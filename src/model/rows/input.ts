@@ -1,31 +1,71 @@
 // What a model keeps of how training read its rows.
 import { asList, asOneOf, asRecord, asTexts } from '../guards.js';
+import type { Conventions } from '../values/conventions.js';
+import { DATE_ORDERS } from '../values/dates.js';
+import { DECIMAL_MARKS } from '../values/evidence.js';
+import type { ValueType } from '../values/levels.js';
+import { nameKey } from '../values/names.js';
 
-export interface InputColumn {
+const KINDS = ['integer', 'number', 'boolean', 'text', 'time', 'other'];
+
+export interface InputColumn extends ValueType {
   name: string;
-  kind: 'integer' | 'number' | 'boolean' | 'text' | 'time' | 'other';
-  /** DuckDB's name for its type in training. */
-  type: string;
+  /** Expressions saw its text as it was written, and not as a category is spelt. */
+  isVerbatim?: boolean;
 }
 
-export interface StoredInput {
+/** Its conventions are those of the whole table, for a column that showed none of its own. */
+export interface StoredInput extends Conventions {
   schema?: 'nyc-taxi';
   /** The source columns that the features use. */
   columns: InputColumn[];
   /** Only the derivations that the features use, in order. */
   derive: Record<string, string>;
-  /** The source columns that rows may lack. They then count as missing, with a warning. */
+  /** The derived columns that encoders read. Format 1 does not list them. */
+  derived?: InputColumn[];
+  /** The columns, derived ones too, that rows may lack. They then count as missing, with a warning. */
   optional?: string[];
+  nullValues?: string[];
 }
 
+function checkConventions({ decimal, dateFormat }: Record<string, unknown>, name: string): void {
+  asOneOf(decimal, [undefined, ...DECIMAL_MARKS], `${name}.decimal`);
+  asOneOf(dateFormat, [undefined, ...DATE_ORDERS], `${name}.dateFormat`);
+}
+
+/** A kind picks one of our own SQL types. A column's `type` is only ever compared, and its name is quoted. */
 export function checkInput(json: unknown): StoredInput {
-  const { schema, columns, derive, optional = [] } = asRecord(json, 'input');
+  const fields = asRecord(json, 'input');
+  const { schema, columns, derive, derived = [], optional = [], nullValues = [] } = fields;
   asOneOf(schema, [undefined, 'nyc-taxi'], 'input.schema');
-  for (const column of asList(columns, 'input.columns')) {
-    const { name, kind, type } = asRecord(column, 'input.columns');
-    asTexts([name, kind, type], 'input.columns');
+  checkConventions(fields, 'input');
+  for (const item of [...asList(columns, 'input.columns'), ...asList(derived, 'input.derived')]) {
+    const column = asRecord(item, 'input.columns');
+    asTexts([column.name, column.type], 'input.columns');
+    asOneOf(column.kind, KINDS, `the kind of its column "${column.name}"`);
+    checkConventions(column, 'input.columns');
   }
   asTexts(Object.values(asRecord(derive, 'input.derive')), 'input.derive');
   asTexts(optional, 'input.optional');
+  asTexts(nullValues, 'input.nullValues');
   return json as StoredInput;
+}
+
+/** The keys of the columns that a spec's `types` read as times, which drops their offsets. */
+export function wallTimesOf(types: object = {}): Set<string> {
+  return new Set(Object.entries(types).flatMap(([name, type]) => (type === 'time' ? nameKey(name) : [])));
+}
+
+/** Format 1 kept only what its spec stated, and its expressions saw text as it was written. */
+export function inputOfFormat1(json: unknown, spec: unknown): StoredInput {
+  const input = checkInput(json);
+  const { source = {} } = asRecord(spec ?? {}, 'lineage.spec');
+  const { decimal, dateFormat, nullValues, types = {} } = asRecord(source, 'lineage.spec.source');
+  const wallTimes = wallTimesOf(asRecord(types, 'lineage.spec.source.types'));
+  const columns = input.columns.map((column) => ({
+    ...column,
+    ...(column.kind === 'text' && { isVerbatim: true }),
+    ...(wallTimes.has(nameKey(column.name)) && { isWallTime: true }),
+  }));
+  return checkInput({ ...input, columns, decimal, dateFormat, nullValues });
 }

@@ -92,3 +92,18 @@ export function parseMoment(text: string, order: DateOrder): Moment | undefined 
   const [day, length] = leadingDay(text, order);
   return day === undefined ? undefined : withClock(day, text.slice(length).replace('\u202f', ' '));
 }
+
+/** Read in `order` if that is possible, and otherwise only if no two orders disagree. */
+export function momentOf(text: string, order: DateOrder | undefined): Moment | undefined {
+  const known = order && parseMoment(text, order);
+  if (known) return known;
+  const [dmy, mdy] = [parseMoment(text, 'dmy'), parseMoment(text, 'mdy')];
+  return dmy && mdy && dmy.day !== mdy.day ? undefined : (dmy ?? mdy);
+}
+
+/** Seconds since 1970 for a date or time in SQL's spelling, to the bit as DuckDB's `epoch` gives them. */
+export function secondsOf(moment: string): number {
+  const [, day, clock = '00:00:00', fraction = '', offset = 'Z'] =
+    /^(.{10})(?: (.{8})(?:\.(\d+))?(.+)?)?$/.exec(moment) ?? [];
+  return (Date.parse(`${day}T${clock}${offset}`) * 1000 + Number(fraction.padEnd(6, '0'))) / 1e6;
+}

@@ -17,6 +17,16 @@ export function isMissingWord(text: string): boolean {
   return text.length < 10 && MISSING.has(text.toLowerCase());
 }
 
+/** What statistical offices print for a figure that is unknown or withheld. Valid as RE2 too. */
+export const PLACEHOLDER =
+  /^(?:\.{2,5}|\. \.(?: \.)?|…|·|:(?: ?[a-z]{1,3})?|\*{1,8}|-{3,8}|[–—]{2,3}|#{1,20}|\/|†|‡|\[(?:[a-z]{1,2}|low)\]|\((?:[a-z]{1,2}|n\/a|[*-])\)|n\.[a-z]\.?|n\/[dr]|k\. ?a\.)$/i;
+
+/** A placeholder is missing only beside values of another type: alone, `***` may be a rating. */
+export const isPlaceholder = (text: string): boolean => text.length <= 20 && PLACEHOLDER.test(text);
+
+/** True for text that means missing in a column of numbers, flags or times. */
+export const isMissing = (text: string): boolean => isMissingWord(text) || isPlaceholder(text);
+
 const PLAIN: Record<DecimalMark, RegExp> = {
   '.': /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/,
   ',': /^[+-]?(?:\d+(?:,\d+)?|,\d+)(?:[eE][+-]?\d+)?$/,
@@ -35,15 +45,37 @@ export function parseNumber(text: string, mark: DecimalMark): string | undefined
   return text.replace(mark === '.' ? /[^\d.-]/g : /[^\d,-]/g, '').replace(',', '.');
 }
 
-const AMOUNT = /^([(−-]?) *(\p{Sc}?) *([−-]?)([\d.,][\d.,'’ ]*?) *(\p{Sc}?|%) *([)-]?)$/u;
+/** Read with `mark` if that is possible, and otherwise with the other. */
+export function numberIn(text: string, mark: DecimalMark = '.'): string | undefined {
+  return parseNumber(text, mark) ?? parseNumber(text, mark === '.' ? ',' : '.');
+}
 
-/** As `parseNumber`, for what a spreadsheet shows: $5, 12%, (17.75), 17.75- and full-width digits. */
-export function parseAmount(text: string, mark: DecimalMark): string | undefined {
-  const [, lead, , sign, body, unit, trail] = (text.length < 64 && AMOUNT.exec(text.normalize('NFKC'))) || [];
-  if (body === undefined || (lead === '(') !== (trail === ')')) return undefined;
-  const minuses = [lead, sign, trail === '-'].filter(Boolean).length;
-  const digits = minuses < 2 ? parseNumber(body, mark) : undefined;
-  return digits && `${minuses ? '-' : ''}${digits}${unit === '%' ? 'e-2' : ''}`;
+// A currency's letters need a space, or EUR123 might be a product.
+const CURRENCY =
+  '(?:USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK|HUF|kr\\.?|zł|Kč)';
+const SYMBOL = '(?:US|CA?|AU?|NZ|HK|MX|R|S|NT|CN|JP)?\\p{Sc}';
+const UNIT = new RegExp(
+  `${SYMBOL}|%$|%(?=\\)$)|(?<![^ (−-])${CURRENCY}(?= )|(?<= )${CURRENCY}(?=\\)?$)`,
+  'u',
+);
+const SIGNED = /^(?:\((.+)\)|[−-](.+)|(.+)-|\+?(.+))$/;
+
+/** The currency or percent sign of an amount, or empty text. */
+export const unitOf = (text: string): string => UNIT.exec(text.normalize('NFKC'))?.[0] ?? '';
+
+/** As `parseNumber`, for what a spreadsheet shows: $5, 12%, (17.75), $(17.75), 17.75-, $- and full-width digits. */
+export function parseAmount(written: string, mark: DecimalMark): string | undefined {
+  if (written.length >= 64) return undefined;
+  const text = written.normalize('NFKC');
+  const { 0: unit = '', index = 0 } = UNIT.exec(text) ?? {};
+  const [before, after] = [text.slice(0, index).trim(), text.slice(index + unit.length).trim()];
+  if (/\d/.test(before) && /\d/.test(after)) return undefined;
+  // Excel's Accounting format shows zero as a dash.
+  if (unit && /^[-–—]$/.test(before + after)) return unit === '%' ? undefined : '0';
+  const [, bracketed, led, trailed, plain] = SIGNED.exec(before + after) ?? [];
+  const body = (bracketed ?? led ?? trailed ?? plain ?? '').trim();
+  const digits = /^[\d.,][\d.,'’ ]*$/.test(body) ? parseNumber(body, mark) : undefined;
+  return digits && `${plain ? '' : '-'}${digits}${unit === '%' ? 'e-2' : ''}`;
 }
 
 /** True for digits that would lose something as a number: a leading zero, or the plus of a telephone number. */

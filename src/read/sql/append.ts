@@ -6,9 +6,7 @@ import { Scratch, withSecretOf } from '../files/open.js';
 import type { SourceAccess } from '../files/types.js';
 import { readParquetSql } from '../formats/parquet/local-copy.js';
 import { blameShard, piecesOf, relationSql } from '../scan/relation.js';
-import { scanShard } from '../scan/scan.js';
-import type { ColumnBatch, Projection } from '../scan/types.js';
-import { asWritten, type SourceTable } from '../table.js';
+import type { SourceTable } from '../table.js';
 import { type DeclaredType, SQL_TYPES } from '../typing/column-types.js';
 import type { Column, ShardPlan, TableLayout } from '../typing/types.js';
 import { type Connection, withConnection } from './duckdb.js';
@@ -25,10 +23,12 @@ export interface NewColumn {
 }
 
 export interface Addition {
-  projection: Projection;
   columns: NewColumn[];
-  /** One array for each new column, with a value for each row of the batch. NaN, or an index of -1, is null. */
-  compute(batch: ColumnBatch): ArrayLike<number>[] | Promise<ArrayLike<number>[]>;
+  /**
+   * For each batch of a shard's rows, of at most DuckDB's vector size: an array for each new column.
+   * NaN, or an index of -1, is null.
+   */
+  valuesOf(plan: ShardPlan, access: SourceAccess): AsyncIterable<ArrayLike<number>[]>;
 }
 
 /** The new values of one shard. */
@@ -46,21 +46,16 @@ function newValuesOf(
 ): NewValues {
   const { DOUBLE, DuckDBDataChunk } = duckdbApi();
   const { copy_data_to_vector, data_chunk_get_vector, vector_size } = duckdbBindings();
-  const batches = scanShard(plan, addition.projection, access)[Symbol.asyncIterator]();
+  const batches = addition.valuesOf(plan, access)[Symbol.asyncIterator]();
   const chunk = DuckDBDataChunk.create(addition.columns.map(() => DOUBLE));
   const arrays = addition.columns.map(() => new Float64Array(vector_size()));
   let [taken, held] = [0, 0];
 
   async function computeNext(): Promise<void> {
-    const { done, value: batch } = await batches.next();
+    const { done, value: computed } = await batches.next();
     if (done) throw new Error(`${plan.shard.name} gave fewer rows on a second reading.`);
-    const computed = await addition.compute(batch);
-    for (const [at, array] of arrays.entries()) {
-      if (computed[at]?.length !== batch.rows)
-        throw new Error(`${addition.columns[at].name} needs ${batch.rows} values.`);
-      array.set(computed[at]);
-    }
-    [taken, held] = [0, batch.rows];
+    for (const [at, array] of arrays.entries()) array.set(computed[at]);
+    [taken, held] = [0, computed[0].length];
   }
 
   async function load(rows: number): Promise<void> {
@@ -113,20 +108,17 @@ function ownValuesSql(own: Column[], added: NewColumn[], warnings: Warning[]): s
 }
 
 /**
- * Writes every row of `table` to `path` in input order, under the files' own names and types, followed by the new
- * columns. The projection sees the table with its schema applied. No window applies. Memory holds the new values
- * of one shard at most. To write only some shards, give their `plans`, and theirs of `asWritten(table)` as `own`.
+ * Writes every row of `own` to `path` in input order, followed by the new columns, which are computed from `plans`:
+ * the same shards as a model sees them. Memory holds the new values of one shard at most.
  */
 export async function appendColumns(
-  table:
-    | SourceTable
-    | (Pick<SourceTable, 'source' | 'plans'> & { own: Pick<TableLayout, 'columns' | 'plans'> }),
+  table: Pick<SourceTable, 'source' | 'plans'> & { own: Pick<TableLayout, 'columns' | 'plans'> },
   addition: Addition,
   path: string,
   access: SourceAccess,
 ): Promise<{ rows: number; warnings: Warning[] }> {
   const signed = withSecretOf(table.source.path, access);
-  const own = 'own' in table ? table.own : asWritten(table);
+  const { own } = table;
   const warnings: Warning[] = [];
   const items = [
     ...ownValuesSql(own.columns, addition.columns, warnings),

@@ -4,7 +4,7 @@ import { byName, nameKey } from '../../model/values/names.js';
 import { InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import type { Projection, VectorType } from '../scan/types.js';
-import { columnOf, finiteSql, isFloating, workingType } from '../typing/column-types.js';
+import { categorySql, columnOf, finiteSql, isFloating, workingType } from '../typing/column-types.js';
 import type { Column } from '../typing/types.js';
 import { costlyWork } from './cost.js';
 import { type Connection, duckdbMessage, withConnection } from './duckdb.js';
@@ -177,9 +177,19 @@ async function compile(
 
   const widened = (sql: string, column: Column): string =>
     workingType(column) === column.type ? sql : `CAST(${sql} AS ${workingType(column)})`;
-  const layers = [
-    inputs.map((column, at) => `${widened(quoteName(column.name), column)} AS ${quoteName(names[at])}`),
+  // Expressions see text as encoders do. A category that nothing computes with is tidied as it is read.
+  const computed = [
+    ...used.map(({ expression }) => expression),
+    ...results.filter((each) => !isBareColumn(each)),
   ];
+  const computedWith = new Set(computed.flatMap(({ columns }) => columns.map(nameKey)));
+  const inputSql = (column: Column): string => {
+    const sql = widened(quoteName(column.name), column);
+    return column.kind === 'text' && !column.isVerbatim && computedWith.has(nameKey(column.name))
+      ? categorySql(sql)
+      : sql;
+  };
+  const layers = [inputs.map((column, at) => `${inputSql(column)} AS ${quoteName(names[at])}`)];
   for (const { name, expression, after } of used) {
     const column = derivedTypes.get(name) as Column;
     const layerOf = (sqlOf: (spelling: string) => string): string[] =>

@@ -1,8 +1,6 @@
 // DuckDB's types: their kinds, the one that holds several, and casts that lose nothing.
 
-import { MISSING_WORDS } from '../../model/values/numbers.js';
 import type { DECLARED_TYPES } from '../source.js';
-import { quoteText } from '../sql/quote.js';
 import type { Column, ColumnKind } from './types.js';
 
 export type DeclaredType = (typeof DECLARED_TYPES)[number];
@@ -72,9 +70,15 @@ export function castSql(value: string, from: string, to: string): string {
   }
   // Impala and old Hive store text as bare bytes.
   if (from === 'BLOB' && to === 'VARCHAR') return `decode(${value})`;
-  if (from !== 'VARCHAR') return `CAST(${value} AS ${to})`;
-  const present = `CASE WHEN lower(trim(${value})) NOT IN (${MISSING_WORDS.map(quoteText).join(', ')}) THEN ${value} END`;
-  if (target !== 'integer') return `CAST(${present} AS ${to})`;
+  if (from !== 'VARCHAR' || target !== 'integer') return `CAST(${value} AS ${to})`;
   const whole = `CASE WHEN regexp_matches(${value}, '\\.\\d*[1-9]') THEN ${wholeSql(`CAST(${value} AS DOUBLE)`, to)}`;
-  return `${whole} ELSE CAST(${present} AS ${to}) END`;
+  return `${whole} ELSE CAST(${value} AS ${to}) END`;
+}
+
+/** The SQL of `categoryOf`, with null for empty text. Most text is tidy already, and takes one test. */
+export function categorySql(value: string): string {
+  const space = '[\\s\\v\\pZ\\x{feff}]+';
+  const trimmed = `nfc_normalize(regexp_replace(${value}, '^${space}|${space}$', '', 'g'))`;
+  const tidy = `regexp_replace(${trimmed}, '^(?:-?(0)|(-?[1-9]\\d*))\\.0+$', '\\1\\2')`;
+  return `CASE WHEN regexp_matches(${value}, '[^ -~]|^ | $|\\.0+$|^$') THEN nullif(${tidy}, '') ELSE ${value} END`;
 }

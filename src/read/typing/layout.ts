@@ -1,5 +1,8 @@
 // Makes one table of a source's shards. Pure: it looks at profiles, never at files.
 
+import { TAXI_CODES, TAXI_COLUMNS, TAXI_TIME_COLUMN, taxiColumn } from '../../model/rows/taxi.js';
+import { overruledBy } from '../../model/values/conventions.js';
+import { newEvidence, observe, type ValueReading } from '../../model/values/evidence.js';
 import { byName, nameKey, uniqueNames } from '../../model/values/names.js';
 import { fieldError, InputError } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
@@ -12,9 +15,9 @@ import { notesAmong } from '../formats/detect.js';
 import type { ShardProfile } from '../formats/types.js';
 import { lakeColumns, type TableField } from '../lake/columns.js';
 import { type Source, textOptions } from '../source.js';
-import { newEvidence, observe } from './evidence.js';
-import { type Member, mergeColumn } from './merge.js';
-import { TAXI_COLUMNS, TAXI_TIME_COLUMN, taxiColumn, withTaxiInputs, withTaxiResults } from './taxi.js';
+import { mergeColumn } from './merge.js';
+import type { Member } from './supplies.js';
+import { withTaxiInputs, withTaxiResults } from './taxi.js';
 import type { Column, ExpectedColumn, ShardPlan, TableLayout } from './types.js';
 
 type Groups = Map<string, { name: string; members: Member[] }>;
@@ -161,6 +164,21 @@ function checkSchemaFits(groups: Groups, plans: ShardPlan[]): void {
   throw fieldError('not-taxi-data', 'source.schema', message);
 }
 
+/** A file in which one column breaks training's convention is read by its own in the others too. */
+function overruledIn(
+  groups: Groups,
+  expected: Map<string, ExpectedColumn>,
+): Map<ShardProfile, Set<ValueReading>> {
+  const overruled = new Map<ShardProfile, Set<ValueReading>>();
+  for (const [key, column] of expected) {
+    for (const { field, profile } of (column.kind !== 'text' && groups.get(key)?.members) || []) {
+      const readings = field.evidence ? overruledBy(field.evidence, column) : [];
+      overruled.set(profile, new Set([...(overruled.get(profile) ?? []), ...readings]));
+    }
+  }
+  return overruled;
+}
+
 /**
  * `expected` is for scoring: columns as a model saw them in training. Text stays text even where the new values
  * look like numbers, and a column that the shards lack is null and listed as unsupplied.
@@ -240,14 +258,21 @@ export function resolveLayout(
       `There is no column "${unknown}". ${suggest(unknown, names)}`,
     );
   }
+  const overruled = overruledIn(groups, kinds);
   const columns = [...groups].map(([key, { name, members }]) => {
-    const declared = (source.schema && taxiColumn(name)?.type) ?? types.get(key);
-    return mergeColumn(
-      name,
-      members,
-      { declared, expected: kinds.get(key)?.kind, options: source },
-      warnings,
-    );
+    const taxi = source.schema && taxiColumn(name);
+    const demands = {
+      declared: taxi?.type ?? types.get(key),
+      expected: kinds.get(key),
+      options: source,
+      nullValues: expected.length > 0 ? kinds.get(key)?.nullValues : source.nullValues,
+      codes: taxi?.type === 'integer' ? TAXI_CODES[name] : undefined,
+      overruled,
+      hasSchema: source.schema !== undefined,
+    };
+    const column = mergeColumn(name, members, demands, warnings);
+    // The schema gives its codes one spelling each.
+    return taxi?.type === 'text' ? { ...column, isVerbatim: true } : column;
   });
   for (const plan of plans) plan.columns = columns;
   const unsupplied = findGaps(columns, plans, warnings);
@@ -259,7 +284,7 @@ export function narrowPlan(plan: ShardPlan, needed: readonly string[]): ShardPla
   const keys = plan.schema ? withTaxiInputs(needed.map(nameKey)) : new Set(needed.map(nameKey));
   const columns = plan.columns
     .filter(({ name }) => keys.has(nameKey(name)))
-    .map(({ whyText: _, ...column }) => column);
+    .map(({ whyText: _why, conventions: _conventions, mayBeText: _may, ...column }) => column);
   return { ...plan, columns, supplies: plan.supplies.filter(({ column }) => keys.has(nameKey(column))) };
 }
 

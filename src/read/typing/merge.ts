@@ -1,45 +1,98 @@
 // Settles one column of a table from the fields that its shards have for it.
+import { type Codes, recode } from '../../model/rows/taxi.js';
+import type { Conventions } from '../../model/values/conventions.js';
+import type { Reading } from '../../model/values/convert.js';
+import type { Evidence, ValueReading } from '../../model/values/evidence.js';
 import type { Warning } from '../../support/warning.js';
 import type { Field, ShardProfile } from '../formats/types.js';
-import type { Source } from '../source.js';
-import { columnOf, type DeclaredType, kindOf, SQL_TYPES, widen } from './column-types.js';
-import { convert, type Evidence, type Reading } from './evidence.js';
-import { judge, type Verdict } from './readings.js';
-import type { Column, ColumnKind, Supply } from './types.js';
-
-/** A field of one file, or one of its `key=value` folders. */
-export interface Member {
-  file: string;
-  profile: ShardProfile;
-  field: Field;
-  index?: number;
-  sql?: string;
-  folderValue?: string;
-  /** The list of its shard, to which its supply is added. */
-  supplies: Supply[];
-}
+import { columnOf, type DeclaredType, kindOf, SQL_TYPES, widen, ZONED } from './column-types.js';
+import { doubtfulAmount, judge, type Verdict } from './readings.js';
+import { isMisfit, type Member, supplyOf, type Treatment } from './supplies.js';
+import type { Column, ExpectedColumn } from './types.js';
 
 export interface Demands {
   /** A type that every value must fit. */
   declared?: DeclaredType;
-  /** The kind that the column had when a model was trained. */
-  expected?: ColumnKind;
-  options: Pick<Source, 'decimal' | 'dateFormat'>;
+  /** The column as a model saw it in training. */
+  expected?: ExpectedColumn;
+  options: Conventions;
+  nullValues?: string[];
+  /** Words that stand for its numbers. */
+  codes?: Codes;
+  /** For each file, training's conventions that cannot read it. */
+  overruled: Map<ShardProfile, Set<ValueReading>>;
+  hasSchema: boolean;
 }
 
 const evidenceOf = (fields: Field[]): Evidence[] => fields.flatMap(({ evidence }) => evidence ?? []);
 
 function declaredFor({ declared, expected }: Demands, members: Member[]): DeclaredType | undefined {
   if (declared) return declared;
-  if (expected === 'text') return 'text';
+  if (expected?.kind === 'text') return 'text';
   const isFlag = ({ field }: Member): boolean =>
     field.evidence !== undefined && !field.evidence.outcomes.boolean.misfit;
-  return expected === 'boolean' && members.every(isFlag) ? 'boolean' : undefined;
+  return expected?.kind === 'boolean' && members.every(isFlag) ? 'boolean' : undefined;
 }
 
-function typeOfEmpty(members: Member[], expected: ColumnKind | undefined): string {
-  if (expected && expected !== 'other') return SQL_TYPES[expected];
+function typeOfEmpty(members: Member[], expected: ExpectedColumn | undefined): string {
+  if (expected && expected.kind !== 'other') return SQL_TYPES[expected.kind];
+  if (members.some(({ field }) => field.evidence?.placeholder)) return 'VARCHAR';
   return members.find(({ field }) => field.type && field.type !== '"NULL"')?.field.type ?? 'DOUBLE';
+}
+
+function typedVerdict(
+  name: string,
+  { field, file }: Member,
+  { declared, expected, hasSchema }: Demands,
+): Verdict {
+  const stored = field.type ?? 'VARCHAR';
+  const verdict: Verdict = { type: declared ? SQL_TYPES[declared] : stored, reading: 'text' };
+  const kind = kindOf(verdict.type);
+  if (kind === 'text') return { ...verdict, whyText: `${file} stores it as text` };
+  if ((expected && !hasSchema) || kindOf(stored) === 'text' || !isMisfit(kindOf(stored), kind))
+    return verdict;
+  const problem = `Column "${name}" is to be of type ${declared}, but ${file} stores it as ${stored}. Convert it with derive, or with query --out, instead.`;
+  return { ...verdict, problem };
+}
+
+function verdictsOn(name: string, members: Member[], demands: Demands): Map<Member, Verdict> {
+  const { declared, expected, options, codes, overruled } = demands;
+  const everywhere = evidenceOf(members.map(({ field }) => field));
+  const shared = {
+    column: name,
+    declared,
+    options,
+    trained: expected,
+    doubtfulAmount: doubtfulAmount(everywhere),
+  };
+  const verdictOn = (member: Member): Verdict => {
+    const { field, profile, file } = member;
+    const { evidence } = field;
+    const isStoredText = field.isText && !declared && (expected?.kind ?? 'other') === 'other';
+    if (!evidence || isStoredText) return typedVerdict(name, member, demands);
+    const word = evidence.outcomes['.'].misfit?.value;
+    if (codes && word && /^\d+$/.test(recode(word, codes))) return { type: SQL_TYPES.integer, reading: '.' };
+    return judge(evidence, {
+      ...shared,
+      file,
+      delimiter: profile.delimiter,
+      overruled: overruled.get(profile),
+      neighbours: () => [evidenceOf(profile.fields), everywhere],
+    });
+  };
+  return new Map(members.filter(({ field }) => !field.empty).map((member) => [member, verdictOn(member)]));
+}
+
+function typeOf(types: string[], members: Member[], { declared, expected }: Demands): string {
+  if (types.length === 0) return declared ? SQL_TYPES[declared] : typeOfEmpty(members, expected);
+  const hasLong = members.some(({ field }) => field.long || field.evidence?.long);
+  // New rows may hold only whole numbers where the training rows had fractions.
+  const isWidened =
+    expected?.kind === 'number' && !declared && !hasLong && types.some((type) => kindOf(type) === 'integer');
+  const type = widen(isWidened ? [...types, 'DOUBLE'] : types, hasLong);
+  // A derivation computes in single precision, or with a zone, if it did in training.
+  const exact = ['FLOAT', ZONED].find((each) => expected?.isIngredient && each === expected.type);
+  return exact && kindOf(exact) === kindOf(type) ? exact : type;
 }
 
 /** pandas writes the code 1 as 1.0 in any file in which some code is missing. */
@@ -48,84 +101,75 @@ function textReading({ evidence }: Field, verdict: Verdict | undefined): Reading
   return isWholeDoubles ? 'label' : 'text';
 }
 
-function supplyOf(
+function warningOn({ name, kind, whyText }: Column, verdicts: Verdict[]): Warning | undefined {
+  const isText = kind === 'text';
+  const own = verdicts.find(({ warning, type }) => warning && (type === 'VARCHAR') === isText)?.warning;
+  const types = [...new Set(verdicts.map(({ type }) => type))];
+  if (own || !isText || new Set(types.map(kindOf)).size < 2) return own;
+  const message = `Column "${name}" is read as text, because its files disagree: ${whyText ?? types.join(', ')}.`;
+  return { code: 'read-as-text', column: name, message };
+}
+
+function describe(name: string, members: Member[], verdicts: Verdict[], demands: Demands): Column {
+  const column = columnOf(
+    name,
+    typeOf(
+      verdicts.map(({ type }) => type),
+      members,
+      demands,
+    ),
+  );
+  const { declared, expected } = demands;
+  if (column.kind === 'text') {
+    const whyText = declared ? undefined : verdicts.find((verdict) => verdict.whyText)?.whyText;
+    const holdsColumns = members.some(({ field }) => field.holdsColumns);
+    return {
+      ...column,
+      ...(whyText && { whyText }),
+      ...(holdsColumns && { holdsColumns }),
+      ...(expected?.isVerbatim && { isVerbatim: true }),
+    };
+  }
+  const problem = verdicts.find((verdict) => verdict.problem)?.problem;
+  const conventions = [...new Set(verdicts.flatMap(({ convention }) => convention ?? []))];
+  const mayBeText =
+    !declared && members.some(({ field: { evidence } }) => evidence?.amounts || evidence?.placeholder);
+  return {
+    ...column,
+    ...(problem && { problem }),
+    ...(conventions.length > 0 && { conventions }),
+    ...(mayBeText && { mayBeText }),
+  };
+}
+
+function treatmentOf(
   column: Column,
-  { field, index, sql, folderValue }: Member,
-  verdict: Verdict | undefined,
-): Supply {
-  const { name, type, kind } = column;
-  // Under any reading but text, a field with no values is null throughout.
-  const reading = kind === 'text' ? textReading(field, verdict) : (verdict?.reading ?? '.');
-  if (folderValue !== undefined)
-    return { column: name, constant: convert(folderValue, reading, true) ?? undefined };
-  if (!field.type) return { column: name, index, reading };
-  return field.empty && field.type !== type
-    ? { column: name }
-    : { column: name, index, sql, type: field.type };
+  { expected, options, nullValues, codes, hasSchema }: Demands,
+): Treatment {
+  const decimal = options.decimal ?? expected?.decimal;
+  const dateFormat = options.dateFormat ?? expected?.dateFormat;
+  const { kind = 'other', type = '', isWallTime } = expected ?? {};
+  // One odd value makes a category's column text. The others still mean what they did in training.
+  const levelsOf =
+    isMisfit(column.kind, kind) && column.kind === 'text'
+      ? { decimal, dateFormat, kind, type, isWallTime }
+      : undefined;
+  return { decimal, dateFormat, nullValues, codes, levelsOf, scoredAs: hasSchema ? undefined : kind };
 }
 
 /** Adds each member's supply to its shard's list, and any warning to `warnings`. */
-export function mergeColumn(name: string, members: Member[], demands: Demands, warnings: Warning[]): Column {
-  const declared = declaredFor(demands, members);
-  const verdicts = new Map<Member, Verdict>();
+export function mergeColumn(name: string, members: Member[], given: Demands, warnings: Warning[]): Column {
+  const demands = { ...given, declared: declaredFor(given, members) };
+  const verdicts = verdictsOn(name, members, demands);
+  const column = describe(name, members, [...verdicts.values()], demands);
+  const treatment = treatmentOf(column, demands);
+  const warning = treatment.levelsOf ? undefined : warningOn(column, [...verdicts.values()]);
+  if (warning) warnings.push(warning);
   for (const member of members) {
-    const { field, profile, file } = member;
-    if (field.empty) continue;
-    const neighbours = (): Evidence[][] => [
-      evidenceOf(profile.fields),
-      evidenceOf(members.map((each) => each.field)),
-    ];
-    const context = {
-      column: name,
-      file,
-      delimiter: profile.delimiter,
-      declared,
-      options: demands.options,
-      neighbours,
-    };
-    const type = declared ? SQL_TYPES[declared] : (field.type ?? 'VARCHAR');
-    const whyText = kindOf(type) === 'text' ? `${file} stores it as text` : undefined;
-    verdicts.set(
-      member,
-      field.evidence && (!field.isText || declared || demands.expected)
-        ? judge(field.evidence, context)
-        : { type, reading: 'text', whyText },
-    );
+    const verdict = verdicts.get(member);
+    // Under any reading but text, a field with no values is null throughout.
+    const reading = column.kind === 'text' ? textReading(member.field, verdict) : (verdict?.reading ?? '.');
+    member.supplies.push(supplyOf(column, member, reading, treatment));
   }
-
-  const found = [...verdicts.values()];
-  const types = found.map(({ type }) => type);
-  const hasLong = members.some(({ field }) => field.long || field.evidence?.long);
-  // New rows may hold only whole numbers where the training rows had fractions.
-  const isWidened =
-    demands.expected === 'number' &&
-    !declared &&
-    !hasLong &&
-    types.some((type) => kindOf(type) === 'integer');
-  const fallback = declared ? SQL_TYPES[declared] : typeOfEmpty(members, demands.expected);
-  const column = columnOf(
-    name,
-    found.length > 0 ? widen(isWidened ? [...types, 'DOUBLE'] : types, hasLong) : fallback,
-  );
-  const isText = column.kind === 'text';
-  const problem = isText ? undefined : found.find((verdict) => verdict.problem)?.problem;
-  const whyText = isText && !declared ? found.find((verdict) => verdict.whyText)?.whyText : undefined;
-
-  const warning = found.find(
-    (verdict) => verdict.warning && (verdict.type === 'VARCHAR') === isText,
-  )?.warning;
-  if (warning) {
-    warnings.push(warning);
-  } else if (isText && new Set(types.map(kindOf)).size > 1) {
-    const message = `Column "${name}" is read as text, because its files disagree: ${whyText ?? [...new Set(types)].join(', ')}.`;
-    warnings.push({ code: 'read-as-text', column: name, message });
-  }
-  for (const member of members) member.supplies.push(supplyOf(column, member, verdicts.get(member)));
-  const holdsColumns = members.some(({ field }) => field.holdsColumns);
-  return {
-    ...column,
-    ...(holdsColumns && { holdsColumns }),
-    ...(whyText && { whyText }),
-    ...(problem && { problem }),
-  };
+  return column;
 }

@@ -1,32 +1,41 @@
 // Turns the evidence on a field into its type, and the one way in which its text is read.
 
+import { shown } from '../../model/values/cells.js';
+import {
+  type Choice,
+  type Conventions,
+  chooseReading,
+  departureWarning,
+  type Family,
+  type Surroundings,
+  tellingMisfit,
+} from '../../model/values/conventions.js';
+import type { Reading } from '../../model/values/convert.js';
 import { DATE_ORDERS } from '../../model/values/dates.js';
-import type { Warning } from '../../support/warning.js';
-import { shown } from '../faults.js';
-import type { Source } from '../source.js';
-import { type DeclaredType, SQL_TYPES, WIDEST_INTEGER, ZONED } from './column-types.js';
 import {
   DECIMAL_MARKS,
   type Evidence,
   type Example,
   type Outcome,
-  type Reading,
   type ValueReading,
-} from './evidence.js';
+} from '../../model/values/evidence.js';
+import type { Warning } from '../../support/warning.js';
+import { type DeclaredType, SQL_TYPES, WIDEST_INTEGER, ZONED } from './column-types.js';
 
-export interface Context {
+export interface Context extends Surroundings {
   column: string;
   file: string;
-  delimiter?: string;
   declared?: DeclaredType;
-  options: Pick<Source, 'decimal' | 'dateFormat'>;
-  /** The evidence on the file's other columns, and then on this column in other files. */
-  neighbours(): Evidence[][];
+  options: Conventions;
+  /** Why the column's amounts, in all its files, are not simply numbers. */
+  doubtfulAmount?: Example & { why: string };
 }
 
 export interface Verdict {
   type: string;
   reading: Reading;
+  /** The reading, when another would have given other values. */
+  convention?: ValueReading;
   whyText?: string;
   problem?: string;
   warning?: Warning;
@@ -37,79 +46,63 @@ const TELLING_RUN = 3;
 
 const at = (file: string, { line, value }: Example): string => `${file}, line ${line}, has ${shown(value)}`;
 
-function fitting(evidence: Evidence, family: readonly ValueReading[]): ValueReading[] {
-  const fits = family.filter((reading) => !evidence.outcomes[reading].misfit);
-  // Nobody means a year by the 13 of 13/01/24, unless nothing else fits.
-  const isUnlikely = fits.length > 1 && /^\d\d[/.]/.test(evidence.doubtful?.value ?? '');
-  return isUnlikely ? fits.filter((reading) => reading !== 'ymd') : fits;
-}
-
-function agreedBy(
-  neighbours: Evidence[][],
-  family: readonly ValueReading[],
-  fits: ValueReading[],
-): ValueReading | undefined {
-  for (const group of neighbours) {
-    const certain = group
-      .map((evidence) => fitting(evidence, family))
-      .filter((readings) => readings.length === 1);
-    const votes = new Set(certain.flat());
-    if (votes.size > 0) return votes.size === 1 ? fits.find((reading) => votes.has(reading)) : undefined;
-  }
-  return undefined;
-}
-
-function byCustom(
-  fits: ValueReading[],
-  doubt: Example,
-  { column, file, delimiter }: Context,
+function worded(
+  { reading, matters, doubt, departure }: Choice,
+  { column, file }: Context,
 ): Omit<Verdict, 'type'> {
-  const where = `Column "${column}": ${at(file, doubt)}`;
-  if (!fits.includes('.')) {
-    if (/^\d+\./.test(doubt.value) && fits.includes('dmy')) return { reading: 'dmy' };
-    const problem = `${where}, and no value tells the day from the month. Set source.dateFormat (--date-format) to ${fits.join(' or ')}.`;
-    return { reading: fits[0], problem };
-  }
+  const verdict = { reading, ...(matters && { convention: reading }) };
+  if (!doubt)
+    return departure
+      ? { ...verdict, warning: departureWarning(column, `Column "${column}" of ${file}`, departure) }
+      : verdict;
+  const where = `Column "${column}": ${at(file, doubt.example)}`;
   const remedy = 'source.decimal (--decimal)';
-  if (doubt.value.includes('.') && delimiter !== ';') return { reading: '.' };
-  if (delimiter === ',') {
-    const message = `${where}, whose comma was taken to mark thousands. If it marks decimals, set ${remedy} to ",".`;
-    return { reading: '.', warning: { code: 'thousands-assumed', column, message } };
+  if (!doubt.fits.includes('.')) {
+    const problem = `${where}, and no value tells the day from the month. Set source.dateFormat (--date-format) to ${doubt.fits.join(' or ')}.`;
+    return { reading, problem };
   }
-  return {
-    reading: '.',
-    problem: `${where}, which may mark decimals or thousands. Set ${remedy} to "." or ",".`,
-  };
+  if (!doubt.isAssumed)
+    return {
+      reading,
+      problem: `${where}, which may mark decimals or thousands. Set ${remedy} to "." or ",".`,
+    };
+  const message = `${where}, whose comma was taken to mark thousands. If it marks decimals, set ${remedy} to ",".`;
+  return { ...verdict, warning: { code: 'thousands-assumed', column, message } };
 }
 
-function choose(
-  evidence: Evidence,
-  family: readonly ValueReading[],
-  context: Context,
-): Omit<Verdict, 'type'> | undefined {
-  const fits = fitting(evidence, family);
-  if (fits.length === 0) return undefined;
-  if (fits.length === 1 || !evidence.doubtful) return { reading: fits[0] };
-  const reading = agreedBy(context.neighbours(), family, fits);
-  return reading ? { reading } : byCustom(fits, evidence.doubtful, context);
+/** Amounts are numbers unless their units differ, or nothing shows that (1) is more than a footnote's mark. */
+export function doubtfulAmount(evidence: Evidence[]): Context['doubtfulAmount'] {
+  const amounts = evidence.flatMap((each) => Object.entries(each.amounts ?? {}));
+  if (amounts.length === 0) return undefined;
+  const marked = amounts.filter(([unit]) => unit !== '');
+  const [, other] = marked.find(([unit]) => unit !== marked[0][0]) ?? [];
+  if (other) return { ...other, why: `and another value is in ${marked[0][0]}` };
+  const others = (these: typeof amounts): number =>
+    evidence.reduce((sum, { values, zeros }) => sum + values - zeros, 0) -
+    these.reduce((sum, [, { count }]) => sum + count, 0);
+  if (marked[0]?.[0] === '%' && others(marked) > 0)
+    return { ...marked[0][1], why: 'and other values have no percent sign' };
+  const [[, first]] = amounts;
+  const areMarks = marked.length === 0 && others(amounts) === 0 && /^\(\d\d?\)$/.test(first.value);
+  return areMarks ? { ...first, why: 'which may be a label' } : undefined;
 }
 
-function asNumber(
-  evidence: Evidence,
-  outcome: Outcome,
-  { declared, file, column }: Context,
-): Partial<Verdict> {
-  const { code, long, amount } = evidence;
+function asNumber(evidence: Evidence, outcome: Outcome, context: Context): Partial<Verdict> {
+  const { declared, file, column, doubtfulAmount: amount } = context;
+  const { code, long } = evidence;
   const asText = (example: Example, why: string): Verdict => ({
     type: 'VARCHAR',
     reading: 'text',
     whyText: `${at(file, example)}, ${why}`,
   });
   if (declared === 'number') return { type: 'DOUBLE' };
-  if (!declared && amount) {
-    // Currencies may be mixed, and (1) may be a footnote, so the user decides.
-    const verdict = asText(amount, 'which is more than a plain number');
-    const message = `Column "${column}" is read as text, because ${verdict.whyText}. To read such amounts, give it the type number in source.types (--type).`;
+  if (
+    !declared &&
+    amount &&
+    Object.values(evidence.amounts ?? {}).some(({ value }) => value === amount.value)
+  ) {
+    const verdict = asText(amount, amount.why);
+    const message = `Column "${column}" is read as text, because ${verdict.whyText}. To read its values as numbers all the same, give it the type number in source.types (--type).`;
     return { ...verdict, warning: { code: 'read-as-text', column, message } };
   }
   if (!declared && code) return asText(code, 'which looks like a code');
@@ -125,8 +118,9 @@ function asTime({ hasClock, hasOffset }: Outcome, { declared }: Context): Partia
   return { type: hasOffset ? ZONED : hasClock ? 'TIMESTAMP' : 'DATE' };
 }
 
-function refused(example: Example, declared: DeclaredType, { column, file }: Context): Verdict {
-  const problem = `Column "${column}" is to be of type ${declared}, but ${at(file, example)}. Mend it, or list it in source.nullValues (--null-value).`;
+function refused(example: Example, declared: DeclaredType, { column, file, trained }: Context): Verdict {
+  const demand = trained ? `must be of type ${declared} for this model` : `is to be of type ${declared}`;
+  const problem = `Column "${column}" ${demand}, but ${at(file, example)}. Mend it or, if it means missing, list it in source.nullValues (--null-value).`;
   return { type: SQL_TYPES[declared], reading: 'text', problem };
 }
 
@@ -138,23 +132,19 @@ export function judge(evidence: Evidence, context: Context): Verdict {
   const orders = options.dateFormat ? [options.dateFormat] : DATE_ORDERS;
   const flags = ['boolean'] as const;
   const declaredFamily = { integer: marks, number: marks, boolean: flags, date: orders, time: orders };
-  const families: (readonly ValueReading[])[] = declared
-    ? [declaredFamily[declared]]
-    : [marks, flags, orders];
+  const families: Family[] = declared ? [declaredFamily[declared]] : [marks, flags, orders];
 
   for (const family of families) {
-    const choice = choose(evidence, family, context);
+    const choice = chooseReading(evidence, family, context);
     if (!choice) continue;
-    const outcome = evidence.outcomes[choice.reading as ValueReading];
+    const outcome = evidence.outcomes[choice.reading];
     if (declared === 'integer' && outcome.notWhole) return refused(outcome.notWhole, declared, context);
-    if (family === flags) return { ...choice, type: 'BOOLEAN' };
+    if (family === flags) return { reading: 'boolean', type: 'BOOLEAN' };
     const typed = family === marks ? asNumber(evidence, outcome, context) : asTime(outcome, context);
-    return { ...choice, ...typed } as Verdict;
+    return { ...worded(choice, context), ...typed } as Verdict;
   }
 
-  // The reading that lasted longest stumbled on the value most worth naming.
-  const misfits = families.flat().flatMap((reading) => evidence.outcomes[reading].misfit ?? []);
-  const misfit = misfits.reduce((best, each) => (each.after > best.after ? each : best));
+  const misfit = tellingMisfit(evidence, families.flat());
   if (declared) return refused(misfit, declared, context);
   const whyText = at(file, misfit);
   const message = `Column "${column}" is read as text, because ${whyText}. If that means missing, list it in source.nullValues (--null-value).`;

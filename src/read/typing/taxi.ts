@@ -1,7 +1,7 @@
-// The nyc-taxi schema: one set of names and codes for yellow and green trips of every era.
+// How the nyc-taxi schema computes its columns.
 
+import { type Codes, TAXI_CODES, TAXI_ORIGINS } from '../../model/rows/taxi.js';
 import { quoteText } from '../sql/quote.js';
-import type { DeclaredType } from './column-types.js';
 
 /** A column computed from others, or from the file's own column of the same name. */
 export interface Rule {
@@ -10,128 +10,83 @@ export interface Rule {
   sql: string;
 }
 
-/** Each column's type, then its other names. Names are compared by their letters and digits alone. */
-const COLUMNS: Record<string, [DeclaredType, ...string[]]> = {
-  pickup_datetime: ['time', 'tpep_pickup_datetime', 'lpep_pickup_datetime', 'trip_pickup_datetime'],
-  dropoff_datetime: ['time', 'tpep_dropoff_datetime', 'lpep_dropoff_datetime', 'trip_dropoff_datetime'],
-  vendor_id: ['text', 'vendor_name'],
-  payment_type: ['text'],
-  rate_code: ['integer', 'rate_code_id'],
-  passenger_count: ['integer'],
-  trip_distance: ['number'],
-  store_and_fwd_flag: ['text', 'store_and_forward'],
-  fare_amount: ['number', 'fare_amt'],
-  extra: ['number', 'surcharge'],
-  mta_tax: ['number'],
-  tip_amount: ['number', 'tip_amt'],
-  tolls_amount: ['number', 'tolls_amt'],
-  total_amount: ['number', 'total_amt'],
-  pickup_longitude: ['number', 'start_lon'],
-  pickup_latitude: ['number', 'start_lat'],
-  pickup_location_id: ['integer', 'pu_location_id'],
-  dropoff_longitude: ['number', 'end_lon'],
-  dropoff_latitude: ['number', 'end_lat'],
-  dropoff_location_id: ['integer', 'do_location_id'],
-  pickup_hour: ['integer'],
-  pickup_week: ['integer'],
-  weekday: ['integer'],
-  trip_time_in_secs: ['integer'],
-  direct_distance: ['number'],
-  tipped: ['integer'],
-  traffic_time: ['text'],
-};
+interface Derivation {
+  sql: string;
+  /** The same for one row, with times in seconds. Without it, rows in memory go through DuckDB. */
+  compute?(...values: number[]): number | string;
+}
 
-/** Not part of the schema, but spelt in several ways. They appear only where a file has them. */
-const OPTIONAL_COLUMNS: typeof COLUMNS = {
-  improvement_surcharge: ['number'],
-  congestion_surcharge: ['number'],
-  airport_fee: ['number'],
-  cbd_congestion_fee: ['number'],
-  ehail_fee: ['number'],
-  trip_type: ['integer'],
-};
-
-const PAYMENTS: Record<string, string[]> = {
-  card: ['1', 'CRD', 'CRE', 'CREDIT', 'CARD', 'CREDIT CARD'],
-  cash: ['2', 'CSH', 'CAS', 'CASH'],
-  'no-charge': ['3', 'NOC', 'NO', 'NO CHARGE', 'NO-CHARGE'],
-  dispute: ['4', 'DIS', 'DISPUTE'],
-  voided: ['6', 'VOIDED', 'VOIDED TRIP'],
-};
 const EARTH_DIAMETER_MILES = 7917.5;
-
-function squashed(name: string): string {
-  // The Unicode classes take milliseconds to compile, and nearly every name is plain.
-  return name.toLowerCase().replace(/^[ -~]*$/.test(name) ? /[^a-z0-9]/g : /[^\p{L}\p{N}]/gu, '');
-}
-
-const KNOWN = new Map(
-  Object.entries({ ...COLUMNS, ...OPTIONAL_COLUMNS }).flatMap(([name, [type, ...others]]) =>
-    [name, ...others].map((spelling) => [squashed(spelling), { name, type }] as const),
-  ),
-);
-
-export const TAXI_COLUMNS: readonly string[] = Object.keys(COLUMNS);
-export const TAXI_TIME_COLUMN = 'pickup_datetime';
-
-/** The schema's name and type for a file's column, if it is one that the schema knows. */
-export function taxiColumn(written: string): { name: string; type: DeclaredType } | undefined {
-  return KNOWN.get(squashed(written));
-}
-
-/** `otherwise` is SQL, in which `?` stands for the tidied code. The commonest spellings skip the tidying. */
-function recode(name: string, labels: Record<string, string[]>, otherwise: string): Rule {
-  const tidy = `upper(regexp_replace(trim(${name}), '\\.0+$', ''))`;
-  const entries = Object.entries(labels);
-  const quick = entries.slice(0, 2).map(([label, [code]]) => `WHEN ${name} = '${code}' THEN '${label}'`);
-  const codes = entries.flatMap(([, spellings]) => spellings.map(quoteText));
-  const names = entries.flatMap(([label, spellings]) => spellings.map(() => quoteText(label)));
-  const lookup = `[${names.join(', ')}][list_position([${codes.join(', ')}], ${tidy})]`;
-  const sql = `CASE ${quick.join(' ')} WHEN trim(${name}) <> '' THEN coalesce(${lookup}, ${otherwise.replace('?', () => tidy)}) END`;
-  return { name, uses: [], sql };
-}
-
-/** A file's own column serves where what it derives from is absent. */
-const derived = (name: string, uses: string[], sql: string): Rule => ({
-  name,
-  uses,
-  sql: `coalesce(${sql}, ${name})`,
-});
-
 // A meter with no fix records 0, 0.
 const GREAT_CIRCLE = `CASE WHEN pickup_longitude <> 0 AND pickup_latitude <> 0 AND dropoff_longitude <> 0 AND dropoff_latitude <> 0
   THEN try(${EARTH_DIAMETER_MILES} * asin(sqrt(pow(sin(radians(dropoff_latitude - pickup_latitude) / 2), 2)
     + cos(radians(pickup_latitude)) * cos(radians(dropoff_latitude)) * pow(sin(radians(dropoff_longitude - pickup_longitude) / 2), 2)))) END`;
 
+/** Each with its last hour. */
+const TRAFFIC_TIMES = [
+  ['Night', 6],
+  ['AMRush', 10],
+  ['Afternoon', 15],
+  ['PMRush', 19],
+  ['Night', Number.MAX_SAFE_INTEGER],
+] as const;
+
+/** In order: each may read those before it. */
+export const TAXI_DERIVATIONS: Record<string, Derivation> = {
+  pickup_hour: {
+    sql: 'hour(pickup_datetime)',
+    compute: (time) => new Date(Math.floor(time) * 1000).getUTCHours(),
+  },
+  pickup_week: { sql: 'week(pickup_datetime)' },
+  weekday: {
+    sql: 'isodow(pickup_datetime) - 1',
+    compute: (time) => (new Date(Math.floor(time) * 1000).getUTCDay() + 6) % 7,
+  },
+  trip_time_in_secs: {
+    sql: "date_sub('second', pickup_datetime, dropoff_datetime)",
+    compute: (pickup, dropoff) => Math.trunc(Math.round((dropoff - pickup) * 1e6) / 1e6),
+  },
+  // JavaScript's trigonometry differs from DuckDB's in the last bit.
+  direct_distance: { sql: GREAT_CIRCLE },
+  tipped: { sql: 'CAST(tip_amount > 0 AS BIGINT)' },
+  traffic_time: {
+    sql: `CASE ${TRAFFIC_TIMES.map(([name, last]) => `WHEN pickup_hour <= ${last} THEN '${name}'`).join(' ')} END`,
+    compute: (hour) => TRAFFIC_TIMES.find(([, last]) => hour <= last)?.[0] ?? '',
+  },
+};
+
+/** The SQL of `recode`. The commonest spellings skip the tidying. */
+export function recodeSql(value: string, { spellings, otherwise }: Codes): string {
+  const tidy = `upper(regexp_replace(trim(${value}), '\\.0+$', ''))`;
+  const entries = Object.entries(spellings);
+  const quick = entries.slice(0, 2).map(([label, [code]]) => `WHEN ${value} = '${code}' THEN '${label}'`);
+  const codes = entries.flatMap(([, each]) => each.map(quoteText));
+  const names = entries.flatMap(([label, each]) => each.map(() => quoteText(label)));
+  const lookup = `[${names.join(', ')}][list_position([${codes.join(', ')}], ${tidy})]`;
+  const rest = otherwise ? quoteText(otherwise) : tidy;
+  return `CASE ${quick.join(' ')} WHEN trim(${value}) <> '' THEN coalesce(${lookup}, ${rest}) END`;
+}
+
+/** Codes of other types are read with their fields. */
+const RECODED = ['vendor_id', 'payment_type', 'store_and_fwd_flag'].map((name) => ({
+  name,
+  uses: [],
+  sql: recodeSql(name, TAXI_CODES[name]),
+}));
+
+/** A file's own column serves where what it derives from is absent. */
+const DERIVED = Object.entries(TAXI_DERIVATIONS).map(([name, { sql }]) => ({
+  name,
+  uses: TAXI_ORIGINS[name],
+  sql: `coalesce(${sql}, ${name})`,
+}));
+
+const readsDerived = ({ uses }: Rule): boolean => uses.some((name) => name in TAXI_DERIVATIONS);
+
 /** The rules of one layer read the results of the layer before. */
 export const TAXI_LAYERS: readonly Rule[][] = [
-  [
-    recode('vendor_id', { CMT: ['1'], VTS: ['2'] }, '?'),
-    recode('payment_type', PAYMENTS, "'unknown'"),
-    recode('store_and_fwd_flag', { N: ['N', '0', 'FALSE'], Y: ['Y', '1', 'TRUE'] }, '?'),
-    derived('pickup_hour', ['pickup_datetime'], 'hour(pickup_datetime)'),
-    derived('pickup_week', ['pickup_datetime'], 'week(pickup_datetime)'),
-    derived('weekday', ['pickup_datetime'], 'isodow(pickup_datetime) - 1'),
-    derived(
-      'trip_time_in_secs',
-      ['pickup_datetime', 'dropoff_datetime'],
-      "date_sub('second', pickup_datetime, dropoff_datetime)",
-    ),
-    derived(
-      'direct_distance',
-      ['pickup_longitude', 'pickup_latitude', 'dropoff_longitude', 'dropoff_latitude'],
-      GREAT_CIRCLE,
-    ),
-    derived('tipped', ['tip_amount'], 'CAST(tip_amount > 0 AS BIGINT)'),
-  ],
-  [
-    derived(
-      'traffic_time',
-      ['pickup_hour'],
-      `CASE WHEN pickup_hour <= 6 OR pickup_hour >= 20 THEN 'Night' WHEN pickup_hour <= 10 THEN 'AMRush'
-        WHEN pickup_hour <= 15 THEN 'Afternoon' WHEN pickup_hour <= 19 THEN 'PMRush' END`,
-    ),
-  ],
+  [...RECODED, ...DERIVED.filter((rule) => !readsDerived(rule))],
+  DERIVED.filter(readsDerived),
 ];
 
 /** The given columns, and every stored column that the schema computes them from. */

@@ -1,10 +1,14 @@
+import type { Need } from '../../model/rows/needs.js';
+import type { Codes } from '../../model/rows/taxi.js';
+import type { Reading } from '../../model/values/convert.js';
+import type { ValueReading } from '../../model/values/evidence.js';
+import type { ValueType } from '../../model/values/levels.js';
 import type { Warning } from '../../support/warning.js';
 import type { Shard } from '../files/types.js';
 import type { Format, TextOptions } from '../formats/types.js';
 import type { Source } from '../source.js';
-import type { Reading } from './evidence.js';
 
-export type ColumnKind = 'integer' | 'number' | 'boolean' | 'text' | 'time' | 'other';
+export type ColumnKind = ValueType['kind'];
 
 export interface Column {
   name: string;
@@ -17,10 +21,16 @@ export interface Column {
   problem?: string;
   /** It is the JSON text of nested objects, whose fields are columns too. */
   holdsColumns?: boolean;
+  /** The decimal marks, or orders of dates, on which its values depended. */
+  conventions?: ValueReading[];
+  /** Its type comes from reading past currencies, percent signs or placeholders, so it may be meant as text. */
+  mayBeText?: boolean;
+  /** Expressions see its text as it is written, and not as a category is spelt. */
+  isVerbatim?: boolean;
 }
 
 /** A column as a model saw it in training. */
-export type ExpectedColumn = Pick<Column, 'name' | 'kind'>;
+export type ExpectedColumn = Pick<Need, 'name' | 'kind'> & Partial<Need>;
 
 /** Where one shard finds a column of its table: in a field of the file, or in a folder's name. */
 export interface Supply {
@@ -29,10 +39,15 @@ export interface Supply {
   index?: number;
   /** The field's own type, in a parquet file. */
   type?: string;
-  /** In a lake table: what gives the value as that type, where the field does not as it is, or the file lacks it. */
+  /** What gives the value as that type, where the field does not as it is, or a lake table's file lacks it. */
   sql?: string;
   /** How the field's text is read, in other formats. */
   reading?: Reading;
+  /** In place of that: its cells are read one by one, as levels of a column that held this in training. */
+  levelsOf?: ValueType;
+  /** Spellings that stand for its values, and the values that mean missing. */
+  codes?: Codes;
+  nulls?: string[];
   /** The value that a `key=value` folder gives every row. */
   constant?: string;
 }

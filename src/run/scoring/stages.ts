@@ -6,13 +6,11 @@ import { Scratch } from '../../read/files/open.js';
 import type { Shard, SourceAccess } from '../../read/files/types.js';
 import { profileShard } from '../../read/formats/profile.js';
 import type { ShardProfile } from '../../read/formats/types.js';
-import { appendColumns } from '../../read/sql/append.js';
 import { narrowPlan } from '../../read/typing/layout.js';
 import type { ShardPlan } from '../../read/typing/types.js';
 import { layOut, sourceFor } from '../../score/layout.js';
 import type { PreparedModel } from '../../score/prepare.js';
-import { additionOf } from '../../score/score-file.js';
-import type { ColumnCount } from '../../score/tally.js';
+import { type ScoredShards, scoreShards, sumUp } from '../../score/score-file.js';
 import { LIMITS } from '../../spec/limits.js';
 import type { Store } from '../../store/store.js';
 import { fieldError, InputError } from '../../support/errors.js';
@@ -50,12 +48,6 @@ interface Outline {
 interface ShardTask {
   plan: ShardPlan;
   own: ShardPlan;
-}
-
-interface ShardSummary {
-  rows: number;
-  counts: ColumnCount[];
-  warnings: Warning[];
 }
 
 const jobOf = ({ runId }: ScoringRecord, name: string): Job => ({
@@ -114,9 +106,12 @@ export const scoreShard: Stage = async ({ store, jobResults, scoring, model, acc
     const scratch = new Scratch(access);
     try {
       const path = await scratch.newPath(scoring.outputFormat);
-      const tally = model.newTally();
-      const table = { source: scoring.source, plans: [plan], own: { columns: own.columns, plans: [own] } };
-      const written = await appendColumns(table, additionOf(model, tally, access), path, access);
+      const table = {
+        source: sourceFor(model, scoring.source),
+        plans: [plan],
+        own: { columns: own.columns, plans: [own] },
+      };
+      const summary = await scoreShards(model, table, model.outputsFor(), path, access);
       if ((await stat(path)).size > MOST_PART_BYTES) {
         const problem = `The scored rows of ${plan.shard.name} take more than ${formatBytes(MOST_PART_BYTES)}.`;
         throw new InputError(
@@ -124,7 +119,6 @@ export const scoreShard: Stage = async ({ store, jobResults, scoring, model, acc
           `${problem} Split the file, or score it with "fanfold predict".`,
         );
       }
-      const summary: ShardSummary = { ...written, counts: tally.counts };
       await store.blobs.create(job.part, await readFile(path));
       return { value: summary };
     } finally {
@@ -137,20 +131,15 @@ export const scoreShard: Stage = async ({ store, jobResults, scoring, model, acc
 export const finish: Stage = async ({ store, jobResults, records, scoring, model }) => {
   const { shards, warnings } = await jobResults.read<Outline>(jobOf(scoring, 'binding'));
   const jobs = shards.map((_, index) => partJob(scoring, index));
-  const summaries = await jobResults.readAll<ShardSummary>(jobs);
-  const tally = model.newTally();
-  for (const count of summaries.flatMap(({ counts }) => counts)) tally.add(count);
-  const rows = summaries.reduce((sum, summary) => sum + summary.rows, 0);
+  const summaries = await jobResults.readAll<ScoredShards>(jobs);
   await records.succeed(scoring.runId, {
-    rows,
+    ...sumUp(model, warnings, summaries),
     output: store.blobs.uri(folderOf(scoring.runId, 'rows')),
     parts: jobs.map(({ part }, at) => ({
       shard: shards[at],
       uri: store.blobs.uri(part),
       rows: summaries[at].rows,
     })),
-    // Every part has the same columns, so the first speaks for all.
-    warnings: [...warnings, ...summaries[0].warnings, ...tally.warnings(rows)],
   });
   return {};
 };

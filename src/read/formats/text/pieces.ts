@@ -3,38 +3,32 @@ import { appendFile } from 'node:fs/promises';
 import type { Scratch } from '../../files/open.js';
 import type { SourceAccess } from '../../files/types.js';
 import type { Piece } from '../../scan/types.js';
-import { convert } from '../../typing/evidence.js';
+import { cellReader } from '../../typing/supplies.js';
 import type { ShardPlan, Supply } from '../../typing/types.js';
 import { literalPath } from '../parquet/local-copy.js';
-import type { Cell } from './cells.js';
 import type { Pass, Row } from './records.js';
 import { readRows } from './rows.js';
 
 const PIECE_LENGTH = 32 * 2 ** 20;
 const WRITE_LENGTH = 2 ** 20;
 
-/** Taxi times are New York's wall time, whatever offset an export has added. */
-export function convertCell(
-  cells: Cell[],
-  { index = 0, reading = 'text' }: Supply,
-  plan: ShardPlan,
-): string | null {
-  return convert(cells[index], reading, plan.schema === undefined);
-}
-
-function lineOf({ cells }: Row, supplies: Supply[], plan: ShardPlan): string {
-  // The leading cell keeps a row of nulls from being an empty line.
-  let line = '0';
-  for (const supply of supplies) {
-    const value = convertCell(cells, supply, plan);
-    if (value === null) line += ',';
-    else
-      line +=
-        supply.reading === 'text' || supply.reading === 'label'
-          ? `,"${value.replaceAll('"', '""')}"`
-          : `,${value}`;
-  }
-  return `${line}\n`;
+function lineWriter(supplies: Supply[], plan: ShardPlan): (row: Row) => string {
+  const fields = supplies.map((supply) => ({
+    index: supply.index ?? 0,
+    // Taxi times are New York's wall time, whatever offset an export has added.
+    read: cellReader(supply, plan.schema === undefined),
+    isText: supply.reading === 'text' || supply.reading === 'label',
+  }));
+  return ({ cells }) => {
+    // The leading cell keeps a row of nulls from being an empty line.
+    let line = '0';
+    for (const { index, read, isText } of fields) {
+      const value = read(cells[index]);
+      if (value === null) line += ',';
+      else line += isText ? `,"${value.replaceAll('"', '""')}"` : `,${value}`;
+    }
+    return `${line}\n`;
+  };
 }
 
 function readCsvSql(path: string, supplies: Supply[], longestLine: number): string {
@@ -53,6 +47,7 @@ export async function* textPieces(
   scratch: Scratch,
 ): AsyncIterable<Piece> {
   const pass: Pass = { shard: plan.shard, options: plan.options ?? {}, access, names: [], warnings: [] };
+  const lineOf = lineWriter(supplies, plan);
   let path: string | undefined;
   let unwritten = '';
   let [rows, length, longestLine] = [0, 0, 0];
@@ -64,7 +59,7 @@ export async function* textPieces(
   }
   for await (const batch of readRows(plan.format, pass)) {
     if (batch.length === 0) continue;
-    const lines = batch.map((row) => lineOf(row, supplies, plan));
+    const lines = batch.map(lineOf);
     const text = lines.join('');
     unwritten += text;
     if (unwritten.length >= WRITE_LENGTH) await write();

@@ -1,17 +1,17 @@
+import { type Evidence, newEvidence, observe } from '../../../model/values/evidence.js';
 import type { Shard, SourceAccess } from '../../files/types.js';
-import { type Evidence, newEvidence, observe } from '../../typing/evidence.js';
 import type { Field, Format, ShardProfile, TextOptions } from '../types.js';
 import type { Pass, Row } from './records.js';
 import { readRows } from './rows.js';
 
-export function observeRows(evidence: Evidence[], rows: Row[], width: number): void {
+function observeRows(evidence: Evidence[], rows: Row[], width: number): void {
   while (evidence.length < width) evidence.push(newEvidence());
   for (const { cells, line } of rows) {
     for (let at = Math.min(cells.length, width) - 1; at >= 0; at--) observe(evidence[at], cells[at], line);
   }
 }
 
-export function fieldsOf(names: string[], evidence: Evidence[]): Field[] {
+function fieldsOf(names: string[], evidence: Evidence[]): Field[] {
   return names.map((name, at) => ({
     name,
     evidence: evidence[at],

@@ -1,10 +1,10 @@
 // Counts the values that a model had to do without: missing ones, and categories that it does not know.
 
-import { columnsOfEncoders, type Encoder } from '../model/encoders/index.js';
-import type { Frame } from '../model/frame.js';
-import { shown } from '../read/faults.js';
-import { counted, formatCount } from '../support/format.js';
-import type { Warning } from '../support/warning.js';
+import { counted, formatCount } from '../../support/format.js';
+import type { Warning } from '../../support/warning.js';
+import type { KnownLevels } from '../encoders/index.js';
+import type { Frame } from '../frame.js';
+import { shown } from '../values/cells.js';
 
 const EXAMPLES = 3;
 
@@ -14,31 +14,6 @@ export interface ColumnCount {
   missing: number;
   unseen: number;
   examples: string[];
-}
-
-export interface KnownLevels {
-  levels: Set<string>;
-  /** False when training kept only the commoner levels, so that another may have been seen after all. */
-  isComplete: boolean;
-}
-
-export function knownLevelsOf(encoders: Encoder[]): Map<string, KnownLevels> {
-  const known = new Map<string, KnownLevels>(
-    columnsOfEncoders(encoders).categorical.map((column) => [
-      column,
-      { levels: new Set(), isComplete: false },
-    ]),
-  );
-  for (const encoder of encoders) {
-    if (encoder.kind === 'crossed') {
-      for (const { column, level } of encoder.when) known.get(column)?.levels.add(level);
-    } else if (encoder.kind === 'categorical') {
-      const own = known.get(encoder.column) as KnownLevels;
-      for (const level of encoder.levels) own.levels.add(level);
-      own.isComplete = !encoder.pooled;
-    }
-  }
-  return known;
 }
 
 export class Tally {
@@ -62,8 +37,9 @@ export class Tally {
       this.add({ column, missing, unseen: 0, examples: [] });
     }
     for (const [column, { codes, dictionary }] of categories) {
-      const { levels } = this.known.get(column) as KnownLevels;
-      const isUnseen = dictionary.map((level) => !levels.has(level));
+      const known = this.known.get(column);
+      // Where rare levels were pooled, a new one cannot be told from them, and is scored as they were.
+      const isUnseen = dictionary.map((level) => known?.isComplete && !known.levels.has(level));
       let missing = 0;
       let unseen = 0;
       for (let row = 0; row < rows; row++) {
@@ -83,17 +59,18 @@ export class Tally {
       total.examples = [...new Set([...total.examples, ...examples])].slice(0, EXAMPLES);
   }
 
-  warnings(rows: number): Warning[] {
+  /** `earlier` may have said that a column is absent, which need not be said again. */
+  warnings(rows: number, earlier: Warning[]): Warning[] {
+    const absent = earlier.filter(({ code }) => code === 'absent-column').map(({ column }) => column);
     const share = (count: number): string => `${formatCount(count)} of ${counted(rows, 'row')}`;
     const warnings: Warning[] = [];
     for (const { column, missing, unseen, examples } of this.counts) {
-      if (missing > 0) {
+      if (missing > 0 && !absent.includes(column)) {
         const message = `"${column}" is missing in ${share(missing)}. They were scored without it.`;
         warnings.push({ code: 'missing-values', column, message, details: { rows: missing } });
       }
       if (unseen > 0) {
-        const what = this.known.get(column)?.isComplete ? 'unseen in training' : 'unseen or rare in training';
-        const message = `"${column}" has a value ${what} in ${share(unseen)}, such as ${examples.map(shown).join(', ')}. They were scored all the same.`;
+        const message = `"${column}" has a value unseen in training in ${share(unseen)}, such as ${examples.map(shown).join(', ')}. They were scored all the same.`;
         warnings.push({ code: 'unseen-values', column, message, details: { rows: unseen } });
       }
     }

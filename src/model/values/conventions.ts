@@ -1,0 +1,113 @@
+// Settles a column's decimal mark, or its order of day and month. Files and rows in memory are judged alike.
+import type { Warning } from '../../support/warning.js';
+import { shown } from './cells.js';
+import { DATE_ORDERS, type DateOrder } from './dates.js';
+import { DECIMAL_MARKS, type Evidence, type Example, type ValueReading } from './evidence.js';
+import type { DecimalMark } from './numbers.js';
+
+export interface Conventions {
+  decimal?: DecimalMark;
+  dateFormat?: DateOrder;
+}
+
+/** Readings of which a column takes one. */
+export type Family = readonly ValueReading[];
+
+export interface Surroundings {
+  delimiter?: string;
+  /** The evidence on the file's other columns, and then on this column in other files. */
+  neighbours(): Evidence[][];
+  /** At scoring: how training read the column. */
+  trained?: Conventions;
+  /** Training's conventions that some column of this file cannot be read by. */
+  overruled?: ReadonlySet<ValueReading>;
+}
+
+export interface Choice {
+  reading: ValueReading;
+  /** True when another reading would give other values, or none. */
+  matters?: boolean;
+  /** The value that nothing settles, and its readings. Unless `isAssumed`, the column must not be used. */
+  doubt?: { example: Example; fits: Family; isAssumed?: boolean };
+  /** At scoring: the end of a sentence that says how the reading departs from training's. */
+  departure?: string;
+}
+
+const DESCRIPTIONS: Partial<Record<ValueReading, string>> = {
+  '.': 'a decimal point',
+  ',': 'a decimal comma',
+  dmy: 'the day first',
+  mdy: 'the month first',
+  ymd: 'the year first',
+};
+
+function fitting(evidence: Evidence, family: Family): ValueReading[] {
+  const fits = family.filter((reading) => !evidence.outcomes[reading].misfit);
+  // Nobody means a year by the 13 of 13/01/24, unless nothing else fits.
+  const isUnlikely = fits.length > 1 && /^\d\d[/.]/.test(evidence.doubtful?.value ?? '');
+  return isUnlikely ? fits.filter((reading) => reading !== 'ymd') : fits;
+}
+
+function agreedBy(neighbours: Evidence[][], family: Family, fits: Family): ValueReading | undefined {
+  for (const group of neighbours) {
+    const certain = group
+      .map((evidence) => fitting(evidence, family))
+      .filter((readings) => readings.length === 1);
+    const votes = new Set(certain.flat());
+    if (votes.size > 0) return votes.size === 1 ? fits.find((reading) => votes.has(reading)) : undefined;
+  }
+  return undefined;
+}
+
+function byCustom(fits: Family, example: Example, delimiter: string | undefined): Choice {
+  if (!fits.includes('.')) {
+    if (/^\d+\./.test(example.value) && fits.includes('dmy')) return { reading: 'dmy' };
+    return { reading: fits[0], doubt: { example, fits } };
+  }
+  if (example.value.includes('.') && delimiter !== ';') return { reading: '.' };
+  return { reading: '.', doubt: { example, fits, isAssumed: delimiter === ',' } };
+}
+
+function byOwnValues(evidence: Evidence, family: Family, around: Surroundings): Choice | undefined {
+  const fits = fitting(evidence, family);
+  if (fits.length === 0) return undefined;
+  if (fits.length === 1 || !evidence.doubtful) return { reading: fits[0], matters: fits.length === 1 };
+  const reading = agreedBy(around.neighbours(), family, fits);
+  return { ...(reading ? { reading } : byCustom(fits, evidence.doubtful, around.delimiter)), matters: true };
+}
+
+/** Those of training's conventions that cannot read these values, when another can. */
+export function overruledBy(evidence: Evidence, { decimal, dateFormat }: Conventions): ValueReading[] {
+  const overruled = (trained: ValueReading | undefined, family: Family): ValueReading[] =>
+    trained && evidence.outcomes[trained].misfit && fitting(evidence, family).length > 0 ? [trained] : [];
+  return [...overruled(decimal, DECIMAL_MARKS), ...overruled(dateFormat, DATE_ORDERS)];
+}
+
+/** Training's convention holds wherever it can read the file. Undefined when no reading fits every value. */
+export function chooseReading(evidence: Evidence, family: Family, around: Surroundings): Choice | undefined {
+  const { trained, overruled } = around;
+  const kept = family.find((reading) => reading === trained?.decimal || reading === trained?.dateFormat);
+  const misfit = kept && evidence.outcomes[kept].misfit;
+  if (kept && !misfit && !overruled?.has(kept)) return { reading: kept };
+
+  const choice = byOwnValues(evidence, family, around);
+  const example = misfit ?? evidence.doubtful;
+  // Where training met no decimal mark, a lone 1.234 is a fraction. A doubtful date is never read alone.
+  const usual = kept ?? (family.includes('.') ? '.' : choice?.reading);
+  if (!trained || !choice || !example || family.length === 1 || choice.reading === usual) return choice;
+  const before = kept
+    ? `training's values had ${DESCRIPTIONS[kept]}`
+    : 'the model records no decimal mark for it';
+  const departure = `with ${DESCRIPTIONS[choice.reading]}, as in ${shown(example.value)}, but ${before}`;
+  return { ...choice, departure };
+}
+
+/** The value most worth naming when nothing fits: the one on which the reading that lasted longest stumbled. */
+export function tellingMisfit(evidence: Evidence, readings: Family): Example & { after: number } {
+  const misfits = readings.flatMap((reading) => evidence.outcomes[reading].misfit ?? []);
+  return misfits.reduce((best, each) => (each.after > best.after ? each : best));
+}
+
+export function departureWarning(column: string, subject: string, departure: string): Warning {
+  return { code: 'other-convention', column, message: `${subject} was read ${departure}.` };
+}

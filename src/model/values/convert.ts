@@ -1,0 +1,35 @@
+// From a cell to its value, once it is settled how the column is read.
+import { type Cell, textOf } from './cells.js';
+import { isSqlMoment, parseMoment, secondsOf } from './dates.js';
+import type { ValueReading } from './evidence.js';
+import { isMissing, parseAmount, parseNumber } from './numbers.js';
+
+/** `label` is text in which 1.0 is spelt 1. */
+export type Reading = 'text' | 'label' | ValueReading;
+
+/** A cell in the spelling that SQL casts to the column's type, or null. The cell is known to fit the reading. */
+export function convert(cell: Cell | undefined, reading: Reading, keepOffset: boolean): string | null {
+  if (reading === 'text') return textOf(cell) || null;
+  const text = textOf(cell).trim();
+  if (reading === 'label') return text.replace(/^(-?\d+)\.0+$/, '$1') || null;
+  if (reading === '.' || reading === ',')
+    return typeof cell === 'object'
+      ? text
+      : (parseNumber(text, reading) ?? parseAmount(text, reading) ?? null);
+  if (isSqlMoment(text)) return text;
+  if (isMissing(text)) return null;
+  if (reading === 'boolean') return /^[t1]/i.test(text) ? '1' : '0';
+  const moment = parseMoment(text, reading);
+  if (!moment) return null;
+  return moment.clock ? `${moment.day} ${moment.clock}${keepOffset ? moment.offset : ''}` : moment.day;
+}
+
+/** A number, or text in SQL's spelling. Null is missing. */
+export type Value = number | string | null;
+
+/** Times count in seconds since 1970. */
+export function numberOf(value: Value): number {
+  if (value === null) return Number.NaN;
+  const number = Number(value);
+  return Number.isNaN(number) ? secondsOf(String(value)) : number;
+}

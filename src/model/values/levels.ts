@@ -1,0 +1,54 @@
+// One category has one spelling, whatever carried it.
+import { type Cell, textOf } from './cells.js';
+import type { Conventions } from './conventions.js';
+import { momentOf, secondsOf } from './dates.js';
+import { isMissing, numberIn, parseAmount, parseNumber } from './numbers.js';
+
+/** What a column held in training. */
+export interface ValueType extends Conventions {
+  kind: 'integer' | 'number' | 'boolean' | 'text' | 'time' | 'other';
+  /** DuckDB's name for its type. */
+  type: string;
+  /** Its times were read as written, without their offset from UTC. */
+  isWallTime?: boolean;
+}
+
+/** The same for 1, 1.0 and " 1", and for either encoding of an accent. */
+export function categoryOf(text: string): string {
+  const trimmed = text.trim().normalize('NFC');
+  return /^-?(?:0|[1-9]\d*)\.0+$/.test(trimmed) ? trimmed.replace(/\.0+$/, '').replace(/^-0$/, '0') : trimmed;
+}
+
+function timeLevel(text: string, { type, dateFormat, isWallTime }: ValueType): string | undefined {
+  const moment = momentOf(text, dateFormat);
+  if (!moment?.clock || type === 'DATE') return moment?.day;
+  const [clock, fraction = ''] = moment.clock.split('.');
+  const seconds = secondsOf(`${moment.day} ${clock}${isWallTime ? '' : moment.offset}`);
+  const whole = new Date(seconds * 1000).toISOString().slice(0, 19).replace('T', ' ');
+  return `${whole}.${fraction}`.replace(/(?: 00:00:00)?\.0*$|(?<=[1-9])0+$/, '');
+}
+
+function numberLevel(cell: Cell, text: string, { kind, type, decimal = '.' }: ValueType): string | undefined {
+  const written =
+    typeof cell === 'object'
+      ? text
+      : (parseNumber(text, decimal) ?? parseAmount(text, decimal) ?? numberIn(text, decimal));
+  const digits = written ?? { true: '1', false: '0' }[text.toLowerCase()];
+  if (typeof digits !== 'string') return undefined;
+  const value = Number(digits);
+  if (kind === 'boolean' && (value === 0 || value === 1)) return String(value === 1);
+  // DuckDB spelt these in training, with its own exponents.
+  if (type === 'FLOAT' && digits.includes('e')) return digits;
+  const [, whole] = (kind === 'integer' && /^([+-]?\d{1,40})(?:\.0*)?$/.exec(digits)) || [];
+  return String(whole ? BigInt(whole) : value);
+}
+
+/** The level that training would have made of a cell in this column. Any other value is a level as it is written. */
+export function levelOf(cell: Cell, column: ValueType): string {
+  const text = textOf(cell).trim();
+  if (column.kind === 'text' || column.kind === 'other') return categoryOf(text);
+  if (isMissing(text)) return '';
+  return (
+    (column.kind === 'time' ? timeLevel(text, column) : numberLevel(cell, text, column)) ?? categoryOf(text)
+  );
+}

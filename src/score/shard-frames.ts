@@ -1,0 +1,81 @@
+// A shard's rows as a model's frames, batch by batch.
+import type { Categories, Frame } from '../model/frame.js';
+import type { Need } from '../model/rows/needs.js';
+import { readValues } from '../model/rows/read-values.js';
+import { byName, nameKey } from '../model/values/names.js';
+import type { SourceAccess } from '../read/files/types.js';
+import { scanShard } from '../read/scan/scan.js';
+import { quoteName } from '../read/sql/quote.js';
+import { columnOf, kindOf, SQL_TYPES } from '../read/typing/column-types.js';
+import { isMisfit } from '../read/typing/supplies.js';
+import type { ShardPlan, Supply } from '../read/typing/types.js';
+import type { Warning } from '../support/warning.js';
+import { frameOfValues } from './derivations.js';
+import type { PreparedModel } from './prepare.js';
+
+export interface Scoring {
+  model: PreparedModel;
+  /** The model's stored columns, with the reading options that the caller gave. */
+  needs: Need[];
+  /** What is noticed while values are read is added here. */
+  warnings: Warning[];
+}
+
+/** A scan gives text only as a category, so each value is wrapped against tidying, behind the sort of its type. */
+function wrapped({ column, index, sql, type = '', constant }: Supply, columnType: string): Supply {
+  const sort = kindOf(type || columnType) === 'number' ? 'n' : 't';
+  if (!type) return { column, constant: constant && `${sort}${constant}|` };
+  return {
+    column,
+    index,
+    type: SQL_TYPES.text,
+    sql: `'${sort}' || CAST(${sql ?? `#${(index ?? 0) + 1}`} AS VARCHAR) || '|'`,
+  };
+}
+
+function unwrapped({ codes, dictionary }: Categories): unknown[] {
+  return Array.from(codes, (code) => {
+    if (code < 0) return undefined;
+    const text = dictionary[code].slice(1, -1);
+    return dictionary[code][0] === 'n' ? Number(text) : text;
+  });
+}
+
+/** For a parquet file that spells out numbers or times: its values are read as those of rows in memory are. */
+async function* speltFrames(
+  { model, needs, warnings }: Scoring,
+  plan: ShardPlan,
+  access: SourceAccess,
+): AsyncIterable<Frame> {
+  const columns = byName(plan.columns);
+  const raw = {
+    ...plan,
+    columns: plan.columns.map(({ name }) => columnOf(name, SQL_TYPES.text)),
+    supplies: plan.supplies.map((supply) => wrapped(supply, columns.get(nameKey(supply.column))?.type ?? '')),
+  };
+  const outputs = needs.map(({ name }) => ({ sql: quoteName(name), as: 'category' as const }));
+  let first = (plan.firstRow ?? 0) + 1;
+  for await (const { rows, vectors } of scanShard(raw, { derive: {}, outputs }, access)) {
+    const given = vectors.map((vector) => unwrapped(vector as Categories));
+    const read = readValues(needs, given, (row) => `${plan.shard.name}, row ${first + row},`);
+    warnings.push(
+      ...read.warnings.filter(({ column }) => !warnings.some((known) => known.column === column)),
+    );
+    yield await frameOfValues(model, rows, read.values);
+    first += rows;
+  }
+}
+
+export async function* framesOf(
+  scoring: Scoring,
+  plan: ShardPlan,
+  access: SourceAccess,
+): AsyncIterable<Frame> {
+  const { projection, framing } = scoring.model;
+  const needs = byName(scoring.needs);
+  const isSpelt = ({ column, type }: Supply): boolean =>
+    type !== undefined && isMisfit(kindOf(type), needs.get(nameKey(column))?.kind ?? 'other');
+  if (!plan.schema && plan.supplies.some(isSpelt)) return yield* speltFrames(scoring, plan, access);
+  for await (const { rows, vectors } of scanShard(plan, projection, access))
+    yield framing.ofVectors(rows, vectors);
+}
