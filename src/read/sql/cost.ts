@@ -6,9 +6,9 @@ import type { Expression } from './expressions.js';
 import { QUICK_FUNCTIONS } from './functions.js';
 import { childrenOf, type SyntaxNode } from './syntax.js';
 
-/** Together, these keep a batch of rows to a fraction of a second. */
-const MOST_QUICK_NODES = 600;
-const MOST_QUICK_CHARACTERS = 6000;
+/** Together, these keep a batch of rows under a second. */
+const MOST_QUICK_NODES = 300;
+const MOST_QUICK_CHARACTERS = 4000;
 
 const OPERATOR_NAMES = new Map([
   ['~~', 'LIKE'],
