@@ -3,8 +3,7 @@
  *
  * @packageDocumentation
  */
-import { knownLevels } from './encoders/index.js';
-import { encodersOf, type ModelFile } from './model.js';
+import type { ModelFile } from './model.js';
 import { prepareOutputs } from './outputs.js';
 import { readModel } from './read-model.js';
 import { checkAbsent } from './rows/absent.js';
@@ -15,7 +14,7 @@ import { derivationOf } from './rows/needs.js';
 import type { Scorer } from './rows/public-types.js';
 import { readColumns } from './rows/read-columns.js';
 import { scoredRows } from './rows/scored-rows.js';
-import { Tally } from './rows/tally.js';
+import { noveltyOf, Tally } from './rows/tally.js';
 import { TAXI_ORIGINS } from './rows/taxi.js';
 
 export { FanfoldError, InputError } from '../support/errors.js';
@@ -47,7 +46,7 @@ export function createScorer(parsedModelFile: unknown): Scorer {
     inputs: needs.map(({ name }) => name),
     of: (column) => [column],
   });
-  const known = knownLevels(encodersOf(model));
+  const novelty = noveltyOf(model);
   return {
     ...describeModel(model, needs),
     async predict(rows, options) {
@@ -64,7 +63,7 @@ export function createScorer(parsedModelFile: unknown): Scorer {
         rows,
         { frame: ofValues(rows.length, values), warnings },
         outputs,
-        new Tally(known),
+        new Tally(novelty),
       ) as never;
     },
   };

@@ -1,12 +1,11 @@
 // Checks a model that may have come from anywhere, and readies all that scoring it needs.
 
 import { KERNELS } from '../encode/accelerator.js';
-import { knownLevels } from '../model/encoders/index.js';
-import { encodersOf, type ModelFile } from '../model/model.js';
+import type { ModelFile } from '../model/model.js';
 import { type Outputs, prepareOutputs } from '../model/outputs.js';
 import { type Framing, prepareFraming } from '../model/rows/framing.js';
 import type { PredictOptions } from '../model/rows/public-types.js';
-import { Tally } from '../model/rows/tally.js';
+import { noveltyOf, Tally } from '../model/rows/tally.js';
 import { checkExpression } from '../read/sql/expressions.js';
 import { LIMITS } from '../spec/limits.js';
 import { InputError } from '../support/errors.js';
@@ -33,14 +32,14 @@ export async function prepareModel(file: ModelFile, version?: number): Promise<P
     const message = `Model "${file.name}" is refused. ${error.message.trim()} Use a model file as Fanfold wrote it, or train it again.`;
     throw new InputError(error.code, message);
   }
-  const known = knownLevels(encodersOf(file));
+  const novelty = noveltyOf(file);
   return {
     ...inputs,
     file,
     version,
     framing,
     outputsFor: prepareOutputs(file, inputs.origins, KERNELS),
-    newTally: () => new Tally(known),
+    newTally: () => new Tally(novelty),
   };
 }
 

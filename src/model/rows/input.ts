@@ -1,5 +1,5 @@
 // What a model keeps of how training read its rows.
-import { asList, asOneOf, asRecord, asTexts } from '../guards.js';
+import { asList, asNumbers, asOneOf, asRecord, asText, asTexts } from '../guards.js';
 import type { Conventions } from '../values/conventions.js';
 import { DATE_ORDERS } from '../values/dates.js';
 import { DECIMAL_MARKS } from '../values/evidence.js';
@@ -26,6 +26,8 @@ export interface StoredInput extends Conventions {
   /** The columns, derived ones too, that rows may lack. They then count as missing, with a warning. */
   optional?: string[];
   nullValues?: string[];
+  /** For each category of not too many levels, the `levelHash` of all that the table had, held-out rows included. */
+  seen?: { column: string; hashes: number[] }[];
 }
 
 function checkConventions({ decimal, dateFormat }: Record<string, unknown>, name: string): void {
@@ -36,7 +38,7 @@ function checkConventions({ decimal, dateFormat }: Record<string, unknown>, name
 /** A kind picks one of our own SQL types. A column's `type` is only ever compared, and its name is quoted. */
 export function checkInput(json: unknown): StoredInput {
   const fields = asRecord(json, 'input');
-  const { schema, columns, derive, derived = [], optional = [], nullValues = [] } = fields;
+  const { schema, columns, derive, derived = [], optional = [], nullValues = [], seen = [] } = fields;
   asOneOf(schema, [undefined, 'nyc-taxi'], 'input.schema');
   checkConventions(fields, 'input');
   for (const item of [...asList(columns, 'input.columns'), ...asList(derived, 'input.derived')]) {
@@ -48,6 +50,11 @@ export function checkInput(json: unknown): StoredInput {
   asTexts(Object.values(asRecord(derive, 'input.derive')), 'input.derive');
   asTexts(optional, 'input.optional');
   asTexts(nullValues, 'input.nullValues');
+  for (const item of asList(seen, 'input.seen')) {
+    const { column, hashes } = asRecord(item, 'input.seen');
+    asText(column, 'input.seen');
+    asNumbers(hashes, 'input.seen');
+  }
   return json as StoredInput;
 }
 

@@ -2,9 +2,11 @@
 
 import { counted, formatCount } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
-import type { KnownLevels } from '../encoders/index.js';
+import { knownLevels } from '../encoders/index.js';
 import type { Frame } from '../frame.js';
+import { encodersOf, type ModelFile } from '../model.js';
 import { shown } from '../values/cells.js';
+import { levelHash } from '../values/levels.js';
 
 const EXAMPLES = 3;
 
@@ -16,12 +18,27 @@ export interface ColumnCount {
   examples: string[];
 }
 
+/** For each category, tells a level that training never met. */
+export type Novelty = Map<string, (level: string) => boolean>;
+
+/** Where a model knows only a column's commoner levels, a new one cannot be told from a rare one, and is not. */
+export function noveltyOf(model: ModelFile): Novelty {
+  const seen = new Map(model.input.seen?.map(({ column, hashes }) => [column, new Set(hashes)]));
+  const novelty: Novelty = new Map();
+  for (const [column, { levels, isComplete }] of knownLevels(encodersOf(model))) {
+    const hashes = seen.get(column);
+    if (hashes || isComplete)
+      novelty.set(column, (level) => !levels.has(level) && !hashes?.has(levelHash(level)));
+  }
+  return novelty;
+}
+
 export class Tally {
-  private readonly known: Map<string, KnownLevels>;
+  private readonly novelty: Novelty;
   private readonly byColumn = new Map<string, ColumnCount>();
 
-  constructor(known: Map<string, KnownLevels>) {
-    this.known = known;
+  constructor(novelty: Novelty) {
+    this.novelty = novelty;
   }
 
   get counts(): ColumnCount[] {
@@ -37,9 +54,7 @@ export class Tally {
       this.add({ column, missing, unseen: 0, examples: [] });
     }
     for (const [column, { codes, dictionary }] of categories) {
-      const known = this.known.get(column);
-      // Where rare levels were pooled, a new one cannot be told from them, and is scored as they were.
-      const isUnseen = dictionary.map((level) => known?.isComplete && !known.levels.has(level));
+      const isUnseen = dictionary.map(this.novelty.get(column) ?? (() => false));
       let missing = 0;
       let unseen = 0;
       for (let row = 0; row < rows; row++) {

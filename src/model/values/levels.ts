@@ -52,3 +52,10 @@ export function levelOf(cell: Cell, column: ValueType): string {
     (column.kind === 'time' ? timeLevel(text, column) : numberLevel(cell, text, column)) ?? categoryOf(text)
   );
 }
+
+/** FNV-1a over UTF-16 code units. It lets a model know a rare level again without holding its text. */
+export function levelHash(level: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < level.length; at++) hash = Math.imul(hash ^ level.charCodeAt(at), 0x01000193);
+  return hash >>> 0;
+}

@@ -4,6 +4,7 @@ import { type StoredInput, wallTimesOf } from '../../model/rows/input.js';
 import type { Conventions } from '../../model/values/conventions.js';
 import { DATE_ORDERS } from '../../model/values/dates.js';
 import { DECIMAL_MARKS, type ValueReading } from '../../model/values/evidence.js';
+import { levelHash } from '../../model/values/levels.js';
 import { nameKey } from '../../model/values/names.js';
 import { checkExpression } from '../../read/sql/expressions.js';
 import { bindProjection } from '../../read/sql/projection.js';
@@ -58,12 +59,14 @@ function conventionsOf(columns: Column[]): Conventions {
 /**
  * What a model must carry to compute these columns from raw rows as training did, and no more.
  * Rows may lack the `optional` features, and whatever only they are derived from.
+ * `levels` has every level of some categories, so that scoring calls none of them unseen.
  */
 export async function modelInput(
   spec: Spec,
   sourceColumns: Column[],
   features: string[],
   optional: string[] = [],
+  levels: Record<string, string[]> = {},
 ): Promise<StoredInput> {
   const used = new Set([
     ...features.map((name) => nameKey(name)),
@@ -109,5 +112,9 @@ export async function modelInput(
     decimal: decimal ?? table.decimal,
     dateFormat: dateFormat ?? table.dateFormat,
     nullValues,
+    seen: Object.entries(levels).map(([column, each]) => ({
+      column,
+      hashes: each.map(levelHash).sort((a, b) => a - b),
+    })),
   };
 }
