@@ -7,7 +7,13 @@ import { predictRoute } from './predict-route.mjs';
 import { rates } from './rates.mjs';
 import { batchScoring } from './scoring.mjs';
 import { forestSweep, largerSweeps, linearSweep, logisticSweep } from './sweeps.mjs';
+
+
 import { bestEffort, largeDefault, tables } from './tables.mjs';
+
+
+import { warmInstance } from './warm.mjs';
+
 
 /** By the names that `--only` takes. harness/turns.mjs says what a case is. */
 export const CASES = {
@@ -29,5 +35,6 @@ export const CASES = {
   'predict-route': predictRoute,
   'ml-random-forest': mlRandomForest,
   'parquetjs-lite': parquetjsLite,
+  warm: warmInstance,
   rates,
 };

@@ -54,7 +54,7 @@ export function formatMarkdown({ machine, seconds, cases }) {
   return [
     `Measured on ${machine}. The run took ${UNITS.seconds(seconds)}.`,
     '',
-    line(['JobResults', 'Median (range)', 'Target', 'Verdict', 'Time, peak memory and score']),
+    line(['Work', 'Median (range)', 'Target', 'Verdict', 'Time, peak memory and score']),
     '|---|---|---|---|---|',
     ...rows.map(line),
   ].join('\n');

@@ -1,6 +1,8 @@
 // Each loss of boosting goes with the metric that measures it.
+
 import type { MetricParams } from '../judge/metrics/metric.js';
 import type { MetricName } from '../judge/metrics/table.js';
+import type { Params } from '../model/model.js';
 import type { ExperimentSpec } from './schema.js';
 
 export const LOSS_OF_METRIC: Partial<Record<MetricName, string>> = {
@@ -32,4 +34,10 @@ export function metricParamsOf(experiment: ExperimentSpec): MetricParams {
     return values.length === 1 && typeof values[0] === 'number' ? [[name, values[0]]] : [];
   });
   return { ...Object.fromEntries(agreed), ...experiment.metricParams };
+}
+
+/** The one parameter that a loss has, where it is stated. */
+export function ownParams(lossType: string, stated: MetricParams = {}): Params {
+  const name = METRIC_PARAMS.find((param) => param.startsWith(lossType));
+  return name && stated[name] !== undefined ? { [name]: stated[name] } : {};
 }

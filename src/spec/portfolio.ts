@@ -3,8 +3,10 @@
 import type { FeatureSet } from '../encode/fit-encoders.js';
 import type { MetricParams } from '../judge/metrics/metric.js';
 import type { MetricName } from '../judge/metrics/table.js';
-import type { Encoding, Params } from '../model/model.js';
+import { outputsPerRow } from '../model/matrix.js';
+import type { Params } from '../model/model.js';
 import type { Candidate } from './candidates.js';
+import { LOSS_OF_METRIC, ownParams } from './losses.js';
 import type { ExperimentSpec } from './schema.js';
 
 export type Effort = NonNullable<ExperimentSpec['effort']>;
@@ -13,45 +15,134 @@ export interface TableShape {
   rows: number;
   features: FeatureSet;
   classes: number;
+  /** The standard deviation of an amount to be predicted. */
+  spread: number;
   metric: MetricName;
   metricParams?: MetricParams;
   folds: number;
+  /** True when each fold is scored on rows that come after those it trains on. */
   isOrdered: boolean;
 }
 
-export const mostMembers = (effort: Effort = 'balanced'): number =>
-  ({ quick: 3, balanced: 5, best: 8 })[effort];
+const RANDOM: Params = { randomThresholds: true, colsampleByTree: 0.8, minInstancesPerNode: 5 };
+const SYMMETRIC: Params = { symmetric: true, splitNoise: 1 };
 
-function iterations(first: number, most: number): number[] {
-  const rungs = [];
-  for (let rung = first; rung < most; rung *= 1.3) rungs.push(Number(rung.toPrecision(2)));
-  return [...rungs, most];
+/** Ways to boost, in the order in which they earn their cost. `deeper` is what a large table adds to their depth. */
+const BOOSTERS: ((deeper: number) => Params)[] = [
+  (deeper) => ({ maxDepth: 7 + deeper, ...RANDOM }),
+  (deeper) => ({ maxDepth: 4 + deeper }),
+  (deeper) => ({ maxDepth: 6 + deeper, ...SYMMETRIC }),
+  (deeper) => ({ maxDepth: 8 + deeper, colsampleByTree: 0.3, minInstancesPerNode: 10 }),
+  (deeper) => ({ maxDepth: 4 + deeper, ...RANDOM }),
+  (deeper) => ({ maxDepth: 8 + deeper, ...SYMMETRIC }),
+  (deeper) => ({ maxDepth: 10 + deeper, ...RANDOM, colsampleByTree: 0.5, minInstancesPerNode: 2 }),
+  (deeper) => ({ maxDepth: 2 + deeper }),
+];
+
+/**
+ * `cells` is what the boosters may visit together, as rows times features times trees, and `trees` is the most that
+ * one may have. A table too large for that gets fewer boosters, then fewer and bolder steps.
+ */
+const EFFORTS = {
+  quick: { boosters: 1, members: 2, trees: 500, rate: 0.1, cells: 1.5e9 },
+  balanced: { boosters: 3, members: 4, trees: 1600, rate: 0.06, cells: 7e9 },
+  best: { boosters: 8, members: 8, trees: 3200, rate: 0.03, cells: 5e10 },
+};
+const LEAST_ITERATIONS = 60;
+const LARGEST_RATE = 0.3;
+/** What a row costs a tree besides its features, and what a time and a text count as. */
+const WIDTHS = { row: 8, time: 5, text: 20 };
+const RUNG_RATIO = 1.3;
+/** As multiples of the target's variance, shared over the rows. */
+const PENALTIES = [3000, 1000, 300, 100, 30, 10, 3, 1, 0.3, 0.1];
+/** With no folds to choose by, one booster takes about this many iterations times its rate. */
+const UNTUNED_STEPS = 10;
+
+export const mostMembers = (effort: Effort = 'balanced'): number => EFFORTS[effort].members;
+
+export function defaultCandidates(shape: TableShape, effort: Effort = 'balanced'): Candidate[] {
+  const boosters = boosterLadders(shape, effort);
+  if (shape.folds === 0) {
+    const [rungs] = boosters;
+    return [rungs.findLast(({ params }) => stepsOf(params) <= UNTUNED_STEPS) ?? rungs[0]];
+  }
+  // Least squares aims at the mean, and may go below zero.
+  const withLinear = shape.classes > 0 || !['quantile', 'poisson', 'tweedie'].includes(shape.metric);
+  const ladders = [...boosters, ...(withLinear ? [linearLadder(shape)] : [])];
+  // Whether a trend goes on is for the later folds to say.
+  const untrended =
+    shape.isOrdered && shape.features.time
+      ? ladders.filter((_, at) => at === 0 || at >= boosters.length)
+      : [];
+  return [
+    ...ladders,
+    ...untrended.map((rungs) =>
+      rungs.map((rung): Candidate => ({ ...rung, encoding: [...(rung.encoding ?? []), 'no-trend'] })),
+    ),
+  ].flatMap((rungs, ladder) => rungs.map((rung) => ({ ...rung, ladder })));
 }
 
-export function defaultCandidates(shape: TableShape, _effort: Effort = 'balanced'): Candidate[] {
-  const boosting = (params: Params): Candidate[] =>
-    iterations(20, 2000).map((numIterations) => ({
+const stepsOf = ({ numIterations = 0, learningRate = 0 }: Params): number =>
+  Number(numIterations) * Number(learningRate);
+
+function boosterLadders(
+  { rows, features, classes, metric, metricParams }: TableShape,
+  effort: Effort,
+): Candidate[][] {
+  const { boosters, trees, rate, cells } = EFFORTS[effort];
+  const { numeric, categorical, time = [], text = [] } = features;
+  const outputs = outputsPerRow(classes);
+  const width =
+    WIDTHS.row + numeric.length + categorical.length + WIDTHS.time * time.length + WIDTHS.text * text.length;
+  const affordable = cells / (rows * width * outputs);
+  const count = Math.max(1, Math.min(boosters, Math.floor((2 * affordable) / trees)));
+  const most = twoFigures(Math.max(LEAST_ITERATIONS, Math.min(trees / outputs, affordable / count)));
+  const learningRate = twoFigures(Math.min(LARGEST_RATE, rate * Math.sqrt(trees / most)));
+  const iterations: number[] = [];
+  for (let rung = 0.3 / learningRate; rung < most / 1.1; rung *= rung * learningRate < 2 ? 2 : RUNG_RATIO)
+    iterations.push(Math.round(twoFigures(rung)));
+  const lossType = classes === 0 ? LOSS_OF_METRIC[metric] : undefined;
+  const loss = lossType && { lossType, ...ownParams(lossType, metricParams) };
+  const deeper = Math.max(0, Math.min(3, Math.floor(Math.log2(rows / 12_000) / 2)));
+  const ladderOf = (own: Params): Candidate[] =>
+    [...new Set([...iterations, most])].map((numIterations) => ({
       learner: 'gradient-boosting',
       params: {
         maxBins: 255,
-        learningRate: 0.05,
+        learningRate,
         subsamplingRate: 0.8,
         colsampleByTree: 0.5,
-        ...params,
+        ...own,
+        ...loss,
         numIterations,
       },
       encoding: ['means'],
     }));
-  const linear = (encoding: Encoding[]): Candidate[] =>
-    [1, 0.1, 0.01, 0.001].map((regParam) => ({
-      learner: shape.classes ? 'logistic-regression' : 'linear-regression',
-      params: { regParam, maxCategories: 100 },
-      encoding,
-    }));
-  if (shape.folds === 0) return boosting({ maxDepth: 6 }).slice(9, 10);
-  return [linear(['means', 'curves']), boosting({ maxDepth: 4 }), boosting({ maxDepth: 7 })].flatMap(
-    (rungs, ladder) => rungs.map((rung) => ({ ...rung, ladder })),
-  );
+  // A lone booster cannot count on a blend to smooth it, nor on enough trees to make up for random thresholds.
+  if (count === 1)
+    return [
+      ladderOf({ maxDepth: 6 + deeper + Number(deeper > 1), colsampleByTree: 0.6, minInstancesPerNode: 5 }),
+    ];
+  return BOOSTERS.slice(0, count).map((booster) => ladderOf(booster(deeper)));
+}
+
+const twoFigures = (value: number): number => Number(value.toPrecision(2));
+
+function linearLadder({ rows, classes, spread }: TableShape): Candidate[] {
+  // The regression's penalty is in the target's units, and a class's variance is about a fifth.
+  const unit = (classes > 0 ? 0.2 : spread) / rows;
+  return PENALTIES.map((penalty) => ({
+    learner: classes > 0 ? 'logistic-regression' : 'linear-regression',
+    params: {
+      regParam: Math.min(1e12, twoFigures(penalty * unit)),
+      standardizeCategories: false,
+      tol: 1e-4,
+      maxIter: 99,
+      ...(classes > 2 && { maxCategories: 100 }),
+      ...(classes === 0 && { solver: 'adaptive' }),
+    },
+    encoding: ['means', 'curves'],
+  }));
 }
 
 /** A rung as it should be trained on all the rows, when it was chosen on this share of them. More rows bear more trees. */
@@ -71,11 +162,8 @@ export function expectedCandidates(
   effort?: Effort,
 ): Candidate[] {
   const all = defaultCandidates(
-    { ...shape, metric: shape.classes > 0 ? 'logLoss' : 'rmse', isOrdered: false },
+    { ...shape, spread: 1, metric: shape.classes > 0 ? 'logLoss' : 'rmse', isOrdered: false },
     effort,
   );
-  return all.filter(
-    ({ params: { numIterations = 0, learningRate = 0 } }) =>
-      Number(numIterations) * Number(learningRate) <= 50,
-  );
+  return all.filter(({ params }) => stepsOf(params) <= Math.sqrt(shape.rows) / 2);
 }

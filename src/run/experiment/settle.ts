@@ -1,5 +1,5 @@
 // Makes an experiment ready to train: its goal, its usable folds, and the candidates that their learners accept.
-
+import { gather, thin } from '../../columns/selection.js';
 import { MAX_COMBINATIONS } from '../../encode/fit-encoders.js';
 import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
 import { planRounds, type Round } from '../../judge/sweep/halving.js';
@@ -14,6 +14,7 @@ import type { ModelSpec } from '../../spec/schema.js';
 import { isTrainedOn } from '../../split/folds.js';
 import { fieldError } from '../../support/errors.js';
 import { counted, formatCount } from '../../support/format.js';
+import { meanDistances, meanOf } from '../../support/row-kernel.js';
 import type { Warning } from '../../support/warning.js';
 import { takesEveryRole } from './columns-of-experiment.js';
 import { dataOf, type Goal } from './data.js';
@@ -46,6 +47,7 @@ export interface Experiment {
   atBestF1: boolean;
 }
 
+const SPREAD_ROWS = 50_000;
 /** Plenty to weigh a blend, or to place a threshold or an interval. A huge sweep keeps fewer. */
 const KEPT = { values: 20_000, leastRows: 2_000, manyCandidates: 100 };
 
@@ -150,8 +152,18 @@ function statedCandidates(
   );
 }
 
-function shapeOf({ train, features, classes, metric, metricParams, folds }: ExperimentData): TableShape {
+function shapeOf({
+  train,
+  target,
+  features,
+  classes,
+  metric,
+  metricParams,
+  folds,
+}: ExperimentData): TableShape {
+  const values = gather(target, thin(train, SPREAD_ROWS));
   return {
+    spread: Math.sqrt(meanDistances(values, meanOf(values)).squared) || 1,
     rows: train.length,
     features,
     classes,
