@@ -7,13 +7,8 @@ import { predictRoute } from './predict-route.mjs';
 import { rates } from './rates.mjs';
 import { batchScoring } from './scoring.mjs';
 import { forestSweep, largerSweeps, linearSweep, logisticSweep } from './sweeps.mjs';
-
-
 import { bestEffort, largeDefault, tables } from './tables.mjs';
-
-
 import { warmInstance } from './warm.mjs';
-
 
 /** By the names that `--only` takes. harness/turns.mjs says what a case is. */
 export const CASES = {

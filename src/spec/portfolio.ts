@@ -102,7 +102,11 @@ function boosterLadders(
   for (let rung = 0.3 / learningRate; rung < most / 1.1; rung *= rung * learningRate < 2 ? 2 : RUNG_RATIO)
     iterations.push(Math.round(twoFigures(rung)));
   const lossType = classes === 0 ? LOSS_OF_METRIC[metric] : undefined;
-  const loss = lossType && { lossType, ...ownParams(lossType, metricParams) };
+  const loss = lossType && {
+    lossType,
+    ...ownParams(lossType, metricParams),
+    ...(lossType === 'quantile' && quantileLeaves(rows, metricParams)),
+  };
   const deeper = Math.max(0, Math.min(3, Math.floor(Math.log2(rows / 12_000) / 2)));
   const ladderOf = (own: Params): Candidate[] =>
     [...new Set([...iterations, most])].map((numIterations) => ({
@@ -124,6 +128,11 @@ function boosterLadders(
       ladderOf({ maxDepth: 6 + deeper + Number(deeper > 1), colsampleByTree: 0.6, minInstancesPerNode: 5 }),
     ];
   return BOOSTERS.slice(0, count).map((booster) => ladderOf(booster(deeper)));
+}
+
+/** A leaf with no row beyond the quantile would pull it towards the median. */
+function quantileLeaves(rows: number, { quantile = 0.5 }: MetricParams = {}): Params {
+  return { minInstancesPerNode: Math.ceil(Math.min(rows / 20, 5 / Math.min(quantile, 1 - quantile))) };
 }
 
 const twoFigures = (value: number): number => Number(value.toPrecision(2));

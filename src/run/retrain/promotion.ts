@@ -31,7 +31,7 @@ export interface ChampionVersion {
   obstacle?: string;
 }
 
-/** Finds each experiment's inService, and widens the extraction by the columns that those need. */
+/** Finds each experiment's champion, and widens the extraction by the columns that those need. */
 export async function findChampions(
   store: Store,
   spec: Spec,
@@ -47,7 +47,14 @@ export async function findChampions(
       continue;
     }
     const stored = await registry.get(name, alias.version);
-    const model = await registry.read(stored);
+    const model = await registry.read(stored).catch((error) => {
+      if (!(error instanceof InputError) || error.code !== 'damaged-model') throw error;
+    });
+    if (!model) {
+      const { version, checksum, task } = stored;
+      champions.push({ version, checksum, task, obstacle: 'its file is damaged' });
+      continue;
+    }
     const obstacle = await findObstacle(model, binding, index);
     champions.push({
       version: stored.version,
@@ -133,7 +140,7 @@ export interface Entry {
   version: number;
   metric: MetricName;
   inService: ChampionVersion | null;
-  /** Against no inService, the new model's own holdout score. */
+  /** Against no champion, the new model's own holdout score. */
   headToHead: HeadToHead;
 }
 
