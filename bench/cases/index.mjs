@@ -1,5 +1,6 @@
 import { boostedFit, boostingSweep, tenTimesTheRows } from './boosting.mjs';
 import { checks, npmStart } from './commands.mjs';
+import { explanations } from './explain.mjs';
 import { halving } from './halving.mjs';
 import { ingestion } from './ingest.mjs';
 import { mlRandomForest, parquetjsLite } from './packages.mjs';
@@ -23,6 +24,7 @@ export const CASES = {
   'larger-sweeps': largerSweeps,
   ingest: ingestion,
   scoring: batchScoring,
+  explain: explanations,
   scale: tenTimesTheRows,
   start: npmStart,
   checks,

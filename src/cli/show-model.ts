@@ -3,6 +3,7 @@
 import { type Coefficients, coefficientsByName } from '../judge/holdout/coefficients.js';
 import { printTrees } from '../learn/trees/print.js';
 import { featureLabels } from '../model/encoders/index.js';
+import { splitLabels } from '../model/matrix.js';
 import type { Member } from '../model/model.js';
 import { learnerOf, type ModelFile } from '../model/model.js';
 import type { ModelVersion } from '../publish/registry.js';
@@ -60,7 +61,9 @@ function printMember(member: Member, { members, classes }: ModelFile, maxTrees: 
   const { fitted, encoders } = member;
   if (fitted.form === 'trees') {
     const outputNames = fitted.base.length > 1 ? classes?.labels : undefined;
-    printText(`\n${printTrees(fitted, featureLabels(encoders), { maxTrees, outputNames }).trimEnd()}`);
+    printText(
+      `\n${printTrees(fitted, splitLabels(featureLabels(encoders)), { maxTrees, outputNames }).trimEnd()}`,
+    );
   } else if (members.length > 1) {
     const { coefficients = {} } = coefficientsByName({ members: [member] }, classes?.labels);
     const listed = Object.entries(coefficients).slice(0, LISTED_COEFFICIENTS);

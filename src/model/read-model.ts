@@ -7,7 +7,7 @@ import { checkIntervals } from './intervals-stored.js';
 import { outputsPerRow } from './matrix.js';
 import type { Member } from './model.js';
 import { FORMAT, FORMAT_VERSION, type ModelFile } from './model.js';
-import { checkInput } from './rows/input.js';
+import { checkInput, inputOfFormat1 } from './rows/input.js';
 
 type Fields = Record<string, unknown>;
 
@@ -56,7 +56,8 @@ export function readModel(json: unknown, origin: string): ModelFile {
 /** Format 1 held one learner, and only logistic regression had a threshold. */
 function fromFormat1({ encoders, fitted, learner, params, ...rest }: Fields): Fields {
   const { threshold } = asRecord(fitted, 'fitted');
-  return { ...rest, members: [{ learner, params, weight: 1, encoders, fitted }], threshold };
+  const input = inputOfFormat1(rest.input, asRecord(rest.lineage, 'lineage').spec);
+  return { ...rest, input, members: [{ learner, params, weight: 1, encoders, fitted }], threshold };
 }
 
 function checkModel(fields: Fields): ModelFile {

@@ -8,12 +8,14 @@ import type { Shard } from '../../read/files/types.js';
 import type { ShardProfile } from '../../read/formats/types.js';
 import type { Source } from '../../read/source.js';
 import { narrowPlan, resolveLayout } from '../../read/typing/layout.js';
+import { layOutFor } from '../../read/typing/text-uses.js';
 import type { ShardPlan, TableLayout } from '../../read/typing/types.js';
 import type { Spec } from '../../spec/schema.js';
 import { fieldError } from '../../support/errors.js';
 import { type Job, jobFor } from '../engine/job-results.js';
 import { jobsOf, type Plan } from '../engine/plans.js';
 import { type Binding, bindSpec } from '../experiment/binding.js';
+import { usesOf } from '../experiment/model-input.js';
 import { type ChampionVersion, findChampions } from '../retrain/promotion.js';
 import { batchByShard } from './batches.js';
 import type { JobRunner, Planner } from './context.js';
@@ -48,10 +50,12 @@ export async function planSurvey(
 ): Promise<SurveyPlan> {
   const shards = jobsOf(inspected).map(({ shard }) => shard);
   const { source, kept } = narrowByFolders(spec, inspected.source, shards, profiles, now);
-  const layout = resolveLayout(
-    kept.map((index) => shards[index]),
-    kept.map((index) => profiles[index]),
-    source,
+  const layout = await layOutFor(usesOf(spec), source, (typed) =>
+    resolveLayout(
+      kept.map((index) => shards[index]),
+      kept.map((index) => profiles[index]),
+      typed,
+    ),
   );
   const binding = await bindSpec(spec, layout);
   const { timeColumn } = layout;

@@ -116,7 +116,7 @@ async function publishExperiment(
   } = await jobResults.read<ExperimentChecks>(checksJob);
 
   const { numeric, categorical } = columns;
-  const input = await modelInput(spec, binding.sourceColumns, [...numeric, ...categorical]);
+  const input = await modelInput(spec, binding.sourceColumns, [...numeric, ...categorical], goal.optional);
   // Nothing in the file comes from the clock, so a second delivery writes the very same bytes.
   const lineage: Lineage = {
     runId: run.runId,
