@@ -4,7 +4,11 @@ import type { Numbers } from './matrix.js';
 /** The level of a missing category. The reader never yields empty text. */
 export const MISSING_LEVEL = '';
 
-export const levelLabel = (level: string): string => (level === MISSING_LEVEL ? '(missing)' : level);
+/** A level that is spelt like one of our own labels is put in quotes, so that no two share a name. */
+export function levelLabel(level: string): string {
+  if (level === MISSING_LEVEL) return '(missing)';
+  return /^"*\((?:missing|other)\)"*$/.test(level) ? `"${level}"` : level;
+}
 
 /** Codes index `dictionary`. -1 is missing. */
 export interface Categories {

@@ -2,6 +2,7 @@ import { gather } from '../../columns/selection.js';
 import type { FitContext } from '../../learn/learner.js';
 import { columnsOfEncoders } from '../../model/encoders/index.js';
 import type { ColumnsByRole, Selection } from '../../model/frame.js';
+import { categoriesOf } from '../../model/frame.js';
 import { encodersOf, type Predictor } from '../../model/model.js';
 import type { ExperimentDetails } from '../../run/records/details.js';
 import type { ExperimentResult } from '../../run/records/result.js';
@@ -16,6 +17,8 @@ import { outOfFold } from '../sweep/out-of-fold.js';
 import { type Coefficients, coefficientsByName } from './coefficients.js';
 import { describeHoldout } from './diagnostics.js';
 import { type Champion, type HeadToHead, scoreHeadToHead } from './head-to-head.js';
+
+const LISTED_LEVELS = 1_000;
 
 export interface RefitRequest {
   /** The model's one candidate. A blend's members come trained, each as `fitMember` left it. */
@@ -34,6 +37,8 @@ type HoldoutFigures = Pick<ExperimentResult, 'holdout' | 'confusion' | 'interval
 
 export interface Refit extends Omit<Predictor, 'members'> {
   columns: ColumnsByRole;
+  /** Every level of each small category, held-out rows included, so that scoring calls none of them new. */
+  levels: Record<string, string[]>;
   warnings: Warning[];
   figures: HoldoutFigures & Coefficients;
   headToHead?: HeadToHead;
@@ -64,6 +69,11 @@ export function refit(
   const { champion, classLabels } = request;
   return {
     columns: columnsOfEncoders(encodersOf(model)),
+    levels: Object.fromEntries(
+      data.features.categorical
+        .map((column) => [column, categoriesOf(data.frame, column).dictionary] as const)
+        .filter(([, levels]) => levels.length <= LISTED_LEVELS),
+    ),
     threshold,
     intervals,
     warnings: decision.warnings,

@@ -116,7 +116,13 @@ async function publishExperiment(
   } = await jobResults.read<ExperimentChecks>(checksJob);
 
   const { numeric, categorical } = columns;
-  const input = await modelInput(spec, binding.sourceColumns, [...numeric, ...categorical], goal.optional);
+  const input = await modelInput(
+    spec,
+    binding.sourceColumns,
+    [...numeric, ...categorical],
+    goal.optional,
+    refit.levels,
+  );
   // Nothing in the file comes from the clock, so a second delivery writes the very same bytes.
   const lineage: Lineage = {
     runId: run.runId,
