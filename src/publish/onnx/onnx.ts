@@ -12,6 +12,7 @@ const LINKS = { identity: 'Identity', log: 'Exp', logistic: 'Sigmoid', softmax: 
 /** A graph from the derived feature columns to the predictions, with the encoders inside it. */
 export function toOnnx(model: ModelFile, options: OnnxOptions = {}): Uint8Array {
   const { nodes, constants, inputs, outputs } = graphOf(model, options);
+  const tokenizers = nodes.filter(({ domain }) => domain === RUNTIME_DOMAIN);
   return encodeModel({
     name: model.name || 'model',
     irVersion: 10,
@@ -19,7 +20,7 @@ export function toOnnx(model: ModelFile, options: OnnxOptions = {}): Uint8Array 
     opsets: {
       '': 21,
       [ML_DOMAIN]: 5,
-      ...(nodes.some(({ domain }) => domain === RUNTIME_DOMAIN) && { [RUNTIME_DOMAIN]: 1 }),
+      ...(tokenizers.length > 0 && { [RUNTIME_DOMAIN]: 1 }),
     },
     metadata: {
       'fanfold.learner': learnerOf(model).learner,
@@ -34,6 +35,8 @@ export function toOnnx(model: ModelFile, options: OnnxOptions = {}): Uint8Array 
     constants,
     inputs,
     outputs,
+    // ONNX's own tools do not know that operator, and their checker crashes on a value without a type.
+    stringMatrices: tokenizers.map((node) => node.outputs[0]),
   });
 }
 

@@ -39,6 +39,8 @@ export interface Model {
   constants: Map<string, Tensor>;
   inputs: Port[];
   outputs: Port[];
+  /** Inner values that are matrices of strings, where a reader could not work that out. */
+  stringMatrices: string[];
 }
 
 class Message {
@@ -75,7 +77,11 @@ export function encodeModel(model: Model): Uint8Array {
   const nodes = model.nodes.map(nodeProto);
   const constants = [...model.constants].map(([name, tensor]) => tensorProto(tensor).add(8, name));
   const graph = new Message().add(1, nodes).add(2, model.name).add(5, constants);
-  graph.add(11, model.inputs.map(valueInfoProto)).add(12, model.outputs.map(valueInfoProto));
+  graph.add(11, model.inputs.map(portProto)).add(12, model.outputs.map(portProto));
+  graph.add(
+    13,
+    model.stringMatrices.map((name) => valueInfoProto(name, 'string', [new Message(), new Message()])),
+  );
   const opsets = Object.entries(model.opsets).map(([domain, version]) =>
     new Message().add(1, domain).int(2, version),
   );
@@ -120,10 +126,13 @@ function tensorProto({ type, shape, values }: Tensor): Message {
   return tensor.add(10, bytes);
 }
 
-function valueInfoProto({ name, type, width, optional }: Port): Message {
+function portProto({ name, type, width, optional }: Port): Message {
   // A default has one row, however many the other inputs have.
   const rows = optional ? `rows of ${name}` : 'rows';
-  const shape = new Message().add(1, [new Message().add(2, rows), new Message().int(1, width)]);
-  const tensorType = new Message().int(1, ELEMENT_TYPES[type]).add(2, shape);
+  return valueInfoProto(name, type, [new Message().add(2, rows), new Message().int(1, width)]);
+}
+
+function valueInfoProto(name: string, type: Tensor['type'], dimensions: Message[]): Message {
+  const tensorType = new Message().int(1, ELEMENT_TYPES[type]).add(2, new Message().add(1, dimensions));
   return new Message().add(1, name).add(2, new Message().add(1, tensorType));
 }
