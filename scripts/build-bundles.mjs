@@ -100,6 +100,9 @@ const forNode = (entryPoints, carried) =>
     plugins: [substitutes(carried)],
   });
 
+const forAnywhere = (out, options) =>
+  bundle({ entryPoints: { [out]: 'dist/src/model/scorer.js' }, minify: true, lineLimit: 200, ...options });
+
 /** Whatever the source starts as a thread or a child process. Each becomes one file, which the library can carry. */
 function threadScripts() {
   const sources = readdirSync(join(dist, 'src'), { recursive: true }).filter((path) => path.endsWith('.js'));
@@ -130,8 +133,12 @@ function carriedFiles() {
   );
 }
 
-await Promise.all([forNode(threadScripts())]);
-await Promise.all([forNode(ENTRIES, carriedFiles())]);
+await Promise.all([
+  forNode(threadScripts()),
+  // What `export --format js` writes out.
+  forAnywhere('lib/inline-scorer', { format: 'iife', globalName: 'fanfold' }),
+]);
+await Promise.all([forNode(ENTRIES, carriedFiles()), forAnywhere('lib/score')]);
 files.set('bin/THIRD-PARTY.txt', licencesOf(inputs));
 
 // Each file appears whole, and stale ones go last, so that a command that is running meanwhile does not break.

@@ -2,46 +2,103 @@ import { existsSync } from 'node:fs';
 import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
+import type { ModelFile } from '../../model/model.js';
 import { InputError, messageOf } from '../../support/errors.js';
 import { type StoreOptions, withStoreOptions } from '../options.js';
 import { formatTable, printJson, printText } from '../output.js';
 
+interface ExportOptions extends StoreOptions {
+  format: keyof typeof FORMATS;
+  out: string;
+  requireInputs?: boolean;
+}
+
+interface Export {
+  /** By path. The first is the one that --out names. */
+  files: Map<string, Uint8Array>;
+  /** For --json. */
+  facts: object;
+  /** For people. */
+  summary: string;
+}
+
+const FORMATS = { onnx: onnxExport, js: jsExport };
+
 export function register(program: Command): void {
   withStoreOptions(program.command('export'))
-    .description('write a model as an ONNX graph, with its encoders inside')
+    .description('write a model as an ONNX graph or a JavaScript module, with its encoders inside')
     .argument('<model>', 'name, name@3, name@production or a model file')
-    .addOption(new Option('--format <format>', 'the format to write').choices(['onnx']).default('onnx'))
+    .addOption(
+      new Option('--format <format>', 'the format to write').choices(Object.keys(FORMATS)).default('onnx'),
+    )
     .requiredOption('--out <file>', 'where to write it')
+    .option('--require-inputs', 'for ONNX: make optional inputs required, so that JavaScript can feed them')
     .action(exportModel);
 }
 
-async function exportModel(
-  reference: string,
-  options: StoreOptions & { format: string; out: string },
-): Promise<void> {
-  const [{ resolveModel }, { onnxPorts, toOnnx }] = await Promise.all([
-    import('../../publish/resolve.js'),
-    import('../../publish/onnx/onnx.js'),
-  ]);
+async function exportModel(reference: string, options: ExportOptions): Promise<void> {
+  const { resolveModel } = await import('../../publish/resolve.js');
   const { model, version } = await resolveModel(reference, async () =>
     (await import('../../store/open.js')).openStore(options.store),
   );
   const out = resolve(options.out);
-  const bytes = toOnnx(model);
-  await writeExport(out, bytes, reference);
+  const { files, facts, summary } = await FORMATS[options.format](model, { ...options, out });
+  for (const [path, bytes] of files) await writeExport(path, bytes, reference);
 
-  const { inputs, outputs } = onnxPorts(model);
   if (options.json) {
     const exported = { name: model.name, version: version?.version };
-    printJson({ model: exported, format: options.format, out, bytes: bytes.length, inputs, outputs });
+    printJson({ model: exported, format: options.format, out, bytes: files.get(out)?.length, ...facts });
     return;
   }
-  const rows = Object.entries({ input: inputs, output: outputs }).flatMap(([role, ports]) =>
-    ports.map(({ name, type, width }) => [role, name, `${type}[rows, ${width}]`]),
+  printText(
+    `Wrote ${model.name}${version ? `@${version.version}` : ''} to ${[...files.keys()].join(' and ')}\n`,
   );
-  printText(`Wrote ${model.name}${version ? `@${version.version}` : ''} to ${out}\n`);
-  printText(formatTable(['role', 'name', 'type'], rows));
-  printText('\nThe inputs are the derived feature columns. A missing number is NaN; missing text is empty.');
+  printText(summary);
+}
+
+async function onnxExport(model: ModelFile, options: ExportOptions): Promise<Export> {
+  const { onnxPorts, toOnnx } = await import('../../publish/onnx/onnx.js');
+  const { inputs, outputs } = onnxPorts(model, options);
+  const rows = Object.entries({ input: inputs, output: outputs }).flatMap(([role, ports]) =>
+    ports.map(({ name, type, width, optional }) => [
+      optional ? 'optional input' : role,
+      name,
+      `${type}[rows, ${width}]`,
+    ]),
+  );
+  const notes = [
+    'The inputs are the derived feature columns. A missing number is NaN; missing text is empty.',
+  ];
+  if (inputs.some(({ optional }) => optional))
+    notes.push(
+      'ONNX Runtime for JavaScript ignores what you give an optional input. For it, add --require-inputs.',
+    );
+  return {
+    files: new Map([[options.out, toOnnx(model, options)]]),
+    facts: { inputs, outputs },
+    summary: `${formatTable(['role', 'name', 'type'], rows)}\n\n${notes.join('\n')}`,
+  };
+}
+
+async function jsExport(model: ModelFile, { out, requireInputs }: ExportOptions): Promise<Export> {
+  if (requireInputs)
+    throw new InputError('bad-option', '--require-inputs is for --format onnx. Leave it out.');
+  const typesFile = out.replace(/\.(m?)js$/, '.d.$1ts');
+  if (typesFile === out)
+    throw new InputError('bad-output', `${out} is no name for an ES module. Give --out a .js or .mjs file.`);
+  const { toJsModule } = await import('../../publish/js/module.js');
+  const { code, types, inputs, optionalInputs } = await toJsModule(model);
+  const rows = Object.entries({ input: inputs, 'optional input': optionalInputs }).flatMap(
+    ([role, columns]) => columns.map(({ name, kind }) => [role, name, kind]),
+  );
+  return {
+    files: new Map([
+      [out, Buffer.from(code)],
+      [typesFile, Buffer.from(types)],
+    ]),
+    facts: { types: typesFile, inputs, optionalInputs },
+    summary: `${formatTable(['role', 'name', 'kind'], rows)}\n\nImport its predict(rows). It runs no SQL, so derived columns are among its inputs.`,
+  };
 }
 
 async function writeExport(out: string, bytes: Uint8Array, reference: string): Promise<void> {
