@@ -7,18 +7,29 @@ import { API_LIMITS } from './limits.js';
 import { openApiDocument } from './openapi.js';
 import { problemResponse } from './problem.js';
 import { type ApiContext, type ApiOptions, type Route, route } from './route.js';
+import { downloadRoutes } from './routes/downloads.js';
+import { healthRoutes } from './routes/health.js';
+import { inputRoutes } from './routes/inputs.js';
 import { modelRoutes } from './routes/models.js';
 import { pageRoutes } from './routes/pages.js';
+import { planRoutes } from './routes/plan.js';
 import { predictRoutes } from './routes/predict.js';
 import { runRoutes } from './routes/runs.js';
 import { scheduleRoutes } from './routes/schedules.js';
 import { type ScoringOptions, scoringRoutes } from './routes/scorings.js';
+import { sourceRoutes } from './routes/sources.js';
+import { uploadRoutes } from './routes/uploads.js';
 
 const ROUTE_GROUPS: ((context: ApiContext) => Route[])[] = [
+  sourceRoutes,
+  uploadRoutes,
+  planRoutes,
   runRoutes,
   modelRoutes,
+  downloadRoutes,
   scheduleRoutes,
   pageRoutes,
+  healthRoutes,
 ];
 
 const HEADERS = {
@@ -41,6 +52,7 @@ export function createApi(options: ApiOptions & ScoringOptions): Hono {
   const routes: Route[] = [
     ...ROUTE_GROUPS.flatMap((group) => group(context)),
     ...predictRoutes(models),
+    ...inputRoutes(models),
     ...scoringRoutes(context, options),
     route({
       method: 'get',

@@ -7,6 +7,12 @@ export const API_LIMITS = {
   /** Rows are scored on the event loop, so larger work goes to `POST /scorings`. */
   predictRows: 10_000,
   predictBytes: 5_000_000,
+  /** An upload and a download are each held in memory while they pass through. */
+  uploadBytes: 100_000_000,
+  downloadBytes: 200_000_000,
+  /** A description reads the source's leading files, up to this much. */
+  describedBytes: 100_000_000,
+  folderEntries: 500,
   nesting: 16,
   pageSize: 200,
   idempotencyKeyLength: 255,

@@ -2,8 +2,10 @@ import { STATUS_CODES } from 'node:http';
 import * as z from 'zod';
 import { FANFOLD_VERSION } from '../support/package.js';
 import { PROBLEM_TYPE, problemSchema } from './problem.js';
-import { KEY_HEADER } from './protocol.js';
+import { FILE_TYPE, KEY_HEADER } from './protocol.js';
 import type { Route } from './route.js';
+
+const MEDIA = { html: { 'text/html': { schema: { type: 'string' } } }, file: { [FILE_TYPE]: {} } };
 
 export function openApiDocument(routes: Route[], basePath: string): object {
   const paths: Record<string, object> = {};
@@ -38,14 +40,14 @@ function operation(route: Route): object {
       ...parameters('query', route.query),
       ...parameters('header', route.headers),
     ],
-    requestBody: route.body && requestBody(route.body),
+    requestBody: route.takesFile
+      ? { required: true, content: MEDIA.file }
+      : route.body && requestBody(route.body),
     responses: {
       [status]: {
         description: STATUS_CODES[status],
         content:
-          reply === 'html'
-            ? { 'text/html': { schema: { type: 'string' } } }
-            : { 'application/json': { schema: jsonSchema(reply) } },
+          typeof reply === 'string' ? MEDIA[reply] : { 'application/json': { schema: jsonSchema(reply) } },
       },
       default: {
         description: 'The request failed.',

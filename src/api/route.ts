@@ -6,6 +6,7 @@ import { checkValue, specError } from '../spec/issues.js';
 import type { Store } from '../store/store.js';
 import { InputError } from '../support/errors.js';
 import { type BodyFormat, readBody } from './body.js';
+import { FILE_TYPE } from './protocol.js';
 
 export interface ApiOptions {
   store: Store;
@@ -34,8 +35,10 @@ interface Description<Query, Shape, Body> {
   headers?: z.ZodObject;
   /** `parse` stands in for a plain check against `schema`, where there are more rules. */
   body?: BodyFormat & { schema: z.ZodType<Shape>; parse?(value: unknown): Body };
-  /** The schema of the JSON reply, or `html`. */
-  reply: z.ZodType | 'html';
+  /** The body is a file, which the handler reads. */
+  takesFile?: boolean;
+  /** The schema of the JSON reply, or its kind. */
+  reply: z.ZodType | 'html' | 'file';
   status?: 200 | 202;
   /** Needs no function key. */
   anonymous?: boolean;
@@ -53,7 +56,7 @@ export interface Route extends Description<unknown, unknown, unknown> {
   respond(http: Context): Promise<Response>;
 }
 
-/** `handle` gets checked input, and returns the reply's value: an object, or the text of a page. */
+/** `handle` gets checked input, and returns the reply's value: an object, the text of a page, or a `File`. */
 export function route<Query, Shape, Body = Shape>(
   declaration: Description<Query, Shape, Body> & {
     handle(input: Input<Query, NoInfer<Body>>): Promise<object | string>;
@@ -72,6 +75,13 @@ export function route<Query, Shape, Body = Shape>(
         body: (body && parseBody?.(await readBody(http.req.raw, body))) as Body,
         http,
       });
+      if (reply instanceof File) {
+        return http.body(reply.stream(), status, {
+          'Content-Type': FILE_TYPE,
+          'Content-Length': String(reply.size),
+          'Content-Disposition': `attachment; filename="${reply.name}"`,
+        });
+      }
       return typeof reply === 'string' ? http.html(reply, status) : http.json(reply, status);
     },
   };

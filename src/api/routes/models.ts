@@ -7,6 +7,7 @@ import { ALIAS_PATTERN, DEFAULT_ALIAS } from '../../spec/names.js';
 import { MODEL_NAME } from '../../spec/schema.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
 import { type ApiContext, type Route, route } from '../route.js';
+import { unlessDamaged } from '../runs/summaries.js';
 
 const versionNumber = z.int().min(1).max(999_999_999);
 const versionsQuery = pageQuery(/^\d{1,9}$/);
@@ -90,20 +91,34 @@ export function modelRoutes({ store }: ApiContext): Route[] {
       method: 'get',
       path: '/models',
       operationId: 'listModels',
-      summary: 'List models by name, each with its newest version',
+      summary: 'List models by name, each with its newest version and those that aliases point at',
       query: pageQuery(MODEL_NAME),
       reply: z.object({
-        models: z.array(z.object({ name: z.string(), latest: versionSchema, aliases: targetsSchema })),
+        models: z.array(
+          z.object({
+            name: z.string(),
+            latest: versionSchema,
+            aliases: targetsSchema,
+            aliased: z.array(versionSchema).describe('The versions that aliases point at.'),
+          }),
+        ),
         next: nextSchema,
       }),
       async handle({ query }) {
         const list = (limit: number) => registry.list({ after: query.cursor, limit });
         const { items, next } = await onePage(query.limit, list, ({ name }) => name);
-        const models = items.map(async ({ name, latest }) => ({
-          name,
-          latest: brief(latest),
-          aliases: await aliasTargets(name),
-        }));
+        const models = items.map(async ({ name, latest }) => {
+          const targets = await aliasTargets(name);
+          const aliased = [...new Set(Object.values(targets))].map((version) =>
+            registry.get(name, version).then(brief, unlessDamaged),
+          );
+          return {
+            name,
+            latest: brief(latest),
+            aliases: targets,
+            aliased: (await Promise.all(aliased)).filter(Boolean),
+          };
+        });
         return { models: await Promise.all(models), next };
       },
     }),

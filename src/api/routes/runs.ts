@@ -6,10 +6,13 @@ import { cancelRun, listedRun, runStatus } from '../../run/records/status.js';
 import { RECIPES, recipeSpec } from '../../spec/recipes.js';
 import { parseRequest } from '../../spec/request.js';
 import { specSchema } from '../../spec/schema.js';
+import type { Warning } from '../../support/warning.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
 import { IDEMPOTENCY_HEADER } from '../protocol.js';
 import { type ApiContext, type Route, route } from '../route.js';
 import { idempotencyHeaders, RunStarter } from '../run-starter.js';
+import type { Standings } from '../runs/standings.js';
+import { RunSummaries, summarySchema } from '../runs/summaries.js';
 import { checkUntrustedSpec } from '../untrusted.js';
 
 const recipeRequest = specSchema.partial().extend({
@@ -19,6 +22,8 @@ const recipeRequest = specSchema.partial().extend({
   from: specSchema.shape.source.shape.from,
   to: specSchema.shape.source.shape.to,
 });
+
+export const runRequest = { schema: z.union([specSchema, recipeRequest]), parse: parseRequest, yaml: true };
 
 const runSchema = z.object({
   runId: z.string(),
@@ -32,9 +37,35 @@ const runSchema = z.object({
   error: z.object({ code: z.string(), message: z.string(), badInput: z.boolean() }).optional(),
 }) satisfies z.ZodType<Partial<RunRecord> & { progress?: RunProgress }>;
 
+export const listedRunSchema = runSchema.extend({ summary: summarySchema.optional() });
+
 const scores = z.record(z.string(), z.number().nullable());
 const choice = z.object({ learner: z.string(), params: z.looseObject({}) });
 const score = z.number().nullable();
+
+const candidateSchema = choice.extend({
+  folds: z.array(score),
+  mean: score,
+  std: score,
+  rowFraction: z.number().optional(),
+});
+const warningList = z.array(z.object({ code: z.string(), message: z.string() }));
+
+const leaderboardSchema = z.object({
+  round: z.int(),
+  rounds: z.int(),
+  experiments: z.array(
+    z.object({
+      name: z.string(),
+      metric: z.string(),
+      folds: z.int(),
+      entrants: z.int().describe('How many candidates there are, scored or not.'),
+      candidates: z.array(candidateSchema).describe('The best so far. A fold that has not ended is null.'),
+    }),
+  ),
+});
+
+export type Leaderboard = z.infer<typeof leaderboardSchema>;
 
 /** The main fields of a result, which a run has once it has succeeded. */
 const resultSchema = z.object({
@@ -51,18 +82,21 @@ const resultSchema = z.object({
     z.object({
       name: z.string(),
       metric: z.string(),
-      candidates: z.array(choice.extend({ folds: z.array(score), mean: score, std: score })),
+      candidates: z.array(candidateSchema),
       best: choice,
       holdout: scores,
       model: z.object({ name: z.string(), version: z.int(), uri: z.string() }),
     }),
   ),
-  warnings: z.array(z.object({ code: z.string(), message: z.string() })),
+  warnings: warningList,
 });
 
 export function runRoutes(context: ApiContext): Route[] {
   const records = new RunRecords(context.store);
   const starter = new RunStarter(context);
+  const summaries = new RunSummaries(records);
+  // Loaded on first use, as it brings in the learners.
+  let standings: Promise<Standings> | undefined;
   return [
     route({
       method: 'post',
@@ -70,7 +104,7 @@ export function runRoutes(context: ApiContext): Route[] {
       operationId: 'startRun',
       summary: 'Start a run from a spec, or from a recipe with some fields replaced',
       headers: idempotencyHeaders('run'),
-      body: { schema: z.union([specSchema, recipeRequest]), parse: parseRequest, yaml: true },
+      body: runRequest,
       status: 202,
       reply: runSchema,
       async handle({ body, http }) {
@@ -84,13 +118,19 @@ export function runRoutes(context: ApiContext): Route[] {
       method: 'get',
       path: '/runs',
       operationId: 'listRuns',
-      summary: 'List runs, newest first',
+      summary: 'List runs, newest first, with their scores',
       query: pageQuery(RUN_ID),
-      reply: z.object({ runs: z.array(runSchema), next: nextSchema }),
+      reply: z.object({ runs: z.array(listedRunSchema), next: nextSchema, warnings: warningList.optional() }),
       async handle({ query }) {
-        const list = (limit: number) => records.list({ after: query.cursor, limit });
+        const warnings: Warning[] = [];
+        const list = (limit: number) =>
+          records.list({
+            after: query.cursor,
+            limit,
+            onUnreadable: ({ code, message }) => warnings.push({ code, message }),
+          });
         const { items, next } = await onePage(query.limit, list, (run) => run.runId);
-        return { runs: await Promise.all(items.map((run) => listedRun(records, run))), next };
+        return { runs: await summaries.of(items), next, ...(warnings.length > 0 && { warnings }) };
       },
     }),
     route({
@@ -100,6 +140,26 @@ export function runRoutes(context: ApiContext): Route[] {
       summary: "A run's progress, or its result once it has succeeded",
       reply: runSchema.extend(resultSchema.partial().shape),
       handle: ({ params }) => runStatus(records, params.id),
+    }),
+    route({
+      method: 'get',
+      path: '/runs/{id}/spec',
+      operationId: 'getRunSpec',
+      summary: "A run's spec with its defaults filled in, which POST /runs takes again",
+      reply: specSchema,
+      handle: async ({ params }) => records.spec((await records.get(params.id)).runId),
+    }),
+    route({
+      method: 'get',
+      path: '/runs/{id}/leaderboard',
+      operationId: 'getLeaderboard',
+      summary: "The candidates' scores so far, while a run trains",
+      reply: leaderboardSchema,
+      async handle({ params }): Promise<Leaderboard> {
+        const run = await records.get(params.id);
+        standings ??= import('../runs/standings.js').then(({ Standings }) => new Standings(context.store));
+        return (await standings).of(run);
+      },
     }),
     route({
       method: 'post',

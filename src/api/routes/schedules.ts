@@ -1,23 +1,43 @@
+import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import { Schedules, scheduleFields } from '../../run/records/schedules.js';
+import { RunRecords } from '../../run/records/run-records.js';
+import { type Schedule, Schedules, scheduleFields } from '../../run/records/schedules.js';
 import { parseRequest } from '../../spec/request.js';
+import { Admission } from '../admission.js';
 import { type ApiContext, type Route, route } from '../route.js';
+import { RunSummaries, type SummarisedRun, unlessDamaged } from '../runs/summaries.js';
 import { checkUntrustedSpec } from '../untrusted.js';
+import { listedRunSchema } from './runs.js';
 
 const scheduleSchema = scheduleFields.extend({
   spec: z.looseObject({}).describe('What POST /runs takes: a spec, or a recipe with some fields replaced.'),
 });
 
-export function scheduleRoutes({ store, access }: ApiContext): Route[] {
+export type ListedSchedule = Schedule & { lastRun?: SummarisedRun };
+
+// Loaded on first use, as it brings in the readers.
+const ticks = () => import('../../run/retrain/schedule-tick.js');
+
+export function scheduleRoutes({ store, access, launch, ownsRuns, maxConcurrentRuns }: ApiContext): Route[] {
   const schedules = new Schedules(store);
+  const records = new RunRecords(store);
+  const summaries = new RunSummaries(records);
+  const admission = new Admission(store, records, maxConcurrentRuns);
+
+  async function withLastRun(schedule: Schedule): Promise<ListedSchedule> {
+    const runId = await (await ticks()).lastRunIdOf(store, schedule.name);
+    const run = runId && (await records.find(runId).catch(unlessDamaged));
+    return run ? { ...schedule, lastRun: (await summaries.of([run]))[0] } : schedule;
+  }
+
   return [
     route({
       method: 'get',
       path: '/schedules',
       operationId: 'listSchedules',
-      summary: 'The specs that the timer retrains',
-      reply: z.object({ schedules: z.array(scheduleSchema) }),
-      handle: async () => ({ schedules: await schedules.list() }),
+      summary: 'The specs that the timer retrains, each with its last run',
+      reply: z.object({ schedules: z.array(scheduleSchema.extend({ lastRun: listedRunSchema.optional() })) }),
+      handle: async () => ({ schedules: await Promise.all((await schedules.list()).map(withLastRun)) }),
     }),
     route({
       method: 'post',
@@ -28,6 +48,22 @@ export function scheduleRoutes({ store, access }: ApiContext): Route[] {
       reply: scheduleSchema,
       handle: async ({ body }) =>
         schedules.put({ ...body, spec: await checkUntrustedSpec(parseRequest(body.spec), access) }),
+    }),
+    route({
+      method: 'post',
+      path: '/schedules/{name}/run',
+      operationId: 'tickSchedule',
+      summary: 'Do now what the timer does: start a run, if one is due and the source has something new',
+      reply: z.object({ started: z.boolean(), runId: z.string().optional(), reason: z.string().optional() }),
+      async handle({ params }) {
+        const schedule = await schedules.get(params.name);
+        const spec = await checkUntrustedSpec(parseRequest(schedule.spec), access);
+        const admit = () => admission.admit(randomUUID());
+        return (await ticks()).tickSchedule(
+          { ...schedule, spec },
+          { store, access, launch, owned: ownsRuns, admit },
+        );
+      },
     }),
     route({
       method: 'post',

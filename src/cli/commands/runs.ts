@@ -1,8 +1,10 @@
 import { Argument, type Command, Option } from 'commander';
 import { API_LIMITS } from '../../api/limits.js';
+import type { SummarisedRun } from '../../api/runs/summaries.js';
 import type { RunResult } from '../../run/records/result.js';
-import { cancelRun, type ListedRun, listedRun, type RunView, runStatus } from '../../run/records/status.js';
+import { cancelRun, type ListedRun, type RunView, runStatus } from '../../run/records/status.js';
 import { InputError } from '../../support/errors.js';
+import { formatCount, formatScore } from '../../support/format.js';
 import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
 import { formatTable, printJson, printNote, printText, printWarnings } from '../output.js';
 
@@ -13,14 +15,14 @@ interface RunsOptions extends StoreOptions {
 
 /** The runs of a store, or of a server. */
 interface Runs {
-  list(limit: number, after?: string): Promise<ListedRun[]>;
+  list(limit: number, after?: string): Promise<SummarisedRun[]>;
   show(runId: string): Promise<RunView>;
   cancel(runId: string): Promise<ListedRun>;
 }
 
 export function register(program: Command): void {
   withStoreOptions(program.command('runs'))
-    .description('list runs, show one, or cancel one')
+    .description('list runs with their scores, show one, or cancel one')
     .addArgument(new Argument('[action]').choices(['list', 'show', 'cancel']).default('list'))
     .argument('[run-id]', 'a run id, or latest for the newest run')
     .addOption(new Option('--remote <url>', 'ask a deployed app or "fanfold serve"').conflicts('store'))
@@ -40,19 +42,20 @@ export function register(program: Command): void {
 
 async function openRuns({ remote, store }: RunsOptions): Promise<Runs> {
   if (remote !== undefined) return new (await import('../remote.js')).Remote(remote);
-  const [{ openStore }, { RunRecords }] = await Promise.all([
+  const [{ openStore }, { RunRecords }, { RunSummaries }] = await Promise.all([
     import('../../store/open.js'),
     import('../../run/records/run-records.js'),
+    import('../../api/runs/summaries.js'),
   ]);
   const records = new RunRecords(await openStore(store));
   return {
-    list: async (limit, after) =>
-      Promise.all((await records.list({ limit, after })).map((run) => listedRun(records, run))),
+    list: async (limit, after) => new RunSummaries(records).of(await records.list({ limit, after })),
     show: (runId) => runStatus(records, runId),
     cancel: (runId) => cancelRun(records, runId),
   };
 }
 
+const HEADINGS = 'run status seconds trigger name model metric score baseline winner rows warnings'.split(' ');
 const NO_RUNS = 'There are no runs here yet. Start one with "fanfold run", or choose another --store.';
 
 async function latestId(runs: Runs): Promise<string> {
@@ -62,7 +65,7 @@ async function latestId(runs: Runs): Promise<string> {
 }
 
 async function list(runs: Runs, { limit, json }: RunsOptions): Promise<void> {
-  const found: ListedRun[] = [];
+  const found: SummarisedRun[] = [];
   // One more than the limit, to learn whether there are older ones.
   while (found.length <= limit) {
     const size = Math.min(API_LIMITS.pageSize, limit + 1 - found.length);
@@ -74,10 +77,22 @@ async function list(runs: Runs, { limit, json }: RunsOptions): Promise<void> {
   if (json) printJson(shown);
   else if (shown.length === 0) printNote(NO_RUNS);
   else {
-    const rows = shown.map((run) => [run.runId, stateOf(run), secondsOf(run), run.trigger, run.name]);
-    printText(formatTable(['run', 'status', 'seconds', 'trigger', 'name'], rows));
+    const lines = shown.flatMap(linesOf).map((line) => HEADINGS.map((_, at) => line[at] ?? ''));
+    printText(formatTable(HEADINGS, lines));
   }
   if (found.length > limit) printNote('There are older runs. Raise --limit to see them.');
+}
+
+/** A line for each experiment. What is true of the whole run stands on the first. */
+function linesOf(run: SummarisedRun): string[][] {
+  const own = [run.runId, stateOf(run), secondsOf(run), run.trigger, run.name];
+  if (!run.summary) return [own];
+  const { experiments, rows, warnings } = run.summary;
+  return experiments.map(({ model, metric, score, baseline, learner }, at) => [
+    ...(at === 0 ? own : own.map(() => '')),
+    ...[`${model.name}@${model.version}`, metric, formatScore(score), formatScore(baseline), learner],
+    ...(at === 0 ? [formatCount(rows), formatCount(warnings.length)] : []),
+  ]);
 }
 
 function stateOf({ status, progress }: ListedRun): string {

@@ -1,0 +1,71 @@
+// Models and scored rows as files.
+import * as z from 'zod';
+import { type ModelVersion, Registry } from '../../publish/registry.js';
+import { resolveVersion } from '../../publish/resolve.js';
+import { folderOf, ScoringRecords } from '../../run/scoring/scoring-records.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
+import { API_LIMITS } from '../limits.js';
+import { type ApiContext, type Route, route } from '../route.js';
+
+const formatSchema = z.enum(['json', 'onnx']);
+
+export type ModelFormat = z.infer<typeof formatSchema>;
+
+const fileOf = (content: Uint8Array | string, name: string): File => new File([content as BlobPart], name);
+
+export function downloadRoutes({ store }: ApiContext): Route[] {
+  const registry = new Registry(store);
+  const scorings = new ScoringRecords(store);
+
+  async function contentOf(version: ModelVersion, format: ModelFormat): Promise<Uint8Array | string> {
+    // Read first in any case, so that a damaged file is never handed out.
+    const model = await registry.read(version);
+    if (format === 'json') return (await store.blobs.read(version.blob)) as Uint8Array;
+    return (await import('../../publish/onnx/onnx.js')).toOnnx(model);
+  }
+
+  return [
+    route({
+      method: 'get',
+      path: '/models/{name}/versions/{version}/file',
+      operationId: 'downloadModel',
+      summary: "A version's own file, or what fanfold export writes",
+      query: z.object({ format: formatSchema.default('json') }),
+      reply: 'file',
+      async handle({ params, query: { format } }) {
+        const version = await resolveVersion(`${params.name}@${params.version}`, store);
+        return fileOf(await contentOf(version, format), `${version.name}-${version.version}.${format}`);
+      },
+    }),
+    route({
+      method: 'get',
+      path: '/scorings/{id}/parts/{index}',
+      operationId: 'downloadScoredPart',
+      summary: 'One file of a scoring that has succeeded, by its place among the parts, from 0',
+      reply: 'file',
+      async handle({ params: { id, index } }) {
+        const { status, model, outputFormat } = await scorings.get(id);
+        if (status !== 'succeeded')
+          throw new InputError('conflict', `Scoring ${id} has no files: its status is ${status}.`);
+        const missing = new InputError('not-found', `Scoring ${id} has no part "${index.slice(0, 20)}".`);
+        const part = /^\d+$/.test(index) && (await scorings.result(id)).parts[Number(index)];
+        if (!part) throw missing;
+        // By its name alone, as the store may have moved since.
+        const fileName = part.uri.replace(/^.*[\\/]/s, '');
+        const name = `${folderOf(id, 'rows')}/${fileName}`;
+        for await (const { bytes } of store.blobs.list(name)) {
+          if (bytes <= API_LIMITS.downloadBytes) continue;
+          const limit = formatCount(API_LIMITS.downloadBytes);
+          throw new InputError(
+            'too-large-to-download',
+            `This part is larger than the limit of ${limit} bytes. Copy it from ${store.blobs.uri(name)}.`,
+          );
+        }
+        const content = await store.blobs.read(name);
+        if (!content) throw missing;
+        return fileOf(content, `${model.name}-scored-${index}.${outputFormat}`);
+      },
+    }),
+  ];
+}

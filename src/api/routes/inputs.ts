@@ -1,0 +1,84 @@
+// What a caller, or a form, needs to know to ask a model for a prediction.
+import * as z from 'zod';
+import type { Distribution, ModelFile } from '../../model/model.js';
+import { byName, nameKey } from '../../model/values/names.js';
+import type { ModelCache } from '../../score/cache.js';
+import { InputError } from '../../support/errors.js';
+import { type Route, route } from '../route.js';
+
+const inputSchema = z.object({
+  name: z.string(),
+  kind: z.enum(['integer', 'number', 'boolean', 'text', 'time', 'other']),
+  optional: z.boolean().describe('True when rows may lack the column.'),
+  typical: z
+    .union([z.number(), z.string()])
+    .optional()
+    .describe("Near training's median, or its commonest value."),
+  levels: z.array(z.string()).optional().describe("A category's commonest values in training."),
+});
+
+const signatureSchema = z.object({
+  inputs: z.array(inputSchema),
+  classes: z.array(z.string()).optional().describe('With two, the second is the positive one.'),
+  threshold: z.number().optional(),
+  hasIntervals: z.boolean(),
+  hasReasons: z.boolean(),
+});
+
+export type ModelInput = z.infer<typeof inputSchema>;
+export type Signature = z.infer<typeof signatureSchema>;
+
+function typicalOf(distribution: Distribution | undefined): Pick<ModelInput, 'typical' | 'levels'> {
+  if (!distribution) return {};
+  const { counts } = distribution;
+  if (distribution.kind === 'categorical') {
+    const { levels } = distribution;
+    const commonest = [...levels.keys()].sort((a, b) => counts[b] - counts[a]).map((at) => levels[at]);
+    return { typical: commonest[0], levels: commonest };
+  }
+  // The last count is of missing values.
+  let below = counts.slice(0, -1).reduce((sum, count) => sum + count, 0) / 2;
+  const median = distribution.edges.find((_, bin) => {
+    below -= counts[bin];
+    return below <= 0;
+  });
+  return { typical: median ?? distribution.edges.at(-1) };
+}
+
+async function hasReasons(file: ModelFile): Promise<boolean> {
+  const { prepareExplainer } = await import('../../model/explain/index.js');
+  try {
+    prepareExplainer(file);
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+export function inputRoutes(models: ModelCache): Route[] {
+  return [
+    route({
+      method: 'get',
+      path: '/models/{name}/versions/{version}/inputs',
+      operationId: 'getInputs',
+      summary: "A version's input columns, with typical values, and what its predictions can come with",
+      reply: signatureSchema,
+      async handle({ params }): Promise<Signature> {
+        const { file, inputs } = await models.get(`${params.name}@${params.version}`);
+        const optional = new Set(file.input.optional?.map(nameKey));
+        const distributions = byName(file.distributions.map((each) => ({ ...each, name: each.column })));
+        return {
+          inputs: inputs.map(({ name, kind }) => ({
+            ...{ name, kind, optional: optional.has(nameKey(name)) },
+            ...typicalOf(distributions.get(nameKey(name))),
+          })),
+          classes: file.classes?.labels,
+          threshold: file.classes?.labels.length === 2 ? (file.threshold ?? 0.5) : undefined,
+          hasIntervals: file.intervals !== undefined,
+          hasReasons: await hasReasons(file),
+        };
+      },
+    }),
+  ];
+}

@@ -1,0 +1,83 @@
+// What `fanfold describe` and `fanfold init` say of a table, from no more of it than a request can wait for.
+import { listShards } from '../../read/files/listing.js';
+import type { Shard, SourceAccess } from '../../read/files/types.js';
+import { profileShard } from '../../read/formats/profile.js';
+import type { Source } from '../../read/source.js';
+import { quoteName } from '../../read/sql/quote.js';
+import { summarize } from '../../read/sql/summary.js';
+import { withDataView } from '../../read/sql/view.js';
+import { type SourceTable, withProblemsAsText } from '../../read/table.js';
+import { resolveLayout } from '../../read/typing/layout.js';
+import { clip } from '../../report/format.js';
+import { factsOf, withExamples } from '../../spec/column-facts.js';
+import { inferRoles, inferTask, type Role } from '../../spec/infer.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
+import { mapSettled } from '../../support/parallel.js';
+import { API_LIMITS } from '../limits.js';
+
+const MOST_SHARDS = 20;
+const PARALLEL_PROFILES = 4;
+const FIRST_ROWS = 5;
+
+export async function describeSource(source: Source, access: SourceAccess) {
+  const all = await listShards(source, access);
+  const shards = leadingShards(all);
+  const profiles = await mapSettled(shards, PARALLEL_PROFILES, (shard) =>
+    profileShard(shard, source, access),
+  );
+  const typed = { ...resolveLayout(shards, profiles, source), source, shards, profiles };
+  const table = withProblemsAsText(typed);
+  const summary = await summarize(table, access);
+  const facts = (await withExamples(table, summary.columns, access)).map((each) =>
+    factsOf(each, summary.rows),
+  );
+  const roles = inferRoles(facts);
+  const columns = summary.columns.map(({ name, kind, type, nulls, distinct, min, max }, at) => {
+    const isUnreadable = Boolean(typed.columns[at].problem);
+    const role: Role = isUnreadable ? { role: 'unused', why: 'it cannot be read as it is' } : roles[at];
+    const canBeTarget = !isUnreadable && kind !== 'time' && kind !== 'other' && distinct > 1;
+    return {
+      ...{ name, kind, type, nulls, distinct, min: brief(min), max: brief(max) },
+      role: role.role,
+      why: role.role === 'unused' ? role.why : undefined,
+      task: canBeTarget ? inferTask(facts[at]) : undefined,
+    };
+  });
+  return {
+    files: new Set(all.map(({ uri }) => uri)).size,
+    isPartial: shards.length < all.length,
+    rows: summary.rows,
+    columns,
+    firstRows: await firstRowsOf(table, access),
+    warnings: table.warnings,
+  };
+}
+
+const brief = <T>(value: T): T | string => (typeof value === 'string' ? clip(value) : value);
+
+/** A large parquet file comes in parts, of which the first will do. Any other file is read whole. */
+function leadingShards(shards: Shard[]): Shard[] {
+  const [first] = shards;
+  if (first.rowGroups) return [first];
+  let bytes = 0;
+  const leading = shards.slice(0, MOST_SHARDS).filter((shard) => {
+    bytes += shard.bytes;
+    return bytes <= API_LIMITS.describedBytes;
+  });
+  if (leading.length > 0) return leading;
+  throw new InputError(
+    'too-large-to-describe',
+    `${first.name} is larger than the ${formatCount(API_LIMITS.describedBytes)} bytes that a request may describe. ` +
+      'A run can still read it: write its spec, or use "fanfold init".',
+  );
+}
+
+function firstRowsOf(table: SourceTable, access: SourceAccess): Promise<(string | null)[][]> {
+  const names = table.columns.map(({ name }) => name);
+  const cells = names.map((name) => `CAST(${quoteName(name)} AS VARCHAR)`).join(', ');
+  return withDataView(table, names, access, async (connection) => {
+    const rows = await (await connection.run(`SELECT ${cells} FROM data LIMIT ${FIRST_ROWS}`)).getRows();
+    return rows.map((row) => row.map((cell) => (cell === null ? null : clip(String(cell)))));
+  });
+}
