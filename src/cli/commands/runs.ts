@@ -55,7 +55,9 @@ async function openRuns({ remote, store }: RunsOptions): Promise<Runs> {
   };
 }
 
-const HEADINGS = 'run status seconds trigger name model metric score baseline winner rows warnings'.split(' ');
+const HEADINGS = 'run status seconds trigger name model metric score baseline winner rows warnings'.split(
+  ' ',
+);
 const NO_RUNS = 'There are no runs here yet. Start one with "fanfold run", or choose another --store.';
 
 async function latestId(runs: Runs): Promise<string> {

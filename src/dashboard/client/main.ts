@@ -1,41 +1,62 @@
 // The dashboard's frame, and the view that each address after `#` stands for.
 import { html, render } from 'lit-html';
-import { showComparison } from './compare-view.js';
-import { showModel, showModels } from './models-view.js';
-import { linkTo } from './parts.js';
-import { showRun } from './run-view.js';
-import { showRuns } from './runs-view.js';
-import { Screen } from './screen.js';
+import { showModels } from './models/list-view.js';
+import { showModel } from './models/model-view.js';
+import { showScoreForm } from './models/score-view.js';
+import { showScoring } from './models/scoring-view.js';
+import { showTry } from './models/try-view.js';
+import { showComparison } from './runs/compare-view.js';
+import { showRuns } from './runs/list-view.js';
+import { showRun } from './runs/run-view.js';
+import { showScheduleForm } from './schedules/form-view.js';
+import { showSchedules } from './schedules/list-view.js';
+import { showTableStart } from './start/table-view.js';
+import { showRecipeStart, showSpecStart } from './start/written-view.js';
+import { address, linkTo } from './ui/address.js';
+import { tabs } from './ui/parts.js';
+import { Screen } from './ui/screen.js';
 
-function addressParts(): string[] {
-  try {
-    return location.hash.split('/').slice(1).map(decodeURIComponent);
-  } catch {
-    return [];
-  }
+type View = (screen: Screen, ...names: string[]) => void;
+
+/** Each `*` stands for one name, which the view is given. `**` stands for all that follow. */
+const VIEWS: [pattern: string, section: string, view: View][] = [
+  ['', 'Runs', showRuns],
+  ['runs', 'Runs', showRuns],
+  ['runs/*', 'Runs', showRun],
+  ['compare/**', 'Runs', showComparison],
+  ['new', 'Runs', showTableStart],
+  ['new/recipe', 'Runs', showRecipeStart],
+  ['new/spec', 'Runs', showSpecStart],
+  ['models', 'Models', showModels],
+  ['models/*', 'Models', showModel],
+  ['models/*/try', 'Models', showTry],
+  ['models/*/score', 'Models', showScoreForm],
+  ['scorings/*', 'Models', showScoring],
+  ['schedules', 'Schedules', showSchedules],
+  ['schedules/new', 'Schedules', showScheduleForm],
+];
+
+const SECTIONS = { Runs: linkTo([]), Models: linkTo(['models']), Schedules: linkTo(['schedules']) };
+
+function namesIn(parts: string[], pattern: string): string[] | undefined {
+  const given = pattern.split('/').filter(Boolean);
+  const steps = given.at(-1) === '**' ? parts.map((_, at) => (at === 0 ? given[0] : '*')) : given;
+  const fits = steps.length === parts.length && steps.every((step, at) => step === '*' || step === parts[at]);
+  return fits ? parts.filter((_, at) => steps[at] === '*') : undefined;
 }
 
 function navigate(takesFocus: boolean): void {
-  const [section, first, second] = addressParts();
-  const inModels = section === 'models';
+  const { parts } = address();
+  const [pattern = '', section = '', view] = VIEWS.find(([each]) => namesIn(parts, each)) ?? [];
   render(
-    html`<header>
-        <strong>Fanfold</strong>
-        <nav aria-label="Sections">
-          <a href=${linkTo()} aria-current=${!inModels}>Runs</a>
-          <a href=${linkTo('models')} aria-current=${inModels}>Models</a>
-        </nav>
-      </header>
+    html`<header><strong>Fanfold</strong>${tabs('Sections', section, SECTIONS)}</header>
       <div id="key"></div>
       <main></main>`,
     document.getElementById('app') as HTMLElement,
   );
   const screen = new Screen(document.querySelector('main') as HTMLElement, takesFocus);
-  if (inModels && first) showModel(screen, first);
-  else if (inModels) showModels(screen);
-  else if (section === 'compare' && second) showComparison(screen, [first, second]);
-  else if (section === 'runs' && first) showRun(screen, first);
-  else showRuns(screen);
+  if (view) view(screen, ...(namesIn(parts, pattern) ?? []));
+  else screen.deadEnd('This address names no view.');
 }
 
 window.addEventListener('hashchange', () => navigate(true));

@@ -1,27 +1,44 @@
-import { render, type TemplateResult } from 'lit-html';
-import { InputError, messageOf } from '../../support/errors.js';
+import { html, render, type TemplateResult } from 'lit-html';
+import { InputError, messageOf } from '../../../support/errors.js';
+import { linkTo } from './address.js';
+import { heading, loading } from './parts.js';
+
+const RETRY_MS = 3000;
 
 /** Where one view draws, until the user goes elsewhere. Late answers then change nothing. */
 export class Screen {
   private readonly place = document.createElement('div');
   private readonly notice: HTMLElement;
   private takesFocus: boolean;
+  private view?: () => TemplateResult;
 
   /** After a link is followed, focus moves to the new heading, as it would on a new page. */
   constructor(main: HTMLElement, takesFocus: boolean) {
-    this.notice = Object.assign(document.createElement('p'), { className: 'notice', role: 'alert' });
+    this.notice = Object.assign(document.createElement('p'), { className: 'notice floating', role: 'alert' });
     this.takesFocus = takesFocus;
     main.replaceChildren(this.notice, this.place);
+    render(loading('Loading…'), this.place);
   }
 
-  draw(title: string, content: TemplateResult): void {
-    if (!this.place.isConnected) return;
+  get isOpen(): boolean {
+    return this.place.isConnected;
+  }
+
+  /** `view` is called again by each `redraw`. */
+  show(title: string, view: () => TemplateResult): void {
+    if (!this.isOpen) return;
     document.title = `${title} · Fanfold`;
+    this.view = view;
+    this.redraw();
+  }
+
+  redraw(): void {
+    if (!this.isOpen || !this.view) return;
     const hadFocus = this.place.contains(document.activeElement);
-    render(content, this.place);
+    render(this.view(), this.place);
     // A control that goes away, as Cancel does, must not drop a keyboard user back at the top of the page.
     if (this.takesFocus || (hadFocus && !this.place.contains(document.activeElement))) {
-      this.place.querySelector('h1')?.focus();
+      this.place.querySelector('h1')?.focus({ preventScroll: true });
     }
     this.takesFocus = false;
   }
@@ -36,23 +53,33 @@ export class Screen {
     }
   }
 
-  /** Calls `refresh` again after the milliseconds that it returns, and through passing faults. */
-  async poll(refresh: () => Promise<number | undefined>): Promise<void> {
-    let wait: number | undefined = 0;
+  /** Calls `refresh`, and again through passing faults and after any milliseconds that it returns. */
+  async poll(refresh: () => Promise<unknown>): Promise<void> {
     let failed = false;
-    while (wait !== undefined && this.place.isConnected) {
+    while (this.isOpen) {
+      let wait: unknown;
       try {
         wait = await refresh();
         if (failed) this.notice.textContent = '';
         failed = false;
       } catch (error) {
+        if (error instanceof InputError && !this.view) return this.deadEnd(error.message);
         this.notice.textContent = messageOf(error);
-        wait = error instanceof InputError ? undefined : 3000;
+        wait = error instanceof InputError ? undefined : RETRY_MS;
         failed = true;
       }
+      if (typeof wait !== 'number') return;
       await new Promise((resolve) => setTimeout(resolve, wait));
       await whenVisible();
     }
+  }
+
+  deadEnd(why: string): void {
+    const title = 'Nothing to show here';
+    this.show(
+      title,
+      () => html`${heading(title)}<p role="alert">${why}</p><p><a href=${linkTo([])}>Go to the runs</a></p>`,
+    );
   }
 }
 

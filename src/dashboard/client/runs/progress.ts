@@ -1,0 +1,43 @@
+// A run that has not ended: its stages, and its leaderboard so far.
+import { html, nothing, type TemplateResult } from 'lit-html';
+import type { Leaderboard } from '../../../api/routes/runs.js';
+import type { RunView } from '../../../run/records/status.js';
+import { counted } from '../../../support/format.js';
+import { progressBar, section } from '../ui/parts.js';
+import { leaderboard } from './leaderboard.js';
+
+const STEPS = [
+  { label: 'Inspect', stages: /^(start|inspect|survey)$/, doing: 'Looking at the files' },
+  { label: 'Read', stages: /^ingest$/, doing: 'Reading the rows' },
+  { label: 'Compare', stages: /^train/, doing: 'Cross-validating the candidates' },
+  // Whatever lies between the comparison and publishing is part of training the winner.
+  { label: 'Refit', stages: /^(?!publish$)/, doing: 'Training the winner, and scoring it' },
+  { label: 'Publish', stages: /^/, doing: 'Publishing the model' },
+];
+
+export const stepOf = (stage: string): number => STEPS.findIndex(({ stages }) => stages.test(stage));
+export const COMPARE_STEP = stepOf('train');
+
+export function stages({ stage, status, progress }: RunView, board?: Leaderboard): TemplateResult {
+  const current = stepOf(stage);
+  const round =
+    current === COMPARE_STEP && board && board.rounds > 1 ? `, round ${board.round} of ${board.rounds}` : '';
+  return html`<div class="panel">
+    <ol class="steps" aria-label="Stages">${STEPS.map(
+      ({ label }, at) =>
+        html`<li class=${at < current ? 'done' : at === current ? status : nothing} aria-current=${at === current ? 'step' : nothing}>${label}</li>`,
+    )}</ol>
+    ${status === 'running' ? progressBar(STEPS[current].doing + round, 'tasks', progress) : nothing}
+  </div>`;
+}
+
+export function standings(board: Leaderboard | undefined): unknown {
+  const experiments = board?.experiments.filter(({ folds }) => folds > 0) ?? [];
+  return experiments.map(({ name, metric, folds, entrants, candidates }) =>
+    section(
+      experiments.length > 1 ? `Leaderboard of ${name} so far` : 'Leaderboard so far',
+      html`<p class="note">${counted(entrants, 'candidate')}, each scored on ${counted(folds, 'fold')}.</p>
+        ${candidates.length > 0 ? leaderboard(metric, candidates, folds) : html`<p class="muted">No fold has ended yet.</p>`}`,
+    ),
+  );
+}

@@ -1,0 +1,99 @@
+// The runs that this tab has seen. They are sorted and searched here, as a store lists them only by age.
+import { API_LIMITS } from '../../../api/limits.js';
+import type { SummarisedRun } from '../../../api/runs/summaries.js';
+import { isMetric, METRICS } from '../../../judge/metrics/table.js';
+import type { Warning } from '../../../support/warning.js';
+import { api } from '../service/api.js';
+import { secondsTaken } from '../ui/parts.js';
+
+/** Small, so that the first page is on show at once and each refresh is cheap. */
+const NEWEST = 25;
+/** Past this many, older runs are loaded only on request. */
+export const LOADED_AT_ONCE = 5000;
+
+class RunList {
+  /** Newest first. */
+  runs: SummarisedRun[] = [];
+  /** Where the runs that are not loaded begin. */
+  next?: string;
+  warnings = new Map<string, Warning>();
+
+  /** Reads down to the oldest run that may have changed, or that is needed to leave no gap. */
+  async refresh(): Promise<void> {
+    const known = this.runs;
+    const until = (known.findLast(({ status }) => status === 'running') ?? known[0])?.runId;
+    let next = await this.load(NEWEST);
+    while (next && until && next > until) next = await this.load(API_LIMITS.pageSize, next);
+    if (!until) this.next = next;
+  }
+
+  async loadOlder(): Promise<void> {
+    if (this.next) this.next = await this.load(API_LIMITS.pageSize, this.next);
+  }
+
+  private async load(limit: number, cursor?: string): Promise<string | undefined> {
+    const { runs, next, warnings = [] } = await api.runs(limit, cursor);
+    for (const warning of warnings) this.warnings.set(warning.message, warning);
+    const merged = new Map([...this.runs, ...runs].map((run) => [run.runId, run]));
+    this.runs = [...merged.values()].sort((a, b) => (a.runId < b.runId ? 1 : -1));
+    return next;
+  }
+}
+
+export const runList = new RunList();
+
+type Key = string | number | undefined;
+
+const headline = ({ summary }: SummarisedRun) => summary?.experiments[0];
+
+function goodness(run: SummarisedRun): Key {
+  const { metric = '', score } = headline(run) ?? {};
+  if (typeof score !== 'number' || !isMetric(metric)) return undefined;
+  return METRICS[metric].better === 'higher' ? score : -score;
+}
+
+export const SORT_KEYS = {
+  name: ({ name }) => name.toLowerCase(),
+  target: (run) => headline(run)?.target.toLowerCase(),
+  score: goodness,
+  winner: (run) => headline(run)?.learner,
+  rows: ({ summary }) => summary?.rows,
+  time: secondsTaken,
+  warnings: ({ summary }) => summary?.warnings.length,
+  started: ({ runId }) => runId,
+} satisfies Record<string, (run: SummarisedRun) => Key>;
+
+export type SortName = keyof typeof SORT_KEYS;
+
+const compare = (a: Key = '', b: Key = ''): number => Number(a > b) - Number(a < b);
+
+/** Runs without the figure come last either way. Scores are ranked only against those of their target and metric. */
+export function sorted(runs: SummarisedRun[], by: SortName, isDescending: boolean): SummarisedRun[] {
+  const groupOf = (run: SummarisedRun): string =>
+    by === 'score' ? `${headline(run)?.target} ${headline(run)?.metric}` : '';
+  return runs
+    .map((run) => ({ run, key: SORT_KEYS[by](run), group: groupOf(run) }))
+    .sort(
+      (a, b) =>
+        Number(a.key === undefined) - Number(b.key === undefined) ||
+        compare(a.group, b.group) ||
+        (isDescending ? -1 : 1) * compare(a.key, b.key),
+    )
+    .map(({ run }) => run);
+}
+
+/** Those that have every word somewhere. */
+export function matching(runs: SummarisedRun[], search: string): SummarisedRun[] {
+  const words = search.toLowerCase().split(/\s+/).filter(Boolean);
+  if (words.length === 0) return runs;
+  return runs.filter(({ runId, name, status, trigger, summary }) => {
+    const experiments = summary?.experiments.flatMap(({ name, target, metric, learner }) => [
+      name,
+      target,
+      metric,
+      learner,
+    ]);
+    const text = [runId, name, status, trigger, experiments, summary?.warnings].join(' ').toLowerCase();
+    return words.every((word) => text.includes(word));
+  });
+}

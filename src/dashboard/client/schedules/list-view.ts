@@ -1,0 +1,109 @@
+// The specs that are retrained, each with how its last run went.
+import { html, nothing, type TemplateResult } from 'lit-html';
+import { repeat } from 'lit-html/directives/repeat.js';
+import type { ListedSchedule } from '../../../api/routes/schedules.js';
+import type { Headline } from '../../../api/runs/summaries.js';
+import { api } from '../service/api.js';
+import { toYaml, withoutDefaults } from '../start/specs.js';
+import { linkTo } from '../ui/address.js';
+import { codeBlock } from '../ui/code.js';
+import { confirmThen } from '../ui/confirm.js';
+import {
+  emptyState,
+  fileNameOf,
+  heading,
+  localTime,
+  modelLink,
+  runLink,
+  scoreOf,
+  statusTag,
+} from '../ui/parts.js';
+import type { Screen } from '../ui/screen.js';
+
+const addButton = (): TemplateResult =>
+  html`<a class="button primary" href=${linkTo(['schedules', 'new'])}>Add schedule</a>`;
+
+function drift(drifted: string[] | undefined): unknown {
+  if (!drifted) return html`<span class="muted">Not measured, as no model was in service.</span>`;
+  return drifted.length > 0
+    ? drifted.map((column) => html`<span class="tag caution">${column}</span> `)
+    : 'No column has drifted.';
+}
+
+function outcome({ model, metric, score, promotion, drifted }: Headline): TemplateResult {
+  const decision = promotion
+    ? html`<span class="tag ${promotion.promoted ? 'succeeded' : ''}">${promotion.promoted ? 'promoted' : 'not promoted'}</span> ${promotion.reason}`
+    : html`<span class="muted">Its spec does not ask for it.</span>`;
+  return html`<dt>Model</dt><dd>${modelLink(model)} · ${scoreOf(metric, score)}</dd>
+    <dt>Promotion</dt><dd>${decision}</dd>
+    <dt>Drift</dt><dd>${drift(drifted)}</dd>`;
+}
+
+export function showSchedules(screen: Screen): void {
+  /** Why a check started no run, by schedule. */
+  const skipped = new Map<string, string>();
+  let schedules: ListedSchedule[] = [];
+
+  async function load(): Promise<void> {
+    schedules = await api.schedules();
+    screen.show('Schedules', view);
+  }
+
+  const isRunning = (): boolean => schedules.some(({ lastRun }) => lastRun?.status === 'running');
+
+  const check = (name: string) =>
+    screen.attempt(async () => {
+      const tick = await api.tick(name);
+      skipped.set(name, tick.started ? '' : `No run was started: ${tick.reason}.`);
+      await load();
+    });
+
+  const remove = (name: string) =>
+    confirmThen({
+      title: `Remove the schedule ${name}?`,
+      body: () => html`<p>It will not be retrained again. Its runs and models stay.</p>`,
+      verb: 'Remove',
+      act: () => api.removeSchedule(name),
+    }).then(() => screen.attempt(load));
+
+  function card({ name, every, spec, lastRun }: ListedSchedule): TemplateResult {
+    return html`<article class="panel schedule">
+      <div class="bar">
+        <div class="grows"><h2>${name}</h2>
+          <span class="muted">When <code>${fileNameOf(spec.source.path)}</code> has new data${every ? `, at most every ${every}` : ''}</span></div>
+        <div class="actions">
+          <button type="button" class="small" aria-label="Check now: ${name}" @click=${() => check(name)}>Check now</button>
+          <button type="button" class="small" aria-label="Remove ${name}" @click=${() => remove(name)}>Remove</button>
+        </div>
+      </div>
+      <p class="note" role="status">${skipped.get(name)}</p>
+      <dl class="pairs">
+        <dt>Last run</dt>
+        <dd>${lastRun ? html`${statusTag(lastRun.status)} ${runLink(lastRun.runId, localTime(lastRun.createdAt))}` : 'None yet.'}
+          ${lastRun?.error ? html`<span class="problem block">${lastRun.error.message}</span>` : nothing}</dd>
+        ${lastRun?.summary?.experiments.map(outcome)}
+      </dl>
+      <details><summary>Spec</summary>${codeBlock(`The spec of ${name}`, toYaml(withoutDefaults(spec)))}</details>
+    </article>`;
+  }
+
+  const view = (): TemplateResult =>
+    schedules.length > 0
+      ? html`${heading('Schedules', undefined, addButton())}${repeat(schedules, ({ name }) => name, card)}
+          <p class="note">In Azure, the app’s timer checks each one. Elsewhere, have cron call <code>fanfold schedules run</code>.</p>`
+      : html`${heading('Schedules')}${emptyState(
+          'Keep a model fresh',
+          'A schedule trains again when its source has new data, measures drift, and promotes the new version only if it wins.',
+          addButton(),
+        )}`;
+
+  // The loop turns often and asks seldom, so that a run started by a check is followed at once.
+  let loadedAt = 0;
+  screen.poll(async () => {
+    if (isRunning() || Date.now() - loadedAt > 30_000) {
+      await load();
+      loadedAt = Date.now();
+    }
+    return 1500;
+  });
+}

@@ -1,0 +1,50 @@
+// What the three ways to start a run share: their heading, the plan, and the start itself.
+import { html, nothing, type TemplateResult } from 'lit-html';
+import type { RunPlan } from '../../../api/routes/plan.js';
+import { formatSeconds } from '../../../report/format.js';
+import { formatBytes, formatCount } from '../../../support/format.js';
+import { api } from '../service/api.js';
+import { go, linkTo } from '../ui/address.js';
+import { heading, tabs } from '../ui/parts.js';
+import type { Task } from '../ui/task.js';
+
+const WAYS = {
+  'From a table': linkTo(['new']),
+  'From a recipe': linkTo(['new', 'recipe']),
+  'From a spec': linkTo(['new', 'spec']),
+};
+
+export function startHeading(way: keyof typeof WAYS): TemplateResult {
+  return html`${heading('New run')}${tabs('Ways to start', way, WAYS)}`;
+}
+
+export async function launch(task: Task<unknown>, spec: () => object | string): Promise<void> {
+  const runId = await task.run(async () => (await api.start(spec())).runId);
+  if (runId) go(linkTo(['runs', String(runId)]));
+}
+
+const about = (seconds: number): string =>
+  `about ${seconds < 120 ? `${Math.ceil(seconds)} s` : formatSeconds(seconds)}`;
+
+export function planFacts({
+  host,
+  rows,
+  tasks,
+  seconds,
+  azure,
+  peakBytes,
+  fits,
+  fractionThatFits,
+}: RunPlan): TemplateResult {
+  const remedy = fractionThatFits
+    ? `A sample of ${fractionThatFits} would fit.`
+    : 'Only smaller models would fit.';
+  return html`<dl class="pairs" aria-label="Plan">
+      <dt>Time</dt><dd><strong>${about(host === 'local' ? seconds : azure.seconds)}</strong></dd>
+      <dt>${host === 'local' ? 'Cost in Azure' : 'Cost'}</dt><dd>up to ${formatCount(Math.ceil(azure.gbSeconds))} GB-seconds</dd>
+      <dt>Training rows</dt><dd>about ${formatCount(rows.training)}</dd>
+      <dt>Tasks</dt><dd>${formatCount(tasks)}</dd>
+      <dt>Memory</dt><dd>about ${formatBytes(peakBytes)}</dd>
+    </dl>
+    ${fits ? nothing : html`<p class="problem">One task would need more memory or time than it may have. ${remedy}</p>`}`;
+}

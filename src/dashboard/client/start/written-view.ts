@@ -1,0 +1,130 @@
+// Starts a run from a recipe or a written spec, and shows each error at the field that it is about.
+import { html, type TemplateResult } from 'lit-html';
+import type { RunPlan } from '../../../api/routes/plan.js';
+import { fieldError } from '../../../support/errors.js';
+import { api } from '../service/api.js';
+import { address, remember } from '../ui/address.js';
+import { codeField, form, issuesBy, problems, selectField, submitButton, textField } from '../ui/fields.js';
+import type { Screen } from '../ui/screen.js';
+import { Task } from '../ui/task.js';
+import { launch, planFacts, startHeading } from './launch.js';
+import { toYaml, withoutDefaults } from './specs.js';
+
+export const SPEC_EXAMPLE = toYaml({
+  source: { path: 'data/trips.parquet' },
+  experiments: [{ target: 'tip_amount' }],
+});
+
+/** Outlives its view. It stays out of the address, as what is typed may hold a token. */
+const draft = { recipe: '', source: '', from: '', to: '', sample: '', spec: '' };
+
+export function editAsText(spec: string): void {
+  draft.spec = spec;
+}
+
+/** The form around some fields, with the buttons that estimate and start its request. */
+function showForm(
+  screen: Screen,
+  way: Parameters<typeof startHeading>[0],
+  request: () => object | string,
+  fields: (issues: Task<unknown>['issues'], edit: (changes: Partial<typeof draft>) => void) => TemplateResult,
+): void {
+  const start = new Task(screen);
+  const plan = new Task<RunPlan>(screen);
+
+  function edit(changes: Partial<typeof draft>): void {
+    Object.assign(draft, changes);
+    plan.value = undefined;
+    screen.redraw();
+  }
+
+  function estimate(): void {
+    start.error = undefined;
+    plan.run(async (signal) => api.plan(request(), signal));
+  }
+
+  function submit(): Promise<void> {
+    plan.error = undefined;
+    return launch(start, request);
+  }
+
+  const content = (): TemplateResult => html`${fields([...start.issues, ...plan.issues], edit)}
+    <div class="actions">${submitButton('Start run', start.isPending)}<button type="button" @click=${estimate}>Estimate time and cost</button></div>
+    <div class="plan" aria-live="polite">${plan.error ? '' : plan.render('Estimating…', planFacts)}</div>`;
+  screen.show(
+    'New run',
+    () => html`${startHeading(way)}<div class="narrow">${form(submit, content())}</div>`,
+  );
+}
+
+export function showSpecStart(screen: Screen): void {
+  function request(): string {
+    if (draft.spec.trim() === '') throw fieldError('bad-spec', 'spec', 'Write or paste a spec first.');
+    return draft.spec;
+  }
+
+  screen.poll(async () => {
+    const { run } = address().query;
+    if (run) draft.spec = toYaml(withoutDefaults(await api.spec(run)));
+    showForm(screen, 'From a spec', request, (issues, edit) =>
+      codeField({
+        id: 'spec',
+        label: 'Spec',
+        hint: 'YAML or JSON.',
+        placeholder: SPEC_EXAMPLE,
+        value: draft.spec,
+        issues,
+        change: (spec) => edit({ spec }),
+      }),
+    );
+  });
+}
+
+function recipeRequest(): object {
+  const [source, from, to, sample] = [draft.source, draft.from, draft.to, draft.sample].map(
+    (text) => text.trim() || undefined,
+  );
+  // What is not a number goes as it was typed, for the service to explain.
+  return {
+    recipe: draft.recipe,
+    source,
+    from,
+    to,
+    sample: Number.isFinite(Number(sample)) ? Number(sample) : sample,
+  };
+}
+
+export function showRecipeStart(screen: Screen): void {
+  screen.poll(async () => {
+    const { recipes, allowedSources } = await api.recipes();
+    const wanted = address().query.recipe ?? draft.recipe;
+    draft.recipe = (recipes.find(({ name }) => name === wanted) ?? recipes[0]).name;
+    showForm(screen, 'From a recipe', recipeRequest, (all, edit) => {
+      const issues = issuesBy(all, { from: /from$/, to: /\bto$/, source: /^source/, sample: /^sample/ });
+      const option = (
+        id: keyof typeof draft,
+        label: string,
+        hint: string,
+        suggestions?: string[],
+      ): TemplateResult =>
+        textField(
+          { id, label, hint, value: draft[id], issues: issues(id), change: (value) => edit({ [id]: value }) },
+          suggestions,
+        );
+      const change = (recipe: string): void => {
+        remember({ recipe });
+        edit({ recipe });
+      };
+      const hint = recipes.find(({ name }) => name === draft.recipe)?.description;
+      return html`${selectField(
+        { id: 'recipe', label: 'Recipe', value: draft.recipe, hint, change },
+        recipes.map(({ name }) => name),
+      )}
+        ${option('source', 'Source', 'A file, folder or URL. Empty reads Azure Open Datasets.', allowedSources)}
+        <div class="fields">
+          ${option('from', 'From', 'YYYY-MM-DD')} ${option('to', 'Before', 'YYYY-MM-DD')} ${option('sample', 'Sample', 'A fraction, such as 0.1')}
+        </div>
+        ${problems('form', issues('rest'))}`;
+    });
+  });
+}

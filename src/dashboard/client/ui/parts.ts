@@ -1,0 +1,93 @@
+// Small pieces that several views share.
+import { html, nothing, type TemplateResult } from 'lit-html';
+import { metricLabel } from '../../../report/format.js';
+import { leaksFirst } from '../../../report/ranking.js';
+import type { Entry, RunStatus } from '../../../run/records/record.js';
+import { formatCount, formatScore } from '../../../support/format.js';
+import type { Warning } from '../../../support/warning.js';
+import { linkTo } from './address.js';
+
+export function heading(title: unknown, detail?: unknown, actions?: unknown): TemplateResult {
+  return html`<div class="heading">
+    <div><h1 tabindex="-1">${title}</h1>${detail ? html`<p class="muted">${detail}</p>` : nothing}</div>
+    ${actions ? html`<div class="actions">${actions}</div>` : nothing}
+  </div>`;
+}
+
+export function tabs(label: string, current: string, links: Record<string, string>): TemplateResult {
+  return html`<nav class="tabs" aria-label=${label}>${Object.entries(links).map(
+    ([name, link]) => html`<a href=${link} aria-current=${name === current ? 'page' : nothing}>${name}</a>`,
+  )}</nav>`;
+}
+
+export const loading = (text: string): TemplateResult => html`<p class="loading" role="status">${text}</p>`;
+
+export function emptyState(title: string, text: string, action: unknown): TemplateResult {
+  return html`<div class="empty"><h2>${title}</h2><p class="muted">${text}</p>${action}</div>`;
+}
+
+export const newRunButton = (): TemplateResult =>
+  html`<a class="button primary" href=${linkTo(['new'])}>New run</a>`;
+
+export const statusTag = (status: RunStatus): TemplateResult =>
+  html`<span class="tag ${status}">${status}</span>`;
+
+export const runLink = (runId: string, text: unknown): TemplateResult =>
+  html`<a href=${linkTo(['runs', runId])}>${text}</a>`;
+
+export function modelLink({ name, version }: { name: string; version: number }): TemplateResult {
+  return html`<a href=${linkTo(['models', name], { version: String(version) })}>${name}@${version}</a>`;
+}
+
+export function scoreOf(metric: string, score: number | null | undefined): TemplateResult {
+  return html`<span class="muted">${metricLabel(metric)}</span> <strong>${formatScore(score)}</strong>`;
+}
+
+const TIME = { month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' } as const;
+const THIS_YEAR = new Intl.DateTimeFormat(undefined, TIME);
+const OTHER_YEAR = new Intl.DateTimeFormat(undefined, { ...TIME, year: 'numeric' });
+
+export function localTime(iso: string): TemplateResult {
+  const date = new Date(iso);
+  const format = date.getFullYear() === new Date().getFullYear() ? THIS_YEAR : OTHER_YEAR;
+  return html`<time datetime=${iso}>${format.format(date)}</time>`;
+}
+
+export function secondsTaken({ createdAt, finishedAt }: Entry): number {
+  return Math.max(0, (finishedAt ? Date.parse(finishedAt) : Date.now()) - Date.parse(createdAt)) / 1000;
+}
+
+/** Often at first, and then less so: each request to a Functions app is billed. */
+export function nextPoll(work: Entry): number | undefined {
+  if (work.status !== 'running') return undefined;
+  return secondsTaken(work) < 60 ? 700 : 3000;
+}
+
+/** The last part of a path, without the hash that an upload's name gains. */
+export function fileNameOf(path: string): string {
+  return (/[^\\/]+(?=[\\/]*$)/.exec(path)?.[0] ?? path).replace(/-[0-9a-f]{12}(?=\.|$)/, '');
+}
+
+export function facts(entries: [label: string, value: unknown][]): TemplateResult {
+  return html`<dl class="facts">${entries.map(([label, value]) => html`<div><dt>${label}</dt><dd>${value}</dd></div>`)}</dl>`;
+}
+
+export function progressBar(label: string, unit: string, { done = 0, total = 0 } = {}): TemplateResult {
+  const count = total > 0 ? `${formatCount(done)} of ${formatCount(total)} ${unit} done` : '';
+  return html`<label for="progress">${label} <span class="muted">${count}</span></label>
+    <progress id="progress" max=${total || 1} value=${done}></progress>`;
+}
+
+export function warningList(warnings: Omit<Warning, 'details'>[] = []): unknown {
+  if (warnings.length === 0) return nothing;
+  return html`<ul class="warnings">${leaksFirst(warnings).map(
+    ({ code, experiment, message }) => html`<li>
+      <strong>${code}</strong> <span class="muted">${experiment ? `in ${experiment}` : ''}</span>
+      <span class="block">${message}</span>
+    </li>`,
+  )}</ul>`;
+}
+
+export function section(title: string, content: unknown): unknown {
+  return content === nothing ? nothing : html`<section><h2>${title}</h2>${content}</section>`;
+}
