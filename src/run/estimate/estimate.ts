@@ -29,6 +29,8 @@ export const RATES = {
 const START_SECONDS = 1;
 /** What each thread after the first adds: threads share memory and caches, and wait for each other. */
 const FURTHER_THREAD = 0.7;
+/** A model's diagnostics work on samples, so they take about as long on any table. */
+const JUDGING_SECONDS = 0.3;
 const USUAL_MEMBERS = 3;
 const CHECK_SHARE_OF_REFIT = 0.3;
 /** Past this many, a window's rows are judged from the folders alone, so that planning stays quick. */
@@ -141,7 +143,11 @@ function trainingStages(spec: Spec, binding: Binding, load: Load): StageCost[] {
   });
   memberCounts.forEach((members, index) => {
     const longest = Math.max(...wholes[index].map(({ seconds }) => seconds));
-    add('refit', 1, longest * (Number(members === 1) + (spec.checks ? CHECK_SHARE_OF_REFIT : 0)));
+    add(
+      'refit',
+      1,
+      JUDGING_SECONDS + longest * (Number(members === 1) + (spec.checks ? CHECK_SHARE_OF_REFIT : 0)),
+    );
   });
   return [...stages.values()];
 }

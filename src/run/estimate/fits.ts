@@ -7,6 +7,8 @@ import { expectedCandidates } from '../../spec/portfolio.js';
 import type { Spec } from '../../spec/schema.js';
 import type { Binding } from '../experiment/binding.js';
 
+/** A learner estimates its warm fit alone. A task also encodes the rows, scores those held out, and compiles. */
+const TASK_OVER_FIT = 1.6;
 const GUESSED_LEVELS = 16;
 /** A time becomes itself, and its month, day, weekday and hour. */
 const FEATURES_OF_A_TIME = 5;
@@ -49,6 +51,7 @@ export function familyCosts(spec: Spec, binding: Binding, experiment: number, ro
     const learner = learnerNamed(members[0].learner);
     const params = members.map(fullParams);
     const isRefused = params.every((one) => learner.refuse?.(one, size));
-    return { members, ...(isRefused ? { seconds: 0, bytes: 0 } : learner.estimate(params, size)) };
+    const { seconds, bytes } = isRefused ? { seconds: 0, bytes: 0 } : learner.estimate(params, size);
+    return { members, seconds: TASK_OVER_FIT * seconds, bytes };
   });
 }
