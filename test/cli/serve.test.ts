@@ -66,6 +66,9 @@ it('trains for a remote command, and answers as its OpenAPI document says', asyn
   const [one, again] = await Promise.all([score('csv'), score('csv')]);
   expect(again.runId).toBe(one.runId);
   expect(await score('parquet')).toMatchObject({ status: 422, code: 'idempotency-key-reused' });
+  expect(await post('/scorings', { model: 'line', source: 'line.csv', threshold: 0.3 })).toMatchObject({
+    status: 400,
+  });
   expect((await get('/scorings')).scorings).toHaveLength(1);
   const scoring = `/scorings/${one.runId}`;
   await expect

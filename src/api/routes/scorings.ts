@@ -1,16 +1,18 @@
 // Scoring a whole source in the background.
 import * as z from 'zod';
+import { Registry } from '../../publish/registry.js';
 import { resolveVersion } from '../../publish/resolve.js';
 import { RUN_ID } from '../../run/records/run-id.js';
 import { type ScoringRecord, ScoringRecords } from '../../run/scoring/scoring-records.js';
 import { scoringSourceSchema } from '../../score/layout.js';
+import { prepareModel } from '../../score/prepare.js';
 import { InputError } from '../../support/errors.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
 import { IDEMPOTENCY_HEADER } from '../protocol.js';
 import { type ApiContext, type Route, route } from '../route.js';
 import { idempotencyHeaders, Starter } from '../run-starter.js';
 import { checkUntrustedSource } from '../untrusted.js';
-import { scoredBySchema, warningsSchema } from './predict.js';
+import { optionsSchema, scoredBySchema, warningsSchema } from './predict.js';
 
 export interface ScoringOptions {
   /** Starts the pipeline of a scoring that is already recorded. Without it, there are no `/scorings` routes. */
@@ -24,6 +26,7 @@ const requestSchema = z.strictObject({
     scoringSourceSchema,
   ),
   format: z.enum(['parquet', 'csv']).default('parquet').describe('The format of the scored files.'),
+  ...optionsSchema.shape,
 });
 
 const scoringSchema = z.object({
@@ -32,6 +35,7 @@ const scoringSchema = z.object({
   model: scoredBySchema,
   source: scoringSourceSchema,
   outputFormat: z.enum(['parquet', 'csv']),
+  options: optionsSchema.optional(),
   createdAt: z.iso.datetime(),
   finishedAt: z.iso.datetime().optional(),
   error: z.object({ code: z.string(), message: z.string(), badInput: z.boolean() }).optional(),
@@ -45,6 +49,8 @@ const detailsSchema = z.object({
   warnings: warningsSchema,
 });
 
+const isAnyGiven = (options: object): boolean => Object.keys(options).length > 0;
+
 const shown = ({ format: _format, owner: _owner, shards: _shards, ...scoring }: ScoringRecord) => scoring;
 
 export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOptions): Route[] {
@@ -53,10 +59,10 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
   const records = new ScoringRecords(store);
   const starter = new Starter(context, {
     records,
-    async create({ model, source, format }: z.infer<typeof requestSchema>, runId) {
+    async create({ model, source, format, ...options }: z.infer<typeof requestSchema>, runId) {
       const { name, version } = await resolveVersion(model, store);
       return records.create(
-        { model: { name, version }, source, outputFormat: format },
+        { model: { name, version }, source, outputFormat: format, ...(isAnyGiven(options) && { options }) },
         { runId, owned: ownsRuns },
       );
     },
@@ -75,8 +81,11 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
       status: 202,
       reply: scoringSchema,
       async handle({ body, http }) {
-        // A request that names no model must take no seat.
-        await resolveVersion(body.model, store);
+        // A request that is refused must take no seat.
+        const { model, source: _source, format: _format, ...options } = body;
+        const version = await resolveVersion(model, store);
+        if (isAnyGiven(options))
+          (await prepareModel(await new Registry(store).read(version))).outputsFor(options);
         const source = await checkUntrustedSource(body.source, access);
         const scoring = await starter.start({ ...body, source }, http.req.header(IDEMPOTENCY_HEADER));
         http.header('Location', `${basePath}/scorings/${scoring.runId}`);

@@ -1,5 +1,6 @@
 // The record of every scoring of a source: what was asked, how it stands, and at last its files.
 
+import type { PredictOptions } from '../../model/rows/public-types.js';
 import type { ScoringSource } from '../../score/layout.js';
 import type { Store } from '../../store/store.js';
 import type { Warning } from '../../support/warning.js';
@@ -10,6 +11,7 @@ export interface ScoringRequest {
   model: { name: string; version: number };
   source: ScoringSource;
   outputFormat: 'parquet' | 'csv';
+  options?: PredictOptions;
 }
 
 export interface ScoringRecord extends ScoringRequest, Entry {
