@@ -10,13 +10,13 @@ import { type Job, JobResults } from './engine/job-results.js';
 import { type Plan, Plans } from './engine/plans.js';
 import type { Activity, TaskInput, TaskOutput } from './engine/steps.js';
 import { defaultMemoryBytes } from './estimate/memory.js';
-import { warningsSoFar } from './records/failure-warnings.js';
 import type { RunRecord } from './records/record.js';
 import { PUBLISH_STAGE, RunRecords } from './records/run-records.js';
 import { assemble } from './stages/assemble.js';
 import { bind, survey } from './stages/bind-and-survey.js';
 import type { Dependencies, JobRunner, Planner, RunContext } from './stages/context.js';
 import { DatasetCache } from './stages/dataset-cache.js';
+import { warningsSoFar } from './stages/failure-warnings.js';
 import { ingest, size } from './stages/ingest.js';
 import { inspect, list } from './stages/inspect.js';
 import { publish } from './stages/publish.js';
@@ -60,12 +60,16 @@ export function createActivities(dependencies: Dependencies): Record<ActivityNam
   });
 
   const contextOf = async (run: RunRecord, signal?: AbortSignal): Promise<RunContext> => ({
-    ...{ store, memoryBytes, taskSeconds, records, plans, datasets, run },
+    ...{ store, memoryBytes, taskSeconds, records, plans, run },
     spec: await specs.forceFetch(run.runId, { context: run }),
     access: { ...access, signal },
     compute: {
       threads: compute.threads,
       run: (name, data, request) => compute.run(name, data, request, signal),
+    },
+    datasets: {
+      get: (key, binding, chunks, summaries) => datasets.get(key, binding, chunks, summaries, signal),
+      makeRoom: () => datasets.makeRoom(),
     },
     jobResults: new JobResults(store.blobs, onDamage(run.runId)),
   });

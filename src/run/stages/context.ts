@@ -27,7 +27,7 @@ export interface RunContext extends Required<Omit<Dependencies, 'compute'>> {
   records: RunRecords;
   jobResults: JobResults;
   plans: Plans;
-  datasets: DatasetCache;
+  datasets: Pick<DatasetCache, 'get' | 'makeRoom'>;
 }
 
 /** Plans the next stage, if there is one. `after` is the stage that has just ended, where that can vary. */

@@ -34,10 +34,16 @@ export class DatasetCache {
     this.compute = compute;
   }
 
-  get(key: string, binding: Binding, chunks: Required<Job>[], summaries?: ChunkSummary[]): Promise<Dataset> {
+  get(
+    key: string,
+    binding: Binding,
+    chunks: Required<Job>[],
+    summaries?: ChunkSummary[],
+    signal?: AbortSignal,
+  ): Promise<Dataset> {
     this.idle.refresh();
     if (this.held?.key !== key) {
-      const dataset = this.release().then(() => this.load(binding, chunks, summaries));
+      const dataset = this.release().then(() => this.load(binding, chunks, summaries, signal));
       this.held = { key, dataset };
       dataset.then(
         ({ frame }) => {
@@ -69,12 +75,13 @@ export class DatasetCache {
     { extraction, splits }: Binding,
     chunks: Required<Job>[],
     known?: ChunkSummary[],
+    signal?: AbortSignal,
   ): Promise<Dataset> {
     const summaries = known ?? (await this.jobResults.readAll<ChunkSummary>(chunks));
     const filled = chunks
       .map((job, index) => ({ job, summary: summaries[index] }))
       .filter(({ summary }) => summary.rows > 0);
-    const inOrder = this.stream(filled, extraction.categories.length);
+    const inOrder = this.stream(filled, extraction.categories.length, signal);
     return assembleDataset(
       extraction,
       splits.holdout,
@@ -86,8 +93,11 @@ export class DatasetCache {
   private async *stream(
     chunks: { job: Required<Job>; summary: ChunkSummary }[],
     categoryCount: number,
+    signal?: AbortSignal,
   ): AsyncIterable<Chunk> {
     for (let next = 0; next < chunks.length; ) {
+      // Not the signal's own reason: another run may be waiting for this table, and must try again.
+      if (signal?.aborted) throw new Error('The run that was loading the table has stopped.');
       const group = [];
       for (
         let rows = 0;

@@ -3,8 +3,8 @@ import type { ShardProfile } from '../../read/formats/types.js';
 import { resolveLayout } from '../../read/typing/layout.js';
 import type { Warning } from '../../support/warning.js';
 import { jobsOf, type Plan } from '../engine/plans.js';
-import type { RunContext } from '../stages/context.js';
-import type { InspectPlan } from '../stages/inspect.js';
+import type { RunContext } from './context.js';
+import type { InspectPlan } from './inspect.js';
 
 /** Those of the furthest stage that was planned, which include the warnings of the stages before it. */
 export async function warningsSoFar({ run, plans, jobResults }: RunContext): Promise<Warning[]> {

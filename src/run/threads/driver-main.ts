@@ -1,5 +1,4 @@
 // The entry point of the process that drives a service's runs and scorings.
-import { constants, setPriority } from 'node:os';
 import type { SourceAccess } from '../../read/files/types.js';
 import { openStore } from '../../store/open.js';
 import { type Failure, toFailure } from '../../support/errors.js';
@@ -48,9 +47,3 @@ process.on('message', async ({ setup, noun, runId }: DriveOrder) => {
 // A terminal or a supervisor signals the whole group, and the service must record its runs' end first.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
 process.on('disconnect', () => process.exit());
-
-try {
-  setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
-} catch {
-  // It is lower already.
-}
