@@ -24,34 +24,41 @@ export interface TableShape {
   isOrdered: boolean;
 }
 
-const RANDOM: Params = { randomThresholds: true, colsampleByTree: 0.8, minInstancesPerNode: 5 };
-const SYMMETRIC: Params = { symmetric: true, splitNoise: 1 };
+const RANDOM: Params = { randomThresholds: true, colsampleByTree: 0.8, minInstancesPerNode: 5, regParam: 3 };
+const SYMMETRIC: Params = { symmetric: true, colsampleByTree: 0.8, regParam: 3 };
+/** A booster with this splits categories by their levels. The others get target means. */
+const BY_LEVELS: Params = { categorySmoothing: 20 };
 
-/** Ways to boost, in the order in which they earn their cost. `deeper` is what a large table adds to their depth. */
-const BOOSTERS: ((deeper: number) => Params)[] = [
-  (deeper) => ({ maxDepth: 7 + deeper, ...RANDOM }),
-  (deeper) => ({ maxDepth: 4 + deeper }),
-  (deeper) => ({ maxDepth: 6 + deeper, ...SYMMETRIC }),
-  (deeper) => ({ maxDepth: 8 + deeper, colsampleByTree: 0.3, minInstancesPerNode: 10 }),
-  (deeper) => ({ maxDepth: 4 + deeper, ...RANDOM }),
-  (deeper) => ({ maxDepth: 8 + deeper, ...SYMMETRIC }),
-  (deeper) => ({ maxDepth: 10 + deeper, ...RANDOM, colsampleByTree: 0.5, minInstancesPerNode: 2 }),
-  (deeper) => ({ maxDepth: 2 + deeper }),
+/** Ways to boost, in the order in which they earn their cost. */
+const BOOSTERS: Params[] = [
+  { maxDepth: 4 },
+  { maxDepth: 6, ...SYMMETRIC },
+  { maxDepth: 7, ...RANDOM, ...BY_LEVELS },
+  { maxDepth: 7, ...RANDOM },
+  { maxDepth: 8, colsampleByTree: 0.3, minInstancesPerNode: 10, ...BY_LEVELS },
+  { maxDepth: 8, ...SYMMETRIC },
+  { maxDepth: 4, ...SYMMETRIC, subsamplingRate: 0.6, ...BY_LEVELS },
+  { maxDepth: 4, ...RANDOM },
 ];
+/** It cannot count on a blend to make up for being shallow or random. */
+const LONE_BOOSTER: Params = { maxDepth: 6, colsampleByTree: 0.6, minInstancesPerNode: 5 };
 
 /**
  * `cells` is what the boosters may visit together, as rows times features times trees, and `trees` is the most that
  * one may have. A table too large for that gets fewer boosters, then fewer and bolder steps.
  */
 const EFFORTS = {
-  quick: { boosters: 1, members: 2, trees: 500, rate: 0.1, cells: 1.5e9 },
-  balanced: { boosters: 3, members: 4, trees: 1600, rate: 0.06, cells: 7e9 },
-  best: { boosters: 8, members: 8, trees: 3200, rate: 0.03, cells: 5e10 },
+  quick: { boosters: 1, members: 2, trees: 250, rate: 0.14, cells: 1.5e9 },
+  balanced: { boosters: 3, members: 4, trees: 1200, rate: 0.07, cells: 7e9 },
+  best: { boosters: 8, members: 8, trees: 3000, rate: 0.03, cells: 5e10 },
 };
+/** Iterations times rate that a booster must be able to reach, however many classes share its trees. */
+const LEAST_STEPS = 20;
 const LEAST_ITERATIONS = 60;
 const LARGEST_RATE = 0.3;
 /** What a row costs a tree besides its features, and what a time and a text count as. */
 const WIDTHS = { row: 8, time: 5, text: 20 };
+const DEEPEST = 10;
 const RUNG_RATIO = 1.3;
 /** As multiples of the target's variance, shared over the rows. */
 const PENALTIES = [3000, 1000, 300, 100, 30, 10, 3, 1, 0.3, 0.1];
@@ -86,7 +93,7 @@ const stepsOf = ({ numIterations = 0, learningRate = 0 }: Params): number =>
   Number(numIterations) * Number(learningRate);
 
 function boosterLadders(
-  { rows, features, classes, metric, metricParams }: TableShape,
+  { rows, features, classes, metric, metricParams, folds }: TableShape,
   effort: Effort,
 ): Candidate[][] {
   const { boosters, trees, rate, cells } = EFFORTS[effort];
@@ -95,9 +102,10 @@ function boosterLadders(
   const width =
     WIDTHS.row + numeric.length + categorical.length + WIDTHS.time * time.length + WIDTHS.text * text.length;
   const affordable = cells / (rows * width * outputs);
-  const count = Math.max(1, Math.min(boosters, Math.floor((2 * affordable) / trees)));
+  const count = folds === 0 ? 1 : Math.max(1, Math.min(boosters, Math.floor((2 * affordable) / trees)));
   const most = twoFigures(Math.max(LEAST_ITERATIONS, Math.min(trees / outputs, affordable / count)));
-  const learningRate = twoFigures(Math.min(LARGEST_RATE, rate * Math.sqrt(trees / most)));
+  const boldness = Math.sqrt(Math.max(1, (trees * count) / affordable));
+  const learningRate = twoFigures(Math.min(LARGEST_RATE, Math.max(rate * boldness, LEAST_STEPS / most)));
   const iterations: number[] = [];
   for (let rung = 0.3 / learningRate; rung < most / 1.1; rung *= rung * learningRate < 2 ? 2 : RUNG_RATIO)
     iterations.push(Math.round(twoFigures(rung)));
@@ -107,27 +115,21 @@ function boosterLadders(
     ...ownParams(lossType, metricParams),
     ...(lossType === 'quantile' && quantileLeaves(rows, metricParams)),
   };
-  const deeper = Math.max(0, Math.min(3, Math.floor(Math.log2(rows / 12_000) / 2)));
-  const ladderOf = (own: Params): Candidate[] =>
+  const deeper = Math.max(0, Math.min(4, Math.floor(Math.log2(rows / 8_000) / 1.7)));
+  const shared = { maxBins: 255, learningRate, subsamplingRate: 0.8, colsampleByTree: 0.5 };
+  return (count === 1 ? [LONE_BOOSTER] : BOOSTERS.slice(0, count)).map((own) =>
     [...new Set([...iterations, most])].map((numIterations) => ({
       learner: 'gradient-boosting',
       params: {
-        maxBins: 255,
-        learningRate,
-        subsamplingRate: 0.8,
-        colsampleByTree: 0.5,
+        ...shared,
         ...own,
+        maxDepth: Math.min(DEEPEST, Number(own.maxDepth) + deeper),
         ...loss,
         numIterations,
       },
-      encoding: ['means'],
-    }));
-  // A lone booster cannot count on a blend to smooth it, nor on enough trees to make up for random thresholds.
-  if (count === 1)
-    return [
-      ladderOf({ maxDepth: 6 + deeper + Number(deeper > 1), colsampleByTree: 0.6, minInstancesPerNode: 5 }),
-    ];
-  return BOOSTERS.slice(0, count).map((booster) => ladderOf(booster(deeper)));
+      encoding: own.categorySmoothing ? [] : ['means'],
+    })),
+  );
 }
 
 /** A leaf with no row beyond the quantile would pull it towards the median. */
@@ -174,5 +176,7 @@ export function expectedCandidates(
     { ...shape, spread: 1, metric: shape.classes > 0 ? 'logLoss' : 'rmse', isOrdered: false },
     effort,
   );
-  return all.filter(({ params }) => stepsOf(params) <= Math.sqrt(shape.rows) / 2);
+  return all.filter(
+    ({ params, ladder }) => ladder === undefined || stepsOf(params) <= 1 + Math.sqrt(shape.rows) / 2,
+  );
 }

@@ -116,6 +116,8 @@ async function findObstacle(
   if (changed) return `it derives "${changed}" in another way than this spec does`;
   const { numeric, categorical } = columnsOfEncoders(encodersOf({ members }));
   const columns = new Columns(binding.columns);
+  const retyped = input.columns.find(({ name, kind }) => kind === 'text' && columns.find(name)?.mayBeText);
+  if (retyped) return `it read "${retyped.name}" as text and this run did not, which source.types can change`;
   const lost = [...numeric, ...categorical].find(
     (name) => !columns.find(name) || (numeric.includes(name) && columns.find(name)?.kind === 'text'),
   );
