@@ -67,7 +67,10 @@ function membersOf(zip: TableFile, entries: ZipEntry[], found: Findings): Member
     throw new InputError('source-not-found', `${zip.name} ${why}`);
   }
   if (sheet !== undefined && !data.every((path) => formatByName(path) === 'xlsx'))
-    throw new InputError('unknown-sheet', `${zip.name} has no file ${shown(sheet)}. ${suggest(sheet, data.map(baseName))}`);
+    throw new InputError(
+      'unknown-sheet',
+      `${zip.name} has no file ${shown(sheet)}. ${suggest(sheet, data.map(baseName))}`,
+    );
   const tables = data.filter((path) => !ABOUT_THE_DATA.test(baseName(path)));
   const chosen = new Set(tables.length > 0 ? tables : data);
   const others = paths.filter((path) => !chosen.has(path) && !isDocument(path));
