@@ -34,6 +34,8 @@ describe('below a table', () => {
     'Total,60,50',
     'Total,900,4500',
     'Average,10,50',
+    'Total,,',
+    '\nGenerated,2024-01-05\nRows,6',
     'Total,60,300\nMean,10,50\nCount,6,6',
     'Total,60,300\n,,\nApplied filters: year is 2024,,',
     'Source: Ministry of Trade',
@@ -56,6 +58,7 @@ describe('below a table', () => {
   it.each([
     'Total Wine,9,45',
     'D,,',
+    'D,5,',
     ',9,45',
     'D,900,4500',
     'D,60,31',
@@ -81,6 +84,10 @@ describe('below a table', () => {
   it('a total is known in any spelling of its numbers', async () => {
     const text = `shop;sales\n${'A;1.000,50 €\n'.repeat(6)};6.003,00 €\n`;
     expect((await cut(text)).rows).toHaveLength(6);
+  });
+
+  it('a source is a note even where it fills the row', async () => {
+    expect((await cut('land,n\nDE,4\nFR,9\nSource: Eurostat, 2021\n')).rows).toEqual(['DE,4', 'FR,9']);
   });
 
   it('a sentence is a row in a column of sentences', async () => {

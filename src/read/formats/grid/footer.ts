@@ -14,13 +14,19 @@ import {
 } from './shape.js';
 import { type Pattern, Sums } from './totals.js';
 
-const NOTE_WORDS =
-  'sources?|(?:foot ?)?notes?|n\\.?b\\.?|remarks?|legend|key|quellen?|anmerkung(?:en)?|hinweise?|stand|fuentes?|notas?|font[ei]s?|bron|källa|kilde|źródło|источник';
-/** How a note starts: "Source:", "Notes", "* ", "(1) ", "1) ", "© ", an address, or any label with a colon. */
-const NOTE = new RegExp(
-  `^(?:(?:${NOTE_WORDS})\\s*\\d*(?:[:：.]|$)|(?:[*†‡#©※¹²³]+\\)?|[([]\\w{1,2}[)\\]]|\\d{1,2}[)/])\\s*\\p{L}|https?://|copyright\\b|(?:注|資料|出典|出所|资料来源|数据来源)\\d?[:：)）]|[^:]{2,40}:$|\\(?\\d+ rows?\\b|[-_=]{5,}$|\\x60{3}$)`,
-  'iu',
-);
+const SOURCE =
+  /^(?:sources?|quellen?|fuentes?|font[ei]s?|bron|källa|kilde|źródło|источник|出典|出所|[资数][料据]来源)\s*[:：]/iu;
+/** How notes start. */
+const NOTE_STARTS = [
+  SOURCE,
+  /^(?:(?:foot ?)?notes?|n\.?b|remarks?|legend|key|anmerkung(?:en)?|hinweise?|stand|notas?|注|資料)\s*\d*(?:[:：.)）]|$)/iu,
+  // "* Provisional", "(1) Revised", "2) Estimate"
+  /^(?:[*†‡#©※¹²³]+\)?|[([]\w{1,2}[)\]]|\d{1,2}[)/])\s*\p{L}/u,
+  /^(?:https?:\/\/|copyright\b|\(?\d+ rows?\b)/i,
+  // A label with a colon, or a rule.
+  /^(?:[^:]{2,40}:|[-_=]{5,}|`{3})$/,
+];
+const startsNote = (text: string): boolean => NOTE_STARTS.some((start) => start.test(text));
 const PATTERN_ROWS = 40;
 const FOOTNOTE_NUMBER = /^\d{1,2}$/;
 
@@ -33,12 +39,15 @@ function patternOf(rows: Row[], width: number): Pattern {
   return { rows: full, width, filled: median(full.map(filledOf)), figures: figureColumns(full) };
 }
 
-/** True for a row that has no figure where the table has, and that is emptier than its rows or does not fit them. */
+/** True for a row that could be part of a note: it is emptier than the table's rows, or does not fit them. */
 function isLoose(row: Row, { width, filled, figures }: Pattern): boolean {
   const first = firstFilled(row);
   const columns = [...row.cells.keys()].filter((at) => row.cells[at] !== '');
   const isSparse = columns.length < filled;
-  if (isSparse && NOTE.test(textAt(row, first))) return true;
+  if (isSparse ? startsNote(textAt(row, first)) : columns.length < 3 && SOURCE.test(textAt(row, first)))
+    return true;
+  // A name and a value, such as the date of an export.
+  if (isSparse && columns.length === 2 && isWords(row.cells[first])) return true;
   const misfits = columns.filter((at) => (at >= width || figures.has(at)) && isWords(row.cells[at]));
   // Commas cut a note into cells, and some have a number in a cell of its own.
   const isCut = misfits.length > 0 && columns.some((at) => isProse(textAt(row, at)));
@@ -56,12 +65,13 @@ function isNote(rows: Row[], at: number, { rows: full, filled, figures }: Patter
   const above = full.filter(({ line }) => line < row.line);
   const isAlike = (test: (other: string) => boolean): boolean =>
     above.some((other) => test(textAt(other, first)));
-  if (NOTE.test(text) && !isAlike((other) => NOTE.test(other))) return true;
+  if (startsNote(text) && !isAlike((other) => startsNote(other))) return true;
   // Quoted line breaks and double spacing leave gaps between all rows.
   const isSetApart =
     followsGap(at) && !followsGap(at - 1) && !rows[at - 1].cells.some((cell) => /[\r\n]/.test(textOf(cell)));
-  const isWriting = (cell: Cell): boolean => isProse(textOf(cell)) || NOTE.test(textOf(cell));
-  if (isSetApart && rows.slice(at).some(({ cells }) => cells.some(isWriting))) return true;
+  const isWriting = (cell: Cell): boolean => isProse(textOf(cell)) || startsNote(textOf(cell));
+  const rest = rows.slice(at).flatMap(({ cells }) => cells.filter((cell) => cell !== ''));
+  if (isSetApart && rest.some(rest.length > 1 ? isWords : isWriting)) return true;
   if (filledOf(row) >= filled && filled > 1 && extentOf(row) <= filled) return false;
   if (FOOTNOTE_NUMBER.test(text)) return !isAlike(isFigure) && row.cells.some(isWords);
   if (figures.has(first)) return isProse(text) || (filled > 1 && isWords(text));
@@ -88,7 +98,7 @@ export async function findFooter(
   if (rows.length < 2) return { start: rows.length };
   const pattern = patternOf(rows, width);
   const sums = new Sums(pattern);
-  const mayBeTotal = (row: Row): boolean => !isLoose(row, pattern) && sums.mayBeTotal(row);
+  const mayBeTotal = (row: Row): boolean => sums.mayBeTotal(row);
   let from = rows.length;
   while (from > 1 && (isLoose(rows[from - 1], pattern) || mayBeTotal(rows[from - 1]))) from--;
   if (rows.slice(from).some(mayBeTotal)) await sumUpTo(rows[from].line, sums);
@@ -98,9 +108,9 @@ export async function findFooter(
   let start = from;
   for (; start < rows.length; start++) {
     const row = rows[start];
-    const isFirst = isLoose(row, pattern) ? isNote(rows, start, pattern) : sums.isTotal(row);
+    const isFirst = sums.isTotal(row) || (isLoose(row, pattern) && isNote(rows, start, pattern));
     if (isFirst && rows.slice(start + 1).every(isSummary)) break;
-    if (!isLoose(row, pattern)) sums.add(row);
+    sums.add(row);
   }
   return { start, suspect: sums.firstLabelled };
 }

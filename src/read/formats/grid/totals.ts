@@ -92,7 +92,7 @@ export class Sums {
 
   /** Goes by the last rows alone, so it may be wrong in saying yes. */
   mayBeTotal(row: Row): boolean {
-    if (this.columns.length === 0) return false;
+    if (!this.columns.some(({ at, mark }) => Number.isFinite(numberOf(row.cells[at], mark)))) return false;
     if (this.labelOf(row) !== undefined || this.isUnlabelled(row)) return true;
     const above = this.pattern.rows.filter((other) => other.line < row.line && !this.labelOf(other));
     const towers = ({ at, mark }: Column): boolean => {
@@ -141,13 +141,13 @@ export class Sums {
     )
       return true;
     if (!TOTAL.test(label) || this.firstLabelled) return false;
-    // An export may be cut short, or its total a mean.
+    // An export may be cut short, its total may be a mean, or its formulas may have no saved value.
     const isBeyond = cells.every(
       ({ value, largest, count }) => count >= TELLING_TERMS && Math.abs(value) > 2 * largest,
     );
     const means = cells.filter(
       ({ value, sum, count }) => count > 1 && isNear(value, sum / count, 5 * ROUNDING),
     );
-    return cells.length > 0 && (isBeyond || means.length * 2 > cells.length);
+    return this.columns.length > 0 && (isBeyond || means.length * 2 > cells.length);
   }
 }
