@@ -48,10 +48,7 @@ export function checkHeldSize(bytes: number, name: string, remedy: string): void
   );
 }
 
-/** A user's value, cut short and quoted for a message. */
-export function shown(value: string): string {
-  return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
-}
+export { shown } from '../model/values/cells.js';
 
 /** The first few names of a list, for a message. */
 export function someOf(names: readonly string[]): string {

@@ -14,7 +14,19 @@ async function describe(
   const { summarize } = await import('../../read/sql/summary.js');
   const table = withProblemsAsText(await openTable(source, {}));
   printWarnings(table.warnings);
-  const { rows, columns } = await summarize(table, {});
+  const { rows, columns: summaries } = await summarize(table, {});
+  // A column has other fields too, which are not public.
+  const columns = summaries.map(({ name, kind, type, whyText, nulls, distinct, min, max, whole }) => ({
+    name,
+    kind,
+    type,
+    whyText,
+    nulls,
+    distinct,
+    min,
+    max,
+    whole,
+  }));
   const tables = (await import('../../read/lake/versions.js')).tableVersions(table.shards);
   const files = new Set(
     table.plans.filter(({ shard }) => shard.bytes > 0 || !tables).map(({ shard }) => shard.uri),

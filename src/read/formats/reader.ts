@@ -1,6 +1,7 @@
 // What the reader of a format is given, and what it gives back. It knows nothing of where files lie.
+
+import type { Cell } from '../../model/values/cells.js';
 import type { Warning } from '../../support/warning.js';
-import type { Cell } from './text/cells.js';
 
 /** How a file is cut into rows and cells. `sourceSchema` describes each. */
 export interface TextOptions {

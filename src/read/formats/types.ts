@@ -1,5 +1,5 @@
+import type { Evidence } from '../../model/values/evidence.js';
 import type { Warning } from '../../support/warning.js';
-import type { Evidence } from '../typing/evidence.js';
 import type { Format } from './index.js';
 import type { Traits } from './reader.js';
 

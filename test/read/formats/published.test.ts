@@ -1,9 +1,9 @@
 // Synthetic tables, laid out as statistics offices and reporting tools lay theirs out.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { textOf } from '../../../src/model/values/cells.js';
 import { readCsv } from '../../../src/read/formats/csv/csv.js';
 import { noFindings } from '../../../src/read/formats/reader.js';
-import { textOf } from '../../../src/read/formats/text/cells.js';
 import { read } from '../support.js';
 
 /** The reader alone, fed in parts of this size. */
@@ -84,6 +84,10 @@ describe('below a table', () => {
   it('a total is known in any spelling of its numbers', async () => {
     const text = `shop;sales\n${'A;1.000,50 €\n'.repeat(6)};6.003,00 €\n`;
     expect((await cut(text)).rows).toHaveLength(6);
+  });
+
+  it('a total is found below columns that are mostly withheld', async () => {
+    expect((await cut('land,n\na,[x]\nb,4\nc,[x]\nd,[x]\ne,5\nTotal,9\n')).rows).toHaveLength(5);
   });
 
   it('a source is a note even where it fills the row', async () => {

@@ -2,12 +2,12 @@
 import { CompressionType, setCompressionCodec, type Table, tableFromIPC } from '@uwdata/flechette';
 import { decompress as unzstd } from 'fzstd';
 import lz4 from 'lz4js';
+import type { Cell } from '../../../model/values/cells.js';
 import { FanfoldError, InputError, messageOf } from '../../../support/errors.js';
 import { BrokenShardError, checkColumnCount, checkHeldSize, unsupportedError } from '../../faults.js';
 import { DATA_LIMITS, mebibytes } from '../../limits.js';
 import { joined } from '../bytes/streams.js';
 import type { Findings, Row, TableFile } from '../reader.js';
-import type { Cell } from '../text/cells.js';
 import { columnsOf } from './columns.js';
 
 const BATCH_ROWS = 1024;

@@ -1,8 +1,7 @@
 // Spells Arrow's values as cells, so that each column gets the type that it would have in parquet.
 import { type DataType, type Field, Type } from '@uwdata/flechette';
-import { jsonText } from '../json/text.js';
+import { type Cell, jsonText } from '../../../model/values/cells.js';
 import type { Traits } from '../reader.js';
-import type { Cell } from '../text/cells.js';
 
 export interface ArrowColumn {
   name: string;

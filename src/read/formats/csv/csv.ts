@@ -1,3 +1,4 @@
+import { textOf } from '../../../model/values/cells.js';
 import { BrokenShardError, strayQuoteError } from '../../faults.js';
 import { DATA_LIMITS } from '../../limits.js';
 import { checkLineLength, readText } from '../bytes/decode.js';
@@ -6,7 +7,6 @@ import { rowsBelowHeader } from '../grid/body.js';
 import { extentOf } from '../grid/shape.js';
 import { findHeader } from '../grid/title.js';
 import type { Findings, Row, TableFile } from '../reader.js';
-import { textOf } from '../text/cells.js';
 import { tokenize } from './tokenizer.js';
 
 /** In a tie the earlier wins: a comma is the likeliest to be part of a value. */

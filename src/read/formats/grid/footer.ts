@@ -1,7 +1,7 @@
 // Finds the notes and totals below a table, among its last rows.
 
+import { type Cell, textOf } from '../../../model/values/cells.js';
 import type { Row } from '../reader.js';
-import { type Cell, textOf } from '../text/cells.js';
 import {
   extentOf,
   figureColumns,

@@ -1,8 +1,9 @@
 // Finds the header of a CSV file or a sheet.
+
+import { textOf } from '../../../model/values/cells.js';
 import { InputError } from '../../../support/errors.js';
 import { shown, strayQuoteError } from '../../faults.js';
 import type { Findings, Row, TableFile } from '../reader.js';
-import { textOf } from '../text/cells.js';
 import { hasScoredColumns, scorable } from './scored.js';
 import { extentOf, filledOf, type GridRow, withNullValues } from './shape.js';
 import { joinNames, tiersAround } from './tiers.js';

@@ -1,8 +1,9 @@
 // What the cells of a CSV file or a sheet look like, before any type is settled.
+
+import { type Cell, textOf } from '../../../model/values/cells.js';
 import { parseMoment } from '../../../model/values/dates.js';
-import { isMissingWord, parseAmount, parseNumber } from '../../../model/values/numbers.js';
+import { isMissing, parseAmount, parseNumber } from '../../../model/values/numbers.js';
 import type { Row } from '../reader.js';
-import { type Cell, textOf } from '../text/cells.js';
 
 /** A block of merged cells, by its top left one. */
 export interface Merge {
@@ -49,7 +50,7 @@ export function isFigure(cell: Cell | undefined): boolean {
 /** Text that is neither a figure nor a mark for a missing one. */
 export function isWords(cell: Cell | undefined): boolean {
   const text = textOf(cell).trim();
-  return /\p{L}/u.test(text) && !isMissingWord(text) && !isFigure(text);
+  return /\p{L}/u.test(text) && !isMissing(text) && !isFigure(text);
 }
 
 /** The columns that hold more figures than words. */

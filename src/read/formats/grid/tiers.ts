@@ -1,7 +1,8 @@
 // Column names that take several rows: "Theft" over "Count" and "Rate".
+
+import { textOf } from '../../../model/values/cells.js';
 import { nameKey } from '../../../model/values/names.js';
 import type { Row } from '../reader.js';
-import { textOf } from '../text/cells.js';
 import {
   extentOf,
   figureColumns,

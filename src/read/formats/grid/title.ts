@@ -1,7 +1,8 @@
 // Tells a table's column names from the title above them, and from its data.
+
+import { type Cell, textOf } from '../../../model/values/cells.js';
 import { isMissingWord } from '../../../model/values/numbers.js';
 import type { Row } from '../reader.js';
-import { type Cell, textOf } from '../text/cells.js';
 import { dayOf, extentOf, filledOf, isFigure, isValue, median } from './shape.js';
 
 const MOST_TITLE_ROWS = 50;

@@ -1,7 +1,8 @@
 // Tells whether a row sums up the ones above it. A label alone is not enough: a company may be called Total.
+
+import { type Cell, textOf } from '../../../model/values/cells.js';
 import { type DecimalMark, parseAmount, parseNumber } from '../../../model/values/numbers.js';
 import type { Row } from '../reader.js';
-import { type Cell, textOf } from '../text/cells.js';
 import { isWords, textAt } from './shape.js';
 
 /** What the rows of a table are like. */

@@ -1,11 +1,12 @@
 // A JSON file: an array of rows, objects one after another, or one object with a table in it.
+import { cellOf } from '../../../model/values/cells.js';
 import { BrokenShardError, checkColumnCount, checkHeldSize, unsupportedError } from '../../faults.js';
 import { checkLineLength, readText } from '../bytes/decode.js';
 import { peek } from '../bytes/streams.js';
 import { isWords } from '../grid/shape.js';
 import type { Findings, Row, TableFile } from '../reader.js';
 import { recordsIn } from './document.js';
-import { cellOf, objectReader } from './objects.js';
+import { objectReader } from './objects.js';
 import { Splitter } from './splitter.js';
 import { isObject, parseJson } from './text.js';
 

@@ -1,17 +1,9 @@
+import { type Cell, cellOf } from '../../../model/values/cells.js';
 import { nameKey } from '../../../model/values/names.js';
 import { InputError } from '../../../support/errors.js';
 import { checkColumnCount, shown } from '../../faults.js';
 import type { Findings, Row } from '../reader.js';
-import type { Cell } from '../text/cells.js';
-import { isObject, jsonText } from './text.js';
-
-export function cellOf(value: unknown): Cell {
-  if (typeof value === 'string') return value;
-  if (value === null || value === undefined) return '';
-  if (typeof value === 'number') return Number.isFinite(value) ? { digits: String(value) } : '';
-  if (value instanceof Date) return value.toJSON() ?? '';
-  return typeof value === 'object' ? jsonText(value) : String(value);
-}
+import { isObject } from './text.js';
 
 /** An object that serves as a map may have any number of keys. */
 const MOST_NESTED_COLUMNS = 1000;

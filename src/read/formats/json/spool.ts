@@ -1,8 +1,8 @@
 // Rows that a program gives go to a temporary JSON Lines file, so they are typed exactly as a file's would be.
 import { createHash } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
+import { jsonText } from '../../../model/values/cells.js';
 import { fieldError, messageOf } from '../../../support/errors.js';
-import { jsonText } from './text.js';
 
 const WRITE_LENGTH = 2 ** 20;
 

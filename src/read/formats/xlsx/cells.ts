@@ -1,5 +1,5 @@
 // A cell as the spreadsheet shows it.
-import type { Cell } from '../text/cells.js';
+import type { Cell } from '../../../model/values/cells.js';
 import type { CellFormat, Workbook } from './workbook.js';
 
 const DAY_MS = 86_400_000;

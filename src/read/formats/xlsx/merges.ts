@@ -1,6 +1,7 @@
 // Merged cells. A sheet stores the value in the first cell of a block, and lists the blocks after all its rows.
+
+import type { Cell } from '../../../model/values/cells.js';
 import type { GridRow, Merge } from '../grid/shape.js';
-import type { Cell } from '../text/cells.js';
 import type { Archive } from './archive.js';
 
 const MERGE = /<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)["']/g;

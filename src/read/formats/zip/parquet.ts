@@ -1,5 +1,6 @@
 // A parquet file in a zip. DuckDB reads a copy of it, and its values go on as cells.
 import { writeFile } from 'node:fs/promises';
+import type { Cell } from '../../../model/values/cells.js';
 import { BrokenShardError, checkColumnCount } from '../../faults.js';
 import { Scratch } from '../../files/open.js';
 import type { SourceAccess } from '../../files/types.js';
@@ -7,7 +8,6 @@ import { connect, describeQuery, duckdbMessage, isResourceFault } from '../../sq
 import { kindOf } from '../../typing/column-types.js';
 import { readParquetSql } from '../parquet/local-copy.js';
 import type { Findings, Row, TableFile } from '../reader.js';
-import type { Cell } from '../text/cells.js';
 
 const numberCell = (digits: string): Cell => (Number.isFinite(Number(digits)) ? { digits } : '');
 

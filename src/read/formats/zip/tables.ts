@@ -1,5 +1,6 @@
 // A zip of tables. Files with the same columns are one table, and others are a choice, as a workbook's sheets are.
 import picomatch from 'picomatch';
+import type { Cell } from '../../../model/values/cells.js';
 import { nameKey, uniqueNames } from '../../../model/values/names.js';
 import { InputError } from '../../../support/errors.js';
 import { suggest } from '../../../support/suggest.js';
@@ -11,7 +12,6 @@ import { formatOf } from '../content.js';
 import { baseName, formatByName, isDocument, isHidden, pickDataFiles, whyNoData } from '../detect.js';
 import { FORMATS } from '../index.js';
 import { type Findings, noFindings, type Row, type TableFile } from '../reader.js';
-import type { Cell } from '../text/cells.js';
 import { openZip, type ZipEntry } from './entries.js';
 import { readParquetMember } from './parquet.js';
 
