@@ -1,4 +1,3 @@
-import { byName, nameKey } from '../model/values/names.js';
 import { mapSettled } from '../support/parallel.js';
 import { listShards } from './files/listing.js';
 import type { Shard, SourceAccess } from './files/types.js';
@@ -45,16 +44,4 @@ export function withProblemsAsText(table: SourceTable): SourceTable {
     message: problem,
   }));
   return { ...table, ...layout, warnings: [...layout.warnings, ...warnings] };
-}
-
-/** The table under its files' own names and types: no schema, no window, and no demand that a value may fail. */
-export function asWritten({ shards, profiles, source: given }: SourceTable): SourceTable {
-  const { schema, from, to, timeColumn, types, ...source } = given;
-  const plain = resolveLayout(shards, profiles, source);
-  const names = byName(plain.columns);
-  const texts = Object.entries(types ?? {}).filter(
-    ([name, type]) => type === 'text' && names.has(nameKey(name)),
-  );
-  const typed = { ...source, types: Object.fromEntries(texts) };
-  return withProblemsAsText({ ...resolveLayout(shards, profiles, typed), source: typed, shards, profiles });
 }

@@ -1,4 +1,5 @@
 // Turns the vectors of one column into codes. Only a vector's different values are looked at here.
+import { categoryOf } from '../../model/values/levels.js';
 import { duckdbBindings } from '../sql/duckdb-library.js';
 import type { CategoryVector, VectorType } from './types.js';
 import { codeRows, MISSING, type Span } from './vector-kernel.js';
@@ -8,12 +9,6 @@ const STRING_WORDS = 4;
 const INLINE_BYTES = 12;
 const CACHE_BITS = { least: 6, most: 10 };
 const SLOT_WORDS = 6;
-
-/** One category has one spelling, whether its file wrote 1, 1.0 or " 1". */
-function categoryOf(text: string): string {
-  const trimmed = text.trim().normalize('NFC');
-  return /^-?(?:0|[1-9]\d*)\.0+$/.test(trimmed) ? trimmed.replace(/\.0+$/, '').replace(/^-0$/, '0') : trimmed;
-}
 
 export function bytesInRow(type: VectorType): 8 | 16 {
   return type === 'text-category' ? 16 : 8;

@@ -6,7 +6,8 @@ import { suggest } from '../../support/suggest.js';
 import type { Warning } from '../../support/warning.js';
 import type { SourceAccess } from '../files/types.js';
 import type { SourceTable } from '../table.js';
-import { warningsAbout } from '../typing/layout.js';
+import { resolveLayout, warningsAbout } from '../typing/layout.js';
+import { keepingText, textUses } from '../typing/text-uses.js';
 import { type Connection, duckdbMessage, isResourceFault } from './duckdb.js';
 import { toJson } from './json-values.js';
 import { quoteText } from './quote.js';
@@ -18,6 +19,8 @@ export interface Query {
   sql: string;
   /** The keys of all names that may be columns; undefined when it may use every column. */
   names?: Set<string>;
+  /** The keys of those that it uses as text. */
+  texts: Set<string>;
 }
 
 export interface QueryResult {
@@ -55,7 +58,15 @@ export async function parseQuery(sql: string): Promise<Query> {
     throw new InputError('bad-query', /^Only SELECT/.test(parsed.error) ? rule : `${parsed.error}. ${rule}`);
   }
   if (parsed.statements.length !== 1) throw new InputError('bad-query', rule);
-  return { sql, names: namesIn(parsed.statements[0]) };
+  return { sql, names: namesIn(parsed.statements[0]), texts: textUses(parsed.statements) };
+}
+
+/** The table with its text kept in each column of amounts or placeholders that the query uses as text. */
+function tableFor({ texts }: Query, table: SourceTable): SourceTable {
+  const source = keepingText(table.source, table, texts);
+  return source === table.source
+    ? table
+    : { ...table, ...resolveLayout(table.shards, table.profiles, source), source };
 }
 
 function neededBy({ names }: Query, table: SourceTable): string[] {
@@ -103,7 +114,7 @@ function withDataFor<Result>(
   access: SourceAccess,
   work: (connection: Connection) => Promise<Result>,
 ): Promise<Result> {
-  return withDataView(table, neededBy(query, table), access, work).catch((error) => {
+  return withDataView(tableFor(query, table), neededBy(query, table), access, work).catch((error) => {
     throw explain(error, query, table);
   });
 }

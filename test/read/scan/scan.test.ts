@@ -1,8 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { scanRows } from '../../../src/read/scan/scan-rows.js';
 import { bindProjection } from '../../../src/read/sql/projection.js';
 import { openTable } from '../../../src/read/table.js';
-import { ask, category, decode, fileOf, folderOf, number, parquet, scan } from '../support.js';
+import { ask, category, fileOf, folderOf, number, parquet, scan } from '../support.js';
 
 describe('bindProjection', () => {
   const columnsOf = async (text) => (await openTable({ path: await fileOf('a.csv', text) }, {})).columns;
@@ -189,62 +188,5 @@ describe('the nyc-taxi schema', () => {
     await expect(ask('FROM data', await source('SELECT 1 n'))).rejects.toMatchObject({
       code: 'not-taxi-data',
     });
-  });
-});
-
-describe('scanRows', () => {
-  const projection = {
-    derive: { speed: 'trip_distance / trip_time_in_secs * 3600' },
-    outputs: [number('speed'), category('payment_type'), category('traffic_time'), number('passenger_count')],
-  };
-  const taxi = { schema: 'nyc-taxi' as const };
-  const trip = (miles) => ({
-    tripDistance: miles,
-    Payment_Type: 1,
-    tpep_pickup_datetime: '2024-01-01T08:00:00',
-    tpep_dropoff_datetime: '2024-01-01 08:30:00',
-    passenger_count: null,
-  });
-
-  it('gives what the same rows give as a file', async () => {
-    const rows = Array.from({ length: 3000 }, (_, at) => ({
-      ...trip(at / 8),
-      Payment_Type: ['CSH', 1, '3', null][at % 4],
-      passenger_count: at % 3 || '',
-    }));
-    const path = await fileOf('a.jsonl', rows.map((row) => JSON.stringify(row)).join('\n'));
-    const { batch, unsupplied } = await scanRows(rows, taxi, projection);
-    expect([decode(batch), unsupplied]).toEqual([
-      await scan({ path, ...taxi }, projection.outputs, projection.derive),
-      [],
-    ]);
-  });
-
-  it('keeps 50 callers apart', async () => {
-    const scans = await Promise.all(
-      Array.from({ length: 50 }, (_, miles) => scanRows([trip(miles)], taxi, projection)),
-    );
-    for (const [miles, { batch }] of scans.entries())
-      expect(decode(batch).flat()).toEqual([expect.closeTo(2 * miles, 9), 'card', 'AMRush', NaN]);
-  });
-
-  it('tells which needed columns no row supplies', async () => {
-    const { unsupplied } = await scanRows([{ trip_distance: 1 }, { pickup_hour: 3 }], taxi, projection);
-    expect(unsupplied.sort()).toEqual(['passenger_count', 'payment_type', 'trip_time_in_secs']);
-  });
-
-  it('takes the types that training saw', async () => {
-    const expected = [
-      { name: 'zip', kind: 'text' },
-      { name: 'ok', kind: 'boolean' },
-      { name: 'note', kind: 'text' },
-      { name: 'x', kind: 'number' },
-    ] as const;
-    const outputs = [category('left(zip, 2)'), category('ok'), category('lower(note)'), number('x // 2')];
-    const run = (rows) => scanRows(rows, {}, { derive: {}, outputs }, expected);
-    const { batch, unsupplied } = await run([{ ' ZIP': 12345, ok: 1, x: 5 }]);
-    expect([decode(batch).flat(), unsupplied]).toEqual([['12', 'true', null, 2.5], ['note']]);
-    expect((await run([])).batch.rows).toBe(0);
-    await expect(run([{ x: 1 }, { x: 'lots' }])).rejects.toThrow('rows, line 2, has "lots"');
   });
 });

@@ -19,14 +19,18 @@ it('starts a new database when DuckDB has given up on the old one', async () => 
 });
 
 it('does not keep a statement of such a database', async () => {
-  const score = () => scanRows([{ n: 2 }], {}, { derive: {}, outputs: [number('n * 2')] });
+  const score = () =>
+    scanRows(
+      { rows: 1, columns: [{ name: 'n', kind: 'integer', type: 'BIGINT' }], values: [['2']] },
+      { derive: {}, outputs: [number('n * 2')] },
+    );
   await score();
   const run = vi
     .spyOn(duckdbApi().DuckDBPreparedStatement.prototype, 'run')
     .mockRejectedValueOnce(INVALIDATED);
   await expect(score()).rejects.toThrow('invalidated');
   const result = await score();
-  expect(decode(result.batch)).toEqual([[4]]);
+  expect(decode(result)).toEqual([[4]]);
   expect(run.mock.contexts.at(-1)).not.toBe(run.mock.contexts[0]);
 });
 

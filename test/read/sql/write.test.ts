@@ -2,10 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import parquetjs from 'parquetjs-lite';
 import { describe, expect, it } from 'vitest';
-import { appendColumns } from '../../../src/read/sql/append.js';
 import { parseQuery, saveQuery } from '../../../src/read/sql/query.js';
 import { openTable } from '../../../src/read/table.js';
-import { duckdb, fileOf, folderOf, number, parquet } from '../support.js';
+import { duckdb, fileOf, folderOf, parquet } from '../support.js';
 
 async function save(sql, content, name) {
   const out = join(await folderOf(), name);
@@ -64,70 +63,5 @@ describe('saving a query', () => {
       ['in.csv', 'out.csv'],
       'old',
     ]);
-  });
-});
-
-describe('appendColumns', () => {
-  const addition = {
-    projection: { derive: {}, outputs: [number('fare_amount')] },
-    columns: [{ name: 'prediction', labels: ['even', '=odd'] }, { name: 'probability' }],
-    compute: ({ vectors: [fares] }) => [
-      Int32Array.from<number>(fares, (fare) => (Number.isNaN(fare) ? -1 : fare % 2)),
-      fares.map((fare) => fare / 2),
-    ],
-  };
-
-  async function append(files, name, options = { schema: 'nyc-taxi' as const }) {
-    const out = join(await folderOf(), name);
-    const result = await appendColumns(
-      await openTable({ path: await folderOf(files), ...options }, {}),
-      addition,
-      out,
-      {},
-    );
-    return { out, ...result };
-  }
-
-  it("keeps the input's own names, types and order over many shards and row groups", async () => {
-    const part = (start, end) =>
-      parquet(
-        `SELECT range::INT fareAmount, 1 paymentType, 1.5::DECIMAL(4,2) d, 'nan'::FLOAT f, [range] l FROM range(${start}, ${end})`,
-        ', ROW_GROUP_SIZE 20000',
-      );
-    const { out, rows } = await append(
-      { 'a.parquet': part(0, 150001), 'b.parquet': part(0, 0), 'c.parquet': part(150001, 155000) },
-      'o.parquet',
-    );
-    expect(await typesOf(out)).toEqual([
-      'fareAmount INTEGER',
-      'paymentType INTEGER',
-      'd DECIMAL(4,2)',
-      'f FLOAT',
-      'l BIGINT[]',
-      'prediction VARCHAR',
-      'probability DOUBLE',
-    ]);
-    const isRight =
-      "fareAmount = file_row_number AND probability = fareAmount / 2 AND prediction = if(fareAmount % 2 = 0, 'even', '=odd') AND isnan(f)";
-    expect([rows, await duckdb(`SELECT count(*)::INT FROM '${out}' WHERE ${isRight}`)]).toEqual([
-      155000,
-      [[155000]],
-    ]);
-  });
-
-  it('carries codes, unsettled dates and a column of the same name into CSV', async () => {
-    const { out, warnings } = await append(
-      { 'a.csv': 'Fare_Amt;zip;day;Prediction\n3;007;01/02/2024;x\nNA;1;;\n' },
-      'o.csv',
-    );
-    expect(readFileSync(out, 'utf8').replaceAll('"', '')).toBe(
-      "Fare_Amt,zip,day,input_Prediction,prediction,probability\n3,007,01/02/2024,x,'=odd,1.5\n,1,,,,\n",
-    );
-    expect(warnings).toMatchObject([{ code: 'column-renamed' }]);
-  });
-
-  it('writes a header for an input with no rows', async () => {
-    const { out } = await append({ 'a.csv': 'fare_amount\n' }, 'o.csv');
-    expect(readFileSync(out, 'utf8')).toBe('fare_amount,prediction,probability\n');
   });
 });
