@@ -66,6 +66,8 @@ export interface TrainingSet extends FeatureMatrix {
   classes: number;
   /** How many rows each row counts as. Each is above 0. Absent when all count once. */
   weights?: Numbers;
+  /** For boosting that goes on from an earlier model: its raw outputs, row after row. */
+  offsets?: Float64Array;
 }
 
 /**
