@@ -2,6 +2,7 @@
 import { clear, get, set } from '../base/arena';
 
 const DIGITS = 256;
+const MIN_RADIX_VALUES = 64;
 
 /** Unsigned integers in the order of the doubles. */
 // @inline
@@ -35,11 +36,36 @@ function sortByDigit(from: usize, to: usize, count: i32, shift: u64, starts: usi
   }
 }
 
-function radixSort(values: usize, count: i32, spare: usize): void {
+function insertionSort(values: usize, from: i32, to: i32): void {
+  for (let i = from + 1; i < to; i++) {
+    const value = get<f64>(values, i);
+    let at = i;
+    for (; at > from && sortKey(get<f64>(values, at - 1)) > sortKey(value); at--)
+      set<f64>(values, at, get<f64>(values, at - 1));
+    set<f64>(values, at, value);
+  }
+}
+
+/** Sorts by one half of the keys' bits. */
+function sortByHalf(values: usize, count: i32, spare: usize, half: u64): void {
   const starts = spare + (count << 3);
-  for (let shift: u64 = 0; shift < 64; shift += 16) {
+  for (let shift = half; shift < half + 32; shift += 16) {
     sortByDigit(values, spare, count, shift, starts);
     sortByDigit(spare, values, count, shift + 8, starts);
+  }
+}
+
+/** The high halves tell most values apart, so the low ones are read only where those tie. */
+function radixSort(values: usize, count: i32, spare: usize): void {
+  sortByHalf(values, count, spare, 32);
+  for (let from = 0, to = 1; from < count; from = to++) {
+    const first = get<u64>(values, from);
+    let differences: u64 = 0;
+    for (; to < count && (get<u64>(values, to) ^ first) >> 32 === 0; to++)
+      differences |= get<u64>(values, to) ^ first;
+    if (differences === 0) continue;
+    if (to - from < MIN_RADIX_VALUES) insertionSort(values, from, to);
+    else sortByHalf(values + (from << 3), to - from, spare, 0);
   }
 }
 
@@ -61,9 +87,9 @@ export function sortKnown(values: usize, all: i32, spare: usize): i32 {
   let others = 0;
   for (let i = 0; i < all; i++) {
     const value = get<f64>(values, i);
-    set<f64>(values, others, value);
-    known += i32(!isNaN(value));
-    others += i32(!isNaN(value)) & i32(reinterpret<u64>(value) !== common);
+    if (isNaN(value)) continue;
+    known++;
+    if (reinterpret<u64>(value) !== common) set<f64>(values, others++, value);
   }
   radixSort(values, others, spare);
   const commonKey = sortKey(reinterpret<f64>(common));

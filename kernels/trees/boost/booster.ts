@@ -54,6 +54,7 @@ export class Booster {
   /** The level that the rows are in, or are moving to, and a number for each pass. */
   depth: i32;
   pass: i32;
+  taskRows: i32;
   /** For each row, its place in the level. The children of place p are 2p and 2p + 1, which has fewer rows. */
   places: usize;
   /** For each place in the heap of streamed levels: its node, or 0 below a leaf, and its histogram. */

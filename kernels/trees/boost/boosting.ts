@@ -7,13 +7,13 @@ import { Cells, currentFit, paddedRows, TILE_ROWS } from '../base/fit';
 import { allocateNodePool, Node, plantRoot } from '../base/node';
 import { inParallel } from '../base/team';
 import { addWorkspace, Workspace, workspaceOf } from '../base/workspace';
-import { growLevels } from '../grow/level-wise';
+import { growLevels, MAX_TASK_ROWS } from '../grow/level-wise';
 import { noteLeaves } from '../grow/partition';
 import { ROUTE_SCRATCH_BYTES } from '../grow/route-rows';
 import { allocateRoutes } from '../grow/routes';
 import { equipForTrees, growWholeTree } from '../grow/subtraction';
 import { growSubtrees } from '../grow/subtrees';
-import { OFFER_BYTES } from '../split/symmetric';
+import { OFFER_BYTES } from '../split/offers';
 import { BLOCK_ROWS, Booster, blockCount, blockEnd, currentBooster } from './booster';
 import {
   BLOCK_SUMS_BYTES,
@@ -97,7 +97,7 @@ function equipForLevels(space: Workspace): void {
   const depth = currentBooster().streamedDepth;
   space.partials = allocate(max(1, (1 << depth) >> 2), histogramBytes());
   space.partialsPass = 0;
-  space.rowMasks = allocate(BLOCK_ROWS / TILE_ROWS, 8);
+  space.rowMasks = allocate(MAX_TASK_ROWS / TILE_ROWS, 8);
   space.routeScratch = allocate(1, ROUTE_SCRATCH_BYTES);
 }
 

@@ -25,8 +25,10 @@ function addEntries<T>(space: Workspace, size: i32, entries: usize, count: i32):
   const bins1 = get<usize>(space.groupColumns, 1);
   const bins2 = get<usize>(space.groupColumns, 2);
   const bins3 = get<usize>(space.groupColumns, 3);
-  for (const end = entries + (count << 2); entries < end; entries += 4) {
+  const end = entries + (count << 2);
+  do {
     const entry = load<u32>(entries);
+    entries += 4;
     const row = usize(entry >> DRAW_BITS);
     const value = valueOfRow<T>(statistics, row, entry & MAX_DRAWS);
     const base = histograms + wordOfRow<T>(statistics, row);
@@ -38,7 +40,7 @@ function addEntries<T>(space: Workspace, size: i32, entries: usize, count: i32):
     addTo<T>(base + 2 * stride + load<u8>(bins2 + offset) * cellBytes, value);
     if (size < 4) continue;
     addTo<T>(base + 3 * stride + load<u8>(bins3 + offset) * cellBytes, value);
-  }
+  } while (entries < end);
 }
 
 // @inline

@@ -7,7 +7,7 @@ import { Cells, currentFit, TILE_ROWS } from '../base/fit';
 import { LEAF, Node, setTotalsFromCell } from '../base/node';
 import { inParallel } from '../base/team';
 import { Workspace, workspaceOf } from '../base/workspace';
-import { BLOCK_ROWS, blockCount, blockEnd, currentBooster } from '../boost/booster';
+import { BLOCK_ROWS, blockCount, currentBooster } from '../boost/booster';
 import { roundRows } from '../boost/gradients';
 import { maySplit, searchHistogram } from '../split/search';
 import { splitLevel } from '../split/symmetric';
@@ -15,10 +15,10 @@ import { clearHistogram, moveHistogram } from './histogram';
 import { histogramAt, isSplit, nodeAt, setHistogram, setNode, smallerHistogram } from './places';
 import { flagSparseRows, routeRows } from './route-rows';
 import { leftIsSmaller, planRoutes, setLeafRoute, setRoute } from './routes';
-import { sumTiles } from './sum-tiles';
+import { CACHE_BYTES, sumTiles } from './sum-tiles';
 
-/** Few enough rows to stay in the first cache between two steps of a pass. */
-const CHUNK_ROWS = 1024;
+/** The most rows of one task. */
+export const MAX_TASK_ROWS = 8 * BLOCK_ROWS;
 
 /** This thread's histograms for the pass, one for each place in the level above. */
 function partialsOf(space: Workspace): usize {
@@ -32,26 +32,21 @@ function partialsOf(space: Workspace): usize {
   return space.partials;
 }
 
-function sumBlock(block: i32, thread: i32): void {
+function sumRows(task: i32, thread: i32): void {
   const booster = currentBooster();
   const space = workspaceOf(thread);
-  const partials = partialsOf(space);
-  for (let from = block * BLOCK_ROWS, end = blockEnd(block); from < end; from += CHUNK_ROWS) {
-    const to = min(from + CHUNK_ROWS, end);
-    if (booster.depth > 0) routeRows(from, to, space.rowMasks, space.routeScratch);
-    else {
-      roundRows(from, to, booster.targetFactor);
-      clear(booster.places + (from << 1), ((to - from + TILE_ROWS - 1) & -TILE_ROWS) << 1);
-    }
-    for (let row = from, mask = space.rowMasks; row < to; row += TILE_ROWS, mask += 8) {
-      store<i64>(
-        mask,
-        get<i64>(booster.sample, row / TILE_ROWS) & (booster.depth > 0 ? load<i64>(mask) : -1),
-      );
-    }
-    if (currentFit().cells === Cells.Wide) sumTiles<v128>(partials, from, to, space.rowMasks);
-    else sumTiles<i64>(partials, from, to, space.rowMasks);
+  const from = task * booster.taskRows;
+  const to = min(from + booster.taskRows, currentFit().rows);
+  if (booster.depth > 0) routeRows(from, to, space.rowMasks, space.routeScratch);
+  else {
+    roundRows(from, to, booster.targetFactor);
+    clear(booster.places + (from << 1), ((to - from + TILE_ROWS - 1) & -TILE_ROWS) << 1);
   }
+  for (let row = from, mask = space.rowMasks; row < to; row += TILE_ROWS, mask += 8) {
+    store<i64>(mask, get<i64>(booster.sample, row / TILE_ROWS) & (booster.depth > 0 ? load<i64>(mask) : -1));
+  }
+  if (currentFit().cells === Cells.Wide) sumTiles<v128>(partialsOf(space), from, to, space.rowMasks);
+  else sumTiles<i64>(partialsOf(space), from, to, space.rowMasks);
 }
 
 /** Sums the threads' partial histograms of one parent into `child`, and takes them from `sibling`. */
@@ -118,7 +113,12 @@ function sumLevel(depth: i32, threads: i32): void {
   const booster = currentBooster();
   booster.depth = depth;
   booster.pass++;
-  inParallel(sumBlock, blockCount(), threads);
+  // When the level's histograms outgrow the cache, each group of them must take many rows while it is there.
+  const isLarge = f64(currentFit().treeCells * currentFit().cellBytes) * f64(1 << depth) > 2 * CACHE_BYTES;
+  const rows = currentFit().rows;
+  const tasks = isLarge ? threads * ((rows - 1) / (MAX_TASK_ROWS * threads) + 1) : blockCount();
+  booster.taskRows = ((rows - 1) / tasks + TILE_ROWS) & -TILE_ROWS;
+  inParallel(sumRows, (rows - 1) / booster.taskRows + 1, threads);
 }
 
 function levelHasSplit(depth: i32): bool {

@@ -16,6 +16,7 @@ import { currentFit } from '../base/fit';
 import { Node } from '../base/node';
 import { FEW_ROW_BYTES, Workspace } from '../base/workspace';
 import { rowEntries } from '../bins/sparse';
+import { isHopelessFlag } from '../split/search';
 import { tryThresholds } from '../split/thresholds';
 
 const MARK: u8 = 255;
@@ -98,8 +99,10 @@ export function trySparse<T>(space: Workspace, node: Node, feature: i32): void {
   const column = columnOf(feature);
   const marks = space.sparseMarks + column.firstCell;
   if (column.bins < 16 && (i8x16.bitmask(v128.load(marks)) & ((2 << column.bins) - 1)) === 0) return;
+  const cells = cellsOf(space.sparseCells, column);
+  if (isHopelessFlag(space, node, column, cells)) return;
   store<u8>(marks + column.commonBin, MARK);
-  tryMarked<T>(space, node, feature, cellsOf(space.sparseCells, column), marks);
+  tryMarked<T>(space, node, feature, cells, marks);
 }
 
 /** Empties the cells of the sparse features that were not tried. */

@@ -71,9 +71,10 @@ function addDense<T, Layout>(
   const offsets = fit.treeOffsets + (span << 2);
   const slots = usize(fit.slots);
   const statistics = fit.statistics;
-  histogram += spanStart(span);
-  for (const end = entries + (count << 2); entries < end; entries += 4) {
+  const end = entries + (count << 2);
+  do {
     const entry = load<u32>(entries);
+    entries += 4;
     const row = usize(entry >> DRAW_BITS);
     const value = valueOfRow<T>(statistics, row, sign * i64(entry & MAX_DRAWS));
     if (isVector<T>() || isSigned<T>())
@@ -84,16 +85,16 @@ function addDense<T, Layout>(
         addTo<T>(cells + (i * FEATURE_CELLS + get<u8>(bins + row * slots, i)) * cellBytesOf<T>(), value);
       }
     }
-  }
+  } while (entries < end);
 }
 
 /** Adds the entries' rows to a histogram, times `sign`. */
 function addAll<T>(histogram: usize, entries: usize, count: i32, sign: i64): void {
   const fit = currentFit();
-  for (let span = 0; span < fit.treeDenseCount; span += MAX_WIDTH) {
+  for (let span = 0; count > 0 && span < fit.treeDenseCount; span += MAX_WIDTH) {
     const width = min(MAX_WIDTH, fit.treeDenseCount - span);
-    if (usesEverySlot()) addDense<T, u8>(histogram, entries, count, sign, span, width);
-    else addDense<T, u32>(histogram, entries, count, sign, span, width);
+    if (usesEverySlot()) addDense<T, u8>(histogram + spanStart(span), entries, count, sign, span, width);
+    else addDense<T, u32>(histogram + spanStart(span), entries, count, sign, span, width);
   }
   for (let i = 0; fit.sparseCells > 0 && i < count; i++) {
     const row = get<u32>(entries, i) >> DRAW_BITS;

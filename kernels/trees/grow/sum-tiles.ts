@@ -8,7 +8,14 @@ import { addSparseRow } from '../bins/sparse';
 import { currentBooster } from '../boost/booster';
 import { addRow, MAX_WIDTH, spanStart, usesEverySlot } from './histogram';
 
-function addGroup<T, Layout>(
+/** What a level's histograms may take of a core's second cache. */
+export const CACHE_BYTES = 300_000;
+const MIN_WIDTH = 4;
+
+// Hot loops test at their end: V8 moves unchanging arithmetic out of a loop only from code that always runs.
+
+/** `Width` is `u64` when `width` is `MAX_WIDTH`, which then needs no tests. */
+function addGroup<T, Layout, Width>(
   histograms: usize,
   from: i32,
   to: i32,
@@ -19,17 +26,29 @@ function addGroup<T, Layout>(
   const fit = currentFit();
   const bytes = histogramBytes();
   const offsets = fit.treeOffsets + (span << 2);
-  const bins = isVector<Layout>() ? binsOfSlot(span) : fit.bins;
-  histograms += spanStart(span);
-  for (let first = from; first < to; first += TILE_ROWS, masks += 8) {
-    const tile = bins + usize(first) * fit.slots;
-    const places = currentBooster().places + (first << 1);
-    const statistics = fit.statistics + usize(first) * sizeof<T>();
-    for (let mask = load<u64>(masks); mask !== 0; mask &= mask - 1) {
-      const row = i32(ctz(mask));
-      const histogram = histograms + usize(get<u16>(places, row) >> 1) * bytes;
-      addRow<T, Layout>(histogram, tile + row, offsets, get<T>(statistics, row), width);
+  const tileBytes = TILE_ROWS * fit.slots;
+  let tile = (isVector<Layout>() ? binsOfSlot(span) : fit.bins) + usize(from) * fit.slots;
+  let places = currentBooster().places + (from << 1);
+  let statistics = fit.statistics + usize(from) * sizeof<T>();
+  for (; from < to; from += TILE_ROWS, masks += 8) {
+    let mask = load<u64>(masks);
+    if (mask !== 0) {
+      do {
+        const row = i32(ctz(mask));
+        mask &= mask - 1;
+        const histogram = histograms + usize(get<u16>(places, row) >> 1) * bytes;
+        addRow<T, Layout>(
+          histogram,
+          tile + row,
+          offsets,
+          get<T>(statistics, row),
+          sizeof<Width>() === 8 ? MAX_WIDTH : width,
+        );
+      } while (mask !== 0);
     }
+    tile += tileBytes;
+    places += TILE_ROWS * 2;
+    statistics += TILE_ROWS * sizeof<T>();
   }
 }
 
@@ -48,10 +67,16 @@ function addSparseTiles<T>(histograms: usize, from: i32, to: i32, masks: usize):
 
 export function sumTiles<T>(histograms: usize, from: i32, to: i32, masks: usize): void {
   const fit = currentFit();
-  for (let span = 0; span < fit.treeDenseCount; span += MAX_WIDTH) {
-    const width = min(MAX_WIDTH, fit.treeDenseCount - span);
-    if (usesEverySlot()) addGroup<T, v128>(histograms, from, to, masks, span, width);
-    else addGroup<T, u32>(histograms, from, to, masks, span, width);
+  const parents = max(1, (1 << currentBooster().depth) >> 1);
+  const featureBytes = ((fit.treeCells - fit.sparseCells) / max(1, fit.treeDenseCount)) * fit.cellBytes;
+  const fitting = CACHE_BYTES / parents / max(1, featureBytes);
+  const most = fit.treeDenseCount <= MAX_WIDTH ? MAX_WIDTH : max(MIN_WIDTH, min(MAX_WIDTH, fitting));
+  for (let span = 0; span < fit.treeDenseCount; span += most) {
+    const width = min(most, fit.treeDenseCount - span);
+    const group = histograms + spanStart(span);
+    if (!usesEverySlot()) addGroup<T, u32, u8>(group, from, to, masks, span, width);
+    else if (width === MAX_WIDTH) addGroup<T, v128, u64>(group, from, to, masks, span, width);
+    else addGroup<T, v128, u8>(group, from, to, masks, span, width);
   }
   if (fit.sparseCells > 0) addSparseTiles<T>(histograms, from, to, masks);
 }

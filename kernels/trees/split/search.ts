@@ -2,7 +2,7 @@
 // `beginSearch`, then `tryFeature` for each feature that `drawFeatures` gives, then `endSearch`.
 import { mix } from '../../common/mix';
 import { get } from '../base/arena';
-import { addCells, rowsIn } from '../base/cells';
+import { addCells, hessianIn, rowsIn, sumIn } from '../base/cells';
 import { Column, cellsOf, columnOf, SPARSE } from '../base/columns';
 import { Cells, currentFit } from '../base/fit';
 import { LEAF, Node, setTotalsFromCell, takeChildren, writeTotals } from '../base/node';
@@ -11,7 +11,7 @@ import { Workspace } from '../base/workspace';
 import { largestClass, tryClassLevelSets } from './class-splits';
 import { tryLevelSets } from './level-sets';
 import { boundChildren } from './monotone';
-import { beginSums, sumGain } from './sum-splits';
+import { beginSums, cannotWin, sumGain } from './sum-splits';
 import { tryThresholds } from './thresholds';
 
 export function maySplit(node: Node): bool {
@@ -76,15 +76,14 @@ export function endSearch(space: Workspace, node: Node, pool: usize): void {
   if (fit.hasMonotone) boundChildren(node);
 }
 
-/** Most words are absent from most nodes. */
+/** A quick look at a sparse column of two bins, such as a word. There are thousands, and few can win. */
 // @inline
-function isTooRare(column: Column, cells: usize): bool {
-  if (column.slot !== SPARSE || column.bins !== 2) return false;
+export function isHopelessFlag(space: Workspace, node: Node, column: Column, cells: usize): bool {
   const fit = currentFit();
-  let rows = 0;
-  for (let bin = 0; bin <= 2; bin++)
-    if (bin !== column.commonBin) rows += rowsIn(cells + bin * fit.cellBytes);
-  return rows < fit.minRows;
+  if (column.bins !== 2 || rowsIn(cells + 2 * fit.cellBytes) > 0 || column.commonBin === 2) return false;
+  const present = cells + (1 - column.commonBin) * fit.cellBytes;
+  if (fit.cells === Cells.Classes) return rowsIn(present) < fit.minRows;
+  return cannotWin(space, node, sumIn(present), hessianIn(present));
 }
 
 /** The whole search, when the histograms of all features are at hand. */
@@ -92,8 +91,10 @@ export function searchHistogram(space: Workspace, node: Node, histogram: usize, 
   beginSearch(space, node);
   for (let tried = 0, drawn = drawFeatures(space, node, 0); tried < drawn; ) {
     const feature = get<i32>(space.nodeFeatures, tried++);
-    const cells = cellsOf(histogram, columnOf(feature));
-    if (!isTooRare(columnOf(feature), cells)) tryFeature(space, node, feature, cells);
+    const column = columnOf(feature);
+    const cells = cellsOf(histogram, column);
+    if (column.slot !== SPARSE || !isHopelessFlag(space, node, column, cells))
+      tryFeature(space, node, feature, cells);
     if (tried === drawn) drawn = drawFeatures(space, node, tried);
   }
   endSearch(space, node, pool);

@@ -56,6 +56,14 @@ export function sumGain(space: Workspace, node: Node): f64 {
   return (space.bestScore - breakEvenScore(space, node)) * both * unit * unit;
 }
 
+/** True only if parting rows with these sums from the node's others scores too little, however it is rounded. */
+// @inline
+export function cannotWin(space: Workspace, node: Node, sum: i64, hessian: i64): bool {
+  const side = f64(hessian) + space.l2;
+  const excess = abs(f64(sum) - space.mean * side) + 1e-12 * abs(f64(node.sum));
+  return hessian === 0 || excess * excess * 1.001 < space.bestScore * side * (space.both - side);
+}
+
 /** Adds cells `from` to `to - 1` to the running one, and returns the last that made a new best split, or -1. */
 function tryCells<T>(space: Workspace, node: Node, cells: usize, from: i32, to: i32, sign: i32): i32 {
   const fit = currentFit();

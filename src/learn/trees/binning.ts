@@ -7,7 +7,7 @@ import type { Engine } from './engine.js';
 import { MAX_BINS } from './limits.js';
 import { type Entries, entriesByColumn, sparseThresholds } from './sparse-columns.js';
 import type { DenseFeature } from './staging.js';
-import { findThresholds, sampleRows, sampleSorter } from './thresholds.js';
+import { countBelow, endOfValue, findThresholds, sampleRows, sampleSorter } from './thresholds.js';
 
 /** The most rows that may differ from a numeric column's common value, for it to be held sparse. */
 const MAX_DENSITY = 0.1;
@@ -31,8 +31,9 @@ export interface BinnedColumn extends FeatureBins {
 /** `sorted` holds the known values of `sampled` rows. */
 function commonValue(sorted: Float64Array, sampled: number): BinnedColumn['sparse'] {
   if (sorted.length <= MAX_DENSITY * sampled) return { common: Number.NaN, density: sorted.length / sampled };
-  const common = sorted[sorted.length >> 1];
-  const density = 1 - (sorted.lastIndexOf(common) + 1 - sorted.indexOf(common)) / sampled;
+  const middle = sorted.length >> 1;
+  const common = sorted[middle];
+  const density = 1 - (endOfValue(sorted, middle) - countBelow(sorted, common)) / sampled;
   return density <= MAX_DENSITY ? { common, density } : undefined;
 }
 

@@ -1,7 +1,7 @@
 // Columns that are nearly all one value are given to the kernels as lists of the other rows.
 import { readNumbers } from '../../columns/column.js';
 import type { NumberColumn, SparseFeature } from '../../model/matrix.js';
-import { findThresholds } from './thresholds.js';
+import { countBelow, findThresholds } from './thresholds.js';
 
 /** Every node pays for every cell of thousands of columns, so a sparse feature's columns get few. */
 const MAX_SPARSE_BINS = 16;
@@ -68,12 +68,5 @@ export function sparseThresholds({ values }: Entries, rowCount: number, maxBins:
 }
 
 export function binOf(value: number, thresholds: number[]): number {
-  if (Number.isNaN(value)) return thresholds.length + 1;
-  let low = 0;
-  for (let high = thresholds.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (thresholds[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return Number.isNaN(value) ? thresholds.length + 1 : countBelow(thresholds, value);
 }

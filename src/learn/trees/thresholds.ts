@@ -27,28 +27,50 @@ function midpoint(low: number, high: number): number {
   return middle >= low && middle < high ? middle : low;
 }
 
-/** Where each distinct value but the first starts. */
-function startsOfValues(sorted: Float64Array): Int32Array {
-  const starts = new Int32Array(sorted.length);
+export function countBelow(sorted: ArrayLike<number>, value: number): number {
   let count = 0;
-  for (let i = 1; i < sorted.length; i++) if (sorted[i] !== sorted[i - 1]) starts[count++] = i;
-  return starts.subarray(0, count);
+  for (let left = sorted.length; left > 0; left >>= 1) {
+    const half = (left + 1) >> 1;
+    count += half * Number(sorted[count + half - 1] < value);
+  }
+  return count;
+}
+
+/** Where the run of equal values that holds this place ends. Long runs are crossed in strides. */
+export function endOfValue(sorted: Float64Array, place: number): number {
+  const value = sorted[place];
+  for (let stride = 1; stride > 0; ) {
+    if (place + stride < sorted.length && sorted[place + stride] === value) {
+      place += stride;
+      stride *= 2;
+    } else stride >>= 1;
+  }
+  return place + 1;
 }
 
 /** At most `bins - 1` thresholds, in rising order. */
 export function findThresholds(sorted: Float64Array, bins: number): number[] {
-  const starts = startsOfValues(sorted);
-  if (starts.length < bins) return Array.from(starts, (start) => midpoint(sorted[start - 1], sorted[start]));
+  const between = (start: number): number => midpoint(sorted[start - 1], sorted[start]);
+  const starts: number[] = [];
+  for (
+    let at = endOfValue(sorted, 0);
+    at < sorted.length && starts.length < bins;
+    at = endOfValue(sorted, at)
+  ) {
+    starts.push(at);
+  }
+  if (starts.length < bins) return starts.map(between);
 
   const thresholds: number[] = [];
   const stride = sorted.length / bins;
   let target = stride;
-  for (let i = 0; i < starts.length && thresholds.length < bins - 1; i++) {
-    const before = starts[i];
-    const after = i + 1 < starts.length ? starts[i + 1] : sorted.length;
-    if (Math.abs(before - target) >= Math.abs(after - target)) continue;
-    thresholds.push(midpoint(sorted[before - 1], sorted[before]));
-    target += stride;
+  for (let before = starts[0]; before < sorted.length && thresholds.length < bins - 1; ) {
+    const after = endOfValue(sorted, before);
+    if (Math.abs(before - target) < Math.abs(after - target)) {
+      thresholds.push(between(before));
+      target += stride;
+    }
+    before = after;
   }
   return thresholds;
 }

@@ -13,7 +13,8 @@ const thresholdsOf = (values, bins) => findThresholds(sortedOf(values), bins);
 const repeated = (counts) => counts.flatMap((count, value) => new Array(count).fill(value));
 
 it('sorts as JavaScript does, and leaves out missing values', () => {
-  const values = fc.array(fc.oneof(fc.double(), fc.float(), fc.integer({ min: -3, max: 3 })), {
+  const close = fc.integer({ min: -500, max: 500 }).map((step) => Math.sign(step) + step * 1e-12);
+  const values = fc.array(fc.oneof(fc.double(), fc.float(), fc.integer({ min: -3, max: 3 }), close), {
     size: 'large',
   });
   const property = fc.property(values, (sample) => {
