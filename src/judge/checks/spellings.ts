@@ -34,7 +34,7 @@ export function caseWarnings(column: string, labels: string[], takenAs: 'levels'
     {
       code: 'case-variants',
       column,
-      message: `"${column}" has values that differ only in case, and they count as separate ${takenAs}: ${named.join('; ')}${more}. If they mean the same, derive a column as lower("${column.replaceAll('"', '""')}") and use it in place of this one.`,
+      message: `"${column}" has values that differ only in case, and they count as separate ${takenAs}: ${named.join('; ')}${more}. If they mean the same, derive "${column}" as lower("${column.replaceAll('"', '""')}"), which replaces the column.`,
     },
   ];
 }
