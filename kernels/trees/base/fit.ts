@@ -62,7 +62,7 @@ export class Fit {
   randomThresholds: bool;
   /** In rows. See `tryLevelSets`. */
   levelSmoothing: f64;
-  /** What a split at random gains on average, in the cells' units. Measured only for the rules that need it. */
+  /** What a split at random gains on average, in the cells' units. Measured only with that smoothing. */
   chanceGain: f64;
 
   /** The features that the current tree may use, and how many of them each node draws. */

@@ -63,10 +63,8 @@ export class Booster {
   histograms: usize;
 
   symmetric: bool;
-  splitNoise: f64;
-  /** For symmetric trees: each feature's best split of a level, and the gain of the levels above. */
+  /** For symmetric trees: each feature's best split of a level. */
   offers: usize;
-  treeGain: f64;
 
   /** For each place in the last streamed level: what to add to the scores of its rows. */
   steps: usize;

@@ -86,10 +86,9 @@ export function setNewtonRules(l2: f64, minHessian: f64, maxStep: f64): void {
 }
 
 /** Every level must be streamed. */
-export function setSymmetric(splitNoise: f64): void {
+export function setSymmetric(): void {
   const booster = currentBooster();
   booster.symmetric = true;
-  booster.splitNoise = splitNoise;
   booster.offers = allocate(currentFit().features, OFFER_BYTES);
 }
 
@@ -132,7 +131,7 @@ export function boostTree(iteration: i32, output: i32, factor: f64, stepSize: f6
   if (refresh && iteration === 0 && output === 0) inParallel(refresh, blockCount(), threads);
   if (!booster.fitsResiduals || iteration === 0) inParallel(measureBlock, blockCount(), threads);
   chooseUnits(factor);
-  if (fit.levelSmoothing > 0 || booster.splitNoise > 0) measureChanceGain(factor);
+  if (fit.levelSmoothing > 0) measureChanceGain(factor);
 
   const root = plantRoot(booster.pool, mix(treeKey, 1));
   if (booster.streamedDepth === 0) growUnstreamed(root, threads);

@@ -15,12 +15,6 @@ import { Offer, offerLevels, offerOf, offerThreshold, placeMissing } from './off
 import { endSearch } from './search';
 import { beginSums, bestPrefix } from './sum-splits';
 
-/** About normal. */
-function drawNoise(key: u32, position: u32): f64 {
-  const bits = mix(key, position);
-  return (f64((bits & 255) + ((bits >> 8) & 255) + ((bits >> 16) & 255) + (bits >> 24)) - 510) / 147.8;
-}
-
 function levelKey(): u32 {
   return mix(rootOf(currentBooster().pool).key, 4 + currentBooster().depth);
 }
@@ -33,19 +27,10 @@ function makeOffer(index: i32, thread: i32): void {
   else offerThreshold(workspaceOf(thread), offer, feature, mix(levelKey(), 1));
 }
 
-/** The index of the best offer, or -1. Noise is added to the root of the whole tree's gain, as in CatBoost. */
+/** The index of the best offer, or -1. */
 function bestOffer(count: i32): i32 {
-  const booster = currentBooster();
-  const spread = booster.splitNoise * sqrt(currentFit().chanceGain);
   let best = -1;
-  let bestMerit = -Infinity;
-  for (let i = 0; i < count; i++) {
-    if (offerOf(i).gain <= 0) continue;
-    const merit = sqrt(booster.treeGain + offerOf(i).gain) + spread * drawNoise(mix(levelKey(), 2), i);
-    if (merit <= bestMerit) continue;
-    best = i;
-    bestMerit = merit;
-  }
+  for (let i = 0; i < count; i++) if (offerOf(i).gain > (best < 0 ? 0 : offerOf(best).gain)) best = i;
   return best;
 }
 
@@ -71,17 +56,14 @@ function takeOffer(space: Workspace, node: Node, histogram: usize, feature: i32,
 /** Splits the open nodes of the level that the rows are in. */
 export function splitLevel(threads: i32): void {
   const fit = currentFit();
-  const booster = currentBooster();
   const space = workspaceOf(0);
-  const depth = booster.depth;
-  if (depth === 0) booster.treeGain = 0;
+  const depth = currentBooster().depth;
   for (let i = 0; i < fit.treeFeatureCount; i++)
     set<i32>(space.nodeFeatures, i, get<i32>(fit.treeFeatures, i));
   drawItems(space.nodeFeatures, fit.treeFeatureCount, 0, fit.nodeFeatureCount, mix(levelKey(), 0));
   inParallel(makeOffer, fit.nodeFeatureCount, threads);
   const best = bestOffer(fit.nodeFeatureCount);
   if (best < 0) return;
-  booster.treeGain += offerOf(best).gain;
   placeMissing(space, offerOf(best), columnOf(get<i32>(space.nodeFeatures, best)));
   for (let place = 0; place < 1 << depth; place++) {
     const histogram = histogramAt(depth, place);

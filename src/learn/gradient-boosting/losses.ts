@@ -1,5 +1,6 @@
 // Each loss is a module of kernels/trees/losses/ and a line here.
 import type { TrainingSet } from '../../model/matrix.js';
+import { FanfoldError } from '../../support/errors.js';
 import { type Objective, onAmounts, onLogits, onResiduals, withAmount } from './objectives.js';
 import type { BoostingParams, LossType } from './params.js';
 
@@ -56,5 +57,11 @@ export function refuseLoss(params: BoostingParams, classes: number): string | un
 
 export function objectiveOf(train: TrainingSet, params: BoostingParams): Objective {
   const lossType = lossTypeOf(params, train.classes);
+  if (train.offsets && params.method === 'spark') {
+    throw new FanfoldError(
+      'cannot-continue',
+      'method "spark" cannot continue from earlier trees. Use method "newton".',
+    );
+  }
   return ((params.method === 'spark' && SPARK[lossType]) || NEWTON[lossType])(train, params);
 }

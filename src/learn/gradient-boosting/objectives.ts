@@ -35,10 +35,13 @@ export interface Objective {
 
 const PLAIN = { parameter: 0, scale: 1, leafScale: 1, gradientScale: 1, maxStep: Infinity, laterFactor: 1 };
 
-/** Scores start at about the median, or at the mean. */
+/** Scores start at the offsets; or else at about the median, or at the mean. */
 export function onResiduals(train: TrainingSet, module: LossModule, fromMean = false): Objective {
-  const measured = measureTarget(train, 'boosting');
-  const { centre, scale, mean, wide } = measured;
+  const { offsets } = train;
+  const target = offsets ? offsets.map((offset, row) => train.target[row] - offset) : train.target;
+  const measured = measureTarget({ ...train, target }, 'boosting');
+  const { scale, wide } = measured;
+  const { centre, mean } = offsets ? { centre: 0, mean: 0 } : measured;
   return {
     ...PLAIN,
     module,
@@ -47,7 +50,7 @@ export function onResiduals(train: TrainingSet, module: LossModule, fromMean = f
     leafScale: scale,
     gradientScale: scale,
     wide,
-    writeScores: (residuals) => writeScaled(train.target, measured, fromMean ? mean : 0, residuals),
+    writeScores: (residuals) => writeScaled(target, { ...measured, centre }, fromMean ? mean : 0, residuals),
   };
 }
 
@@ -62,7 +65,7 @@ export function onAmounts(
   power: number,
   { lossType, learningRate }: BoostingParams,
 ): Objective {
-  const { target, weights, rows } = train;
+  const { target, weights, offsets, rows } = train;
   const totalWeight = rows * meanWeight(train);
   let mean = 0;
   for (let row = 0; row < rows; row++) {
@@ -74,6 +77,7 @@ export function onAmounts(
     }
     mean += target[row] * ((weights ? weights[row] : 1) / totalWeight);
   }
+  if (mean === 0 && offsets) mean = Math.exp(offsets[0]);
   if (mean === 0) {
     throw new FanfoldError(
       'target-unsuited',
@@ -88,7 +92,8 @@ export function onAmounts(
     base: [Math.log(mean)],
     wide: true,
     maxStep: MAX_LOG_STEP * learningRate,
-    writeScores: (scores) => scores.fill(0),
+    writeScores: (scores) =>
+      offsets ? scores.set(offsets.map((offset) => offset - Math.log(mean))) : scores.fill(0),
     writeLabels(labels) {
       for (let row = 0; row < rows; row++) labels[row] = target[row] / mean;
     },
@@ -113,8 +118,11 @@ export function onLogits(train: TrainingSet, module: LossModule, base = logPrior
     wide: true,
     maxStep: MAX_LOGIT_STEP,
     writeScores(scores) {
-      for (const [output, start] of base.entries())
-        scores.fill(start, output * train.rows, (output + 1) * train.rows);
+      const { rows, offsets } = train;
+      for (const [output, start] of base.entries()) {
+        for (let row = 0; row < rows; row++)
+          scores[output * rows + row] = offsets ? offsets[row * base.length + output] : start;
+      }
     },
     writeLabels: (labels) => labels.set(train.target),
   };

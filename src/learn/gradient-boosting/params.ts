@@ -48,12 +48,6 @@ const current = z.strictObject({
       "Guards splits on categories against chance: a node's levels with fewer rows count as one. 0 is off",
     ),
   symmetric: z.boolean().default(false).describe('All nodes of a level share one split'),
-  splitNoise: z
-    .number()
-    .min(0)
-    .max(1000)
-    .default(0)
-    .describe("symmetric: the noise on each feature's score when a level chooses its split"),
   impurity: z.literal('variance').optional().describe('Boosted trees always split on variance'),
 });
 

@@ -42,7 +42,7 @@ function shapeOf(columns: BinnedColumn[], rows: number, wide: boolean): Shape {
 /** Returns the model's base. */
 function loadTarget(
   engine: Engine,
-  { rows, weights }: TrainingSet,
+  { rows, weights, offsets }: TrainingSet,
   objective: Objective,
   scores: number,
 ): number[] {
@@ -52,6 +52,7 @@ function loadTarget(
   objective.writeLabels?.(engine.doubles(kernels.allocateLabels(), rows));
   if (weights) engine.doubles(kernels.allocateWeights(), rows).set(weights);
   kernels[`use${objective.module}`](objective.parameter);
+  if (offsets) return base.map(() => 0);
   const shift = kernels.centreResiduals();
   return shift === 0 ? base : [(base[0] / leafScale + shift) * leafScale];
 }
@@ -88,7 +89,7 @@ export function prepare(
   const base = loadTarget(engine, train, objective, scores);
   if (params.method === 'newton')
     kernels.setNewtonRules(params.regParam, params.minChildWeight, objective.maxStep);
-  if (params.symmetric) kernels.setSymmetric(params.splitNoise);
+  if (params.symmetric) kernels.setSymmetric();
 
   const heldOutKey = streamKey(context.seed, 'early-stopping');
   const heldOut = heldOutShare(rows, params, heldOutKey, context);

@@ -36,7 +36,7 @@ export interface Kernels extends Record<`use${LossModule}`, (parameter: number) 
   allocateLabels(): Address;
   allocateWeights(): Address;
   centreResiduals(): number;
-  setSymmetric(splitNoise: number): void;
+  setSymmetric(): void;
   setNewtonRules(l2: number, minHessian: number, maxStep: number): void;
   setSampling(rowRate: number, treeFeatures: number, heldOutKey: number, heldOutRate: number): void;
   boostTree(iteration: number, output: number, factor: number, stepSize: number, threads: number): Address;

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { gradientBoosting } from '../../../src/learn/gradient-boosting/index.js';
+import { treeOutputs } from '../../../src/model/trees.js';
 import { range, sum } from '../trees/naive.js';
 import { expectClose, fit, numbers, predict, syntheticRows, table } from '../trees/synthetic.js';
 
@@ -84,6 +85,28 @@ it.each(['absolute', 'huber', 'quantile', 'poisson', 'tweedie'])(
     expect(trees.length).toBeLessThan(200);
   },
 );
+
+it.each([
+  ...['squared', 'absolute', 'huber', 'quantile', 'poisson', 'tweedie'].map((lossType) => [lossType, 0]),
+  ['logistic', 2],
+  ['logistic', 3],
+])('%s with %i classes continues from offsets as if it had never stopped', (lossType, classes) => {
+  const train = syntheticRows({ classes, missing: 0.1 });
+  if (classes === 0) train.target = train.target.map((value) => 50 * Math.exp(value / 2));
+  train.weights = train.target.map((_, row) => 1 + Math.sqrt(row));
+  const params = { lossType, maxDepth: 3, minInstancesPerNode: 10 };
+  const [first, whole] = [3, 5].map((numIterations) =>
+    fit(gradientBoosting, train, { ...params, numIterations }),
+  );
+  const offsets = treeOutputs(first, train);
+  const rest = fit(gradientBoosting, { ...train, offsets }, { ...params, numIterations: 2 });
+  expect(rest.base).toEqual(first.base.map(() => 0));
+  expectClose(
+    treeOutputs({ ...first, trees: [...first.trees, ...rest.trees] }, train),
+    treeOutputs(whole, train),
+    1e-7,
+  );
+});
 
 it('refuses a target that a loss cannot take', () => {
   const fitOn = (target) => () =>

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { gradientBoosting } from '../../../src/learn/gradient-boosting/index.js';
 import { randomForest } from '../../../src/learn/random-forest/index.js';
-import { mix, uniform } from '../../../src/support/random.js';
+import { mix } from '../../../src/support/random.js';
 import { naiveThresholds, range, sum } from './naive.js';
 import {
   expectClose,
@@ -137,7 +137,7 @@ describe('symmetric trees', () => {
 
   it('have one split for each level, with every other rule on', () => {
     const train = syntheticRows({ levelCounts: [12], missing: 0.1, classes: 3 });
-    const rules = { splitNoise: 1, randomThresholds: true, categorySmoothing: 3, featureSubsetStrategy: 3 };
+    const rules = { randomThresholds: true, categorySmoothing: 3, featureSubsetStrategy: 3 };
     for (const tree of fit(gradientBoosting, train, { maxDepth: 4, symmetric: true, ...rules }).trees) {
       const splits = tree.feature.map((feature, i) =>
         String([
@@ -149,14 +149,5 @@ describe('symmetric trees', () => {
       expect(new Set(splits).size).toBeLessThanOrEqual(4);
       expect(splits.length).toBeGreaterThan(3);
     }
-  });
-
-  it('choose among close features at random when there is noise', () => {
-    const x = range(500).map((row) => uniform(1, row));
-    const train = table([numbers(x), numbers(x)], x);
-    const shareOfTwin = (splitNoise) =>
-      fit(gradientBoosting, train, { symmetric: true, splitNoise }).importances[1];
-    expect(shareOfTwin(0)).toBe(0);
-    expect(shareOfTwin(1)).toBeGreaterThan(0.1);
   });
 });

@@ -46,7 +46,7 @@ it.each([
   ],
   ['deep boosting', gradientBoosting, 0, { numIterations: 3, maxDepth: 14, minInstancesPerNode: 10 }],
   ["Spark's boosting", gradientBoosting, 2, { numIterations: 6, method: 'spark' }],
-  ['symmetric trees', gradientBoosting, 2, { numIterations: 4, symmetric: true, splitNoise: 1 }],
+  ['symmetric trees', gradientBoosting, 2, { numIterations: 4, symmetric: true }],
   ['a quantile', gradientBoosting, 0, { numIterations: 4, lossType: 'quantile', subsamplingRate: 0.8 }],
   ['softmax with early stopping', gradientBoosting, 3, { numIterations: 5, earlyStoppingRounds: 2 }],
 ])(
