@@ -12,6 +12,7 @@ import { checkColumnCount, someOf } from '../faults.js';
 import { partitionsAbove, partitionsOf } from '../files/partitions.js';
 import { type Shard, withoutListing } from '../files/types.js';
 import { notesAmong } from '../formats/detect.js';
+import { withStructFields } from '../formats/parquet/struct-fields.js';
 import type { ShardProfile } from '../formats/types.js';
 import { lakeColumns, type TableField } from '../lake/columns.js';
 import { type Source, textOptions } from '../source.js';
@@ -43,7 +44,7 @@ function addMembers(
   warnings: Warning[],
 ): void {
   const file = plan.shard.name;
-  const fields = lake ?? profile.fields.map((field, index) => ({ field, index }));
+  const fields = withStructFields(lake ?? profile.fields.map((field, index) => ({ field, index })), expected);
   const names = uniqueNames(fields.map(({ field }) => field.name));
   const members = fields.flatMap(({ field, ...origin }, index): Member[] => {
     // A closing delimiter leaves a column with neither name nor values.
