@@ -73,7 +73,7 @@ export const TAXI_CODES: Record<string, Codes> = {
     },
     otherwise: 'unknown',
   },
-  store_and_fwd_flag: { spellings: { N: ['N', '0', 'FALSE'], Y: ['Y', '1', 'TRUE'] } },
+  store_and_fwd_flag: { spellings: { N: ['N', '0', 'FALSE', 'NO'], Y: ['Y', '1', 'TRUE', 'YES'] } },
   rate_code: {
     spellings: {
       1: ['STANDARD RATE'],
