@@ -3,6 +3,7 @@
 import { KERNELS } from '../encode/accelerator.js';
 import type { ModelFile } from '../model/model.js';
 import { type Outputs, prepareOutputs } from '../model/outputs.js';
+import { type Accelerator, PLAIN } from '../model/predict.js';
 import { type Framing, prepareFraming } from '../model/rows/framing.js';
 import type { PredictOptions } from '../model/rows/public-types.js';
 import { noveltyOf, Tally } from '../model/rows/tally.js';
@@ -21,6 +22,17 @@ export interface PreparedModel extends Inputs {
   newTally(): Tally;
 }
 
+/** Below this, copying a blend's trees into the kernels' memory, member after member, costs more than it saves. */
+const FEWEST_KERNEL_ROWS = 8;
+
+const BY_SIZE: Accelerator = {
+  encoder: KERNELS.encoder,
+  outputs(fitted) {
+    const [plain, quick] = [PLAIN.outputs(fitted), KERNELS.outputs(fitted)];
+    return (matrix, threads) => (matrix.rows < FEWEST_KERNEL_ROWS ? plain : quick)(matrix, threads);
+  },
+};
+
 export async function prepareModel(file: ModelFile, version?: number): Promise<PreparedModel> {
   const framing = prepareFraming(file);
   let inputs: Inputs;
@@ -38,7 +50,7 @@ export async function prepareModel(file: ModelFile, version?: number): Promise<P
     file,
     version,
     framing,
-    outputsFor: prepareOutputs(file, inputs.origins, KERNELS),
+    outputsFor: prepareOutputs(file, inputs.origins, BY_SIZE),
     newTally: () => new Tally(novelty),
   };
 }

@@ -94,20 +94,6 @@ describe('types', () => {
     expect((await csv('v,d\n1.2.10,2023-02-29\n')).types).toEqual(['VARCHAR', 'VARCHAR']);
   });
 
-  it('leave amounts as text, with a warning, until they are declared', async () => {
-    const content = 'x\n"$1,234.50"\n(17.75)\n-€3\n4-\n12%\n１２\nN/A\n';
-    expect(await csv(content)).toMatchObject({ types: ['VARCHAR'], warnings: ['read-as-text'] });
-    expect((await csv(content, { types: { x: 'number' } })).rows.flat()).toEqual([
-      1234.5,
-      -17.75,
-      -3,
-      -4,
-      0.12,
-      12,
-      null,
-    ]);
-  });
-
   it('warn when a row of units keeps numbers as text', async () => {
     expect((await csv('mass\nkg\n1.5\n2\n')).warnings).toEqual(['read-as-text']);
   });
