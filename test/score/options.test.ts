@@ -116,7 +116,7 @@ test('a time that a default run chose may be absent, and nested fields are found
     y: price + ((id * 37) % 300),
   }));
   const source = { path: shop.write('.jsonl', events.map((event) => JSON.stringify(event)).join('\n')) };
-  const run = await shop.train({ source, experiments: [{ target: 'y', effort: 'quick' }] });
+  const run = await shop.train({ source, folds: 3, experiments: [{ target: 'y', effort: 'quick' }] });
   const file = fileOf(run.experiments[0]);
   const loaded = await loadModel(file);
   const whole = predictionsOf((await shop.scoreFile(loaded, source.path)).rows);
