@@ -127,6 +127,20 @@ describe('/scorings', () => {
     expect(readdirSync(body.output)).toEqual([0, 1, 2].map((n) => `part-0000${n}.csv`));
   });
 
+  test('its options give the columns that a file gets, and bad ones are refused at once', async () => {
+    const { post, send } = await held();
+    const { runId } = (await post('/scorings', { model: 'price', source, explain: true })).body;
+    await run(runId, activities);
+    const { output } = (await send(`/scorings/${runId}`)).body;
+    const out = shop.path('.parquet');
+    await model.predictFile(source, out, { explain: true });
+    expect(await readRows(`${output}/*.parquet`)).toEqual(await readRows(out));
+    expect((await readRows(out))[0]).toHaveProperty('contribution_base');
+    expect((await post('/scorings', { model: 'price', source, threshold: 0.3 })).text).toContain(
+      'two classes',
+    );
+  });
+
   test('a cancelled scoring starts no further shard and leaves nothing', async () => {
     const { post, send } = await held();
     const { runId } = (await post('/scorings', { model: 'price', source })).body;

@@ -30,9 +30,10 @@ export interface StoredInput extends Conventions {
   seen?: { column: string; hashes: number[] }[];
 }
 
-function checkConventions({ decimal, dateFormat }: Record<string, unknown>, name: string): void {
+function checkConventions({ decimal, dateFormat, units = [] }: Record<string, unknown>, name: string): void {
   asOneOf(decimal, [undefined, ...DECIMAL_MARKS], `${name}.decimal`);
   asOneOf(dateFormat, [undefined, ...DATE_ORDERS], `${name}.dateFormat`);
+  asTexts(units, `${name}.units`);
 }
 
 /** A kind picks one of our own SQL types. A column's `type` is only ever compared, and its name is quoted. */

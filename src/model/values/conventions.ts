@@ -8,6 +8,8 @@ import type { DecimalMark } from './numbers.js';
 export interface Conventions {
   decimal?: DecimalMark;
   dateFormat?: DateOrder;
+  /** The currencies, or the percent sign, that a column's amounts had. */
+  units?: string[];
 }
 
 /** Readings of which a column takes one. */
@@ -83,8 +85,8 @@ export function overruledBy(evidence: Evidence, { decimal, dateFormat }: Convent
   return [...overruled(decimal, DECIMAL_MARKS), ...overruled(dateFormat, DATE_ORDERS)];
 }
 
-/** Training's convention holds wherever it can read the file. Undefined when no reading fits every value. */
-export function chooseReading(evidence: Evidence, family: Family, around: Surroundings): Choice | undefined {
+/** Training's convention holds wherever it can read the file. */
+function byTraining(evidence: Evidence, family: Family, around: Surroundings): Choice | undefined {
   const { trained, overruled } = around;
   const kept = family.find((reading) => reading === trained?.decimal || reading === trained?.dateFormat);
   const misfit = kept && evidence.outcomes[kept].misfit;
@@ -100,6 +102,29 @@ export function chooseReading(evidence: Evidence, family: Family, around: Surrou
     : 'the model records no decimal mark for it';
   const departure = `with ${DESCRIPTIONS[choice.reading]}, as in ${shown(example.value)}, but ${before}`;
   return { ...choice, departure };
+}
+
+/** A currency on what were plain numbers changes no value, but a percent sign does. */
+function otherUnit({ amounts = {} }: Evidence, { units = [] }: Conventions): string | undefined {
+  const unit = Object.keys(amounts).find(
+    (each) => each && !units.includes(each) && (units.length > 0 || each === '%'),
+  );
+  const before = units.length > 0 ? `were in ${units.join(' and ')}` : 'had no such sign';
+  return (
+    unit &&
+    `${unit === '%' ? 'as hundredths' : 'without its currency'}, as in ${shown(amounts[unit].value)}, but training's values ${before}`
+  );
+}
+
+/** Undefined when no reading fits every value. */
+export function chooseReading(evidence: Evidence, family: Family, around: Surroundings): Choice | undefined {
+  const choice = byTraining(evidence, family, around);
+  return (
+    choice && {
+      ...choice,
+      departure: choice.departure ?? (around.trained && otherUnit(evidence, around.trained)),
+    }
+  );
 }
 
 /** The value most worth naming when nothing fits: the one on which the reading that lasted longest stumbled. */

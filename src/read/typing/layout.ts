@@ -285,7 +285,7 @@ export function narrowPlan(plan: ShardPlan, needed: readonly string[]): ShardPla
   const keys = plan.schema ? withTaxiInputs(needed.map(nameKey)) : new Set(needed.map(nameKey));
   const columns = plan.columns
     .filter(({ name }) => keys.has(nameKey(name)))
-    .map(({ whyText: _why, conventions: _conventions, mayBeText: _may, ...column }) => column);
+    .map(({ name, kind, type, problem, isVerbatim }) => ({ name, kind, type, problem, isVerbatim }));
   return { ...plan, columns, supplies: plan.supplies.filter(({ column }) => keys.has(nameKey(column))) };
 }
 

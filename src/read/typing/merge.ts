@@ -132,12 +132,15 @@ function describe(name: string, members: Member[], verdicts: Verdict[], demands:
   }
   const problem = verdicts.find((verdict) => verdict.problem)?.problem;
   const conventions = [...new Set(verdicts.flatMap(({ convention }) => convention ?? []))];
+  const amounts = members.flatMap(({ field }) => Object.keys(field.evidence?.amounts ?? {}));
+  const units = [...new Set(amounts.filter(Boolean))];
   const mayBeText =
     !declared && members.some(({ field: { evidence } }) => evidence?.amounts || evidence?.placeholder);
   return {
     ...column,
     ...(problem && { problem }),
     ...(conventions.length > 0 && { conventions }),
+    ...(units.length > 0 && { units }),
     ...(mayBeText && { mayBeText }),
   };
 }

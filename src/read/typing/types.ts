@@ -23,6 +23,8 @@ export interface Column {
   holdsColumns?: boolean;
   /** The decimal marks, or orders of dates, on which its values depended. */
   conventions?: ValueReading[];
+  /** The currencies, or the percent sign, of its amounts. */
+  units?: string[];
   /** Its type comes from reading past currencies, percent signs or placeholders, so it may be meant as text. */
   mayBeText?: boolean;
   /** Expressions see its text as it is written, and not as a category is spelt. */

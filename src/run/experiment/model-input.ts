@@ -95,6 +95,7 @@ export async function modelInput(
       kind: column.kind,
       type: column.type,
       ...conventionsOf([column]),
+      units: column.units,
       isVerbatim: column.isVerbatim,
       isWallTime: wallTimes.has(nameKey(column.name)) || undefined,
     }));

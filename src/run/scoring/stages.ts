@@ -111,7 +111,7 @@ export const scoreShard: Stage = async ({ store, jobResults, scoring, model, acc
         plans: [plan],
         own: { columns: own.columns, plans: [own] },
       };
-      const summary = await scoreShards(model, table, model.outputsFor(), path, access);
+      const summary = await scoreShards(model, table, model.outputsFor(scoring.options), path, access);
       if ((await stat(path)).size > MOST_PART_BYTES) {
         const problem = `The scored rows of ${plan.shard.name} take more than ${formatBytes(MOST_PART_BYTES)}.`;
         throw new InputError(
