@@ -120,6 +120,9 @@ test('a column that the spec counts on as text keeps it, and only that one', asy
   expect((await score(model, 'fee\trate\tprice\tversion', '$3\t10%\t$40\t1.0')).predictions).toEqual(
     near(63),
   );
+  expect((await score(model, 'fee\trate\tprice\tversion', '$3\t10%\t€40\t1.0')).warnings).toEqual([
+    'other-convention price',
+  ]);
 });
 
 test('a format 1 model keeps its categories of amounts, its untidied text and its nullValues', async () => {

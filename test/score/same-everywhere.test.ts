@@ -132,7 +132,7 @@ test.each(Object.keys(CONVENTIONS).map((name, at) => [name, at]))(
   '%s tables',
   async (name, at) => {
     const convention = CONVENTIONS[name];
-    let run = 0;
+    let run = at;
     async function holds(training, rows, missing) {
       const modelName = `${name.toLowerCase()}-${run}`;
       const derives = run++ % 2 === 1;
@@ -177,8 +177,8 @@ test.each(Object.keys(CONVENTIONS).map((name, at) => [name, at]))(
     await fc.assert(
       fc.asyncProperty(rowsOf(40), rowsOf(2), fc.constantFrom('', '..', ':', '[x]', '-999'), holds),
       {
-        seed: at,
-        numRuns: 2,
+        seed: at + 100,
+        numRuns: 6,
         endOnFailure: true,
       },
     );

@@ -1,78 +1,24 @@
 // Makes one table of a source's shards. Pure: it looks at profiles, never at files.
 
-import { TAXI_CODES, TAXI_COLUMNS, TAXI_TIME_COLUMN, taxiColumn } from '../../model/rows/taxi.js';
-import { overruledBy } from '../../model/values/conventions.js';
-import { newEvidence, observe, type ValueReading } from '../../model/values/evidence.js';
-import { byName, nameKey, uniqueNames } from '../../model/values/names.js';
+import { TAXI_CODES, TAXI_COLUMNS, taxiColumn } from '../../model/rows/taxi.js';
+import { byName, nameKey } from '../../model/values/names.js';
 import { fieldError, InputError } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
 import { suggest } from '../../support/suggest.js';
 import type { Warning } from '../../support/warning.js';
 import { checkColumnCount, someOf } from '../faults.js';
-import { partitionsAbove, partitionsOf } from '../files/partitions.js';
 import { type Shard, withoutListing } from '../files/types.js';
 import { notesAmong } from '../formats/detect.js';
-import { withStructFields } from '../formats/parquet/struct-fields.js';
 import type { ShardProfile } from '../formats/types.js';
-import { lakeColumns, type TableField } from '../lake/columns.js';
+import { lakeColumns } from '../lake/columns.js';
 import { type Source, textOptions } from '../source.js';
+import { addMembers, type Groups, overruledIn } from './members.js';
 import { mergeColumn } from './merge.js';
-import type { Member } from './supplies.js';
 import { withTaxiInputs, withTaxiResults } from './taxi.js';
+import { findTimeColumn } from './time-column.js';
 import type { Column, ExpectedColumn, ShardPlan, TableLayout } from './types.js';
 
-type Groups = Map<string, { name: string; members: Member[] }>;
-
 const MOST_WARNINGS_OF_A_KIND = 5;
-
-/** A folder above the source gives a column only to a model that needs it. */
-function folderMembers(plan: ShardPlan, profile: ShardProfile, expected: Map<string, unknown>): Member[] {
-  const above = partitionsAbove(plan.shard).filter(({ key }) => expected.has(nameKey(key)));
-  return [...partitionsOf(plan.shard.name), ...above].map(({ key, value }) => {
-    const evidence = newEvidence();
-    observe(evidence, value, 1);
-    const field = { name: key.trim(), evidence, empty: evidence.values === 0 };
-    return { file: plan.shard.name, profile, field, folderValue: value, supplies: plan.supplies };
-  });
-}
-
-function addMembers(
-  groups: Groups,
-  plan: ShardPlan,
-  profile: ShardProfile,
-  { lake, expected }: { lake?: TableField[]; expected: Map<string, unknown> },
-  warnings: Warning[],
-): void {
-  const file = plan.shard.name;
-  const fields = withStructFields(lake ?? profile.fields.map((field, index) => ({ field, index })), expected);
-  const names = uniqueNames(fields.map(({ field }) => field.name));
-  const members = fields.flatMap(({ field, ...origin }, index): Member[] => {
-    // A closing delimiter leaves a column with neither name nor values.
-    if (field.name.trim() === '' && field.empty) return [];
-    if (field.name.trim() !== '' && nameKey(field.name) !== nameKey(names[index])) {
-      const message = `${file} has more than one column named "${field.name}". A later one is read as "${names[index]}".`;
-      warnings.push({ code: 'duplicate-column', message });
-    }
-    return [{ file, profile, field: { ...field, name: names[index] }, ...origin, supplies: plan.supplies }];
-  });
-  const taken = new Set<string>();
-  for (const member of [...members, ...(lake ? [] : folderMembers(plan, profile, expected))]) {
-    const written = member.field.name;
-    const name = (plan.schema && taxiColumn(written)?.name) ?? written;
-    const key = nameKey(name);
-    if (taken.has(key)) {
-      if (member.folderValue !== undefined) continue;
-      throw new InputError(
-        'duplicate-column',
-        `${file} has two columns for ${name}, one of them "${written}". Remove one.`,
-      );
-    }
-    taken.add(key);
-    const group = groups.get(key) ?? { name, members: [] };
-    groups.set(key, group);
-    group.members.push(member);
-  }
-}
 
 function planOf(shard: Shard, profile: ShardProfile, source: Source): ShardPlan {
   const { rows, format, firstRow } = profile;
@@ -91,29 +37,6 @@ function planOf(shard: Shard, profile: ShardProfile, source: Source): ShardPlan 
     columns: [],
     supplies: [],
   };
-}
-
-function findTimeColumn(columns: Column[], source: Source): string | undefined {
-  const times = columns.filter(({ kind }) => kind === 'time').map(({ name }) => name);
-  const fail = (message: string): InputError => fieldError('bad-time-column', 'source.timeColumn', message);
-  if (source.timeColumn !== undefined) {
-    const column = byName(columns).get(nameKey(source.timeColumn));
-    if (column?.kind === 'time') return column.name;
-    if (!column)
-      throw fail(`There is no column "${source.timeColumn}". ${suggest(source.timeColumn, times)}`);
-    const why = column.whyText ? `: ${column.whyText}` : '';
-    throw fail(
-      `"${column.name}" holds no dates or times${why}. If it should, give it the type time in source.types (--type).`,
-    );
-  }
-  if (source.schema) return TAXI_TIME_COLUMN;
-  if (times.length === 1) return times[0];
-  if (source.from === undefined && source.to === undefined) return undefined;
-  throw fail(
-    times.length === 0
-      ? 'from and to need a column of dates or times, and the source has none.'
-      : `Say which column from and to apply to (--time-column): ${times.join(', ')}.`,
-  );
 }
 
 /** Warns of columns that only some shards have, and returns those that none has. */
@@ -163,21 +86,6 @@ function checkSchemaFits(groups: Groups, plans: ShardPlan[]): void {
     return;
   const message = `${plans[0].shard.name} has no column of the nyc-taxi schema. Leave the schema out to read other tables.`;
   throw fieldError('not-taxi-data', 'source.schema', message);
-}
-
-/** A file in which one column breaks training's convention is read by its own in the others too. */
-function overruledIn(
-  groups: Groups,
-  expected: Map<string, ExpectedColumn>,
-): Map<ShardProfile, Set<ValueReading>> {
-  const overruled = new Map<ShardProfile, Set<ValueReading>>();
-  for (const [key, column] of expected) {
-    for (const { field, profile } of (column.kind !== 'text' && groups.get(key)?.members) || []) {
-      const readings = field.evidence ? overruledBy(field.evidence, column) : [];
-      overruled.set(profile, new Set([...(overruled.get(profile) ?? []), ...readings]));
-    }
-  }
-  return overruled;
 }
 
 /**

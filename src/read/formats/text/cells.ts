@@ -1,1 +1,0 @@
-export { type Cell, type MarkedNumber, textOf } from '../../../model/values/cells.js';

@@ -1,1 +1,0 @@
-export { type Evidence, newEvidence, observe } from '../../model/values/evidence.js';
