@@ -1,28 +1,23 @@
 // Keeps the models that a server scores with, so that a warm request waits for no store.
 
 import { LRUCache } from 'lru-cache';
-import type { TrainedModel } from '../model/model.js';
 import { type ModelVersion, Registry } from '../publish/registry.js';
 import { resolveVersion } from '../publish/resolve.js';
 import type { Store } from '../store/store.js';
 import { type PreparedModel, prepareModel } from './prepare.js';
 
 const MOST_MODELS = 32;
-/** Splits, leaf values, weights and levels, in all the models together. */
-const MOST_VALUES = 4_000_000;
+/** In all the models together. A split is five of them. */
+const MOST_VALUES = 12_000_000;
 const MOST_REFERENCES = 1000;
 /** How late a promotion or a new version from another process may be seen. */
 const REFERENCE_MS = 250;
 
-function sizeOf({ fitted, encoders }: TrainedModel): number {
-  const parts =
-    fitted.form === 'trees'
-      ? fitted.trees.map(
-          ({ feature, leaves, leftLevels }) => feature.length + leaves.length + leftLevels.flat().length,
-        )
-      : fitted.terms.map(({ weights }) => weights.flat().length);
-  const levels = encoders.map((encoder) => (encoder.kind === 'categorical' ? encoder.levels.length : 1));
-  return [...parts, ...levels].reduce((sum, size) => sum + size, 1);
+/** The numbers and texts in some part of a model file, whatever its encoders and learners are. */
+function sizeOf(part: unknown): number {
+  if (typeof part !== 'object' || part === null) return 1;
+  if (Array.isArray(part) && typeof part[0] !== 'object') return part.length;
+  return Object.values(part).reduce((sum: number, each) => sum + sizeOf(each), 0);
 }
 
 /** Requests that arrive together share one promise. A failure is not kept. */
@@ -61,10 +56,7 @@ export class ModelCache {
       const model = await prepareModel(await new Registry(this.store).read(version), version.version);
       // A model past the limit is kept too, alone, or every request would load it.
       this.models.set(key, Promise.resolve(model), {
-        size: Math.min(
-          model.file.members.reduce((sum, member) => sum + sizeOf(member), 0),
-          MOST_VALUES,
-        ),
+        size: Math.min(sizeOf(model.file), MOST_VALUES),
       });
       return model;
     });

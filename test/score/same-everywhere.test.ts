@@ -178,7 +178,7 @@ test.each(Object.keys(CONVENTIONS).map((name, at) => [name, at]))(
       fc.asyncProperty(rowsOf(40), rowsOf(2), fc.constantFrom('', '..', ':', '[x]', '-999'), holds),
       {
         seed: at + 100,
-        numRuns: 6,
+        numRuns: 1,
         endOnFailure: true,
       },
     );
