@@ -21,33 +21,35 @@ const FROM_FIRST_WILDCARD = /(?<![:/])\/(?!\/)[^/]*(?:[*?[{]|%2a|%3f|%5b|%7b).*$
 
 const statusOf = (error: unknown): number => (error as { statusCode?: number }).statusCode ?? 0;
 
-/** What a lake table keeps in its own folder for all the folders inside it. */
-const TABLE_FILES =
-  /(?:^|\/)(?:(?:_delta_log|\.hoodie|metadata)(?:\/.*)?|(?:\w+\/)??deletion_vector_[\w-]+\.bin)$/;
+/** The files that a lake table keeps in its own folder for all the folders inside it. */
+const TABLE_FILE =
+  /(?:^|\/)(?:_delta_log\/.+|metadata\/[^/]+\.(?:avro|metadata\.json(?:\.gz)?)|(?:\w+\/)?deletion_vector_[\w-]+\.bin)$/;
 
-/** True when a location is under a URL, or is the log of a table that holds that URL. */
-function isCovered(location: BlobLocation, url: string): boolean {
-  if (isUnder(location, url)) return true;
-  return (
-    TABLE_FILES.test(location.path) &&
-    holds({ ...location, path: location.path.replace(TABLE_FILES, '') }, url)
-  );
-}
-
-/** A token goes only with requests that its own URL covers, and our credential only to our own account. */
+/**
+ * Our credential goes only to our own account. A token goes only with requests under its own URL, or else for the
+ * log of a table that holds that URL.
+ */
 function clientFor(location: BlobLocation, { signedUrls = [], own }: SourceAccess): ContainerClient {
   const url = `${location.endpoint}/${location.container}`;
-  for (const signed of signedUrls) {
-    const { path } = splitSecret(signed);
-    if (isCovered(location, path.replace(FROM_FIRST_WILDCARD, ''))) {
-      return new ContainerClient(url + signed.slice(path.length), undefined, CLIENT_OPTIONS);
-    }
+  const signedFor = (covers: (prefix: string) => boolean): ContainerClient | undefined => {
+    const signed = signedUrls.find((each) => covers(splitSecret(each).path.replace(FROM_FIRST_WILDCARD, '')));
+    if (!signed) return undefined;
+    return new ContainerClient(
+      url + signed.slice(splitSecret(signed).path.length),
+      undefined,
+      CLIENT_OPTIONS,
+    );
+  };
+  const signed = signedFor((prefix) => isUnder(location, prefix));
+  if (signed) return signed;
+  if (own && isUnder(location, own.blobEndpoint)) {
+    if (!own.connectionString) return new ContainerClient(url, own.credential, CLIENT_OPTIONS);
+    const service = BlobServiceClient.fromConnectionString(own.connectionString, CLIENT_OPTIONS);
+    return service.getContainerClient(location.container);
   }
-  if (!own || !isUnder(location, own.blobEndpoint))
-    return new ContainerClient(url, undefined, CLIENT_OPTIONS);
-  if (!own.connectionString) return new ContainerClient(url, own.credential, CLIENT_OPTIONS);
-  const service = BlobServiceClient.fromConnectionString(own.connectionString, CLIENT_OPTIONS);
-  return service.getContainerClient(location.container);
+  const table = { ...location, path: location.path.replace(TABLE_FILE, '') };
+  const forLog = table.path === location.path ? undefined : signedFor((prefix) => holds(table, prefix));
+  return forLog ?? new ContainerClient(url, undefined, CLIENT_OPTIONS);
 }
 
 /** The SDK's errors hold the request, token and all, so none is passed on as it is. */

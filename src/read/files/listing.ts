@@ -108,7 +108,7 @@ async function folderShards(listing: Listing, search: Search): Promise<Shard[]> 
   const { source, access, files } = listing;
   const asTheyLie = source.format !== undefined;
   const own = await tableAt(files, search.root, search.content.folders);
-  const holder = own ?? (await tableAbove(files, search.root));
+  const holder = own ?? (await tableAbove(search.root, files, access));
   const held = holder && !asTheyLie ? await tableShards(listing, search, holder) : [];
   if (held.length > 0 && (!held.every(isStandIn) || (own && !search.glob))) return held;
 

@@ -1,7 +1,9 @@
 // Tells the folder of a lake table by the log in it.
 import { posix } from 'node:path';
-import { FanfoldError } from '../../support/errors.js';
+import { InputError } from '../../support/errors.js';
+import { checkSourceAllowed } from '../files/access.js';
 import type { FileSystem, FolderContent } from '../files/file-system.js';
+import type { SourceAccess } from '../files/types.js';
 import { isHidden } from '../formats/detect.js';
 import type { LakeFormat } from './types.js';
 
@@ -39,13 +41,21 @@ export async function tableAt(
 }
 
 /** The nearest table that holds a folder among its data, of those whose logs we are allowed to see. */
-export async function tableAbove(files: FileSystem, path: string): Promise<FoundTable | undefined> {
+export async function tableAbove(
+  path: string,
+  files: FileSystem,
+  access: SourceAccess,
+): Promise<FoundTable | undefined> {
   const visible = {
-    folder: (log: string) =>
-      files.folder(log).catch((error) => {
-        if (error instanceof FanfoldError && error.code !== 'cancelled') return undefined;
+    async folder(log: string): Promise<FolderContent | undefined> {
+      try {
+        checkSourceAllowed(files.uriOf(log), access);
+        return await files.folder(log);
+      } catch (error) {
+        if (error instanceof InputError) return undefined;
         throw error;
-      }),
+      }
+    },
   };
   const segments = path.split('/');
   const probes: Promise<FoundTable | undefined>[] = [];

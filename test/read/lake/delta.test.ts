@@ -222,6 +222,24 @@ describe('columns', () => {
   });
 });
 
+it('reads the other columns of a table that has a variant, and the variant as it is stored', async () => {
+  const table = await DeltaTable.of(
+    metaData([field('v', 'variant'), field('n', 'long')]),
+    protocol('variantType'),
+  );
+  table.commit(
+    await table.file(
+      'a.parquet',
+      "SELECT {metadata: '\\x01\\x00\\x00'::BLOB, value: '\\x0C\\x07'::BLOB} v, 1::BIGINT n",
+    ),
+    await table.file('b.parquet', 'SELECT 2::BIGINT n'),
+  );
+  expect(await ask('SELECT n, v IS NULL FROM data', { path: table.path })).toEqual([
+    [1, false],
+    [2, true],
+  ]);
+});
+
 describe('deletion vectors', () => {
   /** A column may have the name of DuckDB's row number. Such a file is never split. */
   async function tableWith(vectorOf, rows = 30, options = '') {

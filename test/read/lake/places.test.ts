@@ -213,6 +213,14 @@ describe('in Blob Storage', () => {
     expect(JSON.stringify((await openTable({ path: url + token }, {})).shards)).not.toContain('sig=');
   });
 
+  it('a log above the allow-list is not looked at, though our key could open it', async () => {
+    const url = await upload(await regions(), 'hidden');
+    const own = { blobEndpoint: azurite.blobEndpoint, connectionString: azurite.connectionString };
+    const west = `${url}/region=west`;
+    expect(await rowsOf(west, {}, { own, allow: [west] })).toEqual([[5]]);
+    expect(await rowsOf(west, {}, { own, allow: [url] })).toEqual([]);
+  });
+
   it('an Iceberg table is read', async () => {
     const table = await IcebergTable.of();
     table.commit(await table.file('a.parquet', 'SELECT 1 n'));
