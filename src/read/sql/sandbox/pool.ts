@@ -31,7 +31,7 @@ class Sandbox {
   private timer?: NodeJS.Timeout;
 
   constructor() {
-    this.child = fork(builtFile('src', 'read', 'sql', 'sandbox', 'child.js'), {
+    this.child = fork(builtFile('bin', 'sandbox-child.js'), {
       execArgv: [],
       // It needs none of our secrets, nor what NODE_OPTIONS would load.
       env: Object.fromEntries(
