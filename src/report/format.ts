@@ -54,6 +54,7 @@ export function describeParams(params: Params): string {
 export function describeBlend(blend: BlendMember[]): string {
   const shares = new Map<string, number>();
   for (const { learner, weight } of blend) shares.set(learner, (shares.get(learner) ?? 0) + weight);
+  if (shares.size === 1) return `All are ${blend[0].learner}`;
   return [...shares]
     .sort((a, b) => b[1] - a[1])
     .map(([learner, share]) => `${learner} ${formatShare(share)}`)

@@ -124,6 +124,7 @@ function experiment(
     effects: (['number', 'time', 'level', 'word', 'weekday', 'hour'] as const).map((by, feature) => ({
       column: features[feature],
       by,
+      usual: 0.5,
       classIndex: classCount > 2 ? feature % 2 : undefined,
       points: times({ weekday: 7, hour: 24 }[by] ?? 12, (at) => ({
         label: { hour: String(at), weekday: 'Wed' }[by] ?? named(`level ${at}`),

@@ -12,7 +12,7 @@ const NAMED_DIVISIONS: Division[] = ['month', 'weekday', 'hour', 'word'];
 
 /** The curves of one output share a scale, so that a small effect looks small. */
 export function effectFigures(effects: Effect[], { target, classes }: ExperimentResult): Html[] {
-  return effects.map(({ column, by, classIndex, points }) => {
+  return effects.map(({ column, by, classIndex, usual, points }) => {
     const alike = effects.filter((other) => other.classIndex === classIndex);
     const range = fullRange(alike.flatMap((other) => other.points.map(({ prediction }) => prediction)));
     const valueTitle = classes ? `Chance of ${clip(classes[classIndex ?? 1], 60)}` : `Predicted ${target}`;
@@ -25,6 +25,7 @@ export function effectFigures(effects: Effect[], { target, classes }: Experiment
       return figure(
         title,
         barRows(bars, { labelTitle, valueTitle, range: fullRange([0, ...range]), format: formatValue }),
+        `Over all rows: ${formatValue(usual)}.`,
       );
     }
     const isRanged = by === 'number' || by === 'time';

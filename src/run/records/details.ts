@@ -43,6 +43,8 @@ export interface Effect {
   by: Division;
   /** With more than two classes, the one whose probability moves most. */
   classIndex?: number;
+  /** The mean prediction with the column as it is. */
+  usual: number;
   /** `at` is the middle value of a range; a time is in seconds since 1970. */
   points: { label: string; at?: number; prediction: number }[];
 }

@@ -62,7 +62,19 @@ test('recovers the effect of a number, of the telling part of a time, and of a w
   expect((last.prediction - first.prediction) / (last.at - first.at)).toBeCloseTo(2, 1);
   const days = Object.fromEntries(effects.when.points.map(({ label, prediction }) => [label, prediction]));
   expect(days.Sun - days.Wed).toBeCloseTo(6, 0);
-  expect(effects.note.points[0].label).toBe('urgent');
+  expect(effects.note.points).toMatchObject([
+    { label: 'urgent', prediction: expect.closeTo(effects.note.usual + 2, 0) },
+  ]);
+});
+
+test('shows the effect of a flag that is nearly always on', () => {
+  const flag = rows.map((_, row) => +(row % 25 > 0));
+  const data = problemFrom(
+    { flag },
+    flag.map((on, row) => 5 * on + columns.noise[row]),
+    0,
+  );
+  expect(described(data, 'linear-regression').effects[0].points.map(({ at }) => at)).toEqual([0, 1]);
 });
 
 test('finds the group with the large errors, and no other', () => {

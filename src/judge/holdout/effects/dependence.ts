@@ -14,6 +14,8 @@ import { type Rows, take, type WhatIf } from './what-if.js';
 const GROUPED_ROWS = 3_000;
 const AVERAGED_ROWS = 80;
 const GROUPS = 12;
+/** In standard errors. It is high, as hundreds of words are tried. */
+const WORD_ERRORS = 3;
 
 export function columnEffects(
   data: ExperimentData,
@@ -28,33 +30,38 @@ export function columnEffects(
   const ranked = descendingOrder(Float64Array.from(places, (place) => predictions[place * outputs]));
   const averaged = take(rows, take(ranked, thin(selectRows(0, rows.length), AVERAGED_ROWS)));
   const trial = whatIf(averaged);
-  const meanOutputs = (values: Float64Array, among: ArrayLike<number>): number[] =>
+  const meanOutputs = (
+    values: Float64Array,
+    among: ArrayLike<number>,
+    of = (value: number, _output: number) => value,
+  ): number[] =>
     Array.from({ length: outputs }, (_, output) => {
       let total = 0;
-      for (let i = 0; i < among.length; i++) total += values[among[i] * outputs + output];
+      for (let i = 0; i < among.length; i++) total += of(values[among[i] * outputs + output], output);
       return total / among.length;
     });
   const [everyRow, usual] = [selectRows(0, averaged.length), meanOutputs(predictions, places)];
-  /** How far the predictions of a group's own rows stand out, in proportion to standard errors. */
-  const standing = (group: Group): number =>
-    Math.sqrt(group.places.length) *
-    Math.max(
-      ...meanOutputs(
-        predictions,
-        group.places.map((place) => places[place]),
-      ).map((mean, i) => Math.abs(mean - usual[i])),
-    );
+  const squares = meanOutputs(predictions, places, (value, output) => (value - usual[output]) ** 2);
+  /** The words whose rows' predictions are furthest from the usual ones, where that is more than chance. */
+  const tellingWords = (words: Group[]): Group[] =>
+    words
+      .map((group) => {
+        const own = meanOutputs(
+          predictions,
+          group.places.map((place) => places[place]),
+        );
+        const deviations = own.map((mean, i) => Math.abs(mean - usual[i]) / Math.sqrt(squares[i]) || 0);
+        return { group, distance: Math.max(...deviations) };
+      })
+      .filter(({ group, distance }) => distance * Math.sqrt(group.places.length) > WORD_ERRORS)
+      .sort((a, b) => b.distance - a.distance)
+      .slice(0, GROUPS)
+      .map(({ group }) => group);
+  const intact = meanOutputs(trial.intact, everyRow);
 
   const measure = (column: string, { by, groups: all }: Grouping): (Effect & { variance: number })[] => {
-    const groups =
-      by === 'word'
-        ? all
-            .map((group) => ({ group, standing: standing(group) }))
-            .sort((a, b) => b.standing - a.standing)
-            .slice(0, GROUPS)
-            .map(({ group }) => group)
-        : all;
-    if (groups.length < 2) return [];
+    const groups = by === 'word' ? tellingWords(all) : all;
+    if (groups.length < (by === 'word' ? 1 : 2)) return [];
     const middles = groups.map((group) => rows[group.places[group.places.length >> 1]]);
     const means = groups.map((group, index) => {
       // One time or text stands badly for its group, so each row draws its own.
@@ -67,6 +74,7 @@ export function columnEffects(
       column,
       by,
       classIndex: data.classes > 2 ? output : undefined,
+      usual: intact[output],
       variance: varianceOf(
         means.map((mean) => mean[output]),
         groups,

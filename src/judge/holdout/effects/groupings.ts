@@ -1,6 +1,6 @@
 // Ways to divide rows by one column, which a person can read: ranges, levels, a time's parts, or a text's words.
 
-import { assignBins, categoricalBins, numericBins } from '../../../columns/distribution.js';
+import { assignBins, categoricalBins, numericBins, sortedValues } from '../../../columns/distribution.js';
 import { prepareEncoder } from '../../../model/encoders/index.js';
 import { readTexts, wordsOf } from '../../../model/encoders/text.js';
 import { levelLabel, MISSING_LEVEL, numbersOf, type Selection } from '../../../model/frame.js';
@@ -45,7 +45,12 @@ export function groupingsOf(
   }
   const isTime = features.time?.includes(column);
   const values = numbersOf(frame, column);
-  const ranges = binned(numericBins(frame, rows, column, count))
+  const bins = numericBins(frame, rows, column, count) as Bins & { edges: number[] };
+  // Where nearly every row has the largest value, the few below it would share its range.
+  const below =
+    bins.edges.length === 1 && sortedValues(values, rows).findLast((value) => value < bins.edges[0]);
+  if (typeof below === 'number') bins.edges.unshift(below);
+  const ranges = binned(bins)
     .filter((places) => places.length > 0)
     .map((places) => {
       places.sort((a, b) => values[rows[a]] - values[rows[b]]);
