@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { writeModelFile } from '../../../src/publish/model-file.js';
 import { builtFile } from '../../../src/support/package.js';
 import { expectClose } from '../../learn/linear/synthetic.js';
 import { runOnnx } from './runtime.js';
@@ -69,6 +70,21 @@ it('exports a model file, and will not write over it', () => {
     stderr: expect.stringMatching(/model file itself/),
   });
   expect(readFileSync(modelFile)).toEqual(before);
+});
+
+it('marks optional inputs, and makes them required when asked', async () => {
+  const { members, ...head } = JSON.parse(readFileSync(modelFile, 'utf8')).model;
+  const input = { ...head.input, optional: ['kind'] };
+  writeFileSync(
+    join(folder, 'optional.json'),
+    writeModelFile({ ...head, input }, JSON.stringify(members)).bytes,
+  );
+  expect(fanfold('export', 'optional.json', '--out', 'optional.onnx').stdout).toMatch(
+    /optional input +kind[\s\S]*--require-inputs/,
+  );
+  fanfold('export', 'optional.json', '--out', 'required.onnx', '--require-inputs');
+  const { prediction } = await runOnnx(readFileSync(join(folder, 'required.onnx')), [{ area: 1, kind: 'b' }]);
+  expectClose(prediction, [7], 1e-9);
 });
 
 it.each([
