@@ -1,10 +1,12 @@
 // Fanfold as a user installs it: outside the checkout, in an empty folder.
-import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { scratchFolder, syntheticRows, writeCsv } from '../support/runs.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -55,26 +57,53 @@ describe.each(Object.keys(ROUTES))('installed from %s', (route) => {
   test('the library type-checks, trains and scores', async () => {
     const program = `
       import { loadModel, openStore, registerFunctions, run, type RunSpec } from 'fanfold';
-      const spec: RunSpec = { source: { path: ${JSON.stringify(table)} }, experiments: [{ target: 'y', models: [{ learner: 'linear-regression' }] }] };
+      import { createScorer } from 'fanfold/score';
+      const spec: RunSpec = { source: { path: ${JSON.stringify(table)} }, filter: "lower(colour) <> 'none'", experiments: [{ target: 'y', models: [{ learner: 'linear-regression' }] }] };
       const store = await openStore('library-store');
       const result = await run(spec, { store });
       const model = await loadModel(result.experiments[0].model.name, { store });
       const { rows } = await model.predict([{ a: 1, b: 1, colour: 'red' }]);
-      console.log(JSON.stringify([Math.round(Number(rows[0].prediction)), typeof registerFunctions]));`;
+      const { default: file } = await import('file://' + result.experiments[0].model.uri, { with: { type: 'json' } });
+      const plain = await createScorer(file).predict(rows.map(({ a, b, colour }) => ({ a, b, colour })));
+      const predictions = [rows[0], plain.rows[0]].map(({ prediction }) => Math.round(Number(prediction)));
+      console.log(JSON.stringify([...predictions, typeof registerFunctions]));`;
     writeFileSync(join(folder, 'program.ts'), program);
     const options = ['--strict', '--module', 'nodenext', '--target', 'es2023', '--skipLibCheck'];
     await node(folder, join(root, 'node_modules', 'typescript', 'bin', 'tsc'), ...options, 'program.ts');
     // The rows follow y = 3a - 2b + 4 for red.
-    expect(JSON.parse(await node(folder, 'program.js'))).toEqual([5, 'function']);
+    expect(JSON.parse(await node(folder, 'program.js'))).toEqual([5, 5, 'function']);
   });
 
-  test('it holds the dashboard and the schema, and no test tool', async () => {
-    const modules = join(folder, 'node_modules');
-    const page = pathToFileURL(join(modules, 'fanfold', 'dist', 'src', 'dashboard', 'page.js'));
-    const script = `console.log((await (await import(${JSON.stringify(page)})).dashboardPage()).html, import.meta.resolve('fanfold/spec.schema.json'))`;
-    expect(await node(folder, '--input-type=module', '-e', script)).toMatch(
-      /<script[\s\S]*spec\.schema\.json/,
+  test('it serves the dashboard', async () => {
+    const command = join(folder, 'node_modules', 'fanfold', 'dist', 'bin', 'fanfold.js');
+    const server = spawn(process.execPath, [command, 'serve', '--port', '0', '--json'], { cwd: folder });
+    onTestFinished(() => void server.kill());
+    const [url] = String(await once(server.stdout, 'data')).match(/http:[^"\s]+/);
+    expect(await (await fetch(url)).text()).toContain('<script');
+  });
+
+  test('its types lead to no package that it lacks', () => {
+    const installed = join(folder, 'node_modules', 'fanfold');
+    const reached = new Set(
+      ['index', 'model/scorer'].map((entry) => join(installed, 'dist/src', `${entry}.d.ts`)),
     );
+    const packages = new Set();
+    for (const file of reached) {
+      for (const [, name] of readFileSync(file, 'utf8').matchAll(/(?:from |import\()['"]([^'"]+)/g)) {
+        if (name.startsWith('.')) reached.add(join(file, '..', name.replace(/js$/, 'd.ts')));
+        else packages.add(name);
+      }
+    }
+    expect(packages).toContain('zod');
+    expect([...packages].filter((name) => !existsSync(join(folder, 'node_modules', name)))).toEqual([]);
+  });
+
+  test('it holds the schema, and no test tool or whole Azure SDK', async () => {
+    const modules = join(folder, 'node_modules');
+    expect(createRequire(join(folder, 'program.js'))('fanfold/spec.schema.json')).toHaveProperty(
+      'properties',
+    );
+    expect(readdirSync(join(modules, '@azure'))).not.toContain('identity');
     expect(
       readdirSync(modules).filter((name) =>
         /azurite|vitest|onnxruntime|playwright|typescript|parquetjs/.test(name),

@@ -9,7 +9,9 @@ import { fanfold, scratchFolder, syntheticRows, writeCsv } from '../support/runs
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const scratch = scratchFolder();
 
-test.each(readdirSync(join(root, 'examples')))('examples/%s beats its baseline', async (name) => {
+const specs = readdirSync(join(root, 'examples')).filter((name) => name.endsWith('.yaml'));
+
+test.each(specs)('examples/%s beats its baseline', async (name) => {
   const { status, stdout, stderr } = await fanfold([
     'run',
     join(root, 'examples', name),
@@ -25,7 +27,17 @@ test('npm start trains on trips that it calls synthetic', () => {
   const args = [process.env.npm_execpath, 'start', '--', '--store', scratch()];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: root, encoding: 'utf8' });
   expect(status, stderr).toBe(0);
+  expect(stderr).not.toMatch(/npm warn.*project config/);
   expect(stdout).toMatch(/synthetic[\s\S]*tip-amount@1[\s\S]*tipped@1[\s\S]*fanfold run --recipe tip-forest/);
+});
+
+// Its install script downloads GPU libraries. npm 11 skips it by `allowScripts`, and npm 10 if the lock file names none.
+test('npm ci does not run the install script of onnxruntime-node', () => {
+  const read = (file) => JSON.parse(readFileSync(join(root, file), 'utf8'));
+  expect(read('package.json').allowScripts['onnxruntime-node']).toBe(false);
+  expect(read('package-lock.json').packages['node_modules/onnxruntime-node']).not.toHaveProperty(
+    'hasInstallScript',
+  );
 });
 
 test("the README's lines for your own data", async () => {
