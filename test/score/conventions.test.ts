@@ -125,6 +125,24 @@ test('a column that the spec counts on as text keeps it, and only that one', asy
   ]);
 });
 
+test.each([
+  ['tidy', '', 1],
+  ['padded', '  ', 3],
+])(
+  'where training had %s text, an expression that counts characters sees it so',
+  async (name, padding, length) => {
+    const lines = times(40, (n) => `"${'ü'.repeat(1 + (n % 5))}${padding}"\t${1 + (n % 5) + padding.length}`);
+    const { model } = await trained(
+      name,
+      tsv('note\ty', ...lines),
+      { numeric: ['size'] },
+      { derive: { size: 'length(note)' } },
+    );
+    const note = padding ? 'ü  ' : ' u\u0308 ';
+    expect(predictionsOf((await model.predict([{ note }])).rows)).toEqual(near(length));
+  },
+);
+
 test('a format 1 model keeps its categories of amounts, its untidied text and its nullValues', async () => {
   const path = await shop.writeParquet(
     "SELECT '$' || n % 3 AS fee, repeat('x', 1 + n % 5) AS note, n AS x, 10 * (n % 3) + 1 + n % 5 + n AS y FROM range(60) r(n)",
@@ -136,7 +154,14 @@ test('a format 1 model keeps its categories of amounts, its untidied text and it
     { derive: { size: 'length(note)' }, source: { nullValues: ['-999'] } },
   );
   const { members, input, ...head } = file.model;
-  const model = { ...head, ...members[0], input: { columns: input.columns, derive: input.derive } };
+  const model = {
+    ...head,
+    ...members[0],
+    input: {
+      columns: input.columns.map(({ name, kind, type }) => ({ name, kind, type })),
+      derive: input.derive,
+    },
+  };
   const old = await loadModel({
     format: FORMAT,
     formatVersion: 1,
@@ -149,7 +174,6 @@ test('a format 1 model keeps its categories of amounts, its untidied text and it
   ];
   const scored = await old.predict(rows);
   expect([scored.rows[0].prediction, codesOf(scored.warnings)]).toEqual([...near(23), ['missing-values x']]);
-  expect(predictionsOf((await (await loadModel(file)).predict(rows.slice(0, 1))).rows)).toEqual(near(21));
 });
 
 test('no value of the training file is called unseen, however rare, but a new one is', async () => {

@@ -49,6 +49,8 @@ export interface Evidence {
   /** The first integer that a double would round, and the bits that the longest needs. */
   long?: Example & { bits: number };
   hasNegative?: boolean;
+  /** Some cell of a file has padding, or ends as 1.0 does. */
+  isUntidy?: boolean;
 }
 
 export const DECIMAL_MARKS: readonly DecimalMark[] = ['.', ','];

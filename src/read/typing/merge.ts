@@ -127,6 +127,9 @@ function describe(name: string, members: Member[], verdicts: Verdict[], demands:
       ...column,
       ...(whyText && { whyText }),
       ...(holdsColumns && { holdsColumns }),
+      ...(members.every(({ field }) => field.evidence && !field.isText && !field.evidence.isUntidy) && {
+        isTidy: true,
+      }),
       ...(expected?.isVerbatim && { isVerbatim: true }),
     };
   }

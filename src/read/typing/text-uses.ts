@@ -9,6 +9,10 @@ import type { TableLayout } from './types.js';
 const TEXT_FUNCTION =
   /^(?:\|\||!?~~[~*]?|\^@|->>?|concat.*|regexp_.*|[lr]?trim|[lr]pad|replace|translate|substr.*|left|right|len|.*length|strlen|strpos|instr|position|contains|(?:starts|ends)_with|prefix|suffix|split.*|str(?:ing)?_.*|(?:try_)?strptime|upper|lower|[ul]case|reverse|ascii|unicode|md5|strip_accents|nfc_normalize|.*like_escape|levenshtein|json.*)$/;
 
+/** Those whose result depends on where each character stands. */
+const COUNTING_FUNCTION =
+  /^(?:len|.*length|strlen|substr.*|left|right|[lr]pad|strpos|instr|position|regexp_.*|md5)$/;
+
 /** Their result is one of their operands. */
 const CHOOSING =
   /^(?:CASE_EXPR|OPERATOR_COALESCE|nullif|ifnull|if|greatest|least|min|max|any_value|first|last)$/;
@@ -53,8 +57,9 @@ export function keepingText(source: Source, { columns }: TableLayout, texts: Set
   };
 }
 
-/** True when a tree looks for what tidying would remove: an ending such as .0, padding, or empty text. */
+/** True when a tree counts characters, or looks for what tidying removes: an ending such as .0, padding or empty text. */
 function looksAtSpelling(node: SyntaxNode, isCompared = false): boolean {
+  if (COUNTING_FUNCTION.test(node.function_name?.toLowerCase() ?? '')) return true;
   const literal = literalOf(node);
   if (literal === undefined)
     return childrenOf(node).some((child) => looksAtSpelling(child, node.type?.startsWith('COMPARE_')));
@@ -88,7 +93,9 @@ export async function layOutFor(
       for (const column of columns) verbatim.add(nameKey(column));
   }
   const columns = layout.columns.map((column) =>
-    column.kind === 'text' && verbatim.has(nameKey(column.name)) ? { ...column, isVerbatim: true } : column,
+    column.kind === 'text' && !column.isTidy && verbatim.has(nameKey(column.name))
+      ? { ...column, isVerbatim: true }
+      : column,
   );
   return { ...layout, columns, plans: layout.plans.map((plan) => ({ ...plan, columns })) };
 }

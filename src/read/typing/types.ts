@@ -27,6 +27,8 @@ export interface Column {
   units?: string[];
   /** Its type comes from reading past currencies, percent signs or placeholders, so it may be meant as text. */
   mayBeText?: boolean;
+  /** Every value is known to be spelt as its category is, but perhaps for an accent's encoding. */
+  isTidy?: boolean;
   /** Expressions see its text as it is written, and not as a category is spelt. */
   isVerbatim?: boolean;
 }

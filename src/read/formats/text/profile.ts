@@ -1,13 +1,20 @@
+import { textOf } from '../../../model/values/cells.js';
 import { type Evidence, newEvidence, observe } from '../../../model/values/evidence.js';
 import type { Shard, SourceAccess } from '../../files/types.js';
 import type { Field, Format, ShardProfile, TextOptions } from '../types.js';
 import type { Pass, Row } from './records.js';
 import { readRows } from './rows.js';
 
+const isUntidy = (text: string): boolean =>
+  text.trim().length < text.length || (text.endsWith('0') && /^-?\d+\.0+$/.test(text));
+
 function observeRows(evidence: Evidence[], rows: Row[], width: number): void {
   while (evidence.length < width) evidence.push(newEvidence());
   for (const { cells, line } of rows) {
-    for (let at = Math.min(cells.length, width) - 1; at >= 0; at--) observe(evidence[at], cells[at], line);
+    for (let at = Math.min(cells.length, width) - 1; at >= 0; at--) {
+      observe(evidence[at], cells[at], line);
+      if (!evidence[at].isUntidy && isUntidy(textOf(cells[at]))) evidence[at].isUntidy = true;
+    }
   }
 }
 
