@@ -1,19 +1,25 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { readModelFile } from '../../src/publish/model-file.js';
 import { Registry } from '../../src/publish/registry.js';
 import { testApi } from './fixture.js';
 
-/** Publishes one version of `name` for each holdout RMSE. The routes never open the model's file. */
+const stored = new URL('../fixtures/format-1/store/blobs/models/linear-regression/', import.meta.url);
+const { members, ...head } = readModelFile(readFileSync(new URL(readdirSync(stored)[0], stored)), 'stored');
+
+/** Publishes one version of `name` for each holdout RMSE. */
 async function apiWith(models) {
   const api = await testApi();
   for (const [name, scores] of Object.entries(models)) {
     for (const [run, rmse] of scores.entries()) {
       const lineage = {
+        ...head.lineage,
         runId: `run-${run}`,
         holdout: { rmse, r2: null },
         sources: [run],
         spec: { seed: run },
       };
-      await new Registry(api.store).publish({ name, lineage }, '{}');
+      await new Registry(api.store).publish({ ...head, name, lineage }, JSON.stringify(members), members[0]);
     }
   }
   return api;

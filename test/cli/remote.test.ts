@@ -24,7 +24,10 @@ it('starts one run and follows it to its result, through lost replies', async ()
   );
   const result = await runRemotely(proxy.endpoint, SPEC, {
     onProgress: () =>
-      api.records.succeed({ runId: api.launched[0], status: 'succeeded', experiments: [], seconds: 7 }, {}),
+      api.records.succeed(
+        { runId: api.launched[0], status: 'succeeded', experiments: [], warnings: [], seconds: 7 },
+        {},
+      ),
   });
   expect(result).toMatchObject({ runId: api.launched[0], seconds: 7 });
   expect([proxy.planned, (await api.records.list()).length]).toEqual([[], 1]);

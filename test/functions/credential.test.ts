@@ -5,7 +5,9 @@ import { readAppSettings } from '../../functions/settings.js';
 import { openStore } from '../../src/store/open.js';
 
 // No store is opened and no credential is built, so nothing here can ask for a token.
-vi.mock('../../src/store/open.js', () => ({ openStore: vi.fn(async () => ({})) }));
+vi.mock('../../src/store/open.js', () => ({
+  openStore: vi.fn(async (location) => ({ blobs: { uri: (name) => `${location}fanfold/${name}` } })),
+}));
 vi.mock('@azure/identity', () => ({ ManagedIdentityCredential: vi.fn(class {}) }));
 
 const FANFOLD_STORE = 'https://account.blob.invalid/';
