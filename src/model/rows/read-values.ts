@@ -5,8 +5,8 @@ import { type Cell, cellOf, shown, textOf } from '../values/cells.js';
 import {
   chooseReading,
   departureWarning,
-  type Family,
   overruledBy,
+  type Rivals,
   type Surroundings,
   tellingMisfit,
 } from '../values/conventions.js';
@@ -34,7 +34,7 @@ interface Column {
 }
 
 /** Format 1 does not say what a derived column held, so it may be of either sort. */
-const FAMILIES: Record<string, Family[]> = { time: [DATE_ORDERS], other: [DECIMAL_MARKS, DATE_ORDERS] };
+const RIVALS: Record<string, Rivals[]> = { time: [DATE_ORDERS], other: [DECIMAL_MARKS, DATE_ORDERS] };
 
 const isText = ({ kind, isComputed }: Need): boolean => kind === 'text' || (kind === 'other' && !isComputed);
 
@@ -64,14 +64,14 @@ function readField({ need, cells, evidence }: Field, around: Surroundings, place
   if (isText(need)) return { values: cells.map((cell) => textOf(cell) || null) };
   const refuse = ({ line, value }: Example, why: string): InputError =>
     refusal(need, why, place(line), value);
-  const families = FAMILIES[need.kind] ?? [DECIMAL_MARKS];
-  const choice = families
-    .map((family) => chooseReading(evidence, family, { ...around, trained: need }))
+  const sets = RIVALS[need.kind] ?? [DECIMAL_MARKS];
+  const choice = sets
+    .map((rivals) => chooseReading(evidence, rivals, { ...around, trained: need }))
     .find(Boolean);
   if (!choice && !need.isComputed) return { values: cells.map((cell) => levelOf(cell, need) || null) };
   if (!choice) {
     const held = need.kind === 'time' ? 'times' : 'numbers';
-    throw refuse(tellingMisfit(evidence, families.flat()), `held ${held} in training`);
+    throw refuse(tellingMisfit(evidence, sets.flat()), `held ${held} in training`);
   }
   const { reading, doubt, departure } = choice;
   if (doubt) throw refuse(doubt.example, 'needs values that can be read in only one way');

@@ -13,7 +13,7 @@ export interface Conventions {
 }
 
 /** Readings of which a column takes one. */
-export type Family = readonly ValueReading[];
+export type Rivals = readonly ValueReading[];
 
 export interface Surroundings {
   delimiter?: string;
@@ -30,7 +30,7 @@ export interface Choice {
   /** True when another reading would give other values, or none. */
   matters?: boolean;
   /** The value that nothing settles, and its readings. Unless `isAssumed`, the column must not be used. */
-  doubt?: { example: Example; fits: Family; isAssumed?: boolean };
+  doubt?: { example: Example; fits: Rivals; isAssumed?: boolean };
   /** At scoring: the end of a sentence that says how the reading departs from training's. */
   departure?: string;
 }
@@ -43,17 +43,17 @@ const DESCRIPTIONS: Partial<Record<ValueReading, string>> = {
   ymd: 'the year first',
 };
 
-function fitting(evidence: Evidence, family: Family): ValueReading[] {
-  const fits = family.filter((reading) => !evidence.outcomes[reading].misfit);
+function fitting(evidence: Evidence, rivals: Rivals): ValueReading[] {
+  const fits = rivals.filter((reading) => !evidence.outcomes[reading].misfit);
   // Nobody means a year by the 13 of 13/01/24, unless nothing else fits.
   const isUnlikely = fits.length > 1 && /^\d\d[/.]/.test(evidence.doubtful?.value ?? '');
   return isUnlikely ? fits.filter((reading) => reading !== 'ymd') : fits;
 }
 
-function agreedBy(neighbours: Evidence[][], family: Family, fits: Family): ValueReading | undefined {
+function agreedBy(neighbours: Evidence[][], rivals: Rivals, fits: Rivals): ValueReading | undefined {
   for (const group of neighbours) {
     const certain = group
-      .map((evidence) => fitting(evidence, family))
+      .map((evidence) => fitting(evidence, rivals))
       .filter((readings) => readings.length === 1);
     const votes = new Set(certain.flat());
     if (votes.size > 0) return votes.size === 1 ? fits.find((reading) => votes.has(reading)) : undefined;
@@ -61,7 +61,7 @@ function agreedBy(neighbours: Evidence[][], family: Family, fits: Family): Value
   return undefined;
 }
 
-function byCustom(fits: Family, example: Example, delimiter: string | undefined): Choice {
+function byCustom(fits: Rivals, example: Example, delimiter: string | undefined): Choice {
   if (!fits.includes('.')) {
     if (/^\d+\./.test(example.value) && fits.includes('dmy')) return { reading: 'dmy' };
     return { reading: fits[0], doubt: { example, fits } };
@@ -70,33 +70,33 @@ function byCustom(fits: Family, example: Example, delimiter: string | undefined)
   return { reading: '.', doubt: { example, fits, isAssumed: delimiter === ',' } };
 }
 
-function byOwnValues(evidence: Evidence, family: Family, around: Surroundings): Choice | undefined {
-  const fits = fitting(evidence, family);
+function byOwnValues(evidence: Evidence, rivals: Rivals, around: Surroundings): Choice | undefined {
+  const fits = fitting(evidence, rivals);
   if (fits.length === 0) return undefined;
   if (fits.length === 1 || !evidence.doubtful) return { reading: fits[0], matters: fits.length === 1 };
-  const reading = agreedBy(around.neighbours(), family, fits);
+  const reading = agreedBy(around.neighbours(), rivals, fits);
   return { ...(reading ? { reading } : byCustom(fits, evidence.doubtful, around.delimiter)), matters: true };
 }
 
 /** Those of training's conventions that cannot read these values, when another can. */
 export function overruledBy(evidence: Evidence, { decimal, dateFormat }: Conventions): ValueReading[] {
-  const overruled = (trained: ValueReading | undefined, family: Family): ValueReading[] =>
-    trained && evidence.outcomes[trained].misfit && fitting(evidence, family).length > 0 ? [trained] : [];
+  const overruled = (trained: ValueReading | undefined, rivals: Rivals): ValueReading[] =>
+    trained && evidence.outcomes[trained].misfit && fitting(evidence, rivals).length > 0 ? [trained] : [];
   return [...overruled(decimal, DECIMAL_MARKS), ...overruled(dateFormat, DATE_ORDERS)];
 }
 
 /** Training's convention holds wherever it can read the file. */
-function byTraining(evidence: Evidence, family: Family, around: Surroundings): Choice | undefined {
+function byTraining(evidence: Evidence, rivals: Rivals, around: Surroundings): Choice | undefined {
   const { trained, overruled } = around;
-  const kept = family.find((reading) => reading === trained?.decimal || reading === trained?.dateFormat);
+  const kept = rivals.find((reading) => reading === trained?.decimal || reading === trained?.dateFormat);
   const misfit = kept && evidence.outcomes[kept].misfit;
   if (kept && !misfit && !overruled?.has(kept)) return { reading: kept };
 
-  const choice = byOwnValues(evidence, family, around);
+  const choice = byOwnValues(evidence, rivals, around);
   const example = misfit ?? evidence.doubtful;
   // Where training met no decimal mark, a lone 1.234 is a fraction. A doubtful date is never read alone.
-  const usual = kept ?? (family.includes('.') ? '.' : choice?.reading);
-  if (!trained || !choice || !example || family.length === 1 || choice.reading === usual) return choice;
+  const usual = kept ?? (rivals.includes('.') ? '.' : choice?.reading);
+  if (!trained || !choice || !example || rivals.length === 1 || choice.reading === usual) return choice;
   const before = kept
     ? `training's values had ${DESCRIPTIONS[kept]}`
     : 'the model records no decimal mark for it';
@@ -117,8 +117,8 @@ function otherUnit({ amounts = {} }: Evidence, { units = [] }: Conventions): str
 }
 
 /** Undefined when no reading fits every value. */
-export function chooseReading(evidence: Evidence, family: Family, around: Surroundings): Choice | undefined {
-  const choice = byTraining(evidence, family, around);
+export function chooseReading(evidence: Evidence, rivals: Rivals, around: Surroundings): Choice | undefined {
+  const choice = byTraining(evidence, rivals, around);
   return (
     choice && {
       ...choice,
@@ -128,7 +128,7 @@ export function chooseReading(evidence: Evidence, family: Family, around: Surrou
 }
 
 /** The value most worth naming when nothing fits: the one on which the reading that lasted longest stumbled. */
-export function tellingMisfit(evidence: Evidence, readings: Family): Example & { after: number } {
+export function tellingMisfit(evidence: Evidence, readings: Rivals): Example & { after: number } {
   const misfits = readings.flatMap((reading) => evidence.outcomes[reading].misfit ?? []);
   return misfits.reduce((best, each) => (each.after > best.after ? each : best));
 }

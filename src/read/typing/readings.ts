@@ -6,7 +6,7 @@ import {
   type Conventions,
   chooseReading,
   departureWarning,
-  type Family,
+  type Rivals,
   type Surroundings,
   tellingMisfit,
 } from '../../model/values/conventions.js';
@@ -131,20 +131,20 @@ export function judge(evidence: Evidence, context: Context): Verdict {
   const marks = options.decimal ? [options.decimal] : DECIMAL_MARKS;
   const orders = options.dateFormat ? [options.dateFormat] : DATE_ORDERS;
   const flags = ['boolean'] as const;
-  const declaredFamily = { integer: marks, number: marks, boolean: flags, date: orders, time: orders };
-  const families: Family[] = declared ? [declaredFamily[declared]] : [marks, flags, orders];
+  const declaredRivals = { integer: marks, number: marks, boolean: flags, date: orders, time: orders };
+  const sets: Rivals[] = declared ? [declaredRivals[declared]] : [marks, flags, orders];
 
-  for (const family of families) {
-    const choice = chooseReading(evidence, family, context);
+  for (const rivals of sets) {
+    const choice = chooseReading(evidence, rivals, context);
     if (!choice) continue;
     const outcome = evidence.outcomes[choice.reading];
     if (declared === 'integer' && outcome.notWhole) return refused(outcome.notWhole, declared, context);
-    if (family === flags) return { reading: 'boolean', type: 'BOOLEAN' };
-    const typed = family === marks ? asNumber(evidence, outcome, context) : asTime(outcome, context);
+    if (rivals === flags) return { reading: 'boolean', type: 'BOOLEAN' };
+    const typed = rivals === marks ? asNumber(evidence, outcome, context) : asTime(outcome, context);
     return { ...worded(choice, context), ...typed } as Verdict;
   }
 
-  const misfit = tellingMisfit(evidence, families.flat());
+  const misfit = tellingMisfit(evidence, sets.flat());
   if (declared) return refused(misfit, declared, context);
   const whyText = at(file, misfit);
   const message = `Column "${column}" is read as text, because ${whyText}. If that means missing, list it in source.nullValues (--null-value).`;
