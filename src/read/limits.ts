@@ -1,6 +1,6 @@
 const MIB = 2 ** 20;
 
-/** Input past one of these is refused. docs/data.md lists them. */
+/** Input past one of these is refused. docs/limits.md lists them. */
 export const DATA_LIMITS = {
   files: 100_000,
   folderDepth: 32,
