@@ -3,6 +3,7 @@ import { checks, npmStart } from './commands.mjs';
 import { explanations } from './explain.mjs';
 import { halving } from './halving.mjs';
 import { ingestion } from './ingest.mjs';
+import { oneRow } from './one-row.mjs';
 import { mlRandomForest, parquetjsLite } from './packages.mjs';
 import { predictRoute } from './predict-route.mjs';
 import { rates } from './rates.mjs';
@@ -24,6 +25,7 @@ export const CASES = {
   'larger-sweeps': largerSweeps,
   ingest: ingestion,
   scoring: batchScoring,
+  'one-row': oneRow,
   explain: explanations,
   scale: tenTimesTheRows,
   start: npmStart,

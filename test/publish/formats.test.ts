@@ -1,6 +1,7 @@
 // What a release stored must open, whole, in every later one. These fixtures are never regenerated.
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { FORMAT_VERSION } from '../../src/model/model.js';
 import { renderReport } from '../../src/report/render.js';
 import { RunRecords } from '../../src/run/records/run-records.js';
 import { Schedules } from '../../src/run/records/schedules.js';
@@ -11,18 +12,20 @@ import { scratchFolder } from '../support/runs.js';
 
 const fixtures = new URL('../fixtures/', import.meta.url);
 const scratch = scratchFolder();
+const PROMOTED = { 'format-1': 'random-forest', 'format-2': 'blend' };
 
-describe.each(readdirSync(fixtures).filter((name) => name.startsWith('format-')))('%s', (name) => {
+// A new format fails here until it has a fixture.
+describe.each(Array.from({ length: FORMAT_VERSION }, (_, index) => `format-${index + 1}`))('%s', (name) => {
   const folder = scratch(name);
   cpSync(new URL(`${name}/store`, fixtures), folder, { recursive: true });
-  const { inputs, predictions, result } = JSON.parse(
+  const { inputs, options, predictions, result } = JSON.parse(
     readFileSync(new URL(`${name}/expected.json`, fixtures), 'utf8'),
   );
 
   test.each(Object.keys(predictions))('%s predicts as it did', async (model) => {
-    expect((await (await loadModel(model, { store: folder })).predict(inputs)).rows).toEqual(
-      predictions[model],
-    );
+    expect(
+      (await (await loadModel(model, { store: folder })).predict(inputs, options?.[model])).rows,
+    ).toEqual(predictions[model]);
   });
 
   test('its run, report, alias and schedule open, from wherever the store now is', async () => {
@@ -31,9 +34,11 @@ describe.each(readdirSync(fixtures).filter((name) => name.startsWith('format-'))
     expect(await records.list()).toMatchObject([{ runId: result.runId, status: 'succeeded' }]);
     const opened = await records.result(result.runId);
     expect(opened).toMatchObject(result);
-    expect((await loadModel(opened.experiments[0].model.uri)).name).toBe('linear-regression');
+    expect((await loadModel(opened.experiments[0].model.uri)).name).toBe(result.experiments[0].name);
     expect(await renderReport(opened, await records.details(result.runId))).toContain('synthetic fixture');
-    expect((await loadModel('random-forest@production', { store: folder })).version).toBe(1);
-    expect(parseSpec((await new Schedules(store).get('weekly')).spec).experiments).toHaveLength(6);
+    expect((await loadModel(`${PROMOTED[name]}@production`, { store: folder })).version).toBe(1);
+    expect(parseSpec((await new Schedules(store).get('weekly')).spec).experiments).toHaveLength(
+      result.experiments.length,
+    );
   });
 });
