@@ -52,6 +52,7 @@ export function createServices(
         access,
         memoryBytes,
         taskSeconds,
+        gbSeconds: readSettings().maxGbSeconds,
         compute: new Compute(settings.threads),
       }),
       ...createScoringActivities({ store, access, taskSeconds }),

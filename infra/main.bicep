@@ -38,6 +38,10 @@ param allowedSources string = ''
 @minValue(1)
 param maxConcurrentRuns int = 8
 
+@description('The most GB-seconds that a run too large for one instance may be estimated to cost. 0 refuses all such runs.')
+@minValue(0)
+param maxGbSeconds int = 100000
+
 @description('The object id of a person or pipeline that may upload data and use the store from the command line.')
 param operatorId string = ''
 
@@ -90,6 +94,7 @@ module app 'modules/app.bicep' = {
       FANFOLD_STORE: storage.outputs.blobEndpoint
       FANFOLD_ALLOWED_SOURCES: allowedSources
       FANFOLD_MAX_CONCURRENT_RUNS: string(maxConcurrentRuns)
+      FANFOLD_MAX_GB_SECONDS: string(maxGbSeconds)
       FANFOLD_SCHEDULE: schedule
       FANFOLD_RECIPE: recipe
       FANFOLD_RECIPE_SOURCE: recipeSource

@@ -21,6 +21,7 @@ export type {
   ExperimentResult,
   FeatureDrift,
   ModelReference,
+  PassesSummary,
   PromotionDecision,
   RowCounts,
   RunResult,

@@ -32,7 +32,12 @@ export async function startService(options: ServiceOptions): Promise<Listening &
     for await (const record of ledger.running()) if (isOwn(record)) await ledger.interrupt(record.runId);
 
   const { own: _, ...plainAccess } = access;
-  const driver = new DriverProcess({ location, access: plainAccess, threads });
+  const driver = new DriverProcess({
+    location,
+    access: plainAccess,
+    threads,
+    gbSeconds: settings.maxGbSeconds,
+  });
 
   async function drive(ledger: Ledger, runId: string, name: string): Promise<void> {
     log(`${name} started.`);

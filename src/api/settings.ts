@@ -9,6 +9,7 @@ import { InputError, messageOf } from '../support/errors.js';
 import { API_LIMITS } from './limits.js';
 
 const OPEN_DATASETS = 'https://azureopendatastorage.blob.core.windows.net/';
+const DEFAULT_GB_SECONDS = 100_000;
 const DATA_CONTAINER = 'data';
 
 /** Stands for the default sources in a list, so that a list can add to them. */
@@ -22,6 +23,8 @@ export interface ServiceSettings {
   /** URL prefixes and local folders. A URL may carry a SAS token, so these are never shown as they are. */
   allowedSources: string[];
   maxConcurrentRuns: number;
+  /** What a run that is too large for one task may be estimated to cost. 0 refuses all such runs. */
+  maxGbSeconds: number;
 }
 
 export function readSettings(env: Record<string, string | undefined> = process.env): ServiceSettings {
@@ -29,6 +32,9 @@ export function readSettings(env: Record<string, string | undefined> = process.e
   if (!/^[1-9]\d{0,2}$/.test(runs)) {
     throw new InputError('bad-setting', 'FANFOLD_MAX_CONCURRENT_RUNS must be a whole number from 1 to 999.');
   }
+  const gbSeconds = env.FANFOLD_MAX_GB_SECONDS?.trim() || String(DEFAULT_GB_SECONDS);
+  if (!/^\d{1,12}$/.test(gbSeconds))
+    throw new InputError('bad-setting', 'FANFOLD_MAX_GB_SECONDS must be a whole number, 0 or more.');
   // A SAS token may hold a comma, as in spr=https,http, so within a query one counts only before a new entry.
   const sources = (env.FANFOLD_ALLOWED_SOURCES ?? '')
     .split(/[;\n]|\s+(?=[a-z]+:\/\/)|,(?!https?(?:[&,;\s]|$))/)
@@ -37,6 +43,7 @@ export function readSettings(env: Record<string, string | undefined> = process.e
   return {
     allowedSources: sources.length > 0 ? sources : [DEFAULT_SOURCES],
     maxConcurrentRuns: Number(runs),
+    maxGbSeconds: Number(gbSeconds),
   };
 }
 

@@ -5,7 +5,7 @@ import type { CurveEncoder } from '../model/encoders/curve.js';
 import type { Encoder } from '../model/encoders/index.js';
 import type { KeyColumn } from '../model/encoders/lookup.js';
 import { categoriesOf } from '../model/frame.js';
-import type { TrainingSet } from '../model/matrix.js';
+import type { Feature, TrainingSet } from '../model/matrix.js';
 import type { Encoding } from '../model/model.js';
 import { prepareQuickly } from './encode.js';
 import { fitCurves } from './fit-curves.js';
@@ -73,12 +73,16 @@ export function encodeTraining(
     ...text.flatMap((column) => fitText(training, column, isLinear, text.length)),
   ];
   const encoded = fitted.map(({ encoder, feature = prepareQuickly(encoder)(frame, rows) }) =>
-    encoder.kind === 'numeric' && !isFree(encoder.column)
-      ? { ...feature, monotone: monotone[encoder.column] }
-      : feature,
+    constrained(feature, encoder, monotone),
   );
   return {
     encoders: fitted.map(({ encoder }) => encoder),
     train: { rows: rows.length, features: encoded, target, classes, weights },
   };
+}
+
+export function constrained(feature: Feature, encoder: Encoder, monotone: Monotone): Feature {
+  const isBound =
+    feature.kind === 'numeric' && encoder.kind === 'numeric' && Object.hasOwn(monotone, encoder.column);
+  return isBound ? { ...feature, monotone: monotone[encoder.column] } : feature;
 }

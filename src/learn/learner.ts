@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import type { FittedModel } from '../model/fitted.js';
+import type { FittedModel, LinearModel } from '../model/fitted.js';
 import type { FeatureMatrix, Predictions, TrainingSet } from '../model/matrix.js';
 import type { Params, Task } from '../model/model.js';
 
@@ -23,6 +23,16 @@ export interface DataSize {
 
 /** A member's predictions for the validation rows, or why it could not be trained. */
 export type MemberOutcome = { member: number; predictions: Predictions } | { member: number; error: string };
+
+/** Where a linear fit stands between two passes over the rows. */
+export interface PassState {
+  model: LinearModel;
+  isDone?: boolean;
+  /** The best point that a pass has confirmed, to fall back on. */
+  best?: { point: number[]; objective: number };
+  /** Grows each time a step goes too far. */
+  caution?: number;
+}
 
 /** Pure: typed arrays in, plain data out. A fit that cannot succeed throws a `FanfoldError`. */
 export interface Learner<P extends object = Params> {
@@ -50,4 +60,17 @@ export interface Learner<P extends object = Params> {
     members: P[],
     context: FitContext,
   ): Iterable<MemberOutcome>;
+  /** For a linear learner that can train on more rows than one task holds. */
+  passes?: {
+    /** What some of the rows say of a model. The sums of different rows add up, element by element. */
+    summarise(rows: TrainingSet, params: P, model: LinearModel): Float64Array;
+    /** The next model, from the sums of all the rows and a sample of them. */
+    improve(
+      sample: TrainingSet,
+      params: P,
+      state: PassState,
+      totals: Float64Array,
+      context: FitContext,
+    ): PassState;
+  };
 }

@@ -10,6 +10,7 @@ import { columnsSection } from './sections/columns.js';
 import { dataSection } from './sections/data.js';
 import { decisionSection } from './sections/decision.js';
 import { modelSection } from './sections/model.js';
+import { passesSection } from './sections/passes.js';
 import { retrainingSection } from './sections/retraining.js';
 import { runSection } from './sections/run.js';
 import { sweepSection } from './sections/sweep.js';
@@ -47,6 +48,7 @@ function body(title: string, result: RunResult, details: RunDetails, allowance: 
     const found = details.experiments.find(({ name }) => name === experiment.name) ?? {};
     return html`<section id="experiment-${index}">
 <h2><span class="eyebrow">Experiment</span> ${clip(experiment.name)}</h2>
+${passesSection(experiment)}
 ${decisionSection(experiment, found)}
 ${columnsSection(experiment, found, allowance)}
 ${modelSection(experiment, found, allowance)}

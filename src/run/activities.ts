@@ -1,6 +1,7 @@
 // The pipeline's activities. Each is idempotent: it may be delivered twice, or retried after a crash.
 
 import { LRUCache } from 'lru-cache';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { parseSpec } from '../spec/parse.js';
 import type { Spec } from '../spec/schema.js';
 import type { Failure } from '../support/errors.js';
@@ -10,6 +11,8 @@ import { type Job, JobResults } from './engine/job-results.js';
 import { type Plan, Plans } from './engine/plans.js';
 import type { Activity, TaskInput, TaskOutput } from './engine/steps.js';
 import { defaultMemoryBytes } from './estimate/memory.js';
+import { runPass } from './passes/finish.js';
+import { planPasses } from './passes/rounds.js';
 import type { RunRecord } from './records/record.js';
 import { PUBLISH_STAGE, RunRecords } from './records/run-records.js';
 import { assemble } from './stages/assemble.js';
@@ -17,10 +20,11 @@ import { bind, survey } from './stages/bind-and-survey.js';
 import type { Dependencies, JobRunner, Planner, RunContext } from './stages/context.js';
 import { DatasetCache } from './stages/dataset-cache.js';
 import { warningsSoFar } from './stages/failure-warnings.js';
-import { ingest, size } from './stages/ingest.js';
+import { ingest } from './stages/ingest.js';
 import { inspect, list } from './stages/inspect.js';
 import { publish } from './stages/publish.js';
 import { refit, select } from './stages/refit.js';
+import { size } from './stages/size.js';
 import { aggregate, train } from './stages/train.js';
 
 type Handler = (context: RunContext, input: TaskInput) => Promise<TaskOutput>;
@@ -37,6 +41,8 @@ const HANDLERS = {
   aggregate: planning('aggregate', aggregate),
   select: planning('aggregate', select),
   refit: working(refit),
+  round: planning('aggregate', planPasses),
+  pass: working(runPass),
   [PUBLISH_STAGE]: publish,
 } satisfies Record<string, Handler>;
 
@@ -45,7 +51,14 @@ export type ActivityName = keyof typeof HANDLERS | 'fail';
 export const ACTIVITY_NAMES = [...Object.keys(HANDLERS), 'fail'] as ActivityName[];
 
 export function createActivities(dependencies: Dependencies): Record<ActivityName, Activity> {
-  const { store, access, compute, memoryBytes = defaultMemoryBytes(), taskSeconds = Infinity } = dependencies;
+  const {
+    store,
+    access,
+    compute,
+    memoryBytes = defaultMemoryBytes(),
+    taskSeconds = Infinity,
+    gbSeconds = Infinity,
+  } = dependencies;
   const records = new RunRecords(store);
   const onDamage = (runId: string) => (uri: string) => records.warnings.noteRepair(runId, uri);
   const plans = new Plans(store.blobs, onDamage);
@@ -60,7 +73,7 @@ export function createActivities(dependencies: Dependencies): Record<ActivityNam
   });
 
   const contextOf = async (run: RunRecord, signal?: AbortSignal): Promise<RunContext> => ({
-    ...{ store, memoryBytes, taskSeconds, records, plans, run },
+    ...{ store, memoryBytes, taskSeconds, gbSeconds, records, plans, run },
     spec: await specs.forceFetch(run.runId, { context: run }),
     access: { ...access, signal },
     compute: {
@@ -102,7 +115,7 @@ function planning(loggedAs: string, planner: Planner): Handler {
     const startedAt = Date.now();
     const planned = await planner(context, after);
     if (!planned) return {};
-    const { stage } = planned;
+    const { stage, inPasses } = planned;
     const count = (await context.plans.save(runId, stage, planned.plan)).tasks.length;
     const task = {
       runId,
@@ -118,17 +131,27 @@ function planning(loggedAs: string, planner: Planner): Handler {
       count > 0 && context.records.enterStage(runId, stage, count),
       context.records.tasks.recordPlanning(task, stage),
     ]);
-    return { next: { stage, count } };
+    return { next: { stage, count }, ...(inPasses && { inPasses }) };
   };
+}
+
+const lanesOf = new WeakMap<Plan, LimitFunction>();
+
+function inLane<T>(plan: Plan, work: () => Promise<T>): Promise<T> {
+  if (plan.lanes === undefined) return work();
+  const limit = lanesOf.get(plan) ?? pLimit(plan.lanes);
+  lanesOf.set(plan, limit);
+  return limit(work);
 }
 
 function working<J extends Job>(runJob: JobRunner<J>): Handler {
   return async (context, { runId, stage = '', index = 0 }) => {
     const startedAt = Date.now();
-    const { label, jobs } = (await context.plans.get<Plan<J>>(runId, stage)).tasks[index];
+    const plan = await context.plans.get<Plan<J>>(runId, stage);
+    const { label, jobs } = plan.tasks[index];
     // All at once: small parquet scans that wait together share one query.
     const found = await mapSettled(jobs, jobs.length, (job) =>
-      context.jobResults.ensure(job, () => runJob(context, job)),
+      context.jobResults.ensure(job, () => inLane(plan, () => runJob(context, job))),
     );
     const reusedJobs = found.filter(Boolean).length;
     const reused = reusedJobs === jobs.length;

@@ -1,8 +1,10 @@
 // Removes intermediate results past an age. Models, results, reports and whatever a live run needs all stay.
+
 import pLimit from 'p-limit';
 import { readJson } from '../store/json.js';
 import type { BlobInfo, Store } from '../store/store.js';
 import { passOver } from '../store/unreadable-row.js';
+import { ownerOf } from './engine/job-results.js';
 import { planFolder } from './engine/plans.js';
 import type { RunRecord } from './records/record.js';
 import { RequestKeys } from './records/request-keys.js';
@@ -89,7 +91,7 @@ class Needs {
   }
 
   has(name: string): boolean {
-    return this.isUnknown || this.names.has(name);
+    return this.isUnknown || this.names.has(name) || this.names.has(ownerOf(name));
   }
 
   async readRuns(limit?: number): Promise<RunRecord[]> {

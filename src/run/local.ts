@@ -22,6 +22,7 @@ export interface LocalHostOptions {
   access?: SourceAccess;
   threads?: number;
   memoryBytes?: number;
+  gbSeconds?: number;
   /** Threads that were started earlier, to overlap their start-up with other work. The host closes them. */
   compute?: Compute;
 }
@@ -33,12 +34,20 @@ export class LocalHost {
   private readonly compute: Compute;
   private readonly activities: Record<ActivityName, Activity>;
 
-  constructor({ store, access, threads, memoryBytes, compute = new Compute(threads) }: LocalHostOptions) {
+  constructor({
+    store,
+    access,
+    threads,
+    memoryBytes,
+    gbSeconds,
+    compute = new Compute(threads),
+  }: LocalHostOptions) {
     this.compute = compute;
     this.activities = createActivities({
       store,
       compute,
       memoryBytes,
+      gbSeconds,
       access: { own: store.account, threads: compute.threads, ...access },
     });
   }

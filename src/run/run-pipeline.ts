@@ -7,6 +7,7 @@ export function* runPipeline(runId: string): Pipeline<ActivityName> {
   let outcome = yield* stage(runId, 'list', 'inspect');
   if (outcome.ok) outcome = yield* stage(runId, 'bind', 'survey');
   if (outcome.ok) outcome = yield* stage(runId, 'size', 'ingest');
+  const inPasses = outcome.ok && outcome.value.inPasses;
   if (outcome.ok) outcome = yield* stage(runId, 'assemble', 'train');
   // Successive halving plans another round after each one; other searches plan none.
   while (outcome.ok && outcome.value.next)
@@ -15,6 +16,9 @@ export function* runPipeline(runId: string): Pipeline<ActivityName> {
   // A blend's members are trained first, each in a task of its own.
   if (outcome.ok && outcome.value.next?.stage === 'members')
     outcome = yield* stage(runId, 'select', 'refit', 'members');
+  // So far a run that is too large for one task has seen a sample. Now its models go over all the rows.
+  while (inPasses && outcome.ok && outcome.value.next)
+    outcome = yield* stage(runId, 'round', 'pass', outcome.value.next.stage);
   if (outcome.ok) outcome = yield { activity: 'publish', input: { runId } };
   if (outcome.ok) return { runId };
   yield { activity: 'fail', input: { runId, failure: outcome.failure } };

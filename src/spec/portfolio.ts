@@ -180,3 +180,15 @@ export function expectedCandidates(
     ({ params, ladder }) => ladder === undefined || stepsOf(params) <= 1 + Math.sqrt(shape.rows) / 2,
   );
 }
+
+/** Target means from a sample would be too good to be true on that sample's rows, when all rows are trained on. */
+export function withoutMeans(candidate: Candidate): Candidate {
+  const { learner, params, encoding, ladder } = candidate;
+  if (!encoding?.includes('means')) return candidate;
+  const isOurs = learner === 'gradient-boosting' && ladder !== undefined;
+  return {
+    ...candidate,
+    params: isOurs ? { ...BY_LEVELS, ...params } : params,
+    encoding: encoding.filter((kind) => kind !== 'means'),
+  };
+}

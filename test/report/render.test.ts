@@ -22,6 +22,22 @@ async function open(shape: Shape, change?: (run: Run) => void) {
 
 const BROKEN = /NaN|Infinity|undefined|\bnull\b|\[object/;
 
+it('says what saw a sample, when the rows took passes', async () => {
+  const { texts } = await open({ classes: [0] }, ({ result }) => {
+    const passes = {
+      memoryMegabytes: 1024,
+      rounds: 20,
+      sampleRows: { train: 800, holdout: 200 },
+      sampleScore: 0.5,
+    };
+    Object.assign(result.experiments[0], { passes, rows: { train: 8000, holdout: 2000 } });
+  });
+  expect(texts('#experiment-0 dd').slice(0, 4)).toEqual(['1,024 MB', '20', '0.5000', '0.4800']);
+  expect(texts('#experiment-0 td')).toEqual(
+    expect.arrayContaining(['All 8,000 training rows', 'A sample of 800 training rows']),
+  );
+});
+
 describe('the verdict', () => {
   it('comes first, with the score, its interval, the baseline and the model', async () => {
     const { all, texts } = await open({ classes: [0] });

@@ -34,6 +34,15 @@ describe.each([
   ['a folder', tempFolder],
   ['Azurite', emptyAzurite],
 ])('on %s', (_, locate) => {
+  it('keeps what a needed job stored beside its result', async () => {
+    const store = await openStore(await locate());
+    const [needed, spent] = ['a', 'b'].map((digit) => `work/sample-${digit.repeat(32)}`);
+    for (const name of [needed, spent]) await createJson(store.blobs, `${name}-7.bin`, {});
+    await startRun(store, [`${needed}.json`]);
+    await collectGarbage(store, { olderThanMs: HOUR, now: later(2) });
+    expect((await namesIn(store)).filter((name) => name.startsWith('work/'))).toEqual([`${needed}-7.bin`]);
+  });
+
   it('removes what is old and unneeded, and nothing else', async () => {
     const store = await openStore(await locate());
     const records = new RunRecords(store);

@@ -178,13 +178,14 @@ test('a fit that would pass the time-out is refused beforehand, or else stopped'
   expect(await failureOf(endless, 0.1, 'train')).toMatchObject({ code: 'task-too-long' });
 });
 
-test('a run that cannot fit is refused before ingestion, with a fraction that does fit', async () => {
+test('with passes off, a run that cannot fit is refused before ingestion, with a fraction that does fit', async () => {
   const store = await openStore(scratch());
   const stages = new Set();
   const run = (fraction, memoryBytes) =>
     runLocally(parseRequest({ ...request, sample: { fraction, withReplacement: true } }), {
       store,
       memoryBytes,
+      gbSeconds: 0,
       threads: 1,
       onProgress: ({ stage }) => stages.add(stage),
     });

@@ -64,6 +64,17 @@ export function register(program: Command): void {
 
 const about = (seconds: number): string => (seconds < 10 ? seconds.toFixed(1) : formatCount(seconds));
 
+/** The rounds of passes are listed as one. */
+function byKind(stages: RunEstimate['stages']): RunEstimate['stages'] {
+  const kinds = new Map<string, RunEstimate['stages'][number]>();
+  for (const { stage: name, tasks, coreSeconds } of stages) {
+    const stage = name.replace(/^(pass|step)-\d+$/, '$1');
+    const sum = kinds.get(stage) ?? { tasks: 0, coreSeconds: 0 };
+    kinds.set(stage, { stage, tasks: sum.tasks + tasks, coreSeconds: sum.coreSeconds + coreSeconds });
+  }
+  return [...kinds.values()];
+}
+
 function describe(estimate: RunEstimate, threads: number, megabytes: number): string {
   const {
     shards,
@@ -76,6 +87,7 @@ function describe(estimate: RunEstimate, threads: number, megabytes: number): st
     fractionThatFits,
     seconds,
     azure,
+    passes,
   } = estimate;
   const remedy = fractionThatFits ? `--sample ${fractionThatFits} would` : 'only smaller models would';
   const fits = peakBytes <= megabytes * 2 ** 20;
@@ -83,6 +95,11 @@ function describe(estimate: RunEstimate, threads: number, megabytes: number): st
     `Source   ${counted(shards, 'shard')}, ${formatBytes(bytes)}, ${counted(rows.read, 'row')}; about ${formatCount(rows.training)} to train on`,
     `Tasks    ${formatCount(tasks)}, planning included`,
     `Memory   about ${formatBytes(peakBytes)} at an activity's peak, which ${fits ? 'fits' : 'does not fit'} in ${formatCount(megabytes)} MB${fits ? '' : `; ${remedy}`}`,
+    ...(passes
+      ? [
+          `Passes   the rows need more, so the search sees ${formatCount(passes.sampleRows)}; then ${counted(passes.rounds, 'round')} over them all, which store about ${formatBytes(passes.storedBytes)}`,
+        ]
+      : []),
     `Here     about ${about(seconds)} s on ${counted(threads, 'thread')}`,
     `Azure    about ${about(azure.seconds)} s on up to ${counted(azure.instances, 'instance')}, and up to ${about(azure.gbSeconds)} GB-seconds`,
     ...(longestTaskSeconds > ENGINE.taskSeconds
@@ -93,7 +110,7 @@ function describe(estimate: RunEstimate, threads: number, megabytes: number): st
     '',
     formatTable(
       ['stage', 'tasks', 'core seconds'],
-      stages.map((stage) => [stage.stage, formatCount(stage.tasks), about(stage.coreSeconds)]),
+      byKind(stages).map((stage) => [stage.stage, formatCount(stage.tasks), about(stage.coreSeconds)]),
     ),
     '',
     'These are estimates, from rates measured on one machine. They leave out downloads and cold starts,\nand assume that Azure adds an instance a second.',

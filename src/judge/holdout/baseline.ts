@@ -17,7 +17,7 @@ export function baselineScore(data: ExperimentData, train: Selection, scored: Se
 }
 
 /** The best constant under the metric: class shares, the mean, or what the metric says. */
-function usualPrediction(data: ExperimentData, rows: Selection): Float64Array {
+export function usualPrediction(data: ExperimentData, rows: Selection): Float64Array {
   const truth = beside(data, rows, new Float64Array());
   const { target, classes, weights } = truth;
   if (classes <= 2)

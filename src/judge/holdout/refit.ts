@@ -1,5 +1,6 @@
 import { gather } from '../../columns/selection.js';
 import type { FitContext } from '../../learn/learner.js';
+import { thresholdOf } from '../../learn/predict.js';
 import { columnsOfEncoders } from '../../model/encoders/index.js';
 import type { ColumnsByRole, Selection } from '../../model/frame.js';
 import { categoriesOf } from '../../model/frame.js';
@@ -61,7 +62,10 @@ export function refit(
   const trained: Predictor = members
     ? { members: members.map(({ weight, json }) => ({ ...JSON.parse(json), weight })) }
     : alone(candidate, trainModel(data, train, candidate, context));
-  const aim = { threshold: request.threshold, learnerThreshold: trained.threshold };
+  const aim = {
+    threshold: request.threshold,
+    learnerThreshold: trained.members.length === 1 ? thresholdOf(trained.members[0].fitted) : undefined,
+  };
   const decision = decide(data, heldOut && outOfFold(data, heldOut, heldOut.predictions), aim, context);
   const { threshold, intervals } = decision;
   const model = { members: trained.members, threshold, intervals };

@@ -2,8 +2,9 @@
 
 import { gather } from '../../columns/selection.js';
 import { KERNELS } from '../../encode/accelerator.js';
+import { encode } from '../../encode/encode.js';
 import type { FeatureSet } from '../../encode/fit-encoders.js';
-import { encodeTraining, type Monotone } from '../../encode/training-set.js';
+import { constrained, encodeTraining, type Monotone } from '../../encode/training-set.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { FitContext } from '../../learn/learner.js';
 import { thresholdOf } from '../../learn/predict.js';
@@ -65,6 +66,21 @@ export function prepareTraining(
     monotone,
     looksAhead: data.folds.order !== undefined,
   });
+}
+
+/** Rows to train on, under encoders that were fitted before. */
+export function encodedAs(data: ExperimentData, rows: Selection, encoders: Encoder[]): TrainingSet {
+  const { frame, target, classes, trainingWeights, monotone = {} } = data;
+  const features = encode(frame, rows, encoders).features.map((feature, at) =>
+    constrained(feature, encoders[at], monotone),
+  );
+  return {
+    rows: rows.length,
+    features,
+    target: gather(target, rows),
+    classes,
+    weights: trainingWeights && gather(trainingWeights, rows),
+  };
 }
 
 export function trainModel(

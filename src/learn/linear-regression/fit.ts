@@ -2,7 +2,7 @@ import type { TrainingSet } from '../../model/matrix.js';
 import type { FitContext } from '../learner.js';
 import { Blocks } from '../linear/blocks.js';
 import { modelAt } from '../linear/coordinates.js';
-import { designOf, deviationOf, deviationsOf } from '../linear/design.js';
+import { type Design, designOf, deviationOf, deviationsOf } from '../linear/design.js';
 import { elasticNet, smoothObjective } from '../linear/elastic-net.js';
 import { attempt, type Fitted, sharedPaths, stopsAlong } from '../linear/family.js';
 import { moments } from '../linear/moments.js';
@@ -25,9 +25,11 @@ export function* fitRegression(
   train: TrainingSet,
   members: RegressionParams[],
   context: FitContext,
+  /** Stands in for the rows, when they are too many to hold. */
+  summed?: { design: Design; target: { mean: number; squares: number }; gram: Gram },
 ): Generator<Fitted> {
-  const design = designOf(train);
-  const { mean, squares } = moments(train.target, train, 'The target');
+  const design = summed?.design ?? designOf(train);
+  const { mean, squares } = summed?.target ?? moments(train.target, train, 'The target');
   const shape = {
     rows: train.rows,
     width: design.width,
@@ -35,7 +37,7 @@ export function* fitRegression(
       design.numeric.length + design.categorical.length + entriesBetween(design, 0, train.rows) / train.rows,
     hasSparse: design.sparse.length > 0,
   };
-  let gram: Gram | undefined;
+  let gram = summed?.gram;
   let blocks: Blocks | undefined;
 
   for (const group of solverRuns(members)) {
@@ -47,7 +49,7 @@ export function* fitRegression(
     const l2 = (params.regParam / unit) * (1 - params.elasticNetParam);
     const net = elasticNet(design, deviationsOf(design, route.deviation), { ...params, l1, l2 });
     let smooth: Loss;
-    if (route.gram) {
+    if (route.gram || summed) {
       gram ??= gramOf(design, mean);
       smooth = gramObjective(gram, net, { mean, variance: squares / design.total, unit });
     } else {

@@ -3,6 +3,7 @@ import { familyMethods } from '../linear/family.js';
 import { costOfPasses, refuseTooWide, shapeOf } from '../linear/size.js';
 import { CORRECTIONS, fitRegression, solverRuns } from './fit.js';
 import { MOST_NORMAL_COLUMNS, type RegressionParams, regressionParams } from './params.js';
+import { regressionPasses } from './passes.js';
 import { routeOf, USUAL_ITERATIONS } from './route.js';
 
 const SECONDS_PER_PRODUCT = 1e-9;
@@ -11,6 +12,7 @@ export const linearRegression: Learner<RegressionParams> = {
   tasks: ['regression'],
   params: regressionParams,
   ...familyMethods(fitRegression),
+  passes: regressionPasses,
   refuse(params, size) {
     const { width } = shapeOf(size, params.maxCategories);
     if (params.solver === 'normal' && width > MOST_NORMAL_COLUMNS) {

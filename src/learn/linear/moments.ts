@@ -12,14 +12,14 @@ interface ColumnMoments {
 }
 
 /** A sparse column is summed uncentred, so this share of its squares may be rounding error. */
-const ROUNDING = 1e-10;
+export const ROUNDING = 1e-10;
 
 /** Sums distances from the first value, which keeps a constant column exact and a far-off one accurate. */
 export function moments(
   values: NumberColumn,
   { rows, weights }: Rows,
   name: string,
-): { mean: number; squares: number } {
+): { mean: number; squares: number; present: number } {
   const { kernel, buffer } = scratchKernel(SCRATCH.rows);
   const batch = new Float64Array(buffer, SCRATCH.values, SCRATCH.rows);
   const sums = new Float64Array(buffer, SCRATCH.totals, 4).fill(0);
@@ -37,7 +37,7 @@ export function moments(
     );
   }
   const shift = total / (present || 1);
-  return { mean: origin + shift, squares: Math.max(0, squares - total * shift) };
+  return { mean: origin + shift, squares: Math.max(0, squares - total * shift), present };
 }
 
 export function levelMoments(feature: CategoricalFeature, train: Rows, total: number): ColumnMoments {

@@ -13,7 +13,7 @@ import { minimise } from '../linear/quasi-newton.js';
 import { type LogisticParams, penaltyOf } from './params.js';
 
 /** p(1 - p), which is at most 1/4 and falls as a fit improves. */
-const USUAL_CURVATURE = 0.1;
+export const USUAL_CURVATURE = 0.1;
 
 /** Members that differ only in when they stop share one solver run. Every run starts cold. */
 export function solverRuns(members: LogisticParams[]): number[][] {
@@ -88,7 +88,7 @@ function priorIntercepts(counts: Float64Array): number[] {
   return [Math.log((counts[1] + smoothing) / (counts[0] + smoothing))];
 }
 
-function classifierAt(coordinates: Coordinates, point: Float64Array, threshold: number): LinearModel {
+export function classifierAt(coordinates: Coordinates, point: Float64Array, threshold: number): LinearModel {
   if (coordinates.design.train.classes === 2)
     return { ...modelAt(coordinates, point, 'logistic'), threshold };
   const model = modelAt(coordinates, point, 'softmax');

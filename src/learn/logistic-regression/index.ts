@@ -3,6 +3,7 @@ import { familyMethods } from '../linear/family.js';
 import { costOfPasses, refuseTooWide } from '../linear/size.js';
 import { fitLogistic, solverRuns } from './fit.js';
 import { type LogisticParams, logisticParams, penaltyOf } from './params.js';
+import { logisticPasses } from './passes.js';
 
 /** Most fits converge in about this many passes, whatever maxIter allows. */
 const USUAL_PASSES = 50;
@@ -11,6 +12,7 @@ export const logisticRegression: Learner<LogisticParams> = {
   tasks: ['classification'],
   params: logisticParams,
   ...familyMethods(fitLogistic),
+  passes: logisticPasses,
   refuse(params, size) {
     const { regType, elasticNetParam, threshold } = params;
     if (regType && elasticNetParam !== 0 && !(regType === 'l1' && elasticNetParam === 1)) {

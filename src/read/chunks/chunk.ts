@@ -24,6 +24,8 @@ export interface ChunkSummary {
   small?: boolean[];
   /** The latest time among the rows. */
   latest?: number;
+  /** When the chunk is only a sample: the pieces that hold all the shard's rows. */
+  pieces?: Pick<ChunkSummary, 'rows' | 'wide' | 'small'>[];
 }
 
 const ALIGNMENT = 8;
@@ -55,7 +57,7 @@ export function packChunk({ units, numbers, categories }: Chunk): Uint8Array[] {
 
 export function unpackChunk(
   stored: Uint8Array,
-  { rows, wide, small = [] }: ChunkSummary,
+  { rows, wide, small = [] }: Pick<ChunkSummary, 'rows' | 'wide' | 'small'>,
   categoryCount: number,
 ): Chunk {
   const bytes = stored.byteOffset % ALIGNMENT === 0 ? stored : new Uint8Array(stored);

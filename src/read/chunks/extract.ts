@@ -16,6 +16,7 @@ import {
   OUTSIDE_WINDOW,
   projectionOf,
 } from './extraction.js';
+import { type Cutting, PieceCutter } from './pieces.js';
 import { countDay, type DayCounts, type Window } from './window.js';
 
 interface Extracted {
@@ -28,18 +29,26 @@ export function extractChunk(
   extraction: Extraction,
   window: Required<Window> | undefined,
   access: SourceAccess,
+  cutting?: Cutting,
 ): Promise<Extracted> {
-  return collectShard(plan, projectionOf(extraction), access, () => chunkCollector(plan, extraction, window));
+  return collectShard(plan, projectionOf(extraction), access, () =>
+    chunkCollector(plan, extraction, window, cutting),
+  );
 }
 
 function chunkCollector(
   plan: ShardPlan,
   extraction: Extraction,
   window: Required<Window> | undefined,
+  cutting?: Cutting,
 ): Collector<Extracted> {
   const verdictAt = numberCount(extraction) + extraction.categories.length;
   const expectedRows = plan.rows * (extraction.sample?.fraction ?? 1);
-  const builder = new ChunkBuilder(numberCount(extraction), extraction.categories.length, expectedRows);
+  const newBuilder = (rows: number): ChunkBuilder =>
+    new ChunkBuilder(numberCount(extraction), extraction.categories.length, rows);
+  const searchKey = streamKey(streamKey(extraction.seed, plan.shard.identity), 'search');
+  const cutter = cutting && new PieceCutter(newBuilder, expectedRows, searchKey, cutting);
+  const builder = cutter ?? newBuilder(expectedRows);
   const picker = new RowPicker(extraction, plan.shard.identity);
   let latest = -Infinity;
   return {
@@ -59,6 +68,7 @@ function chunkCollector(
         read: dropped.reduce((sum, rows) => sum + rows, kept),
         dropped,
         ...layoutOf(chunk),
+        pieces: cutter?.pieces,
         ...(latest > -Infinity && { latest }),
       };
       return { chunk, summary };

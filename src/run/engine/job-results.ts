@@ -35,6 +35,13 @@ export function withAttachment({ output }: Job): Required<Job> {
   return { output, attachment: output.replace(/json$/, 'bin') };
 }
 
+/** A result that a job stores beside its own. */
+export const besideJob = ({ output }: Job, name: string | number): Required<Job> =>
+  withAttachment({ output: output.replace(/\.json$/, `-${name}.json`) });
+
+/** The output of the job that stored this blob beside its own. Any other name comes back as it is. */
+export const ownerOf = (name: string): string => name.replace(/(-[\da-f]{32})-\w+\.\w+$/, '$1.json');
+
 export class JobResults {
   private readonly blobs: Blobs;
   private readonly onDamage?: OnDamage;

@@ -15,6 +15,8 @@ export interface StageTask<J extends Job> {
 
 export interface Plan<J extends Job = Job> {
   tasks: StageTask<J>[];
+  /** How many of its tasks one process may work on at once, where memory is short. */
+  lanes?: number;
 }
 
 export function jobsOf<J extends Job>(plan: Plan<J>): J[] {
@@ -54,7 +56,8 @@ export class Plans {
     const name = blobName(runId, stage);
     const plan = (this.cache.get(name) as P | undefined) ?? (await readJson<P>(this.blobs, name));
     if (typeof plan === 'string') throw lostWork(this.blobs.uri(name), plan);
-    this.cache.set(name, plan);
-    return plan;
+    // Tasks that ask at once must get one object, as they share its lanes.
+    if (!this.cache.has(name)) this.cache.set(name, plan);
+    return this.cache.get(name) as P;
   }
 }

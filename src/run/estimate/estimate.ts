@@ -9,9 +9,17 @@ import type { Binding } from '../experiment/binding.js';
 import { type IngestJob, sourcesOf } from '../stages/ingest.js';
 import { ENGINE, onAzure, plannersOf, type StageCost } from './azure.js';
 import { expectedSplit, type FamilyCost, familyCosts } from './fits.js';
-import { type Allowance, fractionThatFits, isWithin, longestTaskSeconds } from './limits.js';
+import {
+  type Allowance,
+  fractionThatFits,
+  isWithin,
+  longestTaskSeconds,
+  obstacleOf,
+  shareForSearch,
+} from './limits.js';
 import { type Load, probeLoad } from './load.js';
-import { peakBytes } from './memory.js';
+import { MEMORY_SHARE, peakBytes } from './memory.js';
+import { passesCost } from './passes.js';
 import { previewRun } from './preview.js';
 
 /** Measured on one core; docs/performance.md has the method. */
@@ -53,6 +61,8 @@ export interface RunEstimate {
   /** Within both an activity's memory and its time. */
   fits: boolean;
   fractionThatFits?: number;
+  /** When the rows need more memory than an activity has, and are trained across tasks. */
+  passes?: { sampleRows: number; rounds: number; storedBytes: number };
   /** On this many workers, with no engine. */
   seconds: number;
   azure: { instances: number; seconds: number; gbSeconds: number };
@@ -72,7 +82,12 @@ export async function estimateRun(
   });
   const { binding } = ingested;
   const jobs = jobsOf(ingested);
-  const load = await probeLoad(binding, jobs, access);
+  const whole = await probeLoad(binding, jobs, access);
+  const allowance = { ...host, taskSeconds: ENGINE.taskSeconds };
+  const isTooLarge = peakBytes(spec, binding, whole, 1) > host.memoryBytes && !obstacleOf(spec);
+  const share = isTooLarge ? shareForSearch(allowance, spec, binding, whole) : undefined;
+  const passes = share === undefined ? undefined : passesCost(spec, binding, whole, share);
+  const load = { ...whole, rows: whole.rows * (share ?? 1) };
   const columns = numberCount(binding.extraction) + binding.extraction.categories.length;
 
   const reading = [
@@ -83,27 +98,58 @@ export async function estimateRun(
   const loadSeconds =
     load.rows * columns * RATES.secondsPerAssembledCell + (jobs.length * RATES.secondsPerShard) / 4;
   const training = trainingStages(spec, binding, load);
-  const rounds = [...reading, ...training.map((stage) => ({ ...stage, needsTable: true }))];
+  const rounds = [
+    ...reading,
+    ...training.map((stage) => ({ ...stage, needsTable: true })),
+    ...(passes?.stages ?? []),
+  ];
   const { seconds, billedSeconds } = onAzure(rounds, loadSeconds, azure.instances);
   const cores = 1 + FURTHER_THREAD * (host.workers - 1);
-  const allowance = { ...host, taskSeconds: ENGINE.taskSeconds };
-  const fits = isWithin(allowance, spec, binding, load);
+  const fits = isWithin(allowance, spec, binding, whole);
   return {
     shards: jobs.length,
     bytes: sourcesOf(ingested).reduce((sum, { bytes }) => sum + bytes, 0),
     rows: {
       read: jobs.reduce((sum, { rows }) => sum + rows, 0),
-      training: Math.round(expectedSplit(binding, load.rows).trainRows),
+      training: Math.round(expectedSplit(binding, whole.rows).trainRows),
     },
     tasks: rounds.reduce((sum, { tasks }) => sum + tasks, plannersOf(rounds.length)),
-    stages: [...reading, { stage: 'assemble', tasks: 1, coreSeconds: loadSeconds }, ...training],
+    stages: [
+      ...reading,
+      { stage: 'assemble', tasks: 1, coreSeconds: loadSeconds },
+      ...training,
+      ...(passes?.stages ?? []),
+    ],
     peakBytes: Math.round(peakBytes(spec, binding, load, host.threads)),
     longestTaskSeconds: longestTaskSeconds(spec, binding, load, host.threads),
     fits,
-    fractionThatFits: fits ? undefined : fractionThatFits(allowance, spec, binding, load),
+    fractionThatFits: fits ? undefined : fractionThatFits(allowance, spec, binding, whole),
+    passes: passes && {
+      sampleRows: Math.round(load.rows),
+      rounds: passes.rounds,
+      storedBytes: passes.storedBytes,
+    },
     seconds: rounds.reduce((sum, { coreSeconds }) => sum + coreSeconds / cores, START_SECONDS + loadSeconds),
     azure: { instances: azure.instances, seconds, gbSeconds: azure.instanceGb * billedSeconds },
   };
+}
+
+/** What a run in passes would be billed, on instances that give an activity this much memory. */
+export function gbSecondsInPasses(
+  spec: Spec,
+  binding: Binding,
+  jobs: IngestJob[],
+  load: Load,
+  share: number,
+  memoryBytes: number,
+): number {
+  const columns = numberCount(binding.extraction) + binding.extraction.categories.length;
+  const stages = [
+    { stage: 'ingest', tasks: jobs.length, coreSeconds: readSeconds(jobs, columns) },
+    ...trainingStages(spec, binding, { ...load, rows: share * load.rows }),
+    ...passesCost(spec, binding, load, share).stages,
+  ];
+  return (onAzure(stages, 0, 1).billedSeconds * memoryBytes) / MEMORY_SHARE / 2 ** 30;
 }
 
 function readSeconds(jobs: IngestJob[], columns: number): number {

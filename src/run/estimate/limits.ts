@@ -1,19 +1,36 @@
-// A run that could not fit an activity's memory or time is refused before its shards are read.
+// Holds a run against an activity's memory and time before its shards are read: it fits, takes passes, or is refused.
+
 import type { SourceAccess } from '../../read/files/types.js';
+import { listCandidates } from '../../spec/candidates.js';
 import type { Spec } from '../../spec/schema.js';
 import { fieldError } from '../../support/errors.js';
 import { formatBytes, formatCount } from '../../support/format.js';
 import type { Binding } from '../experiment/binding.js';
+import { obstacleToPasses } from '../passes/blocks.js';
 import { expectedSplit, familyCosts } from './fits.js';
 import { type Load, largestLoad, probeLoad, type ShardLoad } from './load.js';
-import { peakBytes } from './memory.js';
+import { BASE_BYTES, peakBytes } from './memory.js';
 
 /** What one activity has. */
 export interface Allowance {
   threads: number;
   memoryBytes: number;
   taskSeconds: number;
+  /** What a run in passes may be estimated to cost. 0 refuses them all. Default: no limit. */
+  gbSeconds?: number;
 }
+
+export interface Fit {
+  memoryMegabytes: number;
+  /** Set when the run trains in passes: the share of its rows that its search sees. */
+  share?: number;
+  /** How many tasks one process may run at once, where its memory has no room for one on each thread. */
+  lanes?: { fits: number; light: number };
+}
+
+/** What a task holds that reads a shard or a piece. */
+const LIGHT_TASK_BYTES = 100 * 2 ** 20;
+const LEAST_SAMPLE_ROWS = 1_000;
 
 /** The longest fit, with every thread of its activity helping. */
 export function longestTaskSeconds(spec: Spec, binding: Binding, { rows }: Load, threads: number): number {
@@ -50,28 +67,66 @@ export function fractionThatFits(
   return undefined;
 }
 
+/** It depends on the memory alone, and not on the threads, as the model does too. Undefined when no sample would do. */
+export function shareForSearch(
+  allowance: Allowance,
+  spec: Spec,
+  binding: Binding,
+  load: Load,
+): number | undefined {
+  const alone = { ...allowance, threads: 1 };
+  const fraction = fractionThatFits(alone, spec, binding, load);
+  const share = fraction && fraction / (spec.sample?.fraction ?? 1);
+  return share && share * load.rows >= LEAST_SAMPLE_ROWS ? share : undefined;
+}
+
+export function obstacleOf(spec: Spec): string | undefined {
+  const stated = spec.experiments.flatMap(({ models = [], search }) =>
+    listCandidates(models, search, spec.seed),
+  );
+  return stated.map(obstacleToPasses).find(Boolean);
+}
+
+/** `costOf` gives a run's GB-seconds in passes. */
 export async function checkLimits(
   allowance: Allowance,
   spec: Spec,
   binding: Binding,
   shards: ShardLoad[],
   access: SourceAccess,
-): Promise<void> {
-  if (isWithin(allowance, spec, binding, largestLoad(binding, shards))) return;
+  costOf: (load: Load, share: number) => number,
+): Promise<Fit> {
+  const { threads, memoryBytes, taskSeconds, gbSeconds = Infinity } = allowance;
+  const memoryMegabytes = Math.round(memoryBytes / 2 ** 20);
+  if (isWithin(allowance, spec, binding, largestLoad(binding, shards))) return { memoryMegabytes };
   const load = await probeLoad(binding, shards, access);
-  if (isWithin(allowance, spec, binding, load)) return;
+  const light = Math.max(1, Math.floor((memoryBytes - BASE_BYTES) / LIGHT_TASK_BYTES));
+  const lanesFor = (rows: number): Fit['lanes'] => {
+    let fits = threads;
+    while (fits > 1 && peakBytes(spec, binding, { ...load, rows }, fits) > memoryBytes) fits--;
+    return { fits, light };
+  };
+  const needed = peakBytes(spec, binding, load, 1);
+  if (needed <= memoryBytes && longestTaskSeconds(spec, binding, load, threads) <= taskSeconds)
+    return { memoryMegabytes, lanes: lanesFor(load.rows) };
 
-  const { threads, memoryBytes, taskSeconds } = allowance;
   const fraction = fractionThatFits(allowance, spec, binding, load);
   const remedy = (other: string): string =>
     fraction
       ? `A fraction of ${fraction} would fit; so might a shorter window, or ${other}.`
       : `Use smaller models, or ${other}.`;
   const rows = `about ${formatCount(load.rows)} rows`;
-  const needed = peakBytes(spec, binding, load, threads);
   if (needed > memoryBytes) {
     const problem = `${rows} would need ${formatBytes(needed)} to train on, and an activity has ${formatBytes(memoryBytes)}.`;
-    throw fieldError('too-large', 'sample.fraction', `${problem} ${remedy('more memory')}`);
+    const [share, obstacle] = [shareForSearch(allowance, spec, binding, load), obstacleOf(spec)];
+    const cost = share && !obstacle && gbSeconds > 0 ? costOf(load, share) : undefined;
+    if (share && cost !== undefined && cost <= gbSeconds)
+      return { memoryMegabytes, share, lanes: lanesFor(share * load.rows) };
+    const why =
+      cost === undefined
+        ? obstacle && ` They could be trained across tasks, but ${obstacle}.`
+        : ` Training across tasks would cost about ${formatCount(cost)} GB-seconds, and FANFOLD_MAX_GB_SECONDS allows ${formatCount(gbSeconds)}.`;
+    throw fieldError('too-large', 'sample.fraction', `${problem}${why ?? ''} ${remedy('more memory')}`);
   }
   const minutes = (seconds: number): string => `${formatCount(Math.ceil(seconds / 60))} minutes`;
   const problem = `one fit on ${rows} would take about ${minutes(longestTaskSeconds(spec, binding, load, threads))}, and a task has ${minutes(taskSeconds)}.`;

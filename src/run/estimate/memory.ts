@@ -6,7 +6,7 @@ import { expectedSplit, familyCosts } from './fits.js';
 import type { Load } from './load.js';
 
 /** Node, DuckDB and the threads, before any row is held. */
-const BASE_BYTES = 300 * 2 ** 20;
+export const BASE_BYTES = 300 * 2 ** 20;
 /** A row's key, fold, selections and prediction. */
 const BOOKKEEPING_BYTES = 24;
 /** A row's place in a fold, its target and its prediction. Its numbers are read where they lie. */

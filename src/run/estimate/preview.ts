@@ -25,7 +25,7 @@ export interface PreviewOptions {
 export async function previewRun(
   spec: Spec,
   { access, now, jobResults, mostSurveyed = Infinity }: PreviewOptions,
-): Promise<{ inspected: InspectPlan; surveyed: SurveyPlan; ingested: IngestPlan }> {
+): Promise<{ inspected: InspectPlan; surveyed: SurveyPlan; ingested: Omit<IngestPlan, 'fit'> }> {
   const each = <J extends Job, T>(jobs: J[], produce: (job: J) => Promise<T>): Promise<T[]> =>
     mapSettled(jobs, PARALLEL_SHARDS, async (job) => {
       if (!jobResults) return produce(job);

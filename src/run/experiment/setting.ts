@@ -6,4 +6,6 @@ export interface Setting {
   binding: Binding;
   dataset: Dataset;
   rowsRead: number;
+  /** True when the dataset is a sample, whose winner goes on to all the rows. */
+  inPasses?: boolean;
 }

@@ -9,7 +9,7 @@ import { categoriesOf, type Selection } from '../../model/frame.js';
 import { outputsPerRow } from '../../model/matrix.js';
 import type { Task } from '../../model/model.js';
 import { type Candidate, fullParams, isLinear, listCandidates } from '../../spec/candidates.js';
-import { defaultCandidates, mostMembers, type TableShape } from '../../spec/portfolio.js';
+import { defaultCandidates, mostMembers, type TableShape, withoutMeans } from '../../spec/portfolio.js';
 import type { ModelSpec } from '../../spec/schema.js';
 import { isTrainedOn } from '../../split/folds.js';
 import { fieldError } from '../../support/errors.js';
@@ -94,7 +94,9 @@ export function settleExperiment(
     notes.inferred.push(
       `Models: a default sweep of ${[...new Set(listed.map(({ learner }) => learner))].join(', ')}.`,
     );
-  const candidates = listed.map((candidate) => ({ ...candidate, error: refusal(candidate, task, size) }));
+  const candidates = listed
+    .map((candidate) => (setting.inPasses ? withoutMeans(candidate) : candidate))
+    .map((candidate) => ({ ...candidate, error: refusal(candidate, task, size) }));
   const mayBlend = (stated.blend ?? !stated.models) && stated.select !== 'simplest';
   const isHuge = stated.models && candidates.length > KEPT.manyCandidates;
   const needsKept = folds.length > 0 && (mayBlend || data.classes <= 2);

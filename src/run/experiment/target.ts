@@ -117,7 +117,12 @@ export function findLabel(labels: string[], stated: string, field: string): stri
 }
 
 /** The value or class index of each row. NaN where the target is missing, or is a class that training never saw. */
-export function targetValues(frame: Frame, column: string, classes: Classes | undefined): Numbers {
+export function targetValues(
+  frame: Frame,
+  column: string,
+  classes: Classes | undefined,
+  allocate = (length: number): Float32Array => sharedArray(Float32Array, length),
+): Numbers {
   if (!classes) return numbersOf(frame, column);
   const { codes, dictionary } = labelsOf(frame, column);
   const indexOf = new Map(classes.labels.map((label, index) => [label, index]));
@@ -125,7 +130,7 @@ export function targetValues(frame: Frame, column: string, classes: Classes | un
     [MISSING_LEVEL, ...dictionary],
     (label) => indexOf.get(label) ?? Number.NaN,
   );
-  const values = sharedArray(Float32Array, frame.rows);
+  const values = allocate(frame.rows);
   for (let row = 0; row < frame.rows; row++) values[row] = classOfCode[codes[row] + 1];
   return values;
 }

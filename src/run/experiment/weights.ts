@@ -49,16 +49,13 @@ export function checkWeights(
   notes: Notes,
 ): number {
   const weights = numbersOf(frame, column).subarray(0, trainRows + holdoutRows);
-  const refuse = (why: string): never => {
-    throw fieldError('bad-weight', `${notes.field}.weight`, `"${column}" ${why}`);
-  };
-  const negative = weights.filter((weight) => weight < 0);
-  if (negative.length > 0)
-    refuse(
-      `is negative in ${counted(negative.length, 'row')}, such as ${negative[0]}. Mend them, or leave them out with a filter.`,
-    );
+  refuseNegative(weights, column, notes.field);
   if (!weights.subarray(0, trainRows).some((weight) => weight > 0))
-    refuse('is missing or 0 in every training row. Name another column.');
+    throw fieldError(
+      'bad-weight',
+      `${notes.field}.weight`,
+      `"${column}" is missing or 0 in every training row. Name another column.`,
+    );
   const unweighted = weights.filter((weight) => !(weight > 0)).length;
   if (unweighted > 0)
     notes.warn(
@@ -67,6 +64,16 @@ export function checkWeights(
       column,
     );
   return unweighted;
+}
+
+export function refuseNegative(weights: Numbers, column: string, field: string, isPiece = false): void {
+  if (!weights.some((weight) => weight < 0)) return;
+  const negative = weights.filter((weight) => weight < 0);
+  throw fieldError(
+    'bad-weight',
+    `${field}.weight`,
+    `"${column}" is negative in ${isPiece ? 'at least ' : ''}${counted(negative.length, 'row')}, such as ${negative[0]}. Mend them, or leave them out with a filter.`,
+  );
 }
 
 export function trainingWeights(

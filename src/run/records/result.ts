@@ -67,6 +67,15 @@ export interface FeatureDrift {
   drifted: boolean;
 }
 
+export interface PassesSummary {
+  /** The model depends on it. */
+  memoryMegabytes: number;
+  rounds: number;
+  sampleRows: { train: number; holdout: number };
+  /** What the model that was trained on the sample alone scores on the whole holdout. */
+  sampleScore: number | null;
+}
+
 export interface ExperimentResult {
   name: string;
   task: Task;
@@ -108,6 +117,8 @@ export interface ExperimentResult {
   importances?: Record<string, number>;
   /** How much worse the metric gets on the holdout when a column is shuffled. Absent when checks are off. */
   permutationImportance?: { column: string; loss: number }[];
+  /** When the rows were too many for one task. The candidates and the plots are then those of a sample. */
+  passes?: PassesSummary;
   model: ModelReference;
   promotion?: PromotionDecision;
   drift?: FeatureDrift[];

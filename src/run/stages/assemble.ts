@@ -41,13 +41,17 @@ export const assemble: Planner = async (context) => {
     );
   }
   const settled = spec.experiments.map((_, index) =>
-    settleExperiment({ spec, binding, dataset, rowsRead: counts.read }, index),
+    settleExperiment(
+      { spec, binding, dataset, rowsRead: counts.read, inPasses: ingested.fit.share !== undefined },
+      index,
+    ),
   );
   const experiments = settled.map(({ experiment }) => experiment);
   const plotted = selectRows(0, trainRows);
   const training: TrainingPlan = {
     tasks: [],
     datasetKey: key,
+    fitLanes: ingested.fit.lanes?.fits,
     rows: { ...counts, train: trainRows, holdout: holdoutRows, ...(gap > 0 && { gap }) },
     trainedThrough: latestTrainingTime(binding, dataset, summaries),
     experiments,

@@ -13,10 +13,12 @@ export interface Dependencies {
   store: Store;
   access: SourceAccess;
   compute: Compute;
-  /** What one activity may use. A run that would need more is refused. Default: most of this machine's memory. */
+  /** What one activity may use. A run that would need more trains in passes. Default: most of this machine's memory. */
   memoryBytes?: number;
   /** How long one activity may take. A run that would pass it is refused. Default: no limit. */
   taskSeconds?: number;
+  /** What a run in passes may be estimated to cost. Default: no limit. */
+  gbSeconds?: number;
 }
 
 /** What the code of a stage works with. Its reads and fits end when the run is stopped. */
@@ -34,6 +36,6 @@ export interface RunContext extends Required<Omit<Dependencies, 'compute'>> {
 export type Planner = (
   context: RunContext,
   after?: string,
-) => Promise<{ stage: string; plan: Plan } | undefined>;
+) => Promise<{ stage: string; plan: Plan; inPasses?: boolean } | undefined>;
 
 export type JobRunner<J extends Job> = (context: RunContext, job: J) => Promise<JobResult>;

@@ -1,10 +1,11 @@
-// Decides which shards hold rows of the window, checks that they will fit, and turns each into a chunk.
+// Decides which shards hold rows of the window, and turns each into a chunk.
 
 import { compareText } from '../../model/frame.js';
 import type { SourceVersion } from '../../model/model.js';
 import { packChunk } from '../../read/chunks/chunk.js';
 import { extractChunk } from '../../read/chunks/extract.js';
-import { projectionOf } from '../../read/chunks/extraction.js';
+import { numberCount, projectionOf } from '../../read/chunks/extraction.js';
+import type { Cutting } from '../../read/chunks/pieces.js';
 import {
   clipWindow,
   DAY,
@@ -28,13 +29,13 @@ import type { Spec } from '../../spec/schema.js';
 import { fieldError } from '../../support/errors.js';
 import { counted } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
-import { type Job, jobFor, withAttachment } from '../engine/job-results.js';
+import { besideJob, type Job, jobFor, withAttachment } from '../engine/job-results.js';
 import { jobsOf, type Plan } from '../engine/plans.js';
-import { checkLimits } from '../estimate/limits.js';
+import type { Fit } from '../estimate/limits.js';
 import type { Binding } from '../experiment/binding.js';
 import { batchByShard } from './batches.js';
 import type { SurveyPlan } from './bind-and-survey.js';
-import type { JobRunner, Planner } from './context.js';
+import type { JobRunner } from './context.js';
 
 export interface IngestJob extends Required<Job> {
   plan: ShardPlan;
@@ -46,36 +47,10 @@ export interface IngestJob extends Required<Job> {
 export interface IngestPlan extends Plan<IngestJob> {
   binding: Binding;
   champions: SurveyPlan['champions'];
+  fit: Fit;
   skippedShards: number;
   warnings: Warning[];
 }
-
-export const size: Planner = async ({
-  spec,
-  run,
-  plans,
-  jobResults,
-  access,
-  memoryBytes,
-  taskSeconds,
-  compute,
-}) => {
-  const surveyed = await plans.get<SurveyPlan>(run.runId, 'survey');
-  const plan = await planIngest(
-    spec,
-    surveyed,
-    await jobResults.readAll<DayCounts>(jobsOf(surveyed)),
-    new Date(run.createdAt),
-  );
-  await checkLimits(
-    { threads: compute.threads, memoryBytes, taskSeconds },
-    spec,
-    plan.binding,
-    jobsOf(plan),
-    access,
-  );
-  return { stage: 'ingest', plan };
-};
 
 /** `surveys` is empty when there is no window. */
 export async function planIngest(
@@ -83,7 +58,7 @@ export async function planIngest(
   { source, layout, binding, champions }: SurveyPlan,
   surveys: DayCounts[],
   now: Date,
-): Promise<IngestPlan> {
+): Promise<Omit<IngestPlan, 'fit'>> {
   const { extraction } = binding;
   const { needed } = await bindProjection(layout.columns, projectionOf(extraction));
   const stated = source.from || source.to ? statedWindow(source) : undefined;
@@ -115,7 +90,7 @@ export async function planIngest(
 }
 
 /** The files that a run reads, and for each the end of the time that it reads from it. */
-export function sourcesOf(ingested: IngestPlan): SourceVersion[] {
+export function sourcesOf(ingested: Plan<IngestJob>): SourceVersion[] {
   const files = new Map<string, SourceVersion>();
   // A large file is read in several parts.
   for (const { plan, window } of jobsOf(ingested).toSorted(
@@ -169,9 +144,33 @@ function windowWarnings(window: Window, surveys: DayCounts[]): Warning[] {
   return warnings;
 }
 
-export const ingest: JobRunner<IngestJob> = async ({ run, plans, access, datasets }, { plan, window }) => {
+/** A piece of a large run's rows takes at most about this much, as doubles. */
+const PIECE_BYTES = 8 * 2 ** 20;
+
+export const ingest: JobRunner<IngestJob> = async ({ run, plans, access, datasets, jobResults }, job) => {
   await datasets.makeRoom();
-  const { binding } = await plans.get<IngestPlan>(run.runId, 'ingest');
-  const { chunk, summary } = await extractChunk(plan, binding.extraction, window, access);
+  const { binding, fit } = await plans.get<IngestPlan>(run.runId, 'ingest');
+  const { extraction } = binding;
+  // The scan cannot wait, so pieces are stored while it goes on.
+  let stored: Promise<unknown> = Promise.resolve();
+  const cutting: Cutting | undefined =
+    fit.share === undefined
+      ? undefined
+      : {
+          share: fit.share,
+          pieceRows: Math.ceil(PIECE_BYTES / 8 / (numberCount(extraction) + extraction.categories.length)),
+          onPiece(piece, index) {
+            stored = Promise.all([
+              stored,
+              jobResults.ensure(besideJob(job, index), async () => ({
+                value: {},
+                attachment: packChunk(piece),
+              })),
+            ]);
+            stored.catch(() => {});
+          },
+        };
+  const { chunk, summary } = await extractChunk(job.plan, extraction, job.window, access, cutting);
+  await stored;
   return { value: summary, attachment: packChunk(chunk) };
 };

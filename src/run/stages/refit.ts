@@ -1,6 +1,7 @@
 // Trains what was chosen for each experiment on all the training rows and scores it on the holdout.
 
 import type { Champion } from '../../judge/holdout/head-to-head.js';
+import type { RefitRequest } from '../../judge/holdout/refit.js';
 import { blended } from '../../judge/sweep/blend.js';
 import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
 import type { Candidate } from '../../spec/candidates.js';
@@ -8,7 +9,7 @@ import type { ThresholdSpec } from '../../spec/schema.js';
 import { FanfoldError } from '../../support/errors.js';
 import { mapSettled } from '../../support/parallel.js';
 import type { Warning } from '../../support/warning.js';
-import { type Job, jobFor, withAttachment } from '../engine/job-results.js';
+import { type Job, type JobResult, jobFor, withAttachment } from '../engine/job-results.js';
 import type { Plan } from '../engine/plans.js';
 import type { Experiment } from '../experiment/settle.js';
 import { type ChampionVersion, facing, loadChampion } from '../retrain/promotion.js';
@@ -52,7 +53,8 @@ export const select: Planner = async (context, after) => {
       ],
     })),
   );
-  if (!after && memberTasks.length > 0) return { stage: 'members', plan: { choices, tasks: memberTasks } };
+  if (!after && memberTasks.length > 0)
+    return { stage: 'members', plan: { choices, tasks: memberTasks, lanes: training.fitLanes } };
 
   const { champions = [] } = await plans.get<IngestPlan>(run.runId, 'ingest');
   const tasks = choices.map(({ members }, experiment) => {
@@ -73,7 +75,7 @@ export const select: Planner = async (context, after) => {
     ];
     return { label: `${settled.name}: ${members.length > 1 ? 'blend' : candidate.learner}`, jobs };
   });
-  return { stage: 'refit', plan: { choices, tasks } satisfies RefitPlan };
+  return { stage: 'refit', plan: { choices, tasks, lanes: training.fitLanes } satisfies RefitPlan };
 };
 
 async function chooseAll(context: RunContext, { experiments }: TrainingPlan): Promise<Choice[]> {
@@ -125,38 +127,18 @@ const PARTS: Record<RefitJob['part'], JobRunner<RefitJob>> = {
   },
 
   async model(context, job) {
-    const { experiment, candidate } = job;
-    const { jobResults, plans, run, spec } = context;
+    const { jobResults, plans, run } = context;
     const training = await trainingPlanOf(context);
-    const settled = training.experiments[experiment];
-    const { members } = (await plans.get<RefitPlan>(run.runId, 'refit')).choices[experiment];
-    const trained =
-      members.length > 1 ? members.map((member) => memberJob(training, experiment, member.candidate)) : [];
-    const texts = await Promise.all(
-      trained.map(async (own) => new TextDecoder().decode(await jobResults.readAttachment(own))),
+    const { members } = (await plans.get<RefitPlan>(run.runId, 'refit')).choices[job.experiment];
+    if (members.length === 1) return finishModel(context, job);
+    const jobs = members.map(({ candidate }) => memberJob(training, job.experiment, candidate));
+    const trained = await Promise.all(
+      jobs.map(async (own, at) => ({
+        weight: members[at].weight,
+        json: new TextDecoder().decode(await jobResults.readAttachment(own)),
+      })),
     );
-    const { folds, keptRows } = settled;
-    const read = predictionReader(context);
-    const predictions =
-      keptRows > 0 &&
-      blended(
-        await Promise.all(members.map(({ slots }) => read(slots))),
-        members.map(({ weight }) => weight),
-      );
-    const [data, champion] = await loadWithChampion(context, job);
-    const { value, warnings } = await context.compute.run('refit', data, {
-      candidate,
-      members:
-        members.length > 1 ? members.map(({ weight }, at) => ({ weight, json: texts[at] })) : undefined,
-      heldOut: predictions ? { folds, keptRows, predictions } : undefined,
-      threshold: thresholdAim(context, settled, experiment),
-      classLabels: settled.goal.classes?.labels,
-      withImportance: spec.checks,
-      champion,
-    });
-    warnings.push(...(await jobResults.readAll<Warning[]>(trained)).flat());
-    const { membersJson, ...summary } = value;
-    return { value: { value: summary, warnings }, attachment: [new TextEncoder().encode(membersJson)] };
+    return finishModel(context, job, trained, (await jobResults.readAll<Warning[]>(jobs)).flat());
   },
 
   async checks(context, job) {
@@ -174,3 +156,42 @@ const PARTS: Record<RefitJob['part'], JobRunner<RefitJob>> = {
     });
   },
 };
+
+/** Makes an experiment's model, from members that are already trained or else from its one candidate, and judges it. */
+export async function finishModel(
+  context: RunContext,
+  job: RefitJob,
+  trained?: RefitRequest['members'],
+  earlier: Warning[] = [],
+): Promise<JobResult> {
+  const { experiment, candidate } = job;
+  const settled = (await trainingPlanOf(context)).experiments[experiment];
+  const { members } = (await context.plans.get<RefitPlan>(context.run.runId, 'refit')).choices[experiment];
+  const { folds, keptRows } = settled;
+  const read = predictionReader(context);
+  const parts = keptRows > 0 && (await Promise.all(members.map(({ slots }) => read(slots))));
+  const [data, champion] = await loadWithChampion(context, job);
+  const { value, warnings } = await context.compute.run('refit', data, {
+    candidate,
+    members: trained,
+    heldOut: parts
+      ? {
+          folds,
+          keptRows,
+          predictions: blended(
+            parts,
+            members.map(({ weight }) => weight),
+          ),
+        }
+      : undefined,
+    threshold: thresholdAim(context, settled, experiment),
+    classLabels: settled.goal.classes?.labels,
+    withImportance: context.spec.checks,
+    champion,
+  });
+  const { membersJson, ...summary } = value;
+  return {
+    value: { value: summary, warnings: [...earlier, ...warnings] },
+    attachment: [new TextEncoder().encode(membersJson)],
+  };
+}

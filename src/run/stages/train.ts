@@ -75,7 +75,7 @@ export async function planRound(
       );
     },
   );
-  return { stage: stageOf(round), plan: { round, tasks } };
+  return { stage: stageOf(round), plan: { round, tasks, lanes: training.fitLanes } };
 }
 
 export const aggregate: Planner = async (context, after = stageOf(0)) => {

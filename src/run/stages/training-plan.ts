@@ -14,6 +14,8 @@ import type { IngestPlan } from './ingest.js';
 /** Stored beside the plans. It has no tasks of its own. */
 export interface TrainingPlan extends Plan {
   datasetKey: string;
+  /** How many fits one process has room for at once, where that is fewer than its threads. */
+  fitLanes?: number;
   rows: RowCounts;
   trainedThrough?: Lineage['trainedThrough'];
   experiments: Experiment[];

@@ -11,6 +11,7 @@ export interface DriverSetup {
   location?: string;
   access: Omit<SourceAccess, 'own' | 'signal'>;
   threads?: number;
+  gbSeconds?: number;
 }
 
 export interface DriveOrder {
@@ -24,10 +25,10 @@ export interface DriveEnd {
   failure?: Failure;
 }
 
-async function openDrivers({ location, access: given, threads }: DriverSetup) {
+async function openDrivers({ location, access: given, threads, gbSeconds }: DriverSetup) {
   const store = await openStore(location);
   const access = { ...given, own: store.account };
-  const host = new LocalHost({ store, access, threads });
+  const host = new LocalHost({ store, access, threads, gbSeconds });
   return { run: (runId: string) => host.drive(runId), scoring: scoringDriver({ store, access }) };
 }
 

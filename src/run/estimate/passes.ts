@@ -1,0 +1,86 @@
+// What training in passes would take.
+
+import type { Spec } from '../../spec/schema.js';
+import type { Binding } from '../experiment/binding.js';
+import { blocksOf } from '../passes/blocks.js';
+import { TASK_VALUES } from '../passes/pieces.js';
+import type { StageCost } from './azure.js';
+import { expectedSplit, familyCosts } from './fits.js';
+import type { Load } from './load.js';
+
+/** Measured on one core, for each value of a row: to fetch and check a piece, and to hand it to a thread. */
+const SECONDS_PER_PASSED_CELL = 8e-9;
+const SECONDS_PER_TREE_ROW = 1.2e-8;
+const USUAL_LINEAR_PASSES = 6;
+
+export interface PassesCost {
+  rounds: number;
+  storedBytes: number;
+  stages: StageCost[];
+}
+
+/** As if each experiment's dearest candidate won, or with a blend its three dearest. */
+export function passesCost(
+  spec: Spec,
+  binding: Binding,
+  { rows, rowBytes }: Load,
+  share: number,
+): PassesCost {
+  const cells = (rows * rowBytes) / 4;
+  const groups = Math.ceil(rows / TASK_VALUES);
+  const tracks = spec.experiments.flatMap(({ blend, models }, index) =>
+    familyCosts(spec, binding, index, rows * share)
+      .sort((a, b) => b.seconds - a.seconds)
+      .slice(0, (blend ?? !models) ? 3 : 1)
+      .map(({ members, seconds }) => {
+        const blocks = blocksOf(members[members.length - 1], share);
+        const trees = blocks?.reduce((sum, own) => sum + own) ?? 0;
+        return {
+          rounds: blocks?.length ?? USUAL_LINEAR_PASSES,
+          trees,
+          seconds,
+          isBoosted: members[0].learner === 'gradient-boosting',
+        };
+      }),
+  );
+  const rounds = Math.max(...tracks.map((track) => track.rounds));
+  const total = (some: typeof tracks, of: (track: (typeof tracks)[number]) => number): number =>
+    some.reduce((sum, track) => sum + of(track), 0);
+  const stages = Array.from({ length: rounds }, (_, round): StageCost[] => {
+    const going = tracks.filter((track) => track.rounds > round);
+    const scoring = total(going, (track) =>
+      track.isBoosted ? (rows * track.trees * SECONDS_PER_TREE_ROW) / track.rounds : 0,
+    );
+    return [
+      {
+        stage: `pass-${round + 1}`,
+        tasks: groups * going.length,
+        coreSeconds: going.length * cells * SECONDS_PER_PASSED_CELL + scoring,
+      },
+      {
+        stage: `step-${round + 1}`,
+        tasks: going.length,
+        coreSeconds: total(
+          going,
+          (track) => track.seconds / track.rounds + 4 * share * cells * SECONDS_PER_PASSED_CELL,
+        ),
+      },
+    ];
+  }).flat();
+  const held = rows - expectedSplit(binding, rows).trainRows;
+  const { length } = spec.experiments;
+  stages.push(
+    { stage: 'join', tasks: length, coreSeconds: length },
+    {
+      stage: 'holdout',
+      tasks: groups * length,
+      coreSeconds:
+        length * cells * SECONDS_PER_PASSED_CELL +
+        2 * held * SECONDS_PER_TREE_ROW * total(tracks, ({ trees }) => trees),
+    },
+  );
+  const roundBytes = total(tracks, (track) =>
+    track.trees > 0 ? track.rounds * rows * (share * (rowBytes + 20) + 4 * Number(track.isBoosted)) : 0,
+  );
+  return { rounds, stages, storedBytes: Math.round(rows * (rowBytes + 4) * (1 + share) + roundBytes) };
+}

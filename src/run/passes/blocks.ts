@@ -1,0 +1,36 @@
+// How a candidate's training is divided into rounds, and which candidates cannot be.
+import { learnerNamed } from '../../learn/index.js';
+import { type Candidate, fullParams, isLinear } from '../../spec/candidates.js';
+
+/** More blocks follow the gradients more closely, and each costs a pass. */
+const MOST_BLOCKS = { 'gradient-boosting': 20, 'random-forest': 16 };
+
+/** The trees of each round. Undefined for a learner that grows none in blocks. */
+export function blocksOf({ learner, params }: Candidate, share: number): number[] | undefined {
+  if (learner !== 'gradient-boosting' && learner !== 'random-forest') return undefined;
+  const { numIterations, numTrees } = fullParams({ learner, params }) as {
+    numIterations: number;
+    numTrees?: number;
+  };
+  const trees = numTrees ?? numIterations;
+  // A forest of one tree has other defaults, and needs no more samples than cover the rows.
+  const most = numTrees ? Math.min(Math.floor(trees / 2), Math.ceil(1 / share)) : Math.ceil(trees / 2);
+  const count = Math.max(1, Math.min(MOST_BLOCKS[learner], most));
+  return Array.from(
+    { length: count },
+    (_, block) => Math.ceil(((block + 1) * trees) / count) - Math.ceil((block * trees) / count),
+  );
+}
+
+/** Why a candidate cannot be trained in passes, if it cannot. */
+export function obstacleToPasses(candidate: Candidate): string | undefined {
+  const { method, earlyStoppingRounds } = fullParams(candidate) as {
+    method?: string;
+    earlyStoppingRounds?: number;
+  };
+  if (method === 'spark') return 'method spark needs all its rows in one task: use method newton';
+  if (earlyStoppingRounds)
+    return 'earlyStoppingRounds needs all its rows in one task: list some values of numIterations instead';
+  if (blocksOf(candidate, 1) || learnerNamed(candidate.learner).passes) return undefined;
+  return `${candidate.learner} needs all its rows in one task: use ${isLinear(candidate) ? 'linear-regression or logistic-regression' : 'random-forest'}`;
+}

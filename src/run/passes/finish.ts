@@ -1,0 +1,95 @@
+// Joins a large run's rounds into its models, and scores them on the whole holdout.
+
+import type { Refit, RefitRequest } from '../../judge/holdout/refit.js';
+import { addInto } from '../../judge/passes/holdout-sums.js';
+import { joinBlocks } from '../../judge/passes/trees.js';
+import type { PassState } from '../../learn/learner.js';
+import type { TreeEnsemble } from '../../model/fitted.js';
+import { numbersOf } from '../../model/frame.js';
+import { TRAIN } from '../../split/holdout.js';
+import type { Warning } from '../../support/warning.js';
+import { withAttachment } from '../engine/job-results.js';
+import type { JobRunner } from '../stages/context.js';
+import { finishModel, type RefitPlan } from '../stages/refit.js';
+import type { FitResult } from '../threads/compute-worker.js';
+import { step, sum } from './linear-jobs.js';
+import { forEachPiece } from './pieces.js';
+import { type PassJob, passesPlanOf, passJob, readJsonAttachment, startOf } from './plan.js';
+import { lastRound } from './rounds.js';
+import { draw, grow } from './tree-jobs.js';
+
+/** What a group of pieces holds: the run's rows on each side, and those of them that the experiment can use. */
+export interface Counted {
+  sides: number[];
+  train: number;
+  holdout: number;
+  latest: number | null;
+}
+
+const join: JobRunner<PassJob> = async (context, { experiment }) => {
+  const plan = await passesPlanOf(context);
+  const { choices, tasks } = await context.plans.get<RefitPlan>(context.run.runId, 'refit');
+  const members: RefitRequest['members'] = [];
+  const warnings: Warning[] = [];
+  for (const [track, { experiment: own, member, candidate, blocks }] of plan.tracks.entries()) {
+    if (own !== experiment) continue;
+    const rounds = await lastRound(context, plan, track);
+    const steps = Array.from({ length: rounds }, (_, round) =>
+      passJob(plan, blocks ? 'grow' : 'step', track, round + 1),
+    );
+    const fitted = blocks
+      ? joinBlocks(
+          await Promise.all(steps.map((job) => readJsonAttachment<TreeEnsemble>(context, job))),
+          candidate.learner === 'random-forest',
+        )
+      : (await readJsonAttachment<PassState>(context, steps[rounds - 1])).model;
+    const { learner, params } = candidate;
+    const { encoders } = await startOf(context, plan, track);
+    members.push({
+      weight: choices[experiment].members[member].weight,
+      json: JSON.stringify({ learner, params, encoders, fitted }),
+    });
+    warnings.push(
+      ...(await context.jobResults.readAll<{ warnings: Warning[] }>(steps)).flatMap(
+        (result) => result.warnings,
+      ),
+    );
+  }
+  return finishModel(context, tasks[experiment].jobs[0], members, warnings);
+};
+
+const holdout: JobRunner<PassJob> = async (context, job) => {
+  const { jobResults, plans, run } = context;
+  const plan = await passesPlanOf(context);
+  const joined = passJob(plan, 'join', job.track);
+  const ofSample = withAttachment(
+    (await plans.get<RefitPlan>(run.runId, 'refit')).tasks[job.experiment].jobs[0],
+  );
+  const request = {
+    models: await Promise.all(
+      [joined, ofSample].map(async (model) =>
+        new TextDecoder().decode(await jobResults.readAttachment(model)),
+      ),
+    ),
+    threshold: (await jobResults.read<FitResult<Refit>>(joined)).value.threshold,
+    constant: plan.constants[job.experiment],
+  };
+  const counted: Counted = { sides: [0, 0, 0], train: 0, holdout: 0, latest: null };
+  let total: Float64Array = new Float64Array();
+  await forEachPiece(context, plan, job, async ({ sides, data }) => {
+    const times = plan.rule.kind === 'time' && numbersOf(data.frame, plan.rule.column);
+    for (let row = 0; row < sides.length; row++) {
+      counted.sides[sides[row]]++;
+      if (times && sides[row] === TRAIN) counted.latest = Math.max(counted.latest ?? -Infinity, times[row]);
+    }
+    counted.train += data.train.length;
+    counted.holdout += data.holdout.length;
+    if (data.holdout.length > 0)
+      total = addInto(total, (await context.compute.run('sumHoldout', data, request)).value);
+  });
+  return { value: counted, attachment: [new Uint8Array(total.slice().buffer)] };
+};
+
+const PARTS = { draw, sum, grow, step, join, holdout };
+
+export const runPass: JobRunner<PassJob> = (context, job) => PARTS[job.part](context, job);

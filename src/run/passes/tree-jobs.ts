@@ -1,0 +1,158 @@
+// A round for trees: every group of pieces draws its rows, and one task grows the next block on them all.
+
+import { gather, selectRows } from '../../columns/selection.js';
+import { type Chances, type Drawn, drawnColumns } from '../../judge/passes/trees.js';
+import type { TreeEnsemble } from '../../model/fitted.js';
+import type { Frame } from '../../model/frame.js';
+import { outputsPerRow } from '../../model/matrix.js';
+import type { Params } from '../../model/model.js';
+import { type Chunk, type ChunkSummary, layoutOf, packChunk } from '../../read/chunks/chunk.js';
+import { ChunkBuilder } from '../../read/chunks/chunk-builder.js';
+import type { Splits } from '../../spec/splits.js';
+import { mix, streamKey } from '../../support/random.js';
+import type { Warning } from '../../support/warning.js';
+import { besideJob } from '../engine/job-results.js';
+import { dataOf } from '../experiment/data.js';
+import type { JobRunner, RunContext } from '../stages/context.js';
+import type { IngestPlan } from '../stages/ingest.js';
+import { trainingPlanOf } from '../stages/training-plan.js';
+import { forEachPiece, readBeside } from './pieces.js';
+import { type PassJob, passesPlanOf, passJob, readJsonAttachment, startOf, type Track } from './plan.js';
+
+interface Grown {
+  base: number[];
+  chances?: Chances;
+  warnings: Warning[];
+}
+
+const seedOf = ({ spec }: RunContext, { candidate }: Track, round: number): number =>
+  mix(streamKey(Number(candidate.params.seed ?? spec.seed), 'blocks'), round);
+
+/** Each boosted row's sums so far are stored beside the draw, so that a pass scores only the newest block. */
+export const draw: JobRunner<PassJob> = async (context, job) => {
+  const { jobResults, compute } = context;
+  const { track, round, group } = job;
+  const plan = await passesPlanOf(context);
+  const { candidate } = plan.tracks[track];
+  const last =
+    round > 1 && candidate.learner === 'gradient-boosting'
+      ? passJob(plan, 'grow', track, round - 1)
+      : undefined;
+  const { base = [], chances = { scale: plan.share } } = last ? await jobResults.read<Grown>(last) : {};
+  const block = last && {
+    encoders: (await startOf(context, plan, track)).encoders,
+    fitted: await readJsonAttachment<TreeEnsemble>(context, last),
+  };
+  const before = passJob(plan, 'draw', track, round - 1, group);
+  const earlier =
+    last && round > 2
+      ? new Float32Array(new Uint8Array(await readBeside(context, before, besideJob(before, 'sums'))).buffer)
+      : undefined;
+
+  const drawn = new DrawnRows();
+  const sums: Uint8Array[] = [];
+  let [at, key] = [0, mix(seedOf(context, plan.tracks[track], round), group)];
+  await forEachPiece(context, plan, job, async ({ chunk, data }) => {
+    const size = data.train.length * outputsPerRow(data.classes);
+    key = mix(key, at);
+    const request = {
+      block,
+      earlier: earlier?.slice(at, at + size),
+      base,
+      params: candidate.params,
+      chances,
+      key,
+    };
+    const { value } = await compute.run('drawRows', data, request);
+    drawn.add(chunk, data.frame, value);
+    sums.push(new Uint8Array(value.sums.buffer));
+    at += size;
+  });
+  if (last) await jobResults.ensure(besideJob(job, 'sums'), async () => ({ value: {}, attachment: sums }));
+  const chunk = drawn.finish();
+  return {
+    value: { read: 0, dropped: [], ...layoutOf(chunk) } satisfies ChunkSummary,
+    attachment: packChunk(chunk),
+  };
+};
+
+/** Collects drawn rows from several pieces, each with dictionaries of its own, into one chunk. */
+class DrawnRows {
+  private builder?: ChunkBuilder;
+  private levels: { codeOf: Map<string, number>; dictionary: string[] }[] = [];
+
+  add({ units }: Chunk, frame: Frame, { rows, columns }: Drawn): void {
+    const numbers = [
+      ...Array.from(frame.numbers.values(), (values) => new Float64Array(gather(values, rows))),
+      ...columns,
+    ];
+    const categories = Array.from(frame.categories.values(), ({ codes, dictionary }, column) => {
+      this.levels[column] ??= { codeOf: new Map(), dictionary: [] };
+      const own = this.levels[column];
+      const codeOf = (level: string): number => {
+        if (!own.codeOf.has(level)) own.codeOf.set(level, own.dictionary.push(level) - 1);
+        return own.codeOf.get(level) as number;
+      };
+      return {
+        codes: rows.map((row) => (codes[row] < 0 ? -1 : codeOf(dictionary[codes[row]]))),
+        dictionary: own.dictionary,
+      };
+    });
+    this.builder ??= new ChunkBuilder(numbers.length, categories.length, rows.length);
+    if (rows.length > 0)
+      this.builder.append([...numbers, ...categories], {
+        count: rows.length,
+        rows: selectRows(0, rows.length),
+        units: new Uint32Array(rows).map((row) => units[row]),
+      });
+  }
+
+  finish(): Chunk {
+    return (this.builder as ChunkBuilder).finish();
+  }
+}
+
+export const grow: JobRunner<PassJob> = async (context, job) => {
+  const { experiment, track, round } = job;
+  const plan = await passesPlanOf(context);
+  const { candidate, blocks = [] } = plan.tracks[track];
+  const { goal } = (await trainingPlanOf(context)).experiments[experiment];
+  const { binding } = await context.plans.get<IngestPlan>(context.run.runId, 'ingest');
+  const numbers = [
+    ...binding.extraction.numbers,
+    ...drawnColumns(outputsPerRow(goal.classes?.labels.length ?? 0)),
+  ];
+  const splits: Splits = { holdout: { fraction: 0, gap: 0 }, folds: { count: 0, gap: 0 } };
+  const ofDrawn = {
+    ...binding,
+    extraction: { ...binding.extraction, numbers, holdoutWhere: undefined },
+    splits,
+  };
+  const draws = plan.groups.map((_, group) => passJob(plan, 'draw', track, round, group));
+  const dataset = await context.datasets.get(job.output, ofDrawn, draws);
+
+  const isBoosted = candidate.learner === 'gradient-boosting';
+  const { seed: _seed, maxIter: _maxIter, ...params } = candidate.params;
+  const size: Params = isBoosted
+    ? { numIterations: blocks[round - 1] }
+    : {
+        numTrees: blocks[round - 1],
+        minInstancesPerNode: Math.ceil(plan.share * Number(params.minInstancesPerNode ?? 1)),
+      };
+  const { value, warnings } = await context.compute.run(
+    'growBlock',
+    dataOf(dataset, goal, splits, context.spec.seed),
+    {
+      candidate: { ...candidate, params: { ...params, ...size } },
+      encoders: (await startOf(context, plan, track)).encoders,
+      base:
+        isBoosted && round > 1
+          ? (await context.jobResults.read<Grown>(passJob(plan, 'grow', track, 1))).base
+          : undefined,
+      room: plan.room,
+      seed: seedOf(context, plan.tracks[track], round),
+    },
+  );
+  const { json, ...rest } = value;
+  return { value: { ...rest, warnings } satisfies Grown, attachment: [new TextEncoder().encode(json)] };
+};

@@ -1,0 +1,149 @@
+// Gathers one experiment's figures, writes its model and its version, and decides on promotion.
+
+import type { ExperimentChecks } from '../../judge/checks/check-experiment.js';
+import { scoreWarnings } from '../../judge/checks/verdicts.js';
+import type { Refit } from '../../judge/holdout/refit.js';
+import { type Lineage, learnerOf } from '../../model/model.js';
+import { Registry } from '../../publish/registry.js';
+import { FANFOLD_VERSION } from '../../support/package.js';
+import type { Warning } from '../../support/warning.js';
+import { withAttachment } from '../engine/job-results.js';
+import { modelInput } from '../experiment/model-input.js';
+import type { Experiment } from '../experiment/settle.js';
+import { outcomeOfPasses } from '../passes/outcome.js';
+import type { ExperimentDetails } from '../records/details.js';
+import type { ExperimentResult, RowCounts } from '../records/result.js';
+import { decidePromotion } from '../retrain/promotion.js';
+import type { FitResult } from '../threads/compute-worker.js';
+import type { Choice } from './choose.js';
+import type { RunContext } from './context.js';
+import type { IngestPlan } from './ingest.js';
+import type { RefitPlan } from './refit.js';
+import { trainingPlanOf } from './training-plan.js';
+
+export interface Published {
+  result: ExperimentResult;
+  details: ExperimentDetails;
+  warnings: Warning[];
+  /** The run's rows, where passes have counted them. */
+  rows?: Partial<RowCounts>;
+}
+
+type Figures = Omit<ExperimentResult, 'model'>;
+
+export async function publishExperiment(
+  context: RunContext,
+  index: number,
+  read: Pick<Lineage, 'sources' | 'tables'>,
+): Promise<Published> {
+  const { run, spec, plans, jobResults, store } = context;
+  const training = await trainingPlanOf(context);
+  const { name, task, goal } = training.experiments[index];
+  const { binding, fit } = await plans.get<IngestPlan>(run.runId, 'ingest');
+  const refits = await plans.get<RefitPlan>(run.runId, 'refit');
+  const [choice, [job, checksJob]] = [refits.choices[index], refits.tasks[index].jobs];
+  const passes = fit.share === undefined ? undefined : await outcomeOfPasses(context, index);
+  const modelJob = passes?.model ?? withAttachment(job);
+  const { value: refit, warnings: fitWarnings } = await jobResults.read<FitResult<Refit>>(modelJob);
+  const checks = await jobResults.read<ExperimentChecks>(checksJob);
+  const ofDataset = figuresOf(training.experiments[index], choice, refit, checks);
+  const figures = passes?.amend(ofDataset) ?? ofDataset;
+  const { metric, holdout, rows } = figures;
+
+  const { columns, levels, threshold, intervals } = refit;
+  const input = await modelInput(
+    spec,
+    binding.sourceColumns,
+    [...columns.numeric, ...columns.categorical],
+    goal.optional,
+    levels,
+  );
+  const { trainedThrough } = training;
+  // Nothing in the file comes from the clock, so a second delivery writes the very same bytes.
+  const lineage: Lineage = {
+    runId: run.runId,
+    fanfoldVersion: FANFOLD_VERSION,
+    createdAt: run.createdAt,
+    spec,
+    ...read,
+    metric,
+    crossValidated: (choice.blendScores ?? choice.standings[choice.best]).mean,
+    holdout,
+    trainRows: rows.train,
+    trainedThrough: trainedThrough && { ...trainedThrough, value: passes?.latest ?? trainedThrough.value },
+  };
+  const { target, classes } = goal;
+  const { version, blob } = await new Registry(store).publish(
+    {
+      name,
+      task,
+      target,
+      classes,
+      input,
+      threshold,
+      intervals,
+      distributions: checks.distributions,
+      lineage,
+    },
+    new TextDecoder().decode(await jobResults.readAttachment(modelJob)),
+    learnerOf({ members: choice.members.map(({ candidate }) => candidate) }),
+  );
+
+  const headToHead = refit.headToHead ?? {
+    rows: rows.holdout,
+    challenger: holdout[metric] ?? null,
+    champion: null,
+  };
+  const entry = { name, version, metric, inService: job.inService, headToHead };
+  const result: ExperimentResult = {
+    ...figures,
+    model: { name, version, uri: blob },
+    promotion: spec.promote && (await decidePromotion(context, spec.promote, entry)),
+  };
+  const warnings = [
+    checks.warnings,
+    scoreWarnings(result),
+    refit.warnings,
+    choice.warnings,
+    fitWarnings,
+    passes?.warnings ?? [],
+  ].flat();
+  return {
+    result,
+    details: { name, ...refit.details },
+    warnings: warnings.map((warning) => ({ ...warning, experiment: name })),
+    rows: passes?.run,
+  };
+}
+
+function figuresOf(
+  { name, task, goal: { target, classes, features, metric }, inferred, rows }: Experiment,
+  { standings, best, members, blendScores }: Choice,
+  { threshold = 0.5, figures, details }: Refit,
+  { baseline, drift }: ExperimentChecks,
+): Figures {
+  const isBinary = classes?.labels.length === 2;
+  return {
+    name,
+    task,
+    target,
+    numeric: features.numeric,
+    categorical: features.categorical,
+    time: features.time,
+    text: features.text,
+    classes: classes?.labels,
+    positiveClass: isBinary ? classes.labels[1] : undefined,
+    inferred,
+    metric,
+    rows,
+    candidates: standings,
+    best: { learner: standings[best].learner, params: standings[best].params, index: best },
+    blend: blendScores && members.map(({ candidate, weight }) => ({ ...candidate, weight })),
+    blendScores,
+    threshold: isBinary ? threshold : undefined,
+    ...figures,
+    permutationImportance: details.permutationImportance,
+    baseline,
+    drift,
+  };
+}

@@ -1,0 +1,47 @@
+// Plans the reading of the shards, once the run has been held against an activity's memory and time.
+
+import type { DayCounts } from '../../read/chunks/window.js';
+import { jobFor, withAttachment } from '../engine/job-results.js';
+import { jobsOf } from '../engine/plans.js';
+import { gbSecondsInPasses } from '../estimate/estimate.js';
+import { checkLimits } from '../estimate/limits.js';
+import type { SurveyPlan } from './bind-and-survey.js';
+import type { Planner } from './context.js';
+import { type IngestPlan, planIngest } from './ingest.js';
+
+export const size: Planner = async ({
+  spec,
+  run,
+  plans,
+  jobResults,
+  access,
+  memoryBytes,
+  taskSeconds,
+  gbSeconds,
+  compute,
+}) => {
+  const surveyed = await plans.get<SurveyPlan>(run.runId, 'survey');
+  const whole = await planIngest(
+    spec,
+    surveyed,
+    await jobResults.readAll<DayCounts>(jobsOf(surveyed)),
+    new Date(run.createdAt),
+  );
+  const [{ binding }, jobs] = [whole, jobsOf(whole)];
+  const allowance = { threads: compute.threads, memoryBytes, taskSeconds, gbSeconds };
+  const fit = await checkLimits(allowance, spec, binding, jobs, access, (load, share) =>
+    gbSecondsInPasses(spec, binding, jobs, load, share, memoryBytes),
+  );
+  const { share } = fit;
+  if (share === undefined) return { stage: 'ingest', plan: { ...whole, fit } satisfies IngestPlan };
+  // Such a job's own result is a sample, so it has another name.
+  const tasks = whole.tasks.map((task) => ({
+    ...task,
+    jobs: task.jobs.map((job) => ({ ...job, ...withAttachment(jobFor('sample', [job.output, share])) })),
+  }));
+  return {
+    stage: 'ingest',
+    inPasses: true,
+    plan: { ...whole, tasks, fit, lanes: fit.lanes?.light } satisfies IngestPlan,
+  };
+};
