@@ -20,9 +20,10 @@ const program = new Command('npm run bench --')
   .option('--out <file>', 'also write that JSON to a file')
   .parse();
 const options = program.opts();
-const chosen = options.only?.split(',') ?? names;
+const casesOf = (asked) => names.filter((name) => name === asked || name.startsWith(`${asked}/`));
+const asked = options.only?.split(',') ?? names;
 const refuse = (message) => program.error(`error: ${message}`, { exitCode: 2 });
-const unknown = chosen.find((name) => !names.includes(name));
+const unknown = asked.find((name) => casesOf(name).length === 0);
 if (unknown !== undefined) refuse(`there is no case "${unknown}". Choose from ${names.join(', ')}.`);
 if (!Workspace.hasData(options.data))
   refuse(`${options.data} has no specs/durations.json. Name the data's folder with --data.`);
@@ -33,7 +34,7 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.e
 process.once('exit', () => workspace.remove());
 
 const report = { format: 1, machine: await describeMachine(workspace), cases: [] };
-for (const name of chosen) {
+for (const name of asked.flatMap(casesOf)) {
   const result = await runCase(name, CASES[name], workspace, options.repeats);
   report.cases.push(result);
   report.seconds = (performance.now() - startedAt) / 1000;

@@ -13,7 +13,7 @@ import {
   verdict,
 } from '../harness/verdicts.mjs';
 import { withParams } from '../harness/workspace.mjs';
-import { ONE_THREAD, OURS, ourSides, twoThreads, WHOLE } from './shared.mjs';
+import { ONE_THREAD, OURS, twoThreads } from './shared.mjs';
 
 const PEERS = {
   XGBoost: { library: 'xgboost' },
@@ -31,32 +31,6 @@ const peerSides = (workspace, spec, peers) =>
     Object.entries(peers).map(([name, peer]) => [name, () => python(workspace, 'boosting', spec, peer)]),
   );
 const among = (sides, peers) => Object.keys(peers).map((name) => sides[name]);
-
-export const boostedFit = {
-  title: 'durations.json, 100 trees of depth 8 (RMSE)',
-  rivals: [Object.keys(PEERS)],
-  sides(workspace) {
-    const spec = workspace.spec('durations');
-    return { ...ourSides(workspace, spec), ...peerSides(workspace, spec, PEERS) };
-  },
-  judge: (sides) => [
-    speedup('Boosted fit: speed against the fastest peer', sides[OURS], among(sides, PEERS), {
-      target: atLeast(1),
-      asGood,
-    }),
-    verdict('Boosted fit: holdout RMSE', {
-      values: valuesOf(sides[OURS], 'score'),
-      unit: UNITS.score,
-      target: atMost(4.262),
-      sides: [sides[OURS]],
-    }),
-    speedup('Boosted fit: whole command against that peer in memory', sides[WHOLE], among(sides, PEERS), {
-      target: atLeast(0.6),
-      asGood,
-    }),
-    twoThreads('Boosted fit', sides),
-  ],
-};
 
 export const boostingSweep = {
   title: 'durations.json, 3 folds x depth [6, 8] x iterations [25, 50, 100], and the refit (RMSE)',

@@ -1,4 +1,4 @@
-import { boostedFit, boostingSweep, tenTimesTheRows } from './boosting.mjs';
+import { boostingSweep, tenTimesTheRows } from './boosting.mjs';
 import { checks, npmStart } from './commands.mjs';
 import { explanations } from './explain.mjs';
 import { halving } from './halving.mjs';
@@ -8,6 +8,7 @@ import { mlRandomForest, parquetjsLite } from './packages.mjs';
 import { predictRoute } from './predict-route.mjs';
 import { rates } from './rates.mjs';
 import { batchScoring } from './scoring.mjs';
+import { shapes } from './shapes.mjs';
 import { forestSweep, largerSweeps, linearSweep, logisticSweep } from './sweeps.mjs';
 import { bestEffort, largeDefault, tables } from './tables.mjs';
 import { warmInstance } from './warm.mjs';
@@ -17,7 +18,7 @@ export const CASES = {
   tables,
   'best-effort': bestEffort,
   'large-default': largeDefault,
-  'boosted-fit': boostedFit,
+  ...shapes,
   'boosting-sweep': boostingSweep,
   'forest-sweep': forestSweep,
   'linear-sweep': linearSweep,

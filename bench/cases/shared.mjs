@@ -1,4 +1,4 @@
-// What the boosted fit and the forest sweep both measure: Fanfold in memory, on one thread, and as a command.
+// What the sweeps measure: Fanfold in memory, on one thread, and as a command.
 import { inMemory, wholeRun } from '../harness/fanfold.mjs';
 import { atLeast, ratios, unlessSame, verdict } from '../harness/verdicts.mjs';
 

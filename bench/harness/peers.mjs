@@ -1,16 +1,7 @@
 // The ways to take a sample of a peer.
-import { copyFileSync, existsSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { fromRoot } from '../../scripts/tools.mjs';
 import { execute, MissingPeer, runJob } from './processes.mjs';
 import { THREADS } from './workspace.mjs';
-
-const LIGHTGBM_LIBRARIES = {
-  'linux-x64': ['linux-x64', 'native', 'lib_lightgbm.so'],
-  'darwin-x64': ['osx-x64', 'native', 'lib_lightgbm.dylib'],
-  'win32-x64': ['win-x64', 'native', 'lib_lightgbm.dll'],
-};
-export const LIGHTGBM_VERSION = '4.7.0';
 
 /** The folder where the pipeline's own rows, folds and holdout of a spec lie as raw binary. */
 export function exportedRows(workspace, spec) {
@@ -19,25 +10,6 @@ export function exportedRows(workspace, spec) {
     const folder = workspace.newPath('rows');
     await runJob('export-rows', { spec, folder });
     return folder;
-  });
-}
-
-/** The native library of LightGBM's NuGet package, which is restored once and kept in .cache. */
-export function lightgbmLibrary(workspace) {
-  return workspace.once('lightgbm', async () => {
-    const runtime = LIGHTGBM_LIBRARIES[`${process.platform}-${process.arch}`];
-    if (!runtime) throw new MissingPeer("LightGBM's NuGet package has no library for this machine.");
-    const folder = fromRoot('.cache', 'lightgbm');
-    const library = join(folder, 'packages', 'lightgbm', LIGHTGBM_VERSION, 'runtimes', ...runtime);
-    if (existsSync(library)) return library;
-    mkdirSync(folder, { recursive: true });
-    copyFileSync(fromRoot('bench', 'peers', 'lightgbm.csproj'), join(folder, 'lightgbm.csproj'));
-    const args = ['restore', '--packages', 'packages', `-p:LightGbmVersion=${LIGHTGBM_VERSION}`];
-    const env = { ...process.env, DOTNET_CLI_TELEMETRY_OPTOUT: '1' };
-    await execute('dotnet', args, { cwd: folder, env }).catch((error) => {
-      throw new MissingPeer(`LightGBM needs the .NET SDK and NuGet, for "dotnet restore": ${error.message}`);
-    });
-    return library;
   });
 }
 
@@ -61,7 +33,6 @@ export async function python(workspace, job, spec, settings = {}) {
     job,
     rows: await exportedRows(workspace, spec),
     params: spec.experiments[0].models[0].params,
-    ...(settings.library === 'lightgbm' && { lightgbm: await lightgbmLibrary(workspace) }),
     ...settings,
   });
 }

@@ -13,6 +13,7 @@ export async function run({ spec, folder }) {
   write('fold', problem.folds.scoredIn);
   const layout = {
     trainRows: problem.train.length,
+    classes: problem.classes,
     folds: problem.folds.count,
     levels: columns.map(({ levels }) => levels),
   };

@@ -3,12 +3,12 @@ import math
 from itertools import product
 
 import numpy as np
+from joblib import parallel_backend
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import ElasticNet, LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils import parallel_backend
 
 from rows import axis
 
@@ -68,7 +68,7 @@ def logistic(params, rows):
     def settings_for(strength, l1_share):
         return {"C": 1 / strength, "l1_ratio": l1_share}
 
-    model = MeanLossLogistic(penalty="elasticnet", solver="saga", max_iter=params["maxIter"], random_state=0)
+    model = MeanLossLogistic(solver="saga", max_iter=params["maxIter"], random_state=0)
     return elastic_net(model, settings_for, "neg_log_loss", params, rows)
 
 

@@ -11,7 +11,7 @@ import sys
 import time
 from pathlib import Path
 
-PEER_MODULES = {"numpy", "sklearn", "xgboost", "threadpoolctl"}
+PEER_MODULES = {"numpy", "sklearn", "xgboost", "lightgbm", "threadpoolctl"}
 
 
 def usage():
@@ -28,7 +28,7 @@ def usage():
 
 def versions():
     found = []
-    for name, module in [("scikit-learn", "sklearn"), ("XGBoost", "xgboost")]:
+    for name, module in [("scikit-learn", "sklearn"), ("XGBoost", "xgboost"), ("LightGBM", "lightgbm")]:
         try:
             found.append(f"{name} {importlib.import_module(module).__version__}")
         except ImportError:
@@ -65,10 +65,9 @@ def reply_to(request):
     try:
         return versions() if request["job"] == "versions" else measure(request)
     except ImportError as error:
-        if error.name not in PEER_MODULES | {"lightgbm"}:
+        if error.name not in PEER_MODULES:
             raise
-        remedy = " Install python3-sklearn and python3-xgboost." if error.name in PEER_MODULES else ""
-        return {"missing": f"{error}.{remedy}"}
+        return {"missing": f"{error}. Name a Python that has the current peers with --python."}
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ class Rows:
     def __init__(self, folder, stride=1):
         self._folder, self._stride = Path(folder), stride
         layout = json.loads((self._folder / "layout.json").read_text())
-        self.levels = layout["levels"]
+        self.levels, self.classes = layout["levels"], layout["classes"]
         self.train_rows = len(range(0, layout["trainRows"], stride))
         self.target = self.column("target")
         scored_in = self.column("fold")[: self.train_rows]
@@ -50,3 +50,11 @@ def axis(value):
 
 def rmse(predictions, target):
     return float(np.sqrt(np.mean((predictions - target) ** 2)))
+
+
+def error(predictions, target, classes):
+    """RMSE, or log-loss. With two classes a prediction is the chance of class 1."""
+    if not classes:
+        return rmse(predictions, target)
+    chances = np.column_stack([1 - predictions, predictions]) if classes == 2 else predictions
+    return float(-np.log(chances[np.arange(len(target)), target.astype(int)]).mean(dtype=np.float64))

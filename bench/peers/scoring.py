@@ -10,9 +10,10 @@ from rows import Rows, rmse
 def fitted_model(request):
     """Fitted on all the training rows in the first turn, and then kept in a file."""
     if not Path(request["modelFile"]).exists():
-        booster, rows, params = XGBoost(request), Rows(request["rows"]), request["params"]
-        with booster.binned(rows.split(rows.matrix(booster.dtype))[0], rows.split(rows.target)[0]) as binned:
-            booster.fit(binned, params["maxDepth"], params["numIterations"]).save_model(request["modelFile"])
+        rows, params = Rows(request["rows"]), request["params"]
+        booster = XGBoost(request, rows)
+        binned = booster.binned(rows.split(rows.matrix(booster.dtype))[0], rows.split(rows.target)[0])
+        booster.fit(binned, params["maxDepth"], params["numIterations"]).save_model(request["modelFile"])
     return xgboost.Booster({"nthread": request["threads"]}, model_file=request["modelFile"])
 
 

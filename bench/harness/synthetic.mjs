@@ -1,0 +1,81 @@
+// Synthetic tables, drawn by DuckDB from a hash of the seed, the row and the column.
+import { quoteText } from '../../dist/src/read/sql/quote.js';
+import { runJob } from './processes.mjs';
+
+const SEED = 1234;
+/** Streams of draws that no column uses. */
+const NOISE = 2000;
+const EFFECTS = 3000;
+
+const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+const MACROS = `
+  CREATE MACRO uniform(stream, key) AS
+    ((hash((${SEED}::BIGINT << 44) + (stream::BIGINT << 30) + key) >> 12)::DOUBLE + 5e-1) / 2 ** 52;
+  CREATE MACRO normal(stream, key) AS
+    sqrt(-2 * ln(uniform(stream, key))) * cos(2 * pi() * uniform(stream + 5000, key));`;
+const uniform = (stream) => `uniform(${stream}, i)`;
+const normal = (stream, key = 'i') => `normal(${stream}, ${key})`;
+
+const BENDS = [(x) => x, (x) => `sin(2 * ${x})`, (x) => `(abs(${x}) - 0.8)`, (x) => `sign(${x} - 0.3)`];
+
+/** Each kind has a column's values, and the signal of one output: effects of falling size, and some of pairs. */
+const KINDS = {
+  numbers: {
+    value: (column) => `${normal(column)}::FLOAT`,
+    signal(columns, output) {
+      const x = (term) => `x${(7 * term + 11 * output) % columns}`;
+      const singles = range(20, (term) => `${BENDS[term % 4](x(term))} / sqrt(${term + 1})`);
+      return [...singles, ...range(4, (term) => `${x(term)} * ${x(term + 5)} / 2`)];
+    },
+  },
+  categories: {
+    value: (column, columns) =>
+      `floor(${Math.round((200 * (column + 1)) / columns)} * ${uniform(column)} ** 2)::INTEGER`,
+    signal: (columns) => [
+      ...range(columns, (column) => `${normal(EFFECTS + column, `x${column}`)} / 2`),
+      ...range(4, (pair) => `${normal(EFFECTS + 500 + pair, `x${pair} % 4 * 4 + x${pair + 4} % 4`)} / 2`),
+    ],
+  },
+  sparse: {
+    value: (column) => `if(${uniform(column + 1000)} < 0.02, exp(${normal(column)} / 2), 0)::FLOAT`,
+    signal: (columns) =>
+      range(columns / 5, (term) => `${term % 2 ? -8 : 8} * x${5 * term} / sqrt(${term + 4})`),
+  },
+};
+
+/** A class is drawn with the softmax of the signals, by adding Gumbel noise and taking the largest. */
+function targetOf({ kind, columns, classes }) {
+  const signal = (output) => `(${KINDS[kind].signal(columns, output).join(' + ')})`;
+  if (!classes) return `${signal(0)} + ${normal(NOISE)}`;
+  const scores = range(classes, (k) => `${k > 0 ? signal(k - 1) : 0} - ln(-ln(${uniform(NOISE + k)}))`);
+  return `list_position([${scores}], greatest(${scores})) - 1`;
+}
+
+/** The spec of one model on a synthetic table of `{ rows, columns, kind, classes }`, with a fifth held out. */
+export async function syntheticSpec(workspace, table, model) {
+  const { rows, columns, kind, classes } = table;
+  const names = range(columns, (column) => `x${column}`);
+  const path = await workspace.once(JSON.stringify(table), async () => {
+    const file = workspace.newPath('synthetic.parquet');
+    const values = names.map((name, column) => `${KINDS[kind].value(column, columns)} AS ${name}`);
+    const drawn = `SELECT i, ${values} FROM range(${rows}) AS rows(i)`;
+    const all = `SELECT ${names}, ${targetOf(table)} AS y, i % 5 = 4 AS is_holdout FROM (${drawn})`;
+    await runJob('duckdb', { warmUp: MACROS, sql: `COPY (${all}) TO ${quoteText(file)}` });
+    return file;
+  });
+  const experiment = {
+    name: 'synthetic',
+    target: 'y',
+    task: classes ? 'classification' : 'regression',
+    metric: classes ? 'logLoss' : 'rmse',
+    [kind === 'categories' ? 'categorical' : 'numeric']: names,
+    models: [model],
+  };
+  return {
+    source: { path },
+    holdout: { where: 'is_holdout' },
+    folds: 0,
+    seed: SEED,
+    experiments: [experiment],
+  };
+}
