@@ -1,12 +1,14 @@
 // Drives the machine's own Chromium, and checks what only a browser can tell about a page.
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import axe from 'axe-core';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'chrome.exe', 'msedge.exe'];
 
 export const PHONE = { viewport: { width: 360, height: 740 } };
+const DESK = { width: 1280, height: 800 };
 
 function findChromium(): string {
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -49,7 +51,26 @@ export function useChromium() {
 }
 
 export function sidewaysScroll(page: Page): Promise<number> {
-  return page.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
+  return page.evaluate(() =>
+    Math.max(0, document.documentElement.scrollWidth - document.documentElement.clientWidth),
+  );
+}
+
+/** What axe finds, and any sideways scroll: on a phone in dark mode, and then on a desk in light mode. */
+export async function accessFaults(page: Page): Promise<string[]> {
+  const faults: string[] = [];
+  if (await page.evaluate(() => !('axe' in window))) await page.evaluate(axe.source);
+  for (const [viewport, colorScheme] of [
+    [PHONE.viewport, 'dark'],
+    [DESK, 'light'],
+  ] as const) {
+    await page.setViewportSize(viewport);
+    await page.emulateMedia({ colorScheme });
+    const { violations } = await page.evaluate<axe.AxeResults>('axe.run()');
+    faults.push(...violations.map(({ id, nodes }) => `${colorScheme}: ${id} in ${nodes[0].html}`));
+    if ((await sidewaysScroll(page)) > 0) faults.push(`sideways scroll at ${viewport.width} px`);
+  }
+  return faults;
 }
 
 /** Presses Tab until the control with this text or label has focus. */

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
 import { renderReport } from '../../src/report/render.js';
 import { type Shape, syntheticRun } from '../report/synthetic-run.js';
-import { colours, labelFaults, PHONE, sidewaysScroll, tabTo, useChromium } from './chromium.js';
+import { accessFaults, colours, labelFaults, PHONE, sidewaysScroll, tabTo, useChromium } from './chromium.js';
 
 const open = useChromium();
 const folder = mkdtempSync(join(tmpdir(), 'fanfold-report-'));
@@ -60,6 +60,11 @@ describe('a report on disk', () => {
     expect(light.brightness).toBeGreaterThan(0.9);
     expect(dark.brightness).toBeLessThan(0.05);
     expect(Math.min(light.contrast, dark.contrast)).toBeGreaterThanOrEqual(4.5);
+  });
+
+  it('passes an accessibility check', async () => {
+    const { page } = await open(await reportFile({ classes: [2] }));
+    expect(await accessFaults(page)).toEqual([]);
   });
 
   it('works by keyboard', async () => {

@@ -54,6 +54,8 @@ export function drawChart({ x, y, marks, width = CHART_WIDTH, ...chart }: Chart)
     marks,
   });
   slim(svg);
+  // Its frame describes it. Plot's own labels, on plain groups, are not valid ARIA.
+  svg.setAttribute('aria-hidden', 'true');
   const description = `Plot of ${clip(y.title)} against ${clip(x.title)}`;
   // Safe to pass on as it is: users' text reaches a plot only as text nodes, which the DOM escapes.
   return html`<div class="chart" role="img" aria-label="${description}">${raw(svg.outerHTML)}</div>`;

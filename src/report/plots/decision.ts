@@ -12,7 +12,10 @@ export function liftFigure(lift: [share: number, lift: number][]): Html {
   const [share, times] = lift.find((point) => point[0] >= 0.1) ?? lift[0];
   const chart = drawChart({
     x: numberAxis('Rows taken, likeliest first (%)', [0, 100]),
-    y: numberAxis('Lift', [0, 1.1 * Math.max(...lift.map((point) => point[1]))]),
+    y: numberAxis('Times as many positives as at random', [
+      0,
+      1.1 * Math.max(...lift.map((point) => point[1])),
+    ]),
     marks: [
       Plot.ruleY([1], { stroke: MUTED, strokeDasharray: '4 4' }),
       Plot.line(points, { stroke: ACCENT, strokeWidth: 1.75, marker: 'dot' }),

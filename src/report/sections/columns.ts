@@ -35,12 +35,12 @@ ${effects.length > 0 && html`<p class="muted">An effect is the mean prediction a
 ${figureGrid([shuffled || gains, effectFigures(effects.slice(0, allowance.effects), experiment), coefficientFigure(experiment)])}
 ${shuffled && gains && disclosure('Importance in training', figureGrid([gains]))}
 ${coefficientTable(experiment, allowance)}
-${segments && worstGroups(segments, experiment.classes ? formatShare : formatValue)}`;
+${segments && worstGroups(segments, experiment)}`;
 }
 
 function worstGroups(
   { metric, overall, worst }: NonNullable<ExperimentDetails['segments']>,
-  formatMean: (mean: number) => string,
+  { classes }: ExperimentResult,
 ): Content {
   const heading = html`<h3>Where it does worst</h3>`;
   if (worst.length === 0)
@@ -48,7 +48,11 @@ function worstGroups(
   const lean = ({ actual, predicted }: Segment): Content =>
     actual !== undefined &&
     predicted !== undefined &&
-    html`<span class="muted block">On average ${formatMean(actual)}, and predicted ${formatMean(predicted)}</span>`;
+    html`<span class="muted block">${
+      classes
+        ? `${formatShare(actual)} are “${clip(classes[1], 60)}”, and the model expects ${formatShare(predicted)}`
+        : `Their mean is ${formatValue(actual)}, and the model’s is ${formatValue(predicted)}`
+    }</span>`;
   return html`${heading}
 <p class="muted">Each column’s worst group of holdout rows, where that is more than chance. Over all rows, ${metricLabel(metric)} is ${formatScore(overall)}.</p>
 ${table(
