@@ -8,7 +8,7 @@ import { formatCount } from '../../support/format.js';
 import { API_LIMITS } from '../limits.js';
 import { type ApiContext, type Route, route } from '../route.js';
 
-const formatSchema = z.enum(['json', 'onnx']);
+const formatSchema = z.enum(['json', 'onnx', 'js', 'd.ts']);
 
 export type ModelFormat = z.infer<typeof formatSchema>;
 
@@ -22,7 +22,9 @@ export function downloadRoutes({ store }: ApiContext): Route[] {
     // Read first in any case, so that a damaged file is never handed out.
     const model = await registry.read(version);
     if (format === 'json') return (await store.blobs.read(version.blob)) as Uint8Array;
-    return (await import('../../publish/onnx/onnx.js')).toOnnx(model);
+    if (format === 'onnx') return (await import('../../publish/onnx/onnx.js')).toOnnx(model);
+    const { code, types } = await (await import('../../publish/js/module.js')).toJsModule(model);
+    return format === 'js' ? code : types;
   }
 
   return [

@@ -1,6 +1,7 @@
 // What a caller, or a form, needs to know to ask a model for a prediction.
 import * as z from 'zod';
-import type { Distribution, ModelFile } from '../../model/model.js';
+import { DAY_SECONDS } from '../../model/encoders/time.js';
+import { type Distribution, encodersOf, type ModelFile } from '../../model/model.js';
 import { byName, nameKey } from '../../model/values/names.js';
 import type { ModelCache } from '../../score/cache.js';
 import { InputError } from '../../support/errors.js';
@@ -13,7 +14,7 @@ const inputSchema = z.object({
   typical: z
     .union([z.number(), z.string()])
     .optional()
-    .describe("Near training's median, or its commonest value."),
+    .describe("Near training's median, its commonest value, or its latest time in seconds since 1970."),
   levels: z.array(z.string()).optional().describe("A category's commonest values in training."),
 });
 
@@ -45,6 +46,15 @@ function typicalOf(distribution: Distribution | undefined): Pick<ModelInput, 'ty
   return { typical: median ?? distribution.edges.at(-1) };
 }
 
+/** Times have no distribution, as they always drift. Their trend knows the latest one. */
+function latestTimes(file: ModelFile): Map<string, number> {
+  return new Map(
+    encodersOf(file).flatMap((encoder): [string, number][] =>
+      encoder.kind === 'trend' ? [[nameKey(encoder.column), Math.round(encoder.most * DAY_SECONDS)]] : [],
+    ),
+  );
+}
+
 async function hasReasons(file: ModelFile): Promise<boolean> {
   const { prepareExplainer } = await import('../../model/explain/index.js');
   try {
@@ -68,9 +78,10 @@ export function inputRoutes(models: ModelCache): Route[] {
         const { file, inputs } = await models.get(`${params.name}@${params.version}`);
         const optional = new Set(file.input.optional?.map(nameKey));
         const distributions = byName(file.distributions.map((each) => ({ ...each, name: each.column })));
+        const latest = latestTimes(file);
         return {
           inputs: inputs.map(({ name, kind }) => ({
-            ...{ name, kind, optional: optional.has(nameKey(name)) },
+            ...{ name, kind, optional: optional.has(nameKey(name)), typical: latest.get(nameKey(name)) },
             ...typicalOf(distributions.get(nameKey(name))),
           })),
           classes: file.classes?.labels,

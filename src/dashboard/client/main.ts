@@ -38,6 +38,8 @@ const VIEWS: [pattern: string, section: string, view: View][] = [
 
 const SECTIONS = { Runs: linkTo([]), Models: linkTo(['models']), Schedules: linkTo(['schedules']) };
 
+const LOGO = html`<svg viewBox="0 0 20 20" aria-hidden="true"><path d="M2 16 6 4l4 12 4-12 4 12"></path></svg>`;
+
 function namesIn(parts: string[], pattern: string): string[] | undefined {
   const given = pattern.split('/').filter(Boolean);
   const steps = given.at(-1) === '**' ? parts.map((_, at) => (at === 0 ? given[0] : '*')) : given;
@@ -49,7 +51,7 @@ function navigate(takesFocus: boolean): void {
   const { parts } = address();
   const [pattern = '', section = '', view] = VIEWS.find(([each]) => namesIn(parts, each)) ?? [];
   render(
-    html`<header><strong>Fanfold</strong>${tabs('Sections', section, SECTIONS)}</header>
+    html`<header><strong>${LOGO}Fanfold</strong>${tabs('Sections', section, SECTIONS)}</header>
       <div id="key"></div>
       <main></main>`,
     document.getElementById('app') as HTMLElement,

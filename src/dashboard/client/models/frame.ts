@@ -4,6 +4,7 @@ import type { Alias } from '../../../publish/aliases.js';
 import type { ModelVersion } from '../../../publish/registry.js';
 import { DEFAULT_ALIAS } from '../../../spec/names.js';
 import { InputError } from '../../../support/errors.js';
+import { counted } from '../../../support/format.js';
 import { api } from '../service/api.js';
 import { address, linkTo, remember } from '../ui/address.js';
 import { selectField } from '../ui/fields.js';
@@ -32,10 +33,10 @@ export async function loadModel(name: string): Promise<Model> {
 export const aliasesOf = ({ aliases }: Model, version: number): string[] =>
   aliases.filter((alias) => alias.version === version).map(({ alias }) => alias);
 
-export function modelHeading({ name, chosen }: Model, tab: string): TemplateResult {
+export function modelHeading({ name, chosen, versions }: Model, tab: string): TemplateResult {
   const link = (...view: string[]): string =>
     linkTo(['models', name, ...view], { version: address().query.version });
-  return html`${heading(name, html`Predicts <code>${chosen.target}</code>`)}
+  return html`${heading(name, html`Predicts <code>${chosen.target}</code> · ${counted(versions.length, 'version')}`)}
     ${tabs('Views of this model', tab, { Versions: link(), Try: link('try'), 'Score a source': link('score') })}`;
 }
 

@@ -3,6 +3,7 @@ import { html, type TemplateResult } from 'lit-html';
 import type { ModelInput } from '../../../api/routes/inputs.js';
 import { formatValue } from '../../../report/format.js';
 import { selectField, textField } from '../ui/fields.js';
+import { breakable } from '../ui/parts.js';
 
 /** With more levels, training may have seen others too, so any value can be typed. */
 const MOST_CHOICES = 12;
@@ -34,8 +35,8 @@ export function inputField(
   const { name, kind } = input;
   const field = {
     id: `input-${at}`,
-    label: html`<code>${name}</code>`,
-    placeholder: 'missing',
+    label: html`<code>${breakable(name)}</code>`,
+    placeholder: kind === 'time' ? 'YYYY-MM-DD' : 'missing',
     value,
     change,
   };

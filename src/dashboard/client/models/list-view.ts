@@ -3,7 +3,7 @@ import { html, nothing } from 'lit-html';
 import { DEFAULT_ALIAS } from '../../../spec/names.js';
 import { api, type ListedModel } from '../service/api.js';
 import { linkTo } from '../ui/address.js';
-import { emptyState, heading, localTime, newRunButton } from '../ui/parts.js';
+import { breakable, emptyState, heading, localTime, newRunButton } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
 import { type Column, table } from '../ui/table.js';
 import { isWorse, shownScore } from './versions.js';
@@ -28,10 +28,10 @@ function newest(model: ListedModel): unknown {
 const COLUMNS: Column<ListedModel>[] = [
   {
     heading: 'Model',
-    cell: (model) => html`<a href=${linkTo(['models', model.name])}>${model.name}</a>
-      <span class="note block">Predicts <code>${(inProduction(model) ?? model.latest).target}</code></span>`,
+    cell: (model) => html`<a href=${linkTo(['models', model.name])}>${breakable(model.name)}</a>
+      <span class="note block">Predicts <code>${breakable((inProduction(model) ?? model.latest).target)}</code></span>`,
   },
-  { heading: 'In production', cell: production },
+  { heading: 'In\u00a0production', cell: production },
   { heading: 'Newest', cell: newest },
   {
     heading: 'Other aliases',

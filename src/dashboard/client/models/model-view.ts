@@ -7,7 +7,7 @@ import { metricLabel } from '../../../report/format.js';
 import { formatCount, formatScore } from '../../../support/format.js';
 import { historyChart } from '../charts/history.js';
 import { api } from '../service/api.js';
-import { localTime, runLink, section } from '../ui/parts.js';
+import { breakable, localTime, runLink, section } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
 import { type Column, spoken, table } from '../ui/table.js';
 import { Task } from '../ui/task.js';
@@ -19,13 +19,18 @@ import { aliasTag, shownScore, versionScore } from './versions.js';
 const FIRST_VERSIONS = 10;
 const CHARTED_VERSIONS = 60;
 
-const FORMATS: Record<ModelFormat, string> = { json: 'Model file', onnx: 'ONNX' };
+const FORMATS: Record<ModelFormat, string> = {
+  json: 'Model file',
+  onnx: 'ONNX',
+  js: 'JavaScript',
+  'd.ts': 'Its types',
+};
 
 const INPUT_COLUMNS: Column<ModelInput>[] = [
   {
     heading: 'Input',
     cell: ({ name, optional }) =>
-      html`<code>${name}</code> ${optional ? html`<span class="tag">optional</span>` : nothing}`,
+      html`<code>${breakable(name)}</code> ${optional ? html`<span class="tag">optional</span>` : nothing}`,
   },
   { heading: 'Type', style: 'tight muted', cell: ({ kind }) => kind },
   { heading: 'Typical', style: 'muted', cell: typicalText },
@@ -74,7 +79,7 @@ export function showModel(screen: Screen, name: string): void {
       {
         heading: 'Version',
         cell: ({ version, runId }) =>
-          html`${runLink(runId, `Version ${version}`)}${aliasesOf(model, version).map(aliasTag)}`,
+          html`<strong>${runLink(runId, `Version ${version}`)}</strong>${aliasesOf(model, version).map(aliasTag)}`,
       },
       { heading: 'Winner', style: 'optional', cell: ({ learner }) => learner },
       { heading: 'Score', style: 'number', cell: shownScore },

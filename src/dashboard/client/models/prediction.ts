@@ -5,7 +5,7 @@ import { clip, formatShare } from '../../../report/format.js';
 import type { Warning } from '../../../support/warning.js';
 import { bars } from '../charts/bars.js';
 import type { Row } from '../service/api.js';
-import { warningList } from '../ui/parts.js';
+import { breakable, warningList } from '../ui/parts.js';
 
 export const INTERVAL_LEVEL = 0.9;
 
@@ -46,7 +46,7 @@ export function prediction({
   function certainty(): unknown {
     if (classes?.length === 2)
       return html`<p><strong>${formatShare(probability)}</strong> chance of <code>${explained}</code>.
-        <span class="muted">It is predicted above ${formatShare(threshold ?? 0.5)}.</span></p>`;
+        <span class="muted">The threshold is ${formatShare(threshold ?? 0.5)}.</span></p>`;
     if (!classes)
       return low === undefined
         ? nothing
@@ -80,7 +80,7 @@ export function prediction({
       }</p>
       ${bars([
         ...ranked.map(({ name, value }) =>
-          bar(html`<code>${name}</code> <span class="note">${given(name)}</span>`, value),
+          bar(html`<code>${breakable(name)}</code> <span class="note">${given(name)}</span>`, value),
         ),
         ...(rest.length > 0
           ? [
@@ -93,6 +93,8 @@ export function prediction({
       ])}`;
   }
 
+  // The form already shows which fields are empty.
+  const news = warnings.filter(({ code }) => code !== 'missing-values');
   return html`<p class="score"><strong>${classes ? String(prediction) : amount(prediction)}</strong></p>
-    ${certainty()}${why()}${warningList(warnings)}`;
+    ${certainty()}${why()}${warningList(news)}`;
 }

@@ -14,7 +14,7 @@ export function asCurl({ url, body, needsKey }: Call): string {
     `curl ${shellWord(url)}`,
     "-H 'Content-Type: application/json'",
     ...(needsKey ? [`-H "${KEY_HEADER}: $FANFOLD_KEY"`] : []),
-    `-d ${shellWord(JSON.stringify(body))}`,
+    `-d ${shellWord(JSON.stringify(body, null, 2).replaceAll('\n', '\n  '))}`,
   ].join(' \\\n  ');
 }
 
@@ -22,7 +22,8 @@ export function asTypeScript({ url, body, needsKey }: Call): string {
   const key = needsKey ? `, "${KEY_HEADER}": process.env.FANFOLD_KEY ?? ""` : '';
   // In an object literal, this one key would set the prototype.
   const literal = JSON.stringify(body, null, 2).replace(/^( *)"__proto__":/m, '$1["__proto__"]:');
-  return `const response = await fetch(${JSON.stringify(url)}, {
+  return `const url = ${JSON.stringify(url)};
+const response = await fetch(url, {
   method: "POST",
   headers: { "Content-Type": "application/json"${key} },
   body: JSON.stringify(${literal.replaceAll('\n', '\n  ')}),

@@ -1,6 +1,7 @@
 // Several runs side by side: their scores with intervals, and what differs in their specs.
 import { html, type TemplateResult } from 'lit-html';
 import { higherIsBetter } from '../../../judge/metrics/direction.js';
+import { isMetric } from '../../../judge/metrics/table.js';
 import { clip, formatSeconds, metricLabel } from '../../../report/format.js';
 import { headlineScore } from '../../../report/ranking.js';
 import type { ExperimentResult } from '../../../run/records/result.js';
@@ -9,7 +10,7 @@ import { InputError } from '../../../support/errors.js';
 import { formatCount, formatScore } from '../../../support/format.js';
 import { intervalChart } from '../charts/intervals.js';
 import { api, type FinishedRun } from '../service/api.js';
-import { heading, localTime, modelLink, runLink, section } from '../ui/parts.js';
+import { breakable, heading, localTime, modelLink, runLink, section } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
 import { type Column, scrolling, table } from '../ui/table.js';
 import { winnerOf } from './result.js';
@@ -126,8 +127,10 @@ function sideBySide(label: string, sides: Side[], lines: Line[]): TemplateResult
 function differences(sides: Side[]): unknown {
   const lines = specDifferences(sides.map(({ spec }) => spec)).map(
     ({ path, values }): Line => [
-      html`<code>${path}</code>`,
-      values.map((value) => value ?? html`<span class="muted">not set</span>`),
+      html`<code>${breakable(path)}</code>`,
+      values.map((value) =>
+        value === undefined ? html`<span class="muted">not set</span>` : breakable(value),
+      ),
     ],
   );
   return section(
@@ -138,6 +141,19 @@ function differences(sides: Side[]): unknown {
   );
 }
 
+/** Marked when it is the best of those for its target, and they are not all the same. */
+function scoreAmong(all: ExperimentResult[], { target, holdout }: ExperimentResult, metric: string): unknown {
+  const own = holdout[metric];
+  if (typeof own !== 'number' || !isMetric(metric)) return formatScore(own);
+  const leads = all
+    .flatMap((other) => (other.target === target ? (other.holdout[metric] ?? []) : []))
+    .map((score) => (higherIsBetter(metric) ? own - score : score - own));
+  const isBest = Math.min(...leads) === 0 && Math.max(...leads) > 0;
+  return isBest
+    ? html`<strong>${formatScore(own)}</strong> <span class="tag succeeded">best</span>`
+    : formatScore(own);
+}
+
 function overview(sides: Side[]): unknown {
   const line = (label: string, cell: (run: FinishedRun) => unknown): Line => [
     label,
@@ -145,9 +161,8 @@ function overview(sides: Side[]): unknown {
   ];
   const each = (cell: (experiment: ExperimentResult) => unknown) => (run: FinishedRun) =>
     run.experiments.map((experiment) => html`<span class="block">${cell(experiment)}</span>`);
-  const metrics = new Set(
-    sides.flatMap(({ run }) => run.experiments.flatMap(({ holdout }) => Object.keys(holdout))),
-  );
+  const all = sides.flatMap(({ run }) => run.experiments);
+  const metrics = new Set(all.flatMap(({ holdout }) => Object.keys(holdout)));
   return section(
     'Results',
     sideBySide('Result', sides, [
@@ -159,7 +174,7 @@ function overview(sides: Side[]): unknown {
       ...[...metrics].map((metric) =>
         line(
           metricLabel(metric),
-          each(({ holdout }) => formatScore(holdout[metric])),
+          each((experiment) => scoreAmong(all, experiment, metric)),
         ),
       ),
       line('Training rows', ({ rows }) => formatCount(rows.train)),

@@ -7,6 +7,7 @@ import { counted, formatCount, formatScore } from '../../../support/format.js';
 import { address, go, linkTo, type Query, remember } from '../ui/address.js';
 import { typedIn } from '../ui/fields.js';
 import {
+  breakable,
   emptyState,
   heading,
   localTime,
@@ -44,7 +45,7 @@ function warningCount({ summary }: SummarisedRun): unknown {
   if (!summary?.warnings.length) return nothing;
   const { warnings } = summary;
   const leak = warnings.includes('leakage') ? ' · leak' : '';
-  return html`<span class="tag caution" title=${[...new Set(warnings)].join(', ')}>${warnings.length}${leak}</span>`;
+  return html`<span class="tag caution" title=${[...new Set(warnings)].join(', ')}>${warnings.length}<span class="on-phone"> ${warnings.length > 1 ? 'warnings' : 'warning'}</span>${leak}</span>`;
 }
 
 export function showRuns(screen: Screen): void {
@@ -96,14 +97,15 @@ export function showRuns(screen: Screen): void {
       'name',
       'Run',
       '',
-      (run) => html`${runLink(run.runId, clip(run.name, 80))}
+      (run) => html`${runLink(run.runId, breakable(clip(run.name, 80)))}
+      ${run.error && html`<span class="note block">${clip(run.error.message, 90)}</span>`}
       <span class="note block on-phone">${localTime(run.createdAt)} ${warningCount(run)}</span>`,
     ),
     sortable(
       'target',
       'Target',
-      'optional',
-      perExperiment(({ target }) => html`<code>${clip(target, 30)}</code>`),
+      'tight optional',
+      perExperiment(({ target }) => html`<code>${clip(target, 24)}</code>`),
     ),
     sortable('score', 'Score', 'number', outcome),
     {

@@ -18,16 +18,26 @@ const STEPS = [
 export const stepOf = (stage: string): number => STEPS.findIndex(({ stages }) => stages.test(stage));
 export const COMPARE_STEP = stepOf('train');
 
+/** A run that is too large for one task trains its winner on a sample, and then on all the rows in rounds. */
+function doingOf(stage: string, board?: Leaderboard): string {
+  const { doing } = STEPS[stepOf(stage)];
+  const [, part, round] = /^(pass|step)-(\d+)$/.exec(stage) ?? [];
+  if (round)
+    return `Training on all the rows, round ${round}: ${part === 'pass' ? 'going over them' : 'improving the model'}`;
+  if (stage === 'join') return 'Putting the model together';
+  if (stage === 'holdout') return 'Scoring the whole holdout';
+  const hasRounds = stepOf(stage) === COMPARE_STEP && board && board.rounds > 1;
+  return hasRounds ? `${doing}, round ${board.round} of ${board.rounds}` : doing;
+}
+
 export function stages({ stage, status, progress }: RunView, board?: Leaderboard): TemplateResult {
   const current = stepOf(stage);
-  const round =
-    current === COMPARE_STEP && board && board.rounds > 1 ? `, round ${board.round} of ${board.rounds}` : '';
   return html`<div class="panel">
     <ol class="steps" aria-label="Stages">${STEPS.map(
       ({ label }, at) =>
         html`<li class=${at < current ? 'done' : at === current ? status : nothing} aria-current=${at === current ? 'step' : nothing}>${label}</li>`,
     )}</ol>
-    ${status === 'running' ? progressBar(STEPS[current].doing + round, 'tasks', progress) : nothing}
+    ${status === 'running' ? progressBar(doingOf(stage, board), 'tasks', progress) : nothing}
   </div>`;
 }
 

@@ -5,7 +5,6 @@ import {
   describeParams,
   describeThreshold,
   formatBeside,
-  formatSeconds,
   formatShare,
   metricLabel,
 } from '../../../report/format.js';
@@ -15,12 +14,12 @@ import { formatCount, formatScore } from '../../../support/format.js';
 import { bars } from '../charts/bars.js';
 import type { FinishedRun } from '../service/api.js';
 import { linkTo } from '../ui/address.js';
-import { facts, modelLink, section, warningList } from '../ui/parts.js';
+import { breakable, facts, modelLink, section, warningList } from '../ui/parts.js';
 import { type Entrant, leaderboard } from './leaderboard.js';
 
 const LEADING_COLUMNS = 7;
 
-export function result({ experiments, warnings, rows, tasks, seconds }: FinishedRun): TemplateResult {
+export function result({ experiments, warnings, rows, tasks }: FinishedRun): TemplateResult {
   return html`${experiments.map((experiment) => html`<div class="halves">${verdict(experiment)}${drivers(experiment)}</div>`)}
     ${section('Warnings', warningList(warnings))}
     ${experiments.map((each) => section(experiments.length > 1 ? `Leaderboard of ${each.name}` : 'Leaderboard', ranking(each)))}
@@ -30,7 +29,6 @@ export function result({ experiments, warnings, rows, tasks, seconds }: Finished
       ['Held out', formatCount(rows.holdout)],
       ['Tasks run', formatCount(tasks.run)],
       ['Tasks reused', formatCount(tasks.reused)],
-      ['Time', formatSeconds(seconds)],
     ])}`;
 }
 
@@ -45,8 +43,7 @@ function verdict(experiment: ExperimentResult): TemplateResult {
   const drifted = drift?.filter(({ drifted }) => drifted).map(({ column }) => column);
   const version = { version: String(model.version) };
   return html`<article class="card">
-    <h2>${name}</h2>
-    <p class="muted">Predicts <code>${target}</code></p>
+    <h2>${name === target ? 'Predicts' : `${name} predicts`} <code>${target}</code></h2>
     <p class="score">${score === null ? NOT_SCORED : html`<strong>${formatScore(score)}</strong> ${metricLabel(metric)} ${measured}`}</p>
     <dl class="pairs">
       ${interval && pair(`${formatShare(interval.level)} interval`, `${formatScore(interval.low)} to ${formatScore(interval.high)}`)}
@@ -67,7 +64,7 @@ function drivers({ permutationImportance = [], metric }: ExperimentResult): unkn
   return html`<article class="card plain">
     <h2>What it relies on</h2>
     <p class="note">How much worse ${metricLabel(metric)} gets when a column is shuffled.</p>
-    ${bars(leading.map(({ column, loss }) => ({ label: html`<code>${column}</code>`, value: loss, text: formatBeside(loss, leading[0].loss) })))}
+    ${bars(leading.map(({ column, loss }) => ({ label: html`<code>${breakable(column)}</code>`, value: loss, text: formatBeside(loss, leading[0].loss) })))}
   </article>`;
 }
 

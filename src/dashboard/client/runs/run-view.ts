@@ -28,7 +28,8 @@ export function showRun(screen: Screen, runId: string): void {
     if (ended) return undefined;
     [spec, ended] = [stored, run.status !== 'running'];
     screen.show(run.name, () => view(run));
-    const moment = `${run.stage} ${stepOf(run.stage) === COMPARE_STEP && run.progress?.done}`;
+    // Past the comparison, the leaderboard no longer changes.
+    const moment = stepOf(run.stage) === COMPARE_STEP ? `${run.stage} ${run.progress?.done}` : 'compared';
     if (run.status !== 'succeeded' && stepOf(run.stage) >= COMPARE_STEP && moment !== boardIsOf) {
       [board, boardIsOf] = [await api.leaderboard(runId), moment];
       screen.redraw();
@@ -55,7 +56,7 @@ export function showRun(screen: Screen, runId: string): void {
 
   function view(run: RunView): TemplateResult {
     const detail = html`<span role="status">${statusTag(run.status)}</span> ${localTime(run.createdAt)} ·
-      ${formatSeconds(secondsTaken(run))} · <code>${runId}</code>`;
+      ${formatSeconds(secondsTaken(run))} · <code class="whole">${runId}</code>`;
     return html`${heading(run.name, detail, actions(run))}${body(run)}
       ${spec && html`<details><summary>Spec</summary>${codeBlock('The spec of this run', toYaml(withoutDefaults(spec)))}</details>`}`;
   }

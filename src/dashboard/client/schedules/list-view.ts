@@ -24,7 +24,7 @@ const addButton = (): TemplateResult =>
   html`<a class="button primary" href=${linkTo(['schedules', 'new'])}>Add schedule</a>`;
 
 function drift(drifted: string[] | undefined): unknown {
-  if (!drifted) return html`<span class="muted">Not measured, as no model was in service.</span>`;
+  if (!drifted) return html`<span class="muted">Not measured.</span>`;
   return drifted.length > 0
     ? drifted.map((column) => html`<span class="tag caution">${column}</span> `)
     : 'No column has drifted.';
@@ -33,7 +33,7 @@ function drift(drifted: string[] | undefined): unknown {
 function outcome({ model, metric, score, promotion, drifted }: Headline): TemplateResult {
   const decision = promotion
     ? html`<span class="tag ${promotion.promoted ? 'succeeded' : ''}">${promotion.promoted ? 'promoted' : 'not promoted'}</span> ${promotion.reason}`
-    : html`<span class="muted">Its spec does not ask for it.</span>`;
+    : html`<span class="muted">By hand, on the model’s page.</span>`;
   return html`<dt>Model</dt><dd>${modelLink(model)} · ${scoreOf(metric, score)}</dd>
     <dt>Promotion</dt><dd>${decision}</dd>
     <dt>Drift</dt><dd>${drift(drifted)}</dd>`;

@@ -9,6 +9,7 @@ import type { ListedSchedule } from '../../../api/routes/schedules.js';
 import type { Description, Listing } from '../../../api/routes/sources.js';
 import type { Upload } from '../../../api/routes/uploads.js';
 import type { SummarisedRun } from '../../../api/runs/summaries.js';
+import type { PredictOptions } from '../../../model/rows/public-types.js';
 import type { Alias } from '../../../publish/aliases.js';
 import type { ModelVersion } from '../../../publish/registry.js';
 import type { RunResult } from '../../../run/records/result.js';
@@ -59,8 +60,8 @@ export const predictPath = (reference: string): string => at`models/${reference}
 
 export const api = {
   sources: (path?: string) => get<Listing>(path ? at`sources?path=${path}` : 'sources'),
-  describe: (path: string, signal: AbortSignal) =>
-    post<Description>('sources/describe', { path }, { signal }),
+  describe: (source: Spec['source'], signal: AbortSignal) =>
+    post<Description>('sources/describe', source, { signal }),
   upload: (file: File) =>
     get<Upload>(at`uploads?name=${file.name}`, {
       method: 'POST',
@@ -93,7 +94,8 @@ export const api = {
   predict: (reference: string, body: object) =>
     post<{ rows: Row[]; warnings: Warning[] }>(predictPath(reference), body),
 
-  score: (body: { model: string; source: string; format: string }) => postOnce<Scoring>('scorings', body),
+  score: (body: { model: string; source: string; format: string } & PredictOptions) =>
+    postOnce<Scoring>('scorings', body),
   scorings: async () =>
     (await get<{ scorings: Scoring[] }>(`scorings${pageOf(API_LIMITS.pageSize)}`)).scorings,
   scoring: (id: string) => get<Scoring>(at`scorings/${id}`),

@@ -4,6 +4,7 @@ import type { Description } from '../../../api/routes/sources.js';
 import { clip, formatShare, formatValue } from '../../../report/format.js';
 import { counted, formatCount } from '../../../support/format.js';
 import { optionsOf, typedIn } from '../ui/fields.js';
+import { breakable } from '../ui/parts.js';
 import { type Column, scrolling, table } from '../ui/table.js';
 import type { Role, TableColumn } from './specs.js';
 
@@ -56,7 +57,7 @@ export function columnTable(
 
   const name = ({ name, why }: TableColumn, at: number): TemplateResult => {
     const isUnused = roles[at] === 'unused' && name !== target;
-    return html`<code class=${isUnused ? 'muted' : nothing}>${name}</code>
+    return html`<code class=${isUnused ? 'muted' : nothing}>${breakable(name)}</code>
       ${isUnused && why ? html`<span class="note block">Left out: ${why}</span>` : nothing}`;
   };
 

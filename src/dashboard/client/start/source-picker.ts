@@ -8,11 +8,11 @@ import { api } from '../service/api.js';
 import { address, go, linkWith } from '../ui/address.js';
 import { confirmThen } from '../ui/confirm.js';
 import { form, textField } from '../ui/fields.js';
-import { fileNameOf } from '../ui/parts.js';
+import { breakable, fileNameOf } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
 import { Task } from '../ui/task.js';
 
-const UPLOAD_LIMIT = `${API_LIMITS.uploadBytes / 1e6} MB`;
+const UPLOAD_LIMIT = `${API_LIMITS.uploadBytes / 1e6}\u00a0MB`;
 
 const choosing = (source: string): string => linkWith({ source });
 
@@ -115,7 +115,7 @@ export function sourcePicker(screen: Screen): () => TemplateResult {
 
 export function chosenSource(path: string, detail: unknown, changeLink: string): TemplateResult {
   return html`<div class="bar panel">
-    <div class="grows"><strong>${fileNameOf(path)}</strong> <span class="muted">${detail}</span><code class="note block">${path}</code></div>
+    <div class="grows"><strong>${fileNameOf(path)}</strong> <span class="muted">${detail}</span><code class="note block">${breakable(path)}</code></div>
     <a class="button small" href=${changeLink}>Change source</a>
   </div>`;
 }

@@ -14,6 +14,13 @@ type Features = Partial<Record<Exclude<Role, 'unused'>, string[]>>;
 
 const FEATURE_ROLES = ['numeric', 'categorical', 'time', 'text'] as const;
 
+/** The aims that the form offers for the threshold between two classes, by their names in the address. */
+export const AIMS: Record<string, { label: string; threshold: object }> = {
+  f1: { label: 'Balance misses and false alarms', threshold: { maximize: 'f1' } },
+  recall: { label: 'Find 80% of the positives', threshold: { recall: 0.8 } },
+  precision: { label: 'Be right in 80% of alarms', threshold: { precision: 0.8 } },
+};
+
 const DEFAULTS: Partial<Spec> = {
   derive: {},
   filter: [],
@@ -70,14 +77,23 @@ export const runNameOf = ({ source = '', target }: Query): string =>
   clip(`${target} from ${fileNameOf(source)}`);
 
 export function specOf(columns: TableColumn[], choices: Query): object {
-  const { source, target, task, effort = 'balanced', model, name } = choices;
+  const { source, target, task, effort = 'balanced', aim = '', model, name } = choices;
   // An empty list says that no feature was wanted, where no list would have them inferred.
   const listed = featuresOf(columns, rolesOf(columns, choices), target);
   const features = choices.features && (Object.keys(listed).length > 0 ? listed : { numeric: [] });
   return {
     name: name?.trim() || runNameOf(choices),
     source: { path: source },
-    experiments: [{ name: model?.trim() || undefined, target, task, ...(features || {}), effort }],
+    experiments: [
+      {
+        name: model?.trim() || undefined,
+        target,
+        task,
+        ...(features || {}),
+        effort,
+        threshold: AIMS[aim]?.threshold,
+      },
+    ],
   };
 }
 
@@ -89,8 +105,15 @@ export function editLink(runId: string, spec: Spec): string {
     experiments: [first, ...others],
     ...settings
   } = withoutDefaults(spec);
-  const { name: model, target, task, effort, numeric, categorical, time, text, ...more } = first;
-  if (!target || [reading, others, settings, more].some((rest) => Object.keys(rest).length > 0))
+  const { name: model, target, task, effort, threshold, numeric, categorical, time, text, ...more } = first;
+  const aim = Object.keys(AIMS).find(
+    (key) => JSON.stringify(AIMS[key].threshold) === JSON.stringify(threshold),
+  );
+  if (
+    !target ||
+    (threshold !== undefined && !aim) ||
+    [reading, others, settings, more].some((rest) => Object.keys(rest).length > 0)
+  )
     return linkTo(['new', 'spec'], { run: runId });
   const features =
     (numeric ?? categorical ?? time ?? text) && JSON.stringify({ numeric, categorical, time, text });
@@ -99,5 +122,5 @@ export function editLink(runId: string, spec: Spec): string {
     name: name === runNameOf({ source: path, target }) ? undefined : name,
     model: model === target ? undefined : model,
   };
-  return linkTo(['new'], { source: path, target, task, effort, ...own, features });
+  return linkTo(['new'], { source: path, target, task, effort, aim, ...own, features });
 }

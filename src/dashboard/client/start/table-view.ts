@@ -21,7 +21,7 @@ import { Task } from '../ui/task.js';
 import { columnTable, firstRowsTable, sizeOf } from './columns.js';
 import { launch, planFacts, startHeading } from './launch.js';
 import { chosenSource, sourcePicker } from './source-picker.js';
-import { featuresQuery, type Role, rolesOf, runNameOf, specOf, toYaml } from './specs.js';
+import { AIMS, featuresQuery, type Role, rolesOf, runNameOf, specOf, toYaml } from './specs.js';
 import { editAsText } from './written-view.js';
 
 const EFFORTS: Record<string, string> = {
@@ -33,6 +33,11 @@ const EFFORTS: Record<string, string> = {
 const TASKS: Options = [
   ['regression', 'An amount'],
   ['classification', 'A class'],
+];
+
+const THRESHOLDS: Options = [
+  ['', 'Choose the likelier class'],
+  ...Object.entries(AIMS).map(([aim, { label }]): [string, string] => [aim, label]),
 ];
 
 /** Lets a run of key presses in a list end before the service is asked. */
@@ -76,7 +81,8 @@ function choicesFor(screen: Screen, source: string): () => TemplateResult {
 
   function settings({ columns }: Description): TemplateResult {
     const { target, effort = 'balanced' } = choices;
-    const inferred = columns.find(({ name }) => name === target)?.task;
+    const { task: inferred, distinct } = columns.find(({ name }) => name === target) ?? {};
+    const hasTwoClasses = distinct === 2 && (choices.task ?? inferred) === 'classification';
     const targets = columns.filter(({ task }) => task).map(({ name }) => name);
     const issues = issuesBy(start.issues, { target: /target$/, model: /\]\.name$/, name: /^name$/ });
     const text = (id: string, label: string, placeholder: string, hint?: string): TemplateResult =>
@@ -95,7 +101,7 @@ function choicesFor(screen: Screen, source: string): () => TemplateResult {
         label: 'Column to predict',
         value: target,
         issues: issues('target'),
-        change: (target) => chooseAndPlan({ target, task: undefined }),
+        change: (target) => chooseAndPlan({ target, task: undefined, aim: undefined }),
       },
       [['', 'Choose…'], ...targets],
     )}
@@ -106,10 +112,18 @@ function choicesFor(screen: Screen, source: string): () => TemplateResult {
             id: 'task',
             label: 'Predict it as',
             value: choices.task ?? inferred,
-            change: (task) => chooseAndPlan({ task: task === inferred ? undefined : task }),
+            change: (task) => chooseAndPlan({ task: task === inferred ? undefined : task, aim: undefined }),
           },
           TASKS,
         )
+      }
+      ${
+        hasTwoClasses
+          ? selectField(
+              { id: 'aim', label: 'Threshold', value: choices.aim, change: (aim) => choose({ aim }) },
+              THRESHOLDS,
+            )
+          : nothing
       }
       ${selectField(
         {
@@ -154,7 +168,9 @@ function choicesFor(screen: Screen, source: string): () => TemplateResult {
     html`<p><a href=${linkTo(['new', 'spec'])} @click=${() => editAsText(toYaml(spec))}>${label}</a>
       <span class="muted">to add reading options, filters, splits or your own models.</span></p>`;
 
-  description.run((signal) => api.describe(source, signal)).then((read) => read && chooseAndPlan({}));
+  description
+    .run((signal) => api.describe({ path: source }, signal))
+    .then((read) => read && chooseAndPlan({}));
   return () => html`
     ${chosenSource(source, description.value && sizeOf(description.value), linkTo(['new'], { folder: choices.folder }))}
     ${description.render('Reading the table…', workbench)}

@@ -70,6 +70,10 @@ export function selectField(field: Field, options: Options): TemplateResult {
   );
 }
 
+export function checkField(label: string, isOn: boolean, change: (isOn: boolean) => void): TemplateResult {
+  return html`<label class="field block"><input type="checkbox" .checked=${live(isOn)} @change=${({ target }: Event) => change((target as HTMLInputElement).checked)}> ${label}</label>`;
+}
+
 /** The button stays in the tab order while it is busy, or focus would be lost. */
 export function submitButton(label: string, isBusy: boolean): TemplateResult {
   return html`<button class="primary" aria-disabled=${isBusy} data-busy=${isBusy}>${label}</button>`;

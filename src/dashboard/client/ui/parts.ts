@@ -20,6 +20,10 @@ export function tabs(label: string, current: string, links: Record<string, strin
   )}</nav>`;
 }
 
+/** Lets a long name wrap at its joints, where it would otherwise be cut in the middle of a word. */
+export const breakable = (name: string): unknown =>
+  name.split(/(?<=[_./\\])/).map((part) => html`${part}<wbr>`);
+
 export const loading = (text: string): TemplateResult => html`<p class="loading" role="status">${text}</p>`;
 
 export function emptyState(title: string, text: string, action: unknown): TemplateResult {
@@ -63,9 +67,11 @@ export function nextPoll(work: Entry): number | undefined {
   return secondsTaken(work) < 60 ? 700 : 3000;
 }
 
+export const UPLOAD_HASH = /-[0-9a-f]{12}(?=(\.\w+)*$)/;
+
 /** The last part of a path, without the hash that an upload's name gains. */
 export function fileNameOf(path: string): string {
-  return (/[^\\/]+(?=[\\/]*$)/.exec(path)?.[0] ?? path).replace(/-[0-9a-f]{12}(?=\.|$)/, '');
+  return (/[^\\/]+(?=[\\/]*$)/.exec(path)?.[0] ?? path).replace(UPLOAD_HASH, '');
 }
 
 export function facts(entries: [label: string, value: unknown][]): TemplateResult {
