@@ -50,6 +50,21 @@ it('with a key, guards all but the dashboard, under any host name', async () => 
   expect(await statusOf('/api/runs', { Host, 'x-functions-key': 'right' })).toBe(200);
 });
 
+it('guards every route of the OpenAPI document by key and by origin', async () => {
+  const { url } = await serving('right');
+  const key = { 'x-functions-key': 'right' };
+  const { paths } = await (await fetch(`${url}/api/openapi.json`, { headers: key })).json();
+  const { '/dashboard': _, ...guarded } = paths;
+  expect(Object.keys(guarded)).toEqual(expect.arrayContaining(['/sources', '/uploads', '/plan']));
+  for (const [path, operations] of Object.entries(guarded)) {
+    for (const method of Object.keys(operations)) {
+      const statusWith = async (headers) => (await fetch(`${url}/api${path}`, { method, headers })).status;
+      const statuses = [await statusWith({}), await statusWith({ ...key, Origin: 'http://example.test' })];
+      expect(statuses, `${method} ${path}`).toEqual([401, 403]);
+    }
+  }
+});
+
 it('gets its 413 to a client that is still sending', async () => {
   const { url } = await serving();
   const headers = { 'Content-Type': 'application/json' };

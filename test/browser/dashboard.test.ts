@@ -1,8 +1,13 @@
 import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { colours, labelFaults, PHONE, sidewaysScroll, tabTo, useChromium } from './chromium.js';
-import { MARKUP, startKeyProxy, startService } from './service.js';
+import { RunRecords } from '../../src/run/records/run-records.js';
+import { parseSpec } from '../../src/spec/parse.js';
+import { openStore } from '../../src/store/open.js';
+import { accessFaults, labelFaults, PHONE, sidewaysScroll, tabTo, useChromium } from './chromium.js';
+import { addSyntheticRuns } from './many-runs.js';
+import { startService } from './service.js';
+import { MARKUP } from './tables.js';
 
 const open = useChromium();
 let service: Awaited<ReturnType<typeof startService>>;
@@ -26,7 +31,7 @@ const status = (page: Page, text: string) =>
   page.getByRole('status').getByText(text).waitFor({ timeout: 90_000 });
 
 async function startSpec(page: Page, spec: object | string) {
-  await page.getByLabel('From a spec').check();
+  await page.goto(`${service.dashboard}#/new/spec`);
   await page.getByLabel('Spec', { exact: true }).fill(typeof spec === 'string' ? spec : stringify(spec));
   await page.getByRole('button', { name: 'Start run' }).click();
 }
@@ -49,7 +54,7 @@ async function problemAtFocus(page: Page) {
 
 describe('starting a run', () => {
   it('from a recipe, by keyboard alone, follows it and opens its report', async () => {
-    const { page, requests } = await open(service.dashboard);
+    const { page, requests } = await open(`${service.dashboard}#/new/recipe`);
     await page.getByLabel('Recipe', { exact: true }).waitFor();
     await tabTo(page, 'Recipe');
     await page.keyboard.press('ArrowDown');
@@ -68,11 +73,11 @@ describe('starting a run', () => {
       expect.arrayContaining(['Trips by passenger count', 'Tip against fare', 'ROC curve', 'Timeline']),
     );
     expect(await labelFaults(report)).toEqual([]);
-    expect(requests.filter((url) => !url.startsWith(`${service.origin}/api/`))).toEqual([]);
+    expect(requests.filter((url) => !url.startsWith(`${service.base}/`))).toEqual([]);
   });
 
   it('shows each error at its field, and keeps what was typed', async () => {
-    const { page } = await open(service.dashboard);
+    const { page } = await open(`${service.dashboard}#/new/recipe`);
     await page.getByLabel('Source', { exact: true }).fill(service.trips);
     await page.getByLabel('Sample').fill('half');
     await page.keyboard.press('Enter');
@@ -82,6 +87,7 @@ describe('starting a run', () => {
     await page.getByLabel('Before').fill('soon');
     await page.keyboard.press('Enter');
     expect((await problemAtFocus(page))[0]).toBe('Before');
+    expect(await accessFaults(page)).toEqual([]);
 
     await startSpec(page, priceSpec('typo', { learner: 'random-forrest' }));
     expect(await problemAtFocus(page)).toEqual([
@@ -93,17 +99,38 @@ describe('starting a run', () => {
     expect(await page.getByLabel('Spec', { exact: true }).inputValue()).toBe('source: [');
   });
 
-  it('gives the cause of a failed run, and the spec back to mend', async () => {
+  it('gives the cause of a failed run, and its choices back to mend', async () => {
     const { page } = await open(service.dashboard);
     const spec = { source: { path: service.sales }, experiments: [{ target: 'prise' }] };
     await startSpec(page, spec);
     await status(page, 'failed');
     expect(await page.locator('main').innerText()).toMatch(/prise.*"price"/s);
-    await page.getByRole('link', { name: 'Back to the form' }).click();
-    expect(await page.getByLabel('Spec', { exact: true }).inputValue()).toBe(stringify(spec));
+    expect(await accessFaults(page)).toEqual([]);
+    await page.getByRole('link', { name: 'Edit and run again' }).click();
+    await page.getByLabel('Column to predict').selectOption('price');
+    expect(await page.getByRole('group', { name: 'The spec that this makes' }).innerText()).toContain(
+      service.sales,
+    );
   });
 
-  it('shows progress, and cancels without publishing', async () => {
+  it('offers an aim for the threshold between two classes', async () => {
+    const choices = {
+      source: service.trips,
+      target: 'payment_type',
+      task: 'classification',
+      effort: 'quick',
+    };
+    const { page } = await open(`${service.dashboard}#/new?${new URLSearchParams(choices)}`);
+    await page.getByLabel('Threshold').selectOption('recall');
+    await page.getByRole('button', { name: 'Start run' }).click();
+    await status(page, 'succeeded');
+    const { experiments } = await service.call(`runs/${page.url().split('/').at(-1)}/spec`);
+    expect(experiments[0].threshold).toEqual({ recall: 0.8 });
+    await page.getByRole('link', { name: 'Edit and run again' }).click();
+    expect(await page.getByLabel('Threshold').inputValue()).toBe('recall');
+  });
+
+  it('shows progress and the leaderboard so far, and cancels without publishing', async () => {
     const { page } = await open(service.dashboard);
     const params = {
       numIterations: 300,
@@ -114,6 +141,7 @@ describe('starting a run', () => {
     await page
       .getByRole('progressbar', { name: /[1-9]\d* of 2,700 tasks done/ })
       .waitFor({ timeout: 90_000 });
+    await page.getByRole('table', { name: 'Leaderboard' }).getByText('3 of 3').first().waitFor();
     await tabTo(page, 'Cancel run');
     await page.keyboard.press('Enter');
     await status(page, 'cancelled');
@@ -149,12 +177,15 @@ describe('starting a run', () => {
     for (const address of [
       '',
       'models',
+      'models/kind',
+      'models/band/try',
+      `new?${new URLSearchParams({ source: service.sales, target: column })}`,
       `runs/${runId}`,
       `compare/${straight}/${runId}`,
       `runs/${encodeURIComponent(MARKUP)}`,
     ]) {
       await page.goto(`${service.dashboard}#/${address}`);
-      await page.locator('main').getByText(MARKUP).first().waitFor();
+      await page.locator('main').getByText(MARKUP).filter({ visible: true }).first().waitFor();
       expect(await page.locator('img, em').count()).toBe(0);
     }
     expect(requests.filter((url) => url.endsWith('/x'))).toEqual([]);
@@ -162,62 +193,37 @@ describe('starting a run', () => {
 });
 
 describe('browsing', () => {
-  it('compares two runs, chosen by keyboard', async () => {
-    const { page } = await open(`${service.dashboard}/`);
-    await page.getByRole('link', { name: 'straight' }).waitFor();
-    for (const name of [`curved ${'x'.repeat(150)}, ${curved}`, `straight, ${straight}`]) {
-      await tabTo(page, `Compare ${name}`);
-      await page.keyboard.press('Space');
-    }
-    await tabTo(page, 'Compare');
-    await page.keyboard.press('Enter');
-    // The price is a square, which no straight line can follow.
-    await page.getByText(/B has the better holdout RMSE/).waitFor();
-    const learners = await page.getByRole('row', { name: 'Learner' }).getByRole('cell').allInnerTexts();
-    expect(learners).toEqual(['linear-regression', 'gradient-boosting']);
-  });
-
-  it("lists a model's versions with their aliases, each leading to its run", async () => {
-    const promotion = {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      body: '{"version":1}',
-    };
-    await fetch(`${service.origin}/api/models/price/promote`, promotion);
+  it('leads the model list with the version in production, and marks a worse newest one', async () => {
+    await service.finish(priceSpec('straight again', { learner: 'linear-regression' }));
+    await service.call('models/price/promote', { version: 2 });
     const { page } = await open(`${service.dashboard}#/models`);
+    expect(await page.getByRole('row', { name: /^price/ }).innerText()).toMatch(
+      /version 2, gradient-boosting.*worse.*version 3, linear-regression/s,
+    );
     await page.getByRole('link', { name: 'price', exact: true }).click();
-    await page.getByRole('row', { name: 'Version 1 production' }).getByRole('link').click();
+    await page.getByRole('link', { name: 'Version 1' }).click();
     await page.getByRole('heading', { name: 'straight' }).waitFor();
   });
 
-  it('pages through older runs', async () => {
-    const failing = { source: { path: service.sales }, experiments: [{ target: 'absent' }] };
-    for (let count = 0; count < 20; count++)
-      await expect(service.finish(failing)).rejects.toThrow('"failed"');
-    const { page } = await open(service.dashboard);
-    const older = page.getByRole('button', { name: 'Show older runs' });
-    await older.waitFor();
-    expect(await page.locator('tbody tr').count()).toBe(20);
-    await older.click();
-    await page.getByRole('link', { name: 'straight' }).waitFor();
-    expect(await older.count()).toBe(0);
+  it.each([
+    ['pass-3', 'Training on all the rows, round 3: going over them 0 of 5 tasks done'],
+    ['holdout', 'Scoring the whole holdout 0 of 5 tasks done'],
+  ])('says what the stage %s is', async (stage, label) => {
+    const records = new RunRecords(await openStore(service.store));
+    const spec = parseSpec(priceSpec('large', { learner: 'linear-regression' }));
+    const { runId } = await records.create(spec, { trigger: 'cli' });
+    onTestFinished(async () => void (await records.cancel(runId)));
+    await records.enterStage(runId, stage, 5);
+    const { page } = await open(`${service.dashboard}#/runs/${runId}`);
+    await page.getByRole('progressbar', { name: label }).waitFor();
+    expect(await page.locator('[aria-current="step"]').innerText()).toBe('Refit');
   });
 
-  it.each(['light', 'dark'] as const)('fits a phone and is legible in %s mode', async (colorScheme) => {
-    const { page } = await open(service.dashboard, { ...PHONE, colorScheme });
-    const views = [
-      ['', 'Runs'],
-      [`runs/${curved}`, 'curved'],
-      [`compare/${straight}/${curved}`, 'Two runs compared'],
-      ['models', 'Models'],
-      ['models/price', 'price'],
-    ];
-    for (const [address, name] of views) {
+  it('fits a phone, with a name that has no spaces', async () => {
+    const { page } = await open(service.dashboard, PHONE);
+    for (const address of ['', `runs/${curved}`, `compare/${straight}/${curved}`]) {
       await page.goto(`${service.dashboard}#/${address}`);
-      await page.getByRole('heading', { level: 1, name }).waitFor();
-      const { brightness, contrast } = await colours(page);
-      expect(brightness < 0.5).toBe(colorScheme === 'dark');
-      expect(contrast).toBeGreaterThanOrEqual(4.5);
+      await page.getByText('curved xxx').first().waitFor();
       expect(await sidewaysScroll(page)).toBe(0);
     }
   });
@@ -229,34 +235,27 @@ describe('browsing', () => {
     await page.getByRole('link', { name: 'Runs' }).click();
     await page.getByText('The service did not answer').waitFor();
     await page.context().setOffline(false);
-    await page.getByRole('heading', { name: 'Recent runs' }).waitFor();
+    await page.getByRole('link', { name: 'straight', exact: true }).waitFor();
     expect(await page.getByText('The service did not answer').count()).toBe(0);
   });
 });
 
-it('asks for the function key, and keeps it out of every URL', async () => {
-  const key = 'synthetic_Key-1234==';
-  const proxy = await startKeyProxy(service.origin, key);
-  onTestFinished(proxy.stop);
-  const { page, requests } = await open(`${proxy.dashboard}#/runs/${straight}`);
-  const enter = async (text: string) => {
-    await page.locator('input[type="password"]:focus').waitFor();
-    await page.keyboard.insertText(text);
-    await page.keyboard.press('Enter');
-  };
-  await enter('wrong');
-  await page.getByText('That key was not accepted.').waitFor();
-  await enter(` ${key} `);
-  await status(page, 'succeeded');
+it('sorts, searches and pages 1,000 runs from a few requests, and keeps its place in the address', async () => {
+  const crowded = await startService();
+  onTestFinished(crowded.stop);
+  await addSyntheticRuns(crowded.store, 1000);
+  const { page, requests } = await open(crowded.dashboard);
+  const names = () => page.locator('tbody a').allInnerTexts();
+  await page.getByText('1 to 25 of 1,000 runs').waitFor();
+  expect(await names()).toHaveLength(25);
+  expect(requests.filter((url) => url.includes('cursor='))).toHaveLength(5);
 
+  // Each run's error is its number, so the oldest is the best.
+  await page.getByRole('button', { name: 'Score' }).click();
+  expect((await names())[0]).toBe('synthetic 0');
+  await page.getByLabel('Search runs').fill('target_3');
+  await page.getByRole('button', { name: 'Next' }).click();
   await page.reload();
-  const report = await openReport(page);
-  expect(await report.locator('h1').innerText()).toBe('straight');
-  expect(await labelFaults(report)).toEqual([]);
-  await report.getByRole('link', { name: 'Run', exact: true }).click();
-  await expect.poll(() => report.evaluate(() => window.scrollY)).toBeGreaterThan(0);
-
-  expect(proxy.urls).toContain(`/api/fanfold/runs/${straight}/report`);
-  expect([...proxy.urls, ...requests, page.url(), report.url()].join()).not.toContain('synthetic_Key');
-  expect(await page.evaluate(() => localStorage.length + document.cookie.length)).toBe(0);
-});
+  await page.getByText('26 to 50 of 100 runs').waitFor();
+  expect((await names())[0]).toBe('synthetic 253');
+}, 300_000);

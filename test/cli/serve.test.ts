@@ -91,7 +91,9 @@ it('trains for a remote command, and answers as its OpenAPI document says', asyn
   }
 
   expect(await json('runs', 'show', 'latest')).toEqual(await get(`/runs/${runId}`));
-  expect((await fanfold('runs', '--remote', url)).stdout).toMatch(new RegExp(`${runId} +succeeded`));
+  expect((await fanfold('runs', '--remote', url)).stdout).toMatch(
+    new RegExp(`${runId} +succeeded .* line@1 +rmse +\\S+ +\\d+\\.\\d+ +linear-regression +3,000`),
+  );
   expect(await fanfold('runs', 'cancel', runId)).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/already succeeded/),
