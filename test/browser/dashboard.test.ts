@@ -113,6 +113,19 @@ describe('starting a run', () => {
     );
   });
 
+  it("shows the reader's warnings, and why an upload cannot be read", async () => {
+    const { page } = await open(`${service.dashboard}#/new`);
+    const upload = (name: string, text: string) =>
+      page.locator('input[type="file"]').setInputFiles({ name, mimeType: '', buffer: Buffer.from(text) });
+    await upload('cut.parquet', 'PAR1 and then nothing more of it');
+    await page.getByRole('alert').getByText('no parquet footer').waitFor();
+    await page.getByRole('link', { name: 'Change source' }).click();
+    const rows = Array.from({ length: 30 }, (_, at) => `shop ${at},${at},${2 * at}`);
+    await upload('sums.csv', ['shop,sold,paid', ...rows, 'Total,435,870'].join('\n'));
+    await page.getByText('30 rows, 3 columns').waitFor();
+    expect(await page.locator('.warnings').innerText()).toMatch(/total/i);
+  });
+
   it('offers an aim for the threshold between two classes', async () => {
     const choices = {
       source: service.trips,
@@ -206,8 +219,8 @@ describe('browsing', () => {
   });
 
   it.each([
-    ['pass-3', 'Training on all the rows, round 3: going over them 0 of 5 tasks done'],
-    ['holdout', 'Scoring the whole holdout 0 of 5 tasks done'],
+    ['pass-3', 'Training on all the rows, round 3: reading them · 0 of 5 tasks done'],
+    ['holdout', 'Scoring the whole holdout · 0 of 5 tasks done'],
   ])('says what the stage %s is', async (stage, label) => {
     const records = new RunRecords(await openStore(service.store));
     const spec = parseSpec(priceSpec('large', { learner: 'linear-regression' }));

@@ -138,7 +138,7 @@ async function ship(page: Page, { call }: Host): Promise<void> {
   expect(JSON.parse((await saved(page, 'Model file')).text).format).toBe('fanfold-model');
   expect((await saved(page, 'ONNX')).name).toBe('cost-2.onnx');
   expect((await saved(page, 'JavaScript')).text).toContain('export default model');
-  expect((await saved(page, 'Its types')).name).toBe('cost-2.d.ts');
+  expect((await saved(page, 'Type declarations')).name).toBe('cost-2.d.ts');
 }
 
 async function tryIt(page: Page, { data }: Host): Promise<void> {

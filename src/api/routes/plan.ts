@@ -15,8 +15,12 @@ const planSchema = z.object({
   rows: z.object({ read: z.int(), training: z.int() }),
   tasks: z.int(),
   peakBytes: z.int(),
-  fits: z.boolean(),
+  fits: z.boolean().describe('Within one task. A run with `passes` need not be.'),
   fractionThatFits: z.number().optional(),
+  passes: z
+    .object({ sampleRows: z.int(), rounds: z.int(), storedBytes: z.number() })
+    .optional()
+    .describe('When the search sees a sample, and its winner is trained on all the rows in rounds.'),
   seconds: z.number().describe("On this server's own processors."),
   azure: z.object({ instances: z.int(), seconds: z.number(), gbSeconds: z.number() }),
 });

@@ -23,7 +23,7 @@ const FORMATS: Record<ModelFormat, string> = {
   json: 'Model file',
   onnx: 'ONNX',
   js: 'JavaScript',
-  'd.ts': 'Its types',
+  'd.ts': 'Type declarations',
 };
 
 const INPUT_COLUMNS: Column<ModelInput>[] = [

@@ -71,16 +71,16 @@ export function prediction({
     const ranked = reasons.sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
     const rest = ranked.length > MOST_BARS + 1 ? ranked.splice(MOST_BARS) : [];
     const given = (name: string): string =>
-      Object.hasOwn(sent, name) ? clip(String(sent[name] ?? 'missing'), 24) : '';
+      Object.hasOwn(sent, name) ? clip(String(sent[name] ?? 'missing'), 20) : '';
     return html`<h3>Why</h3>
       <p class="note">${
         classes
-          ? `Percentage points added to the usual ${formatShare(base.value)} chance of ${explained}.`
+          ? `Percentage points added to the model’s base chance of ${explained}, ${formatShare(base.value)}.`
           : `Amounts added to the usual prediction, ${amount(base.value)}.`
       }</p>
       ${bars([
         ...ranked.map(({ name, value }) =>
-          bar(html`<code>${breakable(name)}</code> <span class="note">${given(name)}</span>`, value),
+          bar(html`<code>${breakable(name)}</code> <span class="note whole">${given(name)}</span>`, value),
         ),
         ...(rest.length > 0
           ? [

@@ -58,7 +58,7 @@ function scoringForm(screen: Screen, model: Model, source: string): () => Templa
     });
     const check = (option: 'hasIntervals' | 'hasReasons', label: string): TemplateResult =>
       checkField(label, draft[option], (isOn) => (draft[option] = isOn));
-    return html`${threshold === undefined ? nothing : html`<div class="short">${thresholdField}</div>`}
+    return html`${threshold === undefined ? nothing : html`<div class="fields narrow">${thresholdField}<div></div></div>`}
       ${hasIntervals ? check('hasIntervals', `Add ${formatShare(INTERVAL_LEVEL)} intervals`) : nothing}
       ${hasReasons ? check('hasReasons', 'Add each column’s contribution') : nothing}`;
   }

@@ -98,6 +98,7 @@ export function showRuns(screen: Screen): void {
       'Run',
       '',
       (run) => html`${runLink(run.runId, breakable(clip(run.name, 80)))}
+      <span class="note">${run.summary?.experiments.length === 1 ? `v${run.summary.experiments[0].model.version}` : ''}</span>
       ${run.error && html`<span class="note block">${clip(run.error.message, 90)}</span>`}
       <span class="note block on-phone">${localTime(run.createdAt)} ${warningCount(run)}</span>`,
     ),

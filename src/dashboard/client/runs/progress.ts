@@ -23,7 +23,7 @@ function doingOf(stage: string, board?: Leaderboard): string {
   const { doing } = STEPS[stepOf(stage)];
   const [, part, round] = /^(pass|step)-(\d+)$/.exec(stage) ?? [];
   if (round)
-    return `Training on all the rows, round ${round}: ${part === 'pass' ? 'going over them' : 'improving the model'}`;
+    return `Training on all the rows, round ${round}: ${part === 'pass' ? 'reading them' : 'improving the model'}`;
   if (stage === 'join') return 'Putting the model together';
   if (stage === 'holdout') return 'Scoring the whole holdout';
   const hasRounds = stepOf(stage) === COMPARE_STEP && board && board.rounds > 1;

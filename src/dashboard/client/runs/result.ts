@@ -10,7 +10,7 @@ import {
 } from '../../../report/format.js';
 import { headlineScore, NOT_SCORED, rankCandidates } from '../../../report/ranking.js';
 import type { ExperimentResult } from '../../../run/records/result.js';
-import { formatCount, formatScore } from '../../../support/format.js';
+import { counted, formatCount, formatScore } from '../../../support/format.js';
 import { bars } from '../charts/bars.js';
 import type { FinishedRun } from '../service/api.js';
 import { linkTo } from '../ui/address.js';
@@ -36,7 +36,7 @@ export const winnerOf = ({ blend, best }: ExperimentResult): TemplateResult =>
   html`${blend ? 'blend' : best.learner} <span class="note block">${blend ? describeBlend(blend) : describeParams(best.params)}</span>`;
 
 function verdict(experiment: ExperimentResult): TemplateResult {
-  const { name, target, metric, interval, model, promotion, drift } = experiment;
+  const { name, target, metric, interval, model, promotion, drift, passes } = experiment;
   const { score, baseline, measured } = headlineScore(experiment);
   const pair = (label: string, value: unknown): unknown =>
     value ? html`<dt>${label}</dt><dd>${value}</dd>` : nothing;
@@ -48,6 +48,7 @@ function verdict(experiment: ExperimentResult): TemplateResult {
     <dl class="pairs">
       ${interval && pair(`${formatShare(interval.level)} interval`, `${formatScore(interval.low)} to ${formatScore(interval.high)}`)}
       ${pair('Baseline', formatScore(baseline))} ${pair('Winner', winnerOf(experiment))}
+      ${pair('Trained in', passes && `${counted(passes.rounds, 'round')} over all the rows`)}
       ${pair('Threshold', describeThreshold(experiment))} ${pair('Saved as', modelLink(model))}
       ${pair('Promotion', promotion?.reason)} ${pair('Drift', drifted && (drifted.join(', ') || 'none'))}
     </dl>
@@ -69,7 +70,7 @@ function drivers({ permutationImportance = [], metric }: ExperimentResult): unkn
 }
 
 function ranking(experiment: ExperimentResult): unknown {
-  const { blend, blendScores, metric } = experiment;
+  const { blend, blendScores, metric, passes } = experiment;
   const singles = rankCandidates(experiment).map(
     (each): Entrant => ({ ...each, tag: each.chosen && !blend ? 'published' : undefined }),
   );
@@ -78,5 +79,5 @@ function ranking(experiment: ExperimentResult): unknown {
     blend && blendScores
       ? [{ learner: 'blend', params: {}, ...blendScores, tag: 'published', detail: describeBlend(blend) }]
       : [];
-  return html`<p class="note">Mean scores across the folds, on which the winner was chosen.</p>${leaderboard(metric, [...blended, ...singles])}`;
+  return html`<p class="note">Mean scores across the folds${passes && ` of a sample of ${counted(passes.sampleRows.train, 'row')}`}, on which the winner was chosen.</p>${leaderboard(metric, [...blended, ...singles])}`;
 }

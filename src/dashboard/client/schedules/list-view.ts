@@ -32,7 +32,7 @@ function drift(drifted: string[] | undefined): unknown {
 
 function outcome({ model, metric, score, promotion, drifted }: Headline): TemplateResult {
   const decision = promotion
-    ? html`<span class="tag ${promotion.promoted ? 'succeeded' : ''}">${promotion.promoted ? 'promoted' : 'not promoted'}</span> ${promotion.reason}`
+    ? html`<span class="tag ${promotion.promoted ? 'succeeded' : ''}">${promotion.promoted ? 'promoted' : 'not promoted'}</span> ${promotion.reason.replace(/^Not promoted: |^Promoted /, '')}`
     : html`<span class="muted">By hand, on the model’s page.</span>`;
   return html`<dt>Model</dt><dd>${modelLink(model)} · ${scoreOf(metric, score)}</dd>
     <dt>Promotion</dt><dd>${decision}</dd>

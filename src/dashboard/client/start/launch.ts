@@ -2,7 +2,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { RunPlan } from '../../../api/routes/plan.js';
 import { formatSeconds } from '../../../report/format.js';
-import { formatBytes, formatCount } from '../../../support/format.js';
+import { counted, formatBytes, formatCount } from '../../../support/format.js';
 import { api } from '../service/api.js';
 import { go, linkTo } from '../ui/address.js';
 import { heading, tabs } from '../ui/parts.js';
@@ -29,7 +29,7 @@ const about = (seconds: number): string =>
 export function planFacts({
   host,
   rows,
-  tasks,
+  passes,
   seconds,
   azure,
   peakBytes,
@@ -43,8 +43,8 @@ export function planFacts({
       <dt>Time</dt><dd><strong>${about(host === 'local' ? seconds : azure.seconds)}</strong></dd>
       <dt>${host === 'local' ? 'Cost in Azure' : 'Cost'}</dt><dd>up to ${formatCount(Math.ceil(azure.gbSeconds))} GB-seconds</dd>
       <dt>Training rows</dt><dd>about ${formatCount(rows.training)}</dd>
-      <dt>Tasks</dt><dd>${formatCount(tasks)}</dd>
       <dt>Memory</dt><dd>about ${formatBytes(peakBytes)}</dd>
     </dl>
-    ${fits ? nothing : html`<p class="problem">One task would need more memory or time than it may have. ${remedy}</p>`}`;
+    ${passes && html`<p class="note">One task cannot hold them, so the search sees ${formatCount(passes.sampleRows)} rows. Its winner then trains on all of them, in about ${counted(passes.rounds, 'round')}.</p>`}
+    ${fits || passes ? nothing : html`<p class="problem">One task would need more memory or time than it may have. ${remedy}</p>`}`;
 }

@@ -81,7 +81,7 @@ function choicesFor(screen: Screen, source: string): () => TemplateResult {
 
   function settings({ columns }: Description): TemplateResult {
     const { target, effort = 'balanced' } = choices;
-    const { task: inferred, distinct } = columns.find(({ name }) => name === target) ?? {};
+    const { task: inferred, kind, distinct } = columns.find(({ name }) => name === target) ?? {};
     const hasTwoClasses = distinct === 2 && (choices.task ?? inferred) === 'classification';
     const targets = columns.filter(({ task }) => task).map(({ name }) => name);
     const issues = issuesBy(start.issues, { target: /target$/, model: /\]\.name$/, name: /^name$/ });
@@ -106,16 +106,18 @@ function choicesFor(screen: Screen, source: string): () => TemplateResult {
       [['', 'Choose…'], ...targets],
     )}
       ${
-        inferred &&
-        selectField(
-          {
-            id: 'task',
-            label: 'Predict it as',
-            value: choices.task ?? inferred,
-            change: (task) => chooseAndPlan({ task: task === inferred ? undefined : task, aim: undefined }),
-          },
-          TASKS,
-        )
+        kind === 'integer' || kind === 'number'
+          ? selectField(
+              {
+                id: 'task',
+                label: 'Predict it as',
+                value: choices.task ?? inferred,
+                change: (task) =>
+                  chooseAndPlan({ task: task === inferred ? undefined : task, aim: undefined }),
+              },
+              TASKS,
+            )
+          : nothing
       }
       ${
         hasTwoClasses

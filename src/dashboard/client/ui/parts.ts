@@ -79,7 +79,7 @@ export function facts(entries: [label: string, value: unknown][]): TemplateResul
 }
 
 export function progressBar(label: string, unit: string, { done = 0, total = 0 } = {}): TemplateResult {
-  const count = total > 0 ? `${formatCount(done)} of ${formatCount(total)} ${unit} done` : '';
+  const count = total > 1 ? `· ${formatCount(done)} of ${formatCount(total)} ${unit} done` : '';
   return html`<label for="progress">${label} <span class="muted">${count}</span></label>
     <progress id="progress" max=${total || 1} value=${done}></progress>`;
 }
