@@ -1,14 +1,13 @@
-"""Fits one peer, at its defaults and on one thread, to one table of a manifest.
+"""Fits CatBoost, at its defaults and on one thread, to one table of a manifest.
 
-Usage: python3 tables.py REQUEST_AS_JSON, with `file`, `table` (its entry in the manifest) and `peer`.
-Times become seconds, year, month, day, weekday and hour. CatBoost gets text as text, and the others TF-IDF.
+Usage: python3 tables.py REQUEST_AS_JSON, with `file` and `table`, its entry in the manifest.
+Times become seconds, year, month, day, weekday and hour. Text is given as text.
 """
 import json
 import sys
 import time
 
 STOP_SECONDS = 120
-TFIDF_WORDS = 300
 
 
 class StopInTime:
@@ -33,9 +32,14 @@ def features_of(rows, table):
     return features, [name for name in labels if name not in table["text"]]
 
 
-def catboost(features, categories, table, _):
+def measure(request):
     import catboost
+    import pandas as pd
+    from sklearn.metrics import log_loss, root_mean_squared_error
 
+    table, rows = request["table"], pd.read_parquet(request["file"])
+    train, target = ~rows["is_holdout"], rows[table["target"]]
+    features, categories = features_of(rows, table)
     kind = catboost.CatBoostRegressor if table["task"] == "regression" else catboost.CatBoostClassifier
     model = kind(
         thread_count=1,
@@ -44,43 +48,14 @@ def catboost(features, categories, table, _):
         cat_features=categories,
         text_features=table["text"] or None,
     )
-    return model, features, {"callbacks": [StopInTime()]}, catboost.__version__
-
-
-def with_words(features, categories, table, train):
-    import pandas as pd
-    from sklearn.feature_extraction.text import TfidfVectorizer
-
-    parts = [features.drop(columns=table["text"]).astype({name: "category" for name in categories})]
-    for name in table["text"]:
-        words = TfidfVectorizer(max_features=TFIDF_WORDS).fit(features[name][train])
-        parts.append(pd.DataFrame(words.transform(features[name]).toarray()).add_prefix(f"{name}_"))
-    return pd.concat(parts, axis=1)
-
-
-def lightgbm(features, categories, table, train):
-    import lightgbm
-
-    kind = lightgbm.LGBMRegressor if table["task"] == "regression" else lightgbm.LGBMClassifier
-    return kind(n_jobs=1, verbose=-1), with_words(features, categories, table, train), {}, lightgbm.__version__
-
-
-def measure(request):
-    import pandas as pd
-    from sklearn.metrics import log_loss, root_mean_squared_error
-
-    table, rows = request["table"], pd.read_parquet(request["file"])
-    train, target = ~rows["is_holdout"], rows[table["target"]]
-    prepare = {"catboost": catboost, "lightgbm": lightgbm}[request["peer"]]
-    model, features, options, version = prepare(*features_of(rows, table), table, train)
     start = time.process_time()
-    model.fit(features[train], target[train], **options)
+    model.fit(features[train], target[train], callbacks=[StopInTime()])
     seconds = time.process_time() - start
     if table["task"] == "regression":
         error = root_mean_squared_error(target[~train], model.predict(features[~train]))
     else:
         error = log_loss(target[~train], model.predict_proba(features[~train]), labels=model.classes_)
-    return {"error": error, "cpuSeconds": seconds, "version": version}
+    return {"error": error, "cpuSeconds": seconds, "version": catboost.__version__}
 
 
 if __name__ == "__main__":
