@@ -65,13 +65,13 @@ test('the linter finds nothing', () => {
   expect(bicep('lint', fromRoot('infra/main.bicep'))).toBe('');
 });
 
-test('the app reads its environment in the two settings files alone', () => {
+test('the app reads its settings in the two settings files alone', () => {
+  // The command and the page are not the app, and the sandbox only hands its child the system's own variables.
+  const exempt = /^src\/(cli|dashboard\/client|read\/sql\/sandbox)\//;
   const readers = ['src', 'functions']
     .flatMap((folder) => readdirSync(fromRoot(folder), { recursive: true }).map((file) => join(folder, file)))
     .map((file) => file.replaceAll('\\', '/'))
-    .filter(
-      (file) => file.endsWith('.ts') && !file.startsWith('src/cli/') && /process\.env\b/.test(read(file)),
-    );
+    .filter((file) => file.endsWith('.ts') && !exempt.test(file) && /process\.env\b/.test(read(file)));
   expect(readers.sort()).toEqual(['functions/settings.ts', 'src/api/settings.ts']);
 });
 

@@ -58,7 +58,7 @@ describe.each(Object.keys(ROUTES))('installed from %s', (route) => {
     const program = `
       import { loadModel, openStore, registerFunctions, run, type RunSpec } from 'fanfold';
       import { createScorer } from 'fanfold/score';
-      const spec: RunSpec = { source: { path: ${JSON.stringify(table)} }, filter: "lower(colour) <> 'none'", experiments: [{ target: 'y', models: [{ learner: 'linear-regression' }] }] };
+      const spec: RunSpec = { source: { path: ${JSON.stringify(table)} }, filter: ["lower(colour) <> 'none'"], experiments: [{ target: 'y', models: [{ learner: 'linear-regression' }] }] };
       const store = await openStore('library-store');
       const result = await run(spec, { store });
       const model = await loadModel(result.experiments[0].model.name, { store });
