@@ -6,14 +6,13 @@ import type { PredictOptions } from '../model/rows/public-types.js';
 import type { ColumnCount } from '../model/rows/tally.js';
 import type { SourceAccess } from '../read/files/types.js';
 import { isUrl } from '../read/source.js';
-import { appendColumns } from '../read/sql/append.js';
+import { type Addition, appendColumns } from '../read/sql/append.js';
 import { openTable } from '../read/table.js';
-import type { ShardPlan } from '../read/typing/types.js';
 import { InputError } from '../support/errors.js';
 import type { Warning } from '../support/warning.js';
 import { layOut, needsFor, type ScoringSource, sourceFor } from './layout.js';
 import type { PreparedModel } from './prepare.js';
-import { framesOf, type Scoring } from './shard-frames.js';
+import { type Scoring, visitFrames } from './shard-frames.js';
 
 export interface ScoredShards {
   rows: number;
@@ -32,13 +31,20 @@ export async function scoreShards(
   const threads = access.threads ?? availableParallelism();
   const tally = model.newTally();
   const scoring: Scoring = { model, needs: needsFor(model, table.source), warnings: [] };
-  async function* valuesOf(plan: ShardPlan, signed: SourceAccess): AsyncIterable<Float64Array[]> {
-    for await (const frame of framesOf(scoring, plan, signed)) {
-      tally.count(frame);
-      yield compute(frame, threads);
-    }
-  }
-  const { rows, warnings } = await appendColumns(table, { columns, valuesOf }, out, access);
+  const computeShard: Addition['compute'] = async (plan, signed, put) => {
+    let own = model.newTally();
+    await visitFrames(scoring, plan, signed, () => {
+      own = model.newTally();
+      let first = 0;
+      return (frame) => {
+        own.count(frame);
+        put(first, compute(frame, threads));
+        first += frame.rows;
+      };
+    });
+    for (const count of own.counts) tally.add(count);
+  };
+  const { rows, warnings } = await appendColumns(table, { columns, compute: computeShard }, out, access);
   return { rows, warnings: [...scoring.warnings, ...warnings], counts: tally.counts };
 }
 

@@ -4,7 +4,7 @@ import type { Need } from '../model/rows/needs.js';
 import { readValues } from '../model/rows/read-values.js';
 import { byName, nameKey } from '../model/values/names.js';
 import type { SourceAccess } from '../read/files/types.js';
-import { scanShard } from '../read/scan/scan.js';
+import { collectShard, scanShard } from '../read/scan/scan.js';
 import { quoteName } from '../read/sql/quote.js';
 import { columnOf, kindOf, SQL_TYPES } from '../read/typing/column-types.js';
 import { isMisfit } from '../read/typing/supplies.js';
@@ -66,16 +66,24 @@ async function* speltFrames(
   }
 }
 
-export async function* framesOf(
+/** `begin` gives what takes the frames. It is called again when the shard has to be read again from its start. */
+export async function visitFrames(
   scoring: Scoring,
   plan: ShardPlan,
   access: SourceAccess,
-): AsyncIterable<Frame> {
+  begin: () => (frame: Frame) => void,
+): Promise<void> {
   const { projection, framing } = scoring.model;
   const needs = byName(scoring.needs);
   const isSpelt = ({ column, type }: Supply): boolean =>
     type !== undefined && isMisfit(kindOf(type), needs.get(nameKey(column))?.kind ?? 'other');
-  if (!plan.schema && plan.supplies.some(isSpelt)) return yield* speltFrames(scoring, plan, access);
-  for await (const { rows, vectors } of scanShard(plan, projection, access))
-    yield framing.ofVectors(rows, vectors);
+  if (!plan.schema && plan.supplies.some(isSpelt)) {
+    const take = begin();
+    for await (const frame of speltFrames(scoring, plan, access)) take(frame);
+    return;
+  }
+  await collectShard(plan, projection, access, () => {
+    const take = begin();
+    return { add: ({ rows, vectors }) => take(framing.ofVectors(rows, vectors)), finish() {} };
+  });
 }

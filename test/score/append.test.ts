@@ -12,17 +12,16 @@ const typesOf = async (path) =>
 
 const addition = {
   columns: [{ name: 'prediction', labels: ['even', '=odd'] }, { name: 'probability' }],
-  async *valuesOf(plan, access) {
-    for await (const { vectors } of scanShard(
-      plan,
-      { derive: {}, outputs: [number('fare_amount')] },
-      access,
-    )) {
+  async compute(plan, access, put) {
+    let first = 0;
+    const projection = { derive: {}, outputs: [number('fare_amount')] };
+    for await (const { rows, vectors } of scanShard(plan, projection, access)) {
       const fares = vectors[0] as Float64Array;
-      yield [
+      put(first, [
         Int32Array.from(fares, (fare) => (Number.isNaN(fare) ? -1 : fare % 2)),
         fares.map((fare) => fare / 2),
-      ];
+      ]);
+      first += rows;
     }
   },
 };
@@ -75,4 +74,11 @@ it('carries codes, unsettled dates and a column of the same name into CSV', asyn
 it('writes a header for an input with no rows', async () => {
   const { out } = await append({ 'a.csv': 'fare_amount\n' }, 'o.csv');
   expect(readFileSync(out, 'utf8')).toBe('fare_amount,prediction,probability\n');
+});
+
+it("keeps each row's values with it when the input has a column named as DuckDB's row number", async () => {
+  const rows = parquet('SELECT range fare_amount, 7 File_Row_Number FROM range(5000)');
+  const { out } = await append({ 'a.parquet': rows }, 'o.parquet');
+  const matching = `SELECT count(*)::INT FROM '${out}' WHERE probability = fare_amount / 2`;
+  expect(await duckdb(matching)).toEqual([[5000]]);
 });

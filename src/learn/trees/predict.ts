@@ -68,9 +68,12 @@ export function treePredictor(
   const { trees, base } = model;
   let packed: PackedTrees | undefined;
   let loaded: { add: Adder; seats: number } | undefined;
+  let seconds = 0;
   return (matrix, allowedThreads = 1) =>
     withEngine((engine) => {
-      const threads = engine.threads(allowedThreads, matrix.rows * trees.length * SECONDS_PER_TREE_ROW);
+      // A file comes in batches, none of which would repay the start of a thread alone.
+      seconds += matrix.rows * trees.length * SECONDS_PER_TREE_ROW;
+      const threads = engine.threads(allowedThreads, seconds);
       if (!loaded || engine.owner !== loaded || loaded.seats < threads) {
         // The first allocation always has the same address, so the packed addresses stay right.
         engine.reset();

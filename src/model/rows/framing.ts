@@ -16,9 +16,13 @@ export interface Framing extends ColumnsByRole {
 }
 
 /** A model that learnt from 32-bit floats knows 0.1 only as the float nearest to it. */
-function toSingle(value: number): number {
-  const single = Math.fround(value);
-  return Number.isFinite(single) ? single : value;
+function toSingles(values: Float64Array): Float64Array {
+  const singles = values.slice();
+  for (let row = 0; row < values.length; row++) {
+    const single = Math.fround(values[row]);
+    if (Math.abs(single) < Infinity) singles[row] = single;
+  }
+  return singles;
 }
 
 /** Keeps only this batch's levels: a scan's dictionary only grows, and encoding takes time in proportion to it. */
@@ -74,7 +78,7 @@ export function prepareFraming(model: ModelFile): Framing {
       const vector = vectors[at];
       if ('codes' in vector)
         frame.categories.set(categorical[at - numeric.length], asInTraining(vector, type));
-      else frame.numbers.set(numeric[at], type.type === 'FLOAT' ? vector.map(toSingle) : vector);
+      else frame.numbers.set(numeric[at], type.type === 'FLOAT' ? toSingles(vector) : vector);
     });
     return frame;
   }

@@ -26,15 +26,18 @@ function valueSql({ type }: Column, supply: Supply | undefined, keepNaN: boolean
   return keepNaN ? value : finiteSql(value, type);
 }
 
-/** Selects every column of a plan from a piece. `keepNaN` is for copying rows rather than computing with them. */
-export function relationSql(plan: ShardPlan, from: string, keepNaN = false): string {
+/**
+ * Selects every column of a plan from a piece, and then the `further` items.
+ * `keepNaN` is for copying rows rather than computing with them.
+ */
+export function relationSql(plan: ShardPlan, from: string, keepNaN = false, further: string[] = []): string {
   const problem = plan.columns.find((column) => column.problem)?.problem;
   if (problem) throw new InputError('unreadable-column', problem);
   const supplies = new Map(plan.supplies.map((supply) => [supply.column, supply]));
   const values = plan.columns.map(
     (column) => `${valueSql(column, supplies.get(column.name), keepNaN)} AS ${quoteName(column.name)}`,
   );
-  let sql = `SELECT ${values.join(', ') || 'NULL'} FROM ${from}`;
+  let sql = `SELECT ${[...values, ...further].join(', ') || 'NULL'} FROM ${from}`;
   for (const layer of plan.schema ? TAXI_LAYERS : []) {
     const rules = layer.filter((rule) => plan.columns.some(({ name }) => name === rule.name));
     if (rules.length > 0)

@@ -1,11 +1,12 @@
 // Hands a query's rows to JavaScript where they lie, by calling a function of ours on them. Fetching them as a
 // result copies each vector twice more, into memory that only the collector can free, and takes twice as long.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Connection, DataChunk } from '@duckdb/node-bindings';
+import type { Connection, DataChunk, Vector } from '@duckdb/node-bindings';
 import { duckdbApi, duckdbBindings } from '../sql/duckdb-library.js';
 
 /** Not among the functions that an expression may call. */
 const FUNCTION = 'fanfold_sink';
+const LOOKUP = 'fanfold_lookup';
 const POLL_MILLISECONDS = 10;
 
 /** Work that needs no more of DuckDB's memory. It is done before the next visit, while DuckDB reads on. */
@@ -14,7 +15,7 @@ export type FollowUp = () => void;
 /** The query's columns are the chunk's first. It is valid during the call alone. */
 export type ChunkVisitor = (chunk: DataChunk, rows: number) => FollowUp | undefined;
 
-const visitors = new Map<number, ChunkVisitor>();
+const visitors = new Map<number, (chunk: DataChunk, rows: number, result: Vector) => void>();
 let queries = 0;
 let pause: Promise<unknown> | undefined;
 
@@ -41,22 +42,26 @@ function trailing(chunk: DataChunk, back: number): number {
 /** Called once for each database. */
 export function registerSink(connection: Connection): void {
   const duckdb = duckdbBindings();
-  const { ANY, BOOLEAN } = duckdbApi();
-  const sink = duckdb.create_scalar_function();
-  duckdb.scalar_function_set_name(sink, FUNCTION);
-  duckdb.scalar_function_set_varargs(sink, ANY.toLogicalType().logical_type);
-  duckdb.scalar_function_set_return_type(sink, BOOLEAN.toLogicalType().logical_type);
-  // So that it is called for rows with nulls too, and never folded away.
-  duckdb.scalar_function_set_special_handling(sink);
-  duckdb.scalar_function_set_volatile(sink);
-  duckdb.scalar_function_set_function(sink, (info, chunk) => {
-    try {
-      (visitors.get(trailing(chunk, 1)) as ChunkVisitor)(chunk, duckdb.data_chunk_get_size(chunk));
-    } catch {
-      duckdb.scalar_function_set_error(info, 'The reader stopped.');
-    }
-  });
-  duckdb.register_scalar_function(connection, sink);
+  const { ANY, BOOLEAN, DOUBLE, LIST } = duckdbApi();
+  for (const [name, type] of Object.entries({ [FUNCTION]: BOOLEAN, [LOOKUP]: LIST(DOUBLE) })) {
+    const sink = duckdb.create_scalar_function();
+    duckdb.scalar_function_set_name(sink, name);
+    duckdb.scalar_function_set_varargs(sink, ANY.toLogicalType().logical_type);
+    duckdb.scalar_function_set_return_type(sink, type.toLogicalType().logical_type);
+    // So that it is called for rows with nulls too, and never folded away.
+    duckdb.scalar_function_set_special_handling(sink);
+    duckdb.scalar_function_set_volatile(sink);
+    duckdb.scalar_function_set_function(sink, (info, chunk, result) => {
+      try {
+        const visitor = visitors.get(trailing(chunk, 1));
+        if (!visitor) throw new Error('No query has that number.');
+        visitor(chunk, duckdb.data_chunk_get_size(chunk), result);
+      } catch {
+        duckdb.scalar_function_set_error(info, 'The reader stopped.');
+      }
+    });
+    duckdb.register_scalar_function(connection, sink);
+  }
 }
 
 /** Adds a last column that numbers the rows, which makes DuckDB read them on one thread, and so in order. */
@@ -115,6 +120,47 @@ export async function visitRows(
   }
   if (thrown) throw thrown.error;
   return visited;
+}
+
+/** Numbers that a statement can add to its rows. Unlike a join by position, this leaves it on every thread. */
+export interface Lookup {
+  /** Of each row's list. */
+  length: number;
+  rows: number;
+  /** The lists of consecutive rows, one after another. `first` counts from 0. */
+  read(first: number, rows: number): Float64Array;
+}
+
+/** Runs the statement that `build` makes. It is given the SQL for a row's list, from the SQL for its number. */
+export async function runWithLookup(
+  connection: Connection,
+  { length, rows: expectedRows, read }: Lookup,
+  build: (listSql: (row: string) => string) => Promise<string>,
+): Promise<void> {
+  const duckdb = duckdbBindings();
+  const id = ++queries;
+  const sql = await build((row) => `${LOOKUP}(CAST(${row} AS DOUBLE), CAST(${id} AS DOUBLE))`);
+  // Where each list starts and how long it is, as two 64-bit numbers.
+  const entries = new Uint32Array(4 * duckdb.vector_size());
+  for (let row = 0; 4 * row < entries.length; row++) entries.set([row * length, 0, length], 4 * row);
+  const lastRow = new AbortController();
+  let served = 0;
+  while (pause) await pause.catch(() => {});
+  visitors.set(id, (chunk, rows, result) => {
+    const { buffer, byteOffset, byteLength } = read(trailing(chunk, 2), rows);
+    duckdb.list_vector_reserve(result, rows * length);
+    duckdb.list_vector_set_size(result, rows * length);
+    duckdb.copy_data_to_vector(result, 0, entries.buffer, 0, 16 * rows);
+    const lists = duckdb.list_vector_get_child(result);
+    duckdb.copy_data_to_vector(lists, 0, buffer as ArrayBuffer, byteOffset, byteLength);
+    served += rows;
+    if (served >= expectedRows) lastRow.abort();
+  });
+  try {
+    await runInBackground(connection, sql, lastRow.signal);
+  } finally {
+    visitors.delete(id);
+  }
 }
 
 /**

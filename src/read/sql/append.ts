@@ -1,18 +1,20 @@
 // Copies a table's own rows to one file, with new columns that are computed batch by batch.
 
+import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import { byName, nameKey, uniqueNames } from '../../model/values/names.js';
 import type { Warning } from '../../support/warning.js';
 import { Scratch, withSecretOf } from '../files/open.js';
 import type { SourceAccess } from '../files/types.js';
 import { readParquetSql } from '../formats/parquet/local-copy.js';
 import { blameShard, piecesOf, relationSql } from '../scan/relation.js';
+import { runWithLookup } from '../scan/sink.js';
+import type { Piece } from '../scan/types.js';
 import type { SourceTable } from '../table.js';
 import { type DeclaredType, SQL_TYPES } from '../typing/column-types.js';
 import type { Column, ShardPlan, TableLayout } from '../typing/types.js';
 import { type Connection, withConnection } from './duckdb.js';
-import { duckdbApi, duckdbBindings } from './duckdb-library.js';
 import { quoteName, quoteText } from './quote.js';
-import { copyTo, writeWhole } from './write.js';
+import { copySql, copyTo, writeWhole } from './write.js';
 
 export interface NewColumn {
   name: string;
@@ -25,66 +27,63 @@ export interface NewColumn {
 export interface Addition {
   columns: NewColumn[];
   /**
-   * For each batch of a shard's rows, of at most DuckDB's vector size: an array for each new column.
+   * Gives `put` each batch of a shard's rows, with the number of rows before it: an array for each new column.
    * NaN, or an index of -1, is null.
    */
-  valuesOf(plan: ShardPlan, access: SourceAccess): AsyncIterable<ArrayLike<number>[]>;
+  compute(
+    plan: ShardPlan,
+    access: SourceAccess,
+    put: (first: number, values: ArrayLike<number>[]) => void,
+  ): Promise<void>;
 }
 
-/** The new values of one shard. */
-interface NewValues {
-  /** Replaces the table `added` with the values of so many further rows. */
-  load(rows: number): Promise<void>;
-  close(): Promise<unknown>;
-}
+/** The new values of one shard, row after row. They wait in a file, since a shard may be larger than memory. */
+class NewValues {
+  private buffer = new Float64Array();
+  private readonly file: number;
+  private readonly width: number;
+  rows = 0;
 
-function newValuesOf(
-  plan: ShardPlan,
-  addition: Addition,
-  connection: Connection,
-  access: SourceAccess,
-): NewValues {
-  const { DOUBLE, DuckDBDataChunk } = duckdbApi();
-  const { copy_data_to_vector, data_chunk_get_vector, vector_size } = duckdbBindings();
-  const batches = addition.valuesOf(plan, access)[Symbol.asyncIterator]();
-  const chunk = DuckDBDataChunk.create(addition.columns.map(() => DOUBLE));
-  const arrays = addition.columns.map(() => new Float64Array(vector_size()));
-  let [taken, held] = [0, 0];
-
-  async function computeNext(): Promise<void> {
-    const { done, value: computed } = await batches.next();
-    if (done) throw new Error(`${plan.shard.name} gave fewer rows on a second reading.`);
-    for (const [at, array] of arrays.entries()) array.set(computed[at]);
-    [taken, held] = [0, computed[0].length];
+  constructor(path: string, width: number) {
+    this.file = openSync(path, 'w+');
+    this.width = width;
   }
 
-  async function load(rows: number): Promise<void> {
-    await connection.run(
-      `CREATE OR REPLACE TEMP TABLE added (${arrays.map((_, at) => `v${at} DOUBLE`).join(', ')})`,
-    );
-    const appender = await connection.createAppender('added');
-    try {
-      for (let left = rows; left > 0; ) {
-        if (taken === held) await computeNext();
-        const count = Math.min(left, held - taken);
-        chunk.rowCount = count;
-        for (const [at, { buffer }] of arrays.entries()) {
-          copy_data_to_vector(data_chunk_get_vector(chunk.chunk, at), 0, buffer, 8 * taken, 8 * count);
-        }
-        appender.appendDataChunk(chunk);
-        taken += count;
-        left -= count;
-      }
-    } finally {
-      appender.closeSync();
-    }
+  put(first: number, columns: ArrayLike<number>[]): void {
+    const { width } = this;
+    const rows = columns[0].length;
+    const values = this.roomFor(rows);
+    for (const [at, column] of columns.entries())
+      for (let row = 0; row < rows; row++) values[row * width + at] = column[row];
+    for (let done = 0; done < values.byteLength; )
+      done += writeSync(this.file, values, done, values.byteLength - done, 8 * first * width + done);
+    this.rows = first + rows;
   }
 
-  return { load, close: async () => batches.return?.() };
+  read(first: number, rows: number): Float64Array {
+    const values = this.roomFor(rows);
+    if (readSync(this.file, values, 0, values.byteLength, 8 * first * this.width) < values.byteLength)
+      throw new Error('A row has no new values.');
+    return values;
+  }
+
+  close(): void {
+    closeSync(this.file);
+  }
+
+  private roomFor(rows: number): Float64Array {
+    if (this.buffer.length < rows * this.width) this.buffer = new Float64Array(rows * this.width);
+    return this.buffer.subarray(0, rows * this.width);
+  }
 }
 
-function newValueSql({ name, labels, type = 'text' }: NewColumn, at: number): string {
-  const value = `added.v${at}`;
+/** A parquet file numbers its own rows, so that DuckDB can copy them on every thread. */
+function rowNumberSql({ shard, columns }: ShardPlan, { wholeFile }: Piece): string {
+  const isHidden = shard.lake || byName(columns).has('file_row_number');
+  return wholeFile && !isHidden ? 'file_row_number' : 'row_number() OVER () - 1';
+}
+
+function newValueSql({ name, labels, type = 'text' }: NewColumn, value: string): string {
   const list = `CAST([${labels?.map(quoteText).join(', ')}] AS ${SQL_TYPES[type]}[])`;
   const sql = labels ? `(${list})[CAST(${value} AS INTEGER) + 1]` : value;
   return `CASE WHEN isfinite(${value}) THEN ${sql} END AS ${quoteName(name)}`;
@@ -109,7 +108,7 @@ function ownValuesSql(own: Column[], added: NewColumn[], warnings: Warning[]): s
 
 /**
  * Writes every row of `own` to `path` in input order, followed by the new columns, which are computed from `plans`:
- * the same shards as a model sees them. Memory holds the new values of one shard at most.
+ * the same shards as a model sees them.
  */
 export async function appendColumns(
   table: Pick<SourceTable, 'source' | 'plans'> & { own: Pick<TableLayout, 'columns' | 'plans'> },
@@ -120,39 +119,57 @@ export async function appendColumns(
   const signed = withSecretOf(table.source.path, access);
   const { own } = table;
   const warnings: Warning[] = [];
+  const length = addition.columns.length;
   const items = [
     ...ownValuesSql(own.columns, addition.columns, warnings),
-    ...addition.columns.map(newValueSql),
+    ...addition.columns.map((column, at) => newValueSql(column, `#${own.columns.length + 1}[${at + 1}]`)),
   ];
-  const joinedSql = (plan: ShardPlan, from: string): string =>
-    `SELECT ${items.join(', ')} FROM (${relationSql(plan, from, true)}) own POSITIONAL JOIN added`;
+  const joinedSql = (plan: ShardPlan, from: string, list: string): string =>
+    `SELECT ${items.join(', ')} FROM (${relationSql(plan, from, true, [list])}) own`;
   const rows = own.plans.reduce((sum, plan) => sum + plan.rows, 0);
   const [inputs, outputs] = [new Scratch(access), new Scratch(access)];
+  const parts: string[] = [];
+
+  async function copy(
+    connection: Connection,
+    plan: ShardPlan,
+    values: NewValues,
+    draft: string,
+  ): Promise<void> {
+    let before = 0;
+    for await (const piece of piecesOf(plan, signed, inputs)) {
+      const read = (first: number, count: number): Float64Array => values.read(before + first, count);
+      await runWithLookup(connection.handle, { length, rows: piece.rows, read }, async (listSql) => {
+        const sql = joinedSql(plan, piece.from, listSql(rowNumberSql(plan, piece)));
+        if (piece.rows === rows) return copySql(connection, sql, draft);
+        parts.push(await outputs.newPath('parquet'));
+        return `COPY (${sql}) TO ${quoteText(parts[parts.length - 1])}`;
+      }).catch((error) => Promise.reject(blameShard(error, plan)));
+      before += piece.rows;
+      await inputs.clear();
+    }
+  }
 
   async function write(connection: Connection, draft: string): Promise<void> {
-    const parts: string[] = [];
-    for (const [at, plan] of own.plans.entries()) {
-      const values = newValuesOf(table.plans[at], addition, connection, signed);
-      try {
-        if (rows === 0) {
-          await values.load(0);
-          await copyTo(connection, joinedSql({ ...plan, supplies: [] }, 'range(0)'), draft);
-          return;
-        }
-        for await (const piece of piecesOf(plan, signed, inputs)) {
-          await values.load(piece.rows);
-          const sql = joinedSql(plan, piece.from);
-          if (piece.rows < rows) parts.push(await outputs.newPath('parquet'));
-          const copying =
-            piece.rows < rows
-              ? connection.run(`COPY (${sql}) TO ${quoteText(parts[parts.length - 1])}`)
-              : copyTo(connection, sql, draft);
-          await copying.catch((error) => Promise.reject(blameShard(error, plan)));
-          await inputs.clear();
-        }
-      } finally {
-        await values.close();
+    if (rows === 0) {
+      await copyTo(
+        connection,
+        joinedSql({ ...own.plans[0], supplies: [] }, 'range(0)', '[]::DOUBLE[]'),
+        draft,
+      );
+      return;
+    }
+    const values = new NewValues(await outputs.newPath('f64'), length);
+    try {
+      for (const [at, plan] of own.plans.entries()) {
+        if (plan.rows === 0) continue;
+        await addition.compute(table.plans[at], signed, (first, columns) => values.put(first, columns));
+        if (values.rows < plan.rows)
+          throw new Error(`${plan.shard.name} gave fewer rows on a second reading.`);
+        await copy(connection, plan, values, draft);
       }
+    } finally {
+      values.close();
     }
     if (parts.length > 0) await copyTo(connection, `FROM ${readParquetSql(parts)}`, draft);
   }

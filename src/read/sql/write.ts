@@ -75,15 +75,15 @@ async function parquetValue(
 }
 
 /**
- * Writes the rows of `sql` in the format that the name of `path` gives, and returns their number.
+ * The statement that writes the rows of `sql` in the format that the name of `path` gives.
  * `plainDecimals` writes decimals to parquet as doubles, for when they come only from literals such as 1.5.
  */
-export async function copyTo(
+export async function copySql(
   connection: Connection,
   sql: string,
   path: string,
   plainDecimals = false,
-): Promise<number> {
+): Promise<string> {
   const isParquet = /\.parquet$/i.test(path);
   const columns = await describeQuery(connection, sql);
   const names = uniqueNames(columns.map(({ name }) => name));
@@ -105,8 +105,15 @@ export async function copyTo(
     }
   }
   const options = `${copyOptions(path)}, USE_TMP_FILE false`;
-  const result = await connection.run(
-    `COPY (SELECT ${items.join(', ')} FROM (${sql})) TO ${quoteText(path)} (${options})`,
-  );
-  return result.rowsChanged;
+  return `COPY (SELECT ${items.join(', ')} FROM (${sql})) TO ${quoteText(path)} (${options})`;
+}
+
+/** Runs that statement, and returns the number of rows. */
+export async function copyTo(
+  connection: Connection,
+  sql: string,
+  path: string,
+  plainDecimals = false,
+): Promise<number> {
+  return (await connection.run(await copySql(connection, sql, path, plainDecimals))).rowsChanged;
 }
