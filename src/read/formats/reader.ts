@@ -2,6 +2,7 @@
 
 import type { Cell } from '../../model/values/cells.js';
 import type { Warning } from '../../support/warning.js';
+import type { Outcome } from './csv/blocks/task.js';
 
 /** How a file is cut into rows and cells. `sourceSchema` describes each. */
 export interface TextOptions {
@@ -23,6 +24,36 @@ export interface TableFile {
   options: TextOptions;
   /** The bytes from `start` up to `end`; by default, all. It may be called many times. */
   stream(start?: number, end?: number): AsyncIterable<Buffer>;
+  /** Given by a caller that can take a CSV file's plain rows a block at a time. */
+  blocks?: BlockReader;
+}
+
+/** All that is needed to cut the body of a CSV file into cells. */
+export interface Dialect {
+  delimiter: string;
+  names: string[];
+  nullValues: string[];
+}
+
+/** Whole lines in UTF-8. They have no outcome if any needs a closer look. */
+export interface ReadBlock {
+  bytes: Uint8Array;
+  outcome?: Outcome;
+}
+
+export interface BlockReader {
+  /** How many blocks may be under way while an earlier one is awaited. */
+  ahead: number;
+  /** Takes the memory of `bytes`, and gives it back. */
+  read(bytes: Uint8Array, dialect: Dialect): Promise<ReadBlock>;
+}
+
+/** Plain rows that were never made into cells. */
+export interface Block extends Outcome {
+  bytes: Uint8Array;
+  dialect: Dialect;
+  /** The same rows, one by one. */
+  expand(): Row[];
 }
 
 export interface Row {
@@ -30,7 +61,11 @@ export interface Row {
   line: number;
   /** May be shorter than the header. */
   cells: Cell[];
+  /** The row only stands for these, with cells that no rule leaves out. */
+  block?: Block;
 }
+
+export const rowsIn = ({ block }: Row): number => block?.rows ?? 1;
 
 /** What a file says of a column, which its cells cannot show. */
 export interface Traits {

@@ -88,7 +88,20 @@ function decodeWith(decoder: TextDecoder, bytes: Buffer | undefined, name: strin
   }
 }
 
+/** Bytes here are ASCII, which a reader may not need as a string. */
+export type TextPart = string | Buffer;
+
+export const asText = (part: TextPart): string => (typeof part === 'string' ? part : part.toString('latin1'));
+
+export function* slicesOf(text: string): Iterable<string> {
+  for (let at = 0; at < text.length; at += SLICE_BYTES) yield text.slice(at, at + SLICE_BYTES);
+}
+
 export async function* readText(file: TableFile, found: Findings): AsyncIterable<string> {
+  for await (const part of readTextParts(file, found)) yield asText(part);
+}
+
+export async function* readTextParts(file: TableFile, found: Findings): AsyncIterable<TextPart> {
   const { head, whole } = await peek(unpacked(file), (parts) => lengthOf(parts) >= 1024);
   const start = Buffer.concat(head, Math.min(lengthOf(head), 1024));
   const known = markedEncoding(start) ?? file.options.encoding ?? unmarkedUtf16(start);
@@ -96,11 +109,11 @@ export async function* readText(file: TableFile, found: Findings): AsyncIterable
   let decoder = known ? decoderOf(known) : undefined;
   let held: Buffer = Buffer.alloc(0);
 
-  function decode(slice: Buffer, isLast: boolean): string {
+  function decode(slice: Buffer, isLast: boolean): TextPart {
     const bytes = held.length > 0 ? Buffer.concat([held, slice]) : slice;
     held = Buffer.alloc(0);
     if (!decoder) {
-      if (isAscii(bytes)) return bytes.toString('latin1');
+      if (isAscii(bytes)) return bytes;
       const first = bytes.findIndex((byte) => byte > 0x7f);
       if (!isLast && first + LONGEST_CHARACTER > bytes.length) {
         held = bytes;
@@ -115,7 +128,7 @@ export async function* readText(file: TableFile, found: Findings): AsyncIterable
     for (let at = 0; at < part.length; at += SLICE_BYTES)
       yield decode(part.subarray(at, at + SLICE_BYTES), false);
   }
-  yield decode(Buffer.alloc(0), true) + (decoder ? decodeWith(decoder, undefined, file.name) : '');
+  yield asText(decode(Buffer.alloc(0), true)) + (decoder ? decodeWith(decoder, undefined, file.name) : '');
 }
 
 export function checkLineLength(length: number, name: string, line: number): void {

@@ -1,19 +1,24 @@
 import { textOf } from '../../../model/values/cells.js';
 import { BrokenShardError, strayQuoteError } from '../../faults.js';
 import { DATA_LIMITS } from '../../limits.js';
-import { checkLineLength, readText } from '../bytes/decode.js';
+import { asText, checkLineLength, readTextParts, slicesOf } from '../bytes/decode.js';
 import { lengthOf, peek } from '../bytes/streams.js';
 import { rowsBelowHeader } from '../grid/body.js';
 import { extentOf } from '../grid/shape.js';
 import { findHeader } from '../grid/title.js';
-import type { Findings, Row, TableFile } from '../reader.js';
-import { tokenize } from './tokenizer.js';
+import { type Dialect, type Findings, type Row, rowsIn, type TableFile } from '../reader.js';
+import { withBlocks } from './blocks/cut.js';
+import type { Outcome } from './blocks/task.js';
+import { tokenize, unwrapCodes } from './tokenizer.js';
 
 /** In a tie the earlier wins: a comma is the likeliest to be part of a value. */
 const DELIMITERS = ['\t', ';', '|', ','];
 const SAMPLE_LENGTH = 128 * 1024;
 const SAMPLE_ROWS = 200;
 const SEP_LINE = /^"?sep=([^\r\n])"?[^\w\r\n]*(?=[\r\n]|$)/i;
+
+const textIn = ({ buffer, byteOffset, length }: Uint8Array): string =>
+  Buffer.from(buffer, byteOffset, length).toString();
 
 /** How well a delimiter makes a table of the sample; 0 when it does not split the header. */
 function scoreDelimiter(sample: string, delimiter: string, headerRow: number | undefined): number {
@@ -42,9 +47,14 @@ function findDelimiter(sample: string, headerRow: number | undefined): string {
   return lines.some((line) => /^[-+\d.]+,\d+$/.test(line.trim())) ? ';' : ',';
 }
 
-/** Excel writes ="007" to keep a leading zero. */
-function unwrapCodes(rows: Row[]): void {
-  for (const row of rows) row.cells = row.cells.map((cell) => /^="([^"]*)"$/.exec(textOf(cell))?.[1] ?? cell);
+/** A row that stands for a block's, which start on this line. */
+function standIn(bytes: Uint8Array, outcome: Outcome, dialect: Dialect, line: number): Row {
+  function expand(): Row[] {
+    const { rows } = tokenize(textIn(bytes), dialect.delimiter, line, true);
+    unwrapCodes(rows);
+    return rows;
+  }
+  return { line, cells: dialect.names.map(() => '0'), block: { ...outcome, bytes, dialect, expand } };
 }
 
 async function* readGrid(
@@ -52,8 +62,8 @@ async function* readGrid(
   found: Findings,
   end: { unfinishedLine?: number },
 ): AsyncIterable<Row[]> {
-  const { head, whole } = await peek(readText(file, found), (parts) => lengthOf(parts) >= SAMPLE_LENGTH);
-  const sample = head.join('').slice(0, SAMPLE_LENGTH);
+  const { head, whole } = await peek(readTextParts(file, found), (parts) => lengthOf(parts) >= SAMPLE_LENGTH);
+  const sample = head.map(asText).join('').slice(0, SAMPLE_LENGTH);
   const [sepLine = '', declared] = SEP_LINE.exec(sample) ?? [];
   const given = file.options.delimiter?.replace(/^(?:tab|\\t)$/, '\t');
   const delimiter = given ?? declared ?? findDelimiter(sample, file.options.headerRow);
@@ -77,13 +87,35 @@ async function* readGrid(
   }
 
   let waiting = '';
-  for await (const part of whole) {
+  function* feed(text: string, isUrgent = false): Iterable<Row[]> {
     // Some old programs end a file with Ctrl-Z.
-    waiting += part.replaceAll('\x1a', '');
+    waiting += text.replaceAll('\x1a', '');
     // An unfinished row is read again from its start, so a long one is retried only when it has doubled.
-    if (waiting.length < rest.length && rest.length + waiting.length <= DATA_LIMITS.lineLength) continue;
+    const mayWait = waiting.length < rest.length && rest.length + waiting.length <= DATA_LIMITS.lineLength;
+    if (mayWait && !isUrgent) return;
     yield take(waiting, false);
     waiting = '';
+  }
+
+  const dialect = (): Dialect => ({
+    delimiter,
+    names: found.names,
+    nullValues: file.options.nullValues ?? [],
+  });
+  const parts =
+    file.blocks && DELIMITERS.includes(delimiter)
+      ? withBlocks(whole, file.blocks, () => (found.names.length > 0 ? dialect() : undefined))
+      : whole;
+  for await (const part of parts) {
+    if (typeof part === 'string' || !('bytes' in part)) {
+      for (const slice of slicesOf(asText(part))) yield* feed(slice);
+      continue;
+    }
+    if (waiting) yield* feed('', true);
+    if (part.outcome && rest === '') {
+      yield [standIn(part.bytes, part.outcome, dialect(), line)];
+      line += part.outcome.lines;
+    } else for (const slice of slicesOf(textIn(part.bytes))) yield* feed(slice);
   }
   const hasLineEnd = /[\r\n]/.test((rest + waiting).slice(-1));
   const last = take(waiting, true);
@@ -98,13 +130,16 @@ export async function* readCsv(file: TableFile, found: Findings): AsyncIterable<
   let firstShort: Row | undefined;
   let shortRows = 0;
   let allRows = 0;
-  const grid = { isSheet: false, open: (findings: Findings) => readGrid(file, findings, end) };
+  // A second look at the file, to add up its columns, needs every cell.
+  const open = (findings: Findings): AsyncIterable<Row[]> =>
+    readGrid(findings === found ? file : { ...file, blocks: undefined }, findings, end);
+  const grid = { isSheet: false, open };
   for await (const rows of rowsBelowHeader(grid, file, found)) {
     const width = extentOf({ cells: found.names });
     const short = rows.filter(({ cells }) => cells.length < width);
     firstShort ??= short[0];
     shortRows += short.length;
-    allRows += rows.length;
+    for (const row of rows) allRows += rowsIn(row);
     yield rows;
   }
   if (!firstShort) return;

@@ -1,4 +1,5 @@
 // Cuts delimited text into rows. Libraries fix one line end for a file, and real files mix them.
+import { textOf } from '../../../model/values/cells.js';
 import type { GridRow } from '../grid/shape.js';
 
 const QUOTE = 34;
@@ -111,4 +112,9 @@ export function tokenize(text: string, delimiter: string, firstLine: number, isL
   }
   tokens.rest = text.slice(rowStart);
   return tokens;
+}
+
+/** Excel writes ="007" to keep a leading zero. */
+export function unwrapCodes(rows: GridRow[]): void {
+  for (const row of rows) row.cells = row.cells.map((cell) => /^="([^"]*)"$/.exec(textOf(cell))?.[1] ?? cell);
 }

@@ -3,7 +3,7 @@ import { nameKey } from '../../../model/values/names.js';
 import { InputError } from '../../../support/errors.js';
 import { checkColumnCount, shown, strayQuoteError } from '../../faults.js';
 import { peek } from '../bytes/streams.js';
-import { type Findings, noFindings, type Row, type TableFile } from '../reader.js';
+import { type Findings, noFindings, type Row, rowsIn, type TableFile } from '../reader.js';
 import { findFooter } from './footer.js';
 import { readHeader, SET_HEADER_ROW } from './header.js';
 import { scorable } from './scored.js';
@@ -19,7 +19,8 @@ export interface Grid {
   open(found: Findings): AsyncIterable<GridRow[]>;
 }
 
-const countFilled = (rows: Row[]): number => rows.reduce((count, row) => count + Number(isFilled(row)), 0);
+const countFilled = (rows: Row[]): number =>
+  rows.reduce((count, row) => count + (isFilled(row) ? rowsIn(row) : 0), 0);
 
 /**
  * When scoring, a row of empty values is a row. So is a blank line between rows where a row may be written so: in a
@@ -156,7 +157,7 @@ export async function* rowsBelowHeader(
     }
   }
   // Where the batches were cut must not change what is found.
-  const rest = held.flatMap(({ rows }) => rows);
+  const rest = held.flatMap(({ rows }) => rows).flatMap((row) => row.block?.expand() ?? row);
   const first = rest.filter(isFilled).at(-wanted - 1);
   const tail = rest.splice(first ? rest.indexOf(first) : 0);
   yield fitToHeader(rest, grid, file, found);

@@ -1,20 +1,33 @@
-import { textOf } from '../../../model/values/cells.js';
-import { type Evidence, newEvidence, observe } from '../../../model/values/evidence.js';
+import { type Evidence, newEvidence } from '../../../model/values/evidence.js';
+import { freeNow } from '../../../support/memory.js';
 import type { Shard, SourceAccess } from '../../files/types.js';
+import { SplitBlock } from '../csv/blocks/split.js';
+import { addCounts, surveyBlock, withoutCounts } from '../csv/blocks/survey.js';
+import { blockReader } from '../csv/blocks/threads.js';
+import { type Block, rowsIn } from '../reader.js';
 import type { Field, Format, ShardProfile, TextOptions } from '../types.js';
+import { observeCell } from './observe.js';
 import type { Pass, Row } from './records.js';
 import { readRows } from './rows.js';
 
-const isUntidy = (text: string): boolean =>
-  text.trim().length < text.length || (text.endsWith('0') && /^-?\d+\.0+$/.test(text));
+/** A block was read ahead of its turn. If it, or one before it, has since shown something new, it is read again. */
+function observeBlock(evidence: Evidence[], { counted, bytes, dialect }: Block, line: number): void {
+  if (counted?.known === withoutCounts(evidence)) addCounts(evidence, counted.evidence);
+  else surveyBlock(new SplitBlock(bytes, dialect), evidence, line);
+  freeNow([bytes.buffer as ArrayBuffer]);
+}
 
-function observeRows(evidence: Evidence[], rows: Row[], width: number): void {
+function widened(evidence: Evidence[], width: number): Evidence[] {
   while (evidence.length < width) evidence.push(newEvidence());
-  for (const { cells, line } of rows) {
-    for (let at = Math.min(cells.length, width) - 1; at >= 0; at--) {
-      observe(evidence[at], cells[at], line);
-      if (!evidence[at].isUntidy && isUntidy(textOf(cells[at]))) evidence[at].isUntidy = true;
-    }
+  return evidence;
+}
+
+function observeRows(evidence: Evidence[], rows: Row[]): void {
+  for (const { cells, line, block } of rows) {
+    if (block) observeBlock(evidence, block, line);
+    else
+      for (let at = Math.min(cells.length, evidence.length) - 1; at >= 0; at--)
+        observeCell(evidence[at], cells[at], line);
   }
 }
 
@@ -36,9 +49,10 @@ export async function profileText(
   const pass: Pass = { shard, options, access, names: [], warnings: [] };
   const evidence: Evidence[] = [];
   let count = 0;
-  for await (const rows of readRows(format, pass)) {
-    observeRows(evidence, rows, pass.names.length);
-    count += rows.length;
+  const blocks = blockReader(access, (width) => ({ known: withoutCounts(widened(evidence, width)) }));
+  for await (const rows of readRows(format, pass, blocks)) {
+    observeRows(widened(evidence, pass.names.length), rows);
+    for (const row of rows) count += rowsIn(row);
   }
   const { names, delimiter, warnings } = pass;
   if (names.length === 0) warnings.push({ code: 'empty-file', message: `${shard.name} is empty.` });

@@ -1,0 +1,124 @@
+// Writes a column's cells as parquet's plain values, with a bit for each row that has one.
+import { AWKWARD, isDigit, isSqlMoment } from './cell';
+import { ANSWER, ANSWER_LENGTH, recall, remember } from './memo';
+
+// What may be done with a cell unasked. src/read/formats/csv/blocks/convert.ts has the same numbers.
+const AS_DOUBLE = 1;
+const AS_INTEGER = 2;
+const AS_TEXT = 3;
+const AS_MOMENT = 4;
+
+const POWERS_OF_TEN = memory.data<f64>([
+  1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
+  1e20, 1e21, 1e22,
+]);
+const MOST_DECIMALS: usize = 22;
+/** Another digit might overflow. */
+const FULL: i64 = 100_000_000_000_000_000;
+
+/** Where the next value goes. */
+export let output: usize = 0;
+
+// @inline
+function highHalf(value: f64): f64 {
+  const scaled = value * 134217729;
+  return scaled - (scaled - value);
+}
+
+/** The double nearest to the quotient, or NaN if that is too close to call. The remainder is exact, after Dekker. */
+function longQuotient(digits: i64, power: f64): f64 {
+  const high = f64(digits);
+  const quotient = high / power;
+  const product = quotient * power;
+  const q = highHalf(quotient);
+  const p = highHalf(power);
+  const lost = q * p - product + q * (power - p) + (quotient - q) * p + (quotient - q) * (power - p);
+  const correction = (high - product - lost + f64(digits - i64(high))) / power;
+  const nearest = quotient + correction * (1 - 1e-12);
+  return nearest === quotient + correction * (1 + 1e-12) ? nearest : NaN;
+}
+
+/** Writes a plain number, and returns its length: 0 if it means missing, and -1 if it is not plain. */
+// @inline
+function writeNumber(start: usize, end: usize, to: usize, isInteger: bool, mark: u32, nulls: usize): i32 {
+  const isNegative = load<u8>(start) === 45;
+  let at = start + usize(isNegative);
+  if (!isDigit(load<u8>(at))) return -1;
+  let digits: i64 = 0;
+  let decimals: usize = 0;
+  for (; at < end; at++) {
+    const byte: u32 = load<u8>(at);
+    if (isDigit(byte) && digits < FULL) digits = 10 * digits + i64(byte - 48);
+    else if (byte === mark && decimals === 0 && at + 1 < end) decimals = end - at - 1;
+    else return -1;
+  }
+  if (decimals > MOST_DECIMALS) return -1;
+  const power = load<f64>(POWERS_OF_TEN + (decimals << 3));
+  const isExact = digits < 1 << 53;
+  const size = isExact ? f64(digits) / power : longQuotient(digits, power);
+  const value = isNegative ? -size : size;
+  if (isNaN(value)) return -1;
+  for (let each = nulls; !isNaN(load<f64>(each)); each += 8) if (load<f64>(each) === value) return 0;
+  if (!isInteger) store<f64>(to, value);
+  else if (decimals === 0) store<i64>(to, isNegative ? -digits : digits);
+  else if (isExact && f64(i64(size)) * power === f64(digits)) store<i64>(to, i64(value));
+  else return -1;
+  return 8;
+}
+
+// @inline
+function markPresent(present: usize, row: i32): void {
+  store<u8>(present + (row >> 3), i32(load<u8>(present + (row >> 3))) | (1 << (row & 7)));
+}
+
+/**
+ * Converts from row `first` up to the next cell that it may not, and has not been told about. Returns its row.
+ * `nulls` are the numbers that mean missing, ended by NaN.
+ */
+export function convertCells(
+  cells: usize,
+  first: i32,
+  rows: i32,
+  mode: i32,
+  mark: u32,
+  nulls: usize,
+  present: usize,
+  from: usize,
+): i32 {
+  let to = from;
+  let row = first;
+  for (; row < rows; row++) {
+    const cell = cells + (row << 3);
+    const start: usize = load<u32>(cell);
+    const end: usize = load<u32>(cell, 4);
+    if (start === end && mode !== 0) continue;
+    let length = -1;
+    if (!(end & AWKWARD)) {
+      if (mode === AS_DOUBLE || mode === AS_INTEGER)
+        length = writeNumber(start, end, to, mode === AS_INTEGER, mark, nulls);
+      else if (mode === AS_TEXT || (mode === AS_MOMENT && isSqlMoment(start, end - start))) {
+        store<u32>(to, end - start);
+        for (let at = start; at < end; at += 16) v128.store(to + (at - start), v128.load(at), 4);
+        length = i32(4 + end - start);
+      }
+    }
+    if (length < 0) {
+      const slot = recall(cell);
+      if (!slot) break;
+      v128.store(to, v128.load(slot, ANSWER));
+      store<u64>(to, load<u64>(slot, ANSWER + 16), 16);
+      length = load<i32>(slot, ANSWER_LENGTH);
+    }
+    if (length > 0) markPresent(present, row);
+    to += length;
+  }
+  output = to;
+  return row;
+}
+
+/** Takes the `length` bytes that JavaScript has written at `output` for the row's value. */
+export function keepConverted(cell: usize, row: i32, present: usize, length: i32): void {
+  remember(cell, output, length);
+  if (length > 0) markPresent(present, row);
+  output += length;
+}

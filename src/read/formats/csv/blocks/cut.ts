@@ -1,0 +1,53 @@
+// Cuts the body of a CSV file into blocks of whole lines, and has several read at once. A cut may fall inside
+// quotes, so a block's outcome counts only if the text before it proves to end with a whole row.
+import { asText, type TextPart } from '../../bytes/decode.js';
+import type { BlockReader, Dialect, ReadBlock } from '../../reader.js';
+
+const BLOCK_BYTES = 2 ** 20;
+/** The end of a file is left as text, since notes and totals are looked for there. */
+const TAIL_BYTES = 2 ** 16;
+/** A smaller block would not repay the query that reads it. */
+const LEAST_BYTES = 2 ** 18;
+const LINE_FEED = 10;
+
+/** `dialectNow` gives nothing until the header has been read. */
+export async function* withBlocks(
+  parts: AsyncIterable<TextPart>,
+  reader: BlockReader,
+  dialectNow: () => Dialect | undefined,
+): AsyncIterable<string | ReadBlock> {
+  const queue: (string | Promise<ReadBlock>)[] = [];
+  let dialect: Dialect | undefined;
+  let held: Buffer[] = [];
+  let length = 0;
+
+  function cut(known: Dialect): void {
+    // Large enough to have its own memory, which can move to another thread.
+    const bytes = Buffer.concat(held);
+    const end = bytes.lastIndexOf(LINE_FEED, length - TAIL_BYTES) + 1;
+    held = end > 0 ? [Buffer.from(bytes.subarray(end))] : [];
+    length = held[0]?.length ?? 0;
+    const next = end > 0 ? reader.read(bytes.subarray(0, end), known) : bytes.toString();
+    // A failure is thrown in its turn.
+    if (typeof next !== 'string') next.catch(() => {});
+    queue.push(next);
+  }
+
+  for await (let part of parts) {
+    if (!dialect) {
+      const text = asText(part);
+      dialect = text.includes('\n') ? dialectNow() : undefined;
+      const end = dialect ? text.indexOf('\n') + 1 : text.length;
+      yield text.slice(0, end);
+      if (!dialect) continue;
+      part = text.slice(end);
+    }
+    held.push(typeof part === 'string' ? Buffer.from(part) : part);
+    length += held[held.length - 1].length;
+    if (length >= BLOCK_BYTES + TAIL_BYTES) cut(dialect);
+    if (queue.length > reader.ahead) yield await queue.splice(0, 1)[0];
+  }
+  if (dialect && length >= LEAST_BYTES + TAIL_BYTES) cut(dialect);
+  for (const next of queue) yield await next;
+  yield Buffer.concat(held).toString();
+}

@@ -1,0 +1,69 @@
+// Adds a block's cells to their columns' evidence, just as observing them one by one would.
+import type { Evidence } from '../../../../model/values/evidence.js';
+import { observeCell } from '../../text/observe.js';
+import type { SplitBlock } from './split.js';
+
+const COUNTS = ['values', 'zeros', 'numberLike'] as const;
+
+/** The forms of kernels/csv/survey.ts in which a further cell would change nothing but the counts. */
+function knownForms({ outcomes, hasNegative, isUntidy }: Evidence): number {
+  if (!outcomes.boolean.misfit) return 0;
+  const point = outcomes['.'];
+  const orders = [outcomes.dmy, outcomes.mdy, outcomes.ymd].filter(({ misfit }) => !misfit);
+  const isUndated = orders.length === 0;
+  const hasNoComma = isUndated && outcomes[','].misfit;
+  const isNoNumber = point.misfit && outcomes[','].misfit;
+  const forms = [
+    isUndated,
+    hasNegative,
+    hasNoComma && (point.misfit || point.notWhole),
+    hasNoComma && (point.misfit || point.fractional) && isUntidy,
+    isNoNumber,
+    isNoNumber && orders.every(({ hasClock }) => hasClock),
+    isNoNumber && isUndated,
+  ];
+  return forms.reduce((bits: number, isKnown, at) => (isKnown ? bits | (1 << at) : bits), 0);
+}
+
+const misfitsOf = ({ outcomes }: Evidence): number =>
+  Object.values(outcomes).filter(({ misfit }) => misfit).length;
+
+function surveyColumn(block: SplitBlock, column: number, evidence: Evidence, firstLine: number): void {
+  const { kernel, rows, free } = block;
+  const counts = new Int32Array(block.reserve(free).buffer, free, COUNTS.length);
+  let misfits = -1;
+  for (let row = 0; ; row++) {
+    // What a cell adds depends on which readings still fit.
+    if (misfits !== misfitsOf(evidence)) kernel.beginColumn();
+    misfits = misfitsOf(evidence);
+    row = kernel.survey(block.cellAt(column, 0), row, rows, knownForms(evidence), free);
+    evidence.values += counts[0];
+    evidence.zeros += counts[1];
+    evidence.numberLike += counts[2];
+    if (row === rows) return;
+    const cell = block.cellAt(column, row);
+    const { values, zeros, numberLike } = evidence;
+    observeCell(evidence, block.textAt(cell), firstLine + block.linesBefore(row));
+    counts.set([evidence.values - values, evidence.zeros - zeros, evidence.numberLike - numberLike]);
+    // Amounts have counts of their own.
+    if (!evidence.amounts) kernel.keepCounts(cell, free);
+  }
+}
+
+export function surveyBlock(block: SplitBlock, evidence: Evidence[], firstLine: number): void {
+  for (const [column, each] of evidence.entries()) surveyColumn(block, column, each, firstLine);
+}
+
+/** All that is known of the columns, with every count at 0. */
+export function withoutCounts(evidence: Evidence[]): string {
+  return JSON.stringify(evidence, (key, value) => ([...COUNTS, 'count'].includes(key) ? 0 : value));
+}
+
+/** `counted` is the same evidence, with the counts of other rows. */
+export function addCounts(evidence: Evidence[], counted: Evidence[]): void {
+  for (const [column, each] of evidence.entries()) {
+    for (const count of COUNTS) each[count] += counted[column][count];
+    for (const [unit, amount] of Object.entries(each.amounts ?? {}))
+      amount.count += counted[column].amounts?.[unit].count ?? 0;
+  }
+}

@@ -1,0 +1,39 @@
+// The work on one block, which any thread can do, and in any order.
+import type { Evidence } from '../../../../model/values/evidence.js';
+import type { RowGroup } from '../../parquet/plain.js';
+import type { Dialect } from '../../reader.js';
+import { type Conversion, convertBlock } from './convert.js';
+import { SplitBlock } from './split.js';
+import { surveyBlock, withoutCounts } from './survey.js';
+
+/** `known` is from `withoutCounts`. */
+export type Work = { known: string } | Conversion;
+
+export interface Task {
+  bytes: Uint8Array;
+  dialect: Dialect;
+  work: Work;
+}
+
+/** What was made of a block whose rows are all plain. */
+export interface Outcome {
+  rows: number;
+  lines: number;
+  /** The evidence with this block's counts, if it was as `known` and the block has added nothing else. */
+  counted?: { known: string; evidence: Evidence[] };
+  group?: RowGroup;
+}
+
+export function runTask({ bytes, dialect, work }: Task): Outcome | undefined {
+  const block = new SplitBlock(bytes, dialect);
+  if (block.rows === 0) return undefined;
+  const size = { rows: block.rows, lines: block.linesBefore(block.rows) };
+  if ('fields' in work) {
+    const group = convertBlock(block, work);
+    return group && { ...size, group };
+  }
+  const { known } = work;
+  const evidence: Evidence[] = JSON.parse(known);
+  surveyBlock(block, evidence, 0);
+  return withoutCounts(evidence) === known ? { ...size, counted: { known, evidence } } : size;
+}

@@ -1,0 +1,78 @@
+// The least of parquet that DuckDB reads: optional columns, each with one plain page in a row group, uncompressed.
+
+export type PlainType = 'DOUBLE' | 'BIGINT' | 'VARCHAR';
+
+export interface RowGroup {
+  rows: number;
+  /** Of each column's page. */
+  sizes: number[];
+  bytes: Uint8Array;
+}
+
+/** A value in Thrift's compact protocol: the code of its type, and its bytes. */
+type Thrift = [type: number, bytes: number[]];
+
+const PHYSICAL_TYPES: Record<PlainType, number> = { BIGINT: 2, DOUBLE: 5, VARCHAR: 6 };
+const [PLAIN, RLE, OPTIONAL, UTF8, DATA_PAGE, UNCOMPRESSED] = [0, 3, 1, 0, 0, 0];
+const MAGIC = Buffer.from('PAR1');
+
+const varint = (value: number): number[] =>
+  value < 128 ? [value] : [128 + (value % 128), ...varint(Math.floor(value / 128))];
+const word = (value: number): number[] => [0, 8, 16, 24].map((shift) => (value >>> shift) & 255);
+const i32 = (value: number): Thrift => [5, varint(2 * value)];
+const i64 = (value: number): Thrift => [6, varint(2 * value)];
+const text = (value: string): Thrift => [8, [...varint(value.length), ...Buffer.from(value)]];
+
+function list(items: Thrift[]): Thrift {
+  const [[type]] = items;
+  const start = items.length < 15 ? [16 * items.length + type] : [0xf0 + type, ...varint(items.length)];
+  return [9, start.concat(...items.map(([, bytes]) => bytes))];
+}
+
+/** By the fields' numbers in parquet.thrift. */
+function struct(fields: Record<number, Thrift>): Thrift {
+  const parts = Object.entries(fields).map(([id, [type, bytes]], at, all) =>
+    [16 * (Number(id) - Number(all[at - 1]?.[0] ?? 0)) + type].concat(bytes),
+  );
+  return [12, ([] as number[]).concat(...parts, 0)];
+}
+
+/** What comes before a page's `length` bytes: a bit for each row that has a value, and then those values. */
+export function pageStart(rows: number, length: number): Uint8Array {
+  const bitBytes = Math.ceil(rows / 8);
+  const run = varint(2 * bitBytes + 1);
+  const size = i32(4 + run.length + length);
+  const data = struct({ 1: i32(rows), 2: i32(PLAIN), 3: i32(RLE), 4: i32(RLE) });
+  const [, header] = struct({ 1: i32(DATA_PAGE), 2: size, 3: size, 5: data });
+  return Uint8Array.from([...header, ...word(run.length + bitBytes), ...run]);
+}
+
+/** The parts of a whole file. Names are in ASCII. */
+export function plainFile(columns: { name: string; type: PlainType }[], groups: RowGroup[]): Uint8Array[] {
+  let offset = MAGIC.length;
+  const rowGroups = groups.map(({ rows, sizes, bytes }) => {
+    const chunks = columns.map(({ name, type }, at) => {
+      const [start, size] = [i64(offset), i64(sizes[at])];
+      offset += sizes[at];
+      const form = { 1: i32(PHYSICAL_TYPES[type]), 2: list([i32(PLAIN)]), 3: list([text(name)]) };
+      return struct({
+        2: start,
+        3: struct({ ...form, 4: i32(UNCOMPRESSED), 5: i64(rows), 6: size, 7: size, 9: start }),
+      });
+    });
+    return struct({ 1: list(chunks), 2: i64(bytes.length), 3: i64(rows) });
+  });
+  const fields = columns.map(({ name, type }) => {
+    const field = { 1: i32(PHYSICAL_TYPES[type]), 3: i32(OPTIONAL), 4: text(name) };
+    return struct(type === 'VARCHAR' ? { ...field, 6: i32(UTF8) } : field);
+  });
+  const schema = list([struct({ 4: text('rows'), 5: i32(columns.length) }), ...fields]);
+  const rows = groups.reduce((sum, group) => sum + group.rows, 0);
+  const [, footer] = struct({ 1: i32(1), 2: schema, 3: i64(rows), 4: list(rowGroups) });
+  return [
+    MAGIC,
+    ...groups.map(({ bytes }) => bytes),
+    Uint8Array.from(footer.concat(word(footer.length))),
+    MAGIC,
+  ];
+}
