@@ -7,8 +7,10 @@ import { oneRow } from './one-row.mjs';
 import { mlRandomForest, parquetjsLite } from './packages.mjs';
 import { predictRoute } from './predict-route.mjs';
 import { rates } from './rates.mjs';
-import { batchScoring } from './scoring.mjs';
+import { largeCsv, manyShards } from './reading.mjs';
+import { batchScoring, longScoring } from './scoring.mjs';
 import { shapes } from './shapes.mjs';
+import { spark } from './spark.mjs';
 import { forestSweep, largerSweeps, linearSweep, logisticSweep } from './sweeps.mjs';
 import { bestEffort, largeDefault, tables } from './tables.mjs';
 import { warmInstance } from './warm.mjs';
@@ -25,7 +27,11 @@ export const CASES = {
   'logistic-sweep': logisticSweep,
   'larger-sweeps': largerSweeps,
   ingest: ingestion,
+  csv: largeCsv,
+  shards: manyShards,
+  spark,
   scoring: batchScoring,
+  'long-scoring': longScoring,
   'one-row': oneRow,
   explain: explanations,
   scale: tenTimesTheRows,

@@ -47,16 +47,18 @@ function sidesFor(workspace, [name, folderOf]) {
 }
 
 function judgeSource(name, ours, bare) {
+  const isLarge = name === 'large shards';
   const assembled = { samples: valuesOf(ours, 'assembledSeconds').map((seconds) => ({ seconds })) };
   return [
     verdict(`Ingest of ${name}: time against one DuckDB query`, {
       values: ratios(ours, bare),
-      target: atMost(1.5),
+      target: atMost(isLarge ? 1.3 : 1.5),
       sides: [ours, bare],
       flaw: unlessSame(ours, bare, 'rows'),
     }),
     verdict(`Ingest of ${name}: the same, with assembly, splits and plots`, {
       values: ratios(assembled, bare),
+      target: isLarge ? atMost(2) : undefined,
       sides: [ours, bare],
     }),
   ];

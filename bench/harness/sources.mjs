@@ -1,5 +1,5 @@
 // Larger and smaller sources, made from the real ones in the run's temporary folder.
-import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { quoteText } from '../../dist/src/read/sql/quote.js';
 import { runJob } from './processes.mjs';
@@ -35,6 +35,27 @@ export function rewritten(workspace, files, name, limit = null) {
     const rows = `FROM read_parquet([${files.map(quoteText)}], hive_partitioning = false) LIMIT ${limit}`;
     await runJob('duckdb', { sql: `COPY (${rows}) TO ${quoteText(file)}` });
     return file;
+  });
+}
+
+/** A folder in which the first `rows` of a file lie in `count` files of equal length. */
+export function dealtOut(workspace, file, rows, count) {
+  return workspace.once(`${rows} rows of ${file} in ${count}`, async () => {
+    const folder = workspace.newPath('shards');
+    const size = rows / count;
+    mkdirSync(folder);
+    const script = Array.from({ length: count }, (_, at) => {
+      const shard = quoteText(join(folder, `${String(at).padStart(5, '0')}.parquet`));
+      return `COPY (FROM head LIMIT ${size} OFFSET ${at * size}) TO ${shard};`;
+    });
+    // A thousand statements are too long for a command line.
+    const scriptFile = workspace.newPath('deal.sql');
+    writeFileSync(
+      scriptFile,
+      `CREATE TABLE head AS FROM ${quoteText(file)} LIMIT ${rows}; ${script.join('')}`,
+    );
+    await runJob('duckdb', { scriptFile });
+    return folder;
   });
 }
 

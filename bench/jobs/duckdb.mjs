@@ -1,8 +1,9 @@
 // One statement on a DuckDB with its default settings, and none of Fanfold's code around it.
+import { readFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { now, since } from './timing.mjs';
 
-export async function run({ sql, warmUp, threads }) {
+export async function run({ scriptFile, sql = readFileSync(scriptFile, 'utf8'), warmUp, threads }) {
   const instance = await DuckDBInstance.create(':memory:', {
     autoinstall_known_extensions: 'false',
     ...(threads && { threads: String(threads) }),

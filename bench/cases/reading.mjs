@@ -1,0 +1,88 @@
+// What the form of a source costs: text in place of parquet, and many files in place of one.
+import { quoteText } from '../../dist/src/read/sql/quote.js';
+import { ingest, wholeRun } from '../harness/fanfold.mjs';
+import { runJob } from '../harness/processes.mjs';
+import { dealtOut, parquetFiles, rewritten, smallShards } from '../harness/sources.mjs';
+import { atMost, ratios, UNITS, unlessSame, valuesOf, verdict } from '../harness/verdicts.mjs';
+import { THREADS, withExperiment } from '../harness/workspace.mjs';
+
+const CSV_COPIES = 3;
+const WARM_UP_ROWS = 100_000;
+const [SHARDS, SHARDED_ROWS] = [1000, 20_000];
+
+/** Each gives a spec, and the parquet files whose rows make its CSV file. */
+const TABLES = {
+  durations(workspace) {
+    const spec = workspace.spec('durations');
+    return [spec, [spec.source.path]];
+  },
+  trips: (workspace) => [workspace.recipe(), parquetFiles(smallShards(workspace))],
+};
+
+function csvSides(workspace, [name, tableOf]) {
+  const [spec, files] = tableOf(workspace);
+  const large = () => rewritten(workspace, Array(CSV_COPIES).fill(files).flat(), `${name}.csv`);
+  const small = () => rewritten(workspace, files, `${name}.csv`, WARM_UP_ROWS);
+  const ours = async () => {
+    const source = { ...spec.source, path: await large() };
+    const sample = await ingest(workspace, { ...spec, source }, await small());
+    return { ...sample, rows: sample.source.rows };
+  };
+  const readAll = (file) => `CREATE OR REPLACE TABLE rows AS FROM read_csv(${quoteText(file)})`;
+  const bare = async () =>
+    runJob('duckdb', { sql: readAll(await large()), warmUp: readAll(await small()), threads: THREADS });
+  return [
+    [`Fanfold, ${name}`, ours],
+    [`DuckDB, ${name}`, bare],
+  ];
+}
+
+function judgeCsv(name, sides) {
+  const [ours, bare] = [sides[`Fanfold, ${name}`], sides[`DuckDB, ${name}`]];
+  return [
+    verdict(`A large CSV file of ${name}: time of ingest against DuckDB's own reader`, {
+      values: ratios(ours, bare),
+      target: atMost(2),
+      sides: [ours, bare],
+      flaw: unlessSame(ours, bare, 'rows'),
+    }),
+    verdict(`A large CSV file of ${name}: cores in use, of ${THREADS}`, {
+      values: valuesOf(ours, ({ cpuSeconds, seconds }) => cpuSeconds / seconds),
+      unit: UNITS.ratio,
+      sides: [ours],
+    }),
+  ];
+}
+
+export const largeCsv = {
+  title: `${CSV_COPIES} copies of a table in one CSV file, from its bytes to its features in the store`,
+  sides: (workspace) =>
+    Object.fromEntries(Object.entries(TABLES).flatMap((table) => csvSides(workspace, table))),
+  judge: (sides) => Object.keys(TABLES).flatMap((name) => judgeCsv(name, sides)),
+};
+
+export const manyShards = {
+  title: 'the whole command, with one linear fit to the first 20,000 rows of tips.parquet (RMSE of the tip)',
+  repeats: 5,
+  sides(workspace) {
+    const spec = withExperiment(workspace.spec('tips-forest'), {
+      models: [{ learner: 'linear-regression' }],
+    });
+    const run = (count) => async () => {
+      const path = await dealtOut(workspace, spec.source.path, SHARDED_ROWS, count);
+      return wholeRun(workspace, { ...spec, source: { path } });
+    };
+    return { 'One file': run(1), 'Many shards': run(SHARDS) };
+  },
+  judge: ({ 'One file': one, 'Many shards': many }) => [
+    verdict('20,000 rows in 1,000 shards: CPU time for each shard, above that of one file', {
+      values: one.samples.map(
+        ({ cpuSeconds }, turn) => (many.samples[turn]?.cpuSeconds - cpuSeconds) / SHARDS,
+      ),
+      unit: UNITS.seconds,
+      target: atMost(0.002),
+      sides: [many, one],
+      flaw: unlessSame(one, many, 'rows'),
+    }),
+  ],
+};
