@@ -38,14 +38,37 @@ function longQuotient(digits: i64, power: f64): f64 {
   return nearest === quotient + correction * (1 + 1e-12) ? nearest : NaN;
 }
 
+/** The number that 16 digits make, each a byte from 0 to 9. */
+// @inline
+function joinDigits(digits: v128): i64 {
+  const pairs = i16x8.add(
+    i16x8.mul(v128.and(digits, i16x8.splat(255)), i16x8.splat(10)),
+    i16x8.shr_u(digits, 8),
+  );
+  const fours = i32x4.dot_i16x8_s(pairs, i32x4.splat(0x10064));
+  const eights = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_u(fours, fours), i32x4.splat(0x12710));
+  return i64(i32x4.extract_lane(eights, 0)) * 100_000_000 + i64(i32x4.extract_lane(eights, 1));
+}
+
 /** Writes a plain number, and returns its length: 0 if it means missing, and -1 if it is not plain. */
 // @inline
 function writeNumber(start: usize, end: usize, to: usize, isInteger: bool, mark: u32, nulls: usize): i32 {
   const isNegative = load<u8>(start) === 45;
-  let at = start + usize(isNegative);
-  if (!isDigit(load<u8>(at))) return -1;
-  let digits: i64 = 0;
-  let decimals: usize = 0;
+  const first = start + usize(isNegative);
+  if (!isDigit(load<u8>(first))) return -1;
+  // The first 16 bytes are read at once, at the right of a vector, and with the decimal mark closed up.
+  const count = i32(min(end - first, 16));
+  let at = first + count;
+  const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const isInside = i8x16.gt_s(places, i8x16.splat(i8(15 - count)));
+  const bytes = v128.and(i8x16.sub(v128.load(at - 16), i8x16.splat(48)), isInside);
+  const others = i8x16.bitmask(i8x16.gt_u(bytes, i8x16.splat(9)));
+  const point = 31 - clz(others);
+  let decimals: usize = others ? end - (at - 15 + point) : 0;
+  if (others && (others & (others - 1) || decimals === 0 || load<u8>(at - 16 + point) !== mark)) return -1;
+  let digits = joinDigits(
+    i8x16.swizzle(bytes, i8x16.add(places, i8x16.le_s(places, i8x16.splat(i8(point))))),
+  );
   for (; at < end; at++) {
     const byte: u32 = load<u8>(at);
     if (isDigit(byte) && digits < FULL) digits = 10 * digits + i64(byte - 48);

@@ -8,16 +8,12 @@ const QUOTE: u8 = 34;
 const BACKSLASH: u8 = 92;
 const CTRL_Z: u8 = 26;
 
-/** The next quote, `mark` or control character. */
+/** A bit for each quote, `mark` or control character among 16 bytes. */
 // @inline
-function nextStop(start: usize, mark: v128): usize {
-  let at = start;
-  for (let run = 32; run === 32; at += min(run, 16)) {
-    const bytes = v128.load(at);
-    const marks = v128.or(i8x16.eq(bytes, mark), i8x16.eq(bytes, i8x16.splat(QUOTE)));
-    run = ctz(i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, i8x16.splat(SPACE)))));
-  }
-  return at;
+function stopsAt(at: usize, mark: v128): u64 {
+  const bytes = v128.load(at);
+  const marks = v128.or(i8x16.eq(bytes, mark), i8x16.eq(bytes, i8x16.splat(QUOTE)));
+  return u64(u32(i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, i8x16.splat(SPACE))))));
 }
 
 /** The first bytes of the characters outside ASCII that are spaces. */
@@ -53,6 +49,9 @@ export function split(
   const mark = i8x16.splat(u8(delimiter));
   let rows = 0;
   let line = 0;
+  // The stops not yet passed among the 64 bytes before `ahead`. Found together, they do not wait for one another.
+  let stops: u64 = 0;
+  let ahead = text;
   for (let at = text; at < textEnd; rows++, line++) {
     store<i32>(lines + (rows << 2), line);
     // One cell is enough to show that the row is neither empty nor the header again.
@@ -66,7 +65,9 @@ export function split(
       let isAwkward = false;
       if (load<u8>(at) === QUOTE) {
         for (quotes = 1, start++; ; ) {
-          at = nextStop(at + 1, i8x16.splat(QUOTE));
+          at++;
+          while (!stopsAt(at, i8x16.splat(QUOTE))) at += 16;
+          at += usize(ctz(stopsAt(at, i8x16.splat(QUOTE))));
           next = load<u8>(at);
           if (next === QUOTE) {
             if (load<u8>(at - 1) === BACKSLASH) return 0;
@@ -77,13 +78,24 @@ export function split(
           else if (next === 0 || next === CTRL_Z || (next === CR && load<u8>(at + 1) !== LF)) return 0;
         }
         end = at++;
+        stops = 0;
+        ahead = at + 1;
       } else {
-        end = at = nextStop(at, mark);
+        for (; !stops; ahead += 64) {
+          stops = stopsAt(ahead, mark) | (stopsAt(ahead + 16, mark) << 16);
+          stops |= (stopsAt(ahead + 32, mark) << 32) | (stopsAt(ahead + 48, mark) << 48);
+        }
+        end = at = ahead - 64 + usize(ctz(stops));
+        stops &= stops - 1;
         while (end > start && load<u8>(end - 1) === SPACE) end--;
       }
       next = load<u8>(at++);
       if (next !== delimiter) {
-        if (next === CR) next = load<u8>(at++);
+        if (next === CR) {
+          next = load<u8>(at++);
+          stops = 0;
+          ahead = at;
+        }
         if (next !== LF) return 0;
       }
       if (column >= width) {

@@ -2,7 +2,7 @@
 
 import type { Cell } from '../../model/values/cells.js';
 import type { Warning } from '../../support/warning.js';
-import type { Outcome } from './csv/blocks/task.js';
+import type { Outcome, Work } from './csv/blocks/task.js';
 
 /** How a file is cut into rows and cells. `sourceSchema` describes each. */
 export interface TextOptions {
@@ -22,7 +22,10 @@ export interface TableFile {
   name: string;
   bytes: number;
   options: TextOptions;
-  /** The bytes from `start` up to `end`; by default, all. It may be called many times. */
+  /**
+   * The bytes from `start` up to `end`; by default, all. It may be called many times, and a part with
+   * memory of its own is the caller's to free.
+   */
   stream(start?: number, end?: number): AsyncIterable<Buffer>;
   /** Given by a caller that can take a CSV file's plain rows a block at a time. */
   blocks?: BlockReader;
@@ -46,6 +49,8 @@ export interface BlockReader {
   ahead: number;
   /** Takes the memory of `bytes`, and gives it back. */
   read(bytes: Uint8Array, dialect: Dialect): Promise<ReadBlock>;
+  /** A reader for another pass, with other work. */
+  withWork(work: Work): BlockReader;
 }
 
 /** Plain rows that were never made into cells. */
@@ -82,6 +87,8 @@ export interface Findings {
   /** By the columns' positions. */
   traits?: Record<number, Traits>;
   delimiter?: string;
+  /** A last row looked like a total, and a pass over all the rows showed that it is data. */
+  hasNoTotals?: boolean;
   warnings: Warning[];
 }
 

@@ -26,6 +26,8 @@ export interface ShardProfile {
   firstRow?: number;
   /** The delimiter that was found in a CSV file. */
   delimiter?: string;
+  /** Its rows were added up to find that it has no footer, which a scan need not do again. */
+  hasNoTotals?: boolean;
   warnings?: Warning[];
   /** Why the shard is to be skipped. Set only under `skipBroken`. */
   broken?: string;

@@ -32,7 +32,7 @@ function planOf(shard: Shard, profile: ShardProfile, source: Source): ShardPlan 
     format,
     firstRow,
     shape,
-    options,
+    options: profile.hasNoTotals ? { ...options, footerRows: 0 } : options,
     schema,
     columns: [],
     supplies: [],

@@ -128,6 +128,7 @@ function table({
 
 const header = Object.keys(COLUMNS).join();
 const totalled = { city: (row) => `Town of the number ${row}`, people: (row) => row % 9 } as never;
+const subtotal = (line, row) => (row === 44_999 ? `${line}\nSubtotal,180000` : line);
 
 describe.each([
   ['every kind of column', () => table(), {}],
@@ -137,6 +138,12 @@ describe.each([
     () => `\ufeff${table({ before: 'Report\n\n', after: '\nSource: us\n' })}`.replaceAll('\n', '\r\n'),
     {},
   ],
+  [
+    'a last row that only looks like a total',
+    () => table({ rows: 90_000, columns: totalled, after: 'Big,999\n' }),
+    {},
+  ],
+  ['a subtotal', () => table({ rows: 90_000, columns: totalled, lineOf: subtotal, after: ',360000\n' }), {}],
   ['a footer longer than a block', () => table(), { footerRows: 9000 }],
   ['a row of totals', () => table({ rows: 90_000, columns: totalled, after: 'Total,360000\n' }), {}],
   [
@@ -182,9 +189,9 @@ describe.each([
   }, 120_000);
 });
 
-it('a number of up to 19 digits is the nearest double', async () => {
-  const digits = (row) => `${mix(3, row)}${mix(4, row)}`.slice(0, 15 + (row % 5));
-  const pointed = (row) => `${digits(row).slice(0, 1 + (row % 7))}.${digits(row).slice(1 + (row % 7))}1`;
+it('a number of any length is the nearest double', async () => {
+  const digits = (row) => `${1 + mix(3, row)}${mix(4, row)}`.slice(0, 1 + (row % 19));
+  const pointed = (row) => `${digits(row).slice(0, 1 + (row % 17))}.${digits(row).slice(1 + (row % 17))}1`;
   // These lie halfway between two doubles.
   const halfway = (row) => `${2n ** 52n + BigInt(row)}.5`;
   const texts = Array.from({ length: 100_000 }, (_, row) => (row % 9 ? pointed(row) : halfway(row)));

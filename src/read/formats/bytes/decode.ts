@@ -3,6 +3,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { InputError, messageOf } from '../../../support/errors.js';
+import { freeNow } from '../../../support/memory.js';
 import { BrokenShardError } from '../../faults.js';
 import { DATA_LIMITS, mebibytes } from '../../limits.js';
 import type { Findings, TableFile } from '../reader.js';
@@ -10,6 +11,8 @@ import { lengthOf, peek } from './streams.js';
 
 /** Text is handed on in slices this long, so that rows are short-lived and the event loop turns. */
 const SLICE_BYTES = 32 * 1024;
+/** A part this long is freed as soon as it is read. No caller looks so far ahead. */
+const FREED_BYTES = 2 ** 20;
 const LONGEST_CHARACTER = 4;
 
 export function checkUnpackedSize(file: TableFile, bytes: number): void {
@@ -88,7 +91,7 @@ function decodeWith(decoder: TextDecoder, bytes: Buffer | undefined, name: strin
   }
 }
 
-/** Bytes here are ASCII, which a reader may not need as a string. */
+/** Bytes here are ASCII, which a reader may not need as a string. They are soon freed. */
 export type TextPart = string | Buffer;
 
 export const asText = (part: TextPart): string => (typeof part === 'string' ? part : part.toString('latin1'));
@@ -116,7 +119,7 @@ export async function* readTextParts(file: TableFile, found: Findings): AsyncIte
       if (isAscii(bytes)) return bytes;
       const first = bytes.findIndex((byte) => byte > 0x7f);
       if (!isLast && first + LONGEST_CHARACTER > bytes.length) {
-        held = bytes;
+        held = Buffer.from(bytes);
         return '';
       }
       decoder = decoderOf(guessEncoding(bytes, first, file.name, found));
@@ -127,6 +130,8 @@ export async function* readTextParts(file: TableFile, found: Findings): AsyncIte
   for await (const part of whole) {
     for (let at = 0; at < part.length; at += SLICE_BYTES)
       yield decode(part.subarray(at, at + SLICE_BYTES), false);
+    if (part.length >= FREED_BYTES && part.length === part.buffer.byteLength)
+      freeNow([part.buffer as ArrayBuffer]);
   }
   yield asText(decode(Buffer.alloc(0), true)) + (decoder ? decodeWith(decoder, undefined, file.name) : '');
 }

@@ -3,7 +3,7 @@ import { BrokenShardError, strayQuoteError } from '../../faults.js';
 import { DATA_LIMITS } from '../../limits.js';
 import { asText, checkLineLength, readTextParts, slicesOf } from '../bytes/decode.js';
 import { lengthOf, peek } from '../bytes/streams.js';
-import { rowsBelowHeader } from '../grid/body.js';
+import { type Grid, rowsBelowHeader } from '../grid/body.js';
 import { extentOf } from '../grid/shape.js';
 import { findHeader } from '../grid/title.js';
 import { type Dialect, type Findings, type Row, rowsIn, type TableFile } from '../reader.js';
@@ -130,9 +130,8 @@ export async function* readCsv(file: TableFile, found: Findings): AsyncIterable<
   let firstShort: Row | undefined;
   let shortRows = 0;
   let allRows = 0;
-  // A second look at the file, to add up its columns, needs every cell.
-  const open = (findings: Findings): AsyncIterable<Row[]> =>
-    readGrid(findings === found ? file : { ...file, blocks: undefined }, findings, end);
+  const open: Grid['open'] = (findings, figures) =>
+    readGrid(figures ? { ...file, blocks: file.blocks?.withWork({ figures }) } : file, findings, end);
   const grid = { isSheet: false, open };
   for await (const rows of rowsBelowHeader(grid, file, found)) {
     const width = extentOf({ cells: found.names });

@@ -1,6 +1,7 @@
 // The rows of a CSV file or a sheet that are data: below its header, and above its notes and totals.
 import { nameKey } from '../../../model/values/names.js';
 import { InputError } from '../../../support/errors.js';
+import { freeNow } from '../../../support/memory.js';
 import { checkColumnCount, shown, strayQuoteError } from '../../faults.js';
 import { peek } from '../bytes/streams.js';
 import { type Findings, noFindings, type Row, rowsIn, type TableFile } from '../reader.js';
@@ -8,6 +9,7 @@ import { findFooter } from './footer.js';
 import { readHeader, SET_HEADER_ROW } from './header.js';
 import { scorable } from './scored.js';
 import { extentOf, firstFilled, type GridRow, isFilled, isValue, textAt, withNullValues } from './shape.js';
+import type { Figure, Sums } from './totals.js';
 
 /** How many rows at each end of a table are looked at to find its header and its footer. */
 const SAMPLE_ROWS = 200;
@@ -15,8 +17,8 @@ const SET_FOOTER_ROWS = 'source.footerRows (--footer-rows)';
 
 export interface Grid {
   isSheet: boolean;
-  /** Every row, from the top. */
-  open(found: Findings): AsyncIterable<GridRow[]>;
+  /** Every row, from the top. With `figures`, a block brings the tallies of those columns. */
+  open(found: Findings, figures?: Figure[]): AsyncIterable<GridRow[]>;
 }
 
 const countFilled = (rows: Row[]): number =>
@@ -41,10 +43,15 @@ function emptyRowKeeper(width: number, isSheet: boolean): (rows: Row[]) => Row[]
     });
 }
 
-async function* rowsAfterHeader(grid: Grid, file: TableFile, found: Findings): AsyncIterable<GridRow[]> {
+async function* rowsAfterHeader(
+  grid: Grid,
+  file: TableFile,
+  found: Findings,
+  figures?: Figure[],
+): AsyncIterable<GridRow[]> {
   const { headerRow = 0, scoredColumns } = file.options;
   async function* filled(): AsyncIterable<GridRow[]> {
-    for await (const rows of grid.open(found)) yield scoredColumns ? rows : rows.filter(isFilled);
+    for await (const rows of grid.open(found, figures)) yield scoredColumns ? rows : rows.filter(isFilled);
   }
   const wanted = SAMPLE_ROWS + headerRow;
   let seen = 0;
@@ -98,6 +105,19 @@ function quote(row: Row): string {
   return `line ${row.line}, which starts with ${shown(textAt(row, firstFilled(row)))}`;
 }
 
+async function sumUpTo(line: number, sums: Sums, grid: Grid, file: TableFile): Promise<void> {
+  const add = (rows: Row[]): void => {
+    for (const row of withNullValues(rows, file.options.nullValues)) {
+      const { block } = row;
+      if (block?.tallies && row.line + block.lines <= line) sums.addTallies(block.tallies);
+      else if (block) add(block.expand());
+      else if (row.line < line) sums.add(row);
+      if (block) freeNow([block.bytes.buffer as ArrayBuffer]);
+    }
+  };
+  for await (const rows of rowsAfterHeader(grid, file, noFindings(), sums.columns)) add(rows);
+}
+
 /** `tail` is the end of the table, with all of its footer. */
 async function withoutFooter(tail: Row[], grid: Grid, file: TableFile, found: Findings): Promise<Row[]> {
   const { name, options } = file;
@@ -107,10 +127,12 @@ async function withoutFooter(tail: Row[], grid: Grid, file: TableFile, found: Fi
   if (options.footerRows !== undefined)
     return options.footerRows === 0 ? tail : before(filled.at(-options.footerRows)?.line ?? 0);
 
-  const { start, suspect } = await findFooter(filled, found.names.length, async (line, sums) => {
-    for await (const rows of rowsAfterHeader(grid, file, noFindings()))
-      for (const row of withNullValues(rows, options.nullValues)) if (row.line < line) sums.add(row);
+  let wasSummed = false;
+  const { start, suspect } = await findFooter(filled, found.names.length, (line, sums) => {
+    wasSummed = true;
+    return sumUpTo(line, sums, grid, file);
   });
+  if (wasSummed && start === filled.length) found.hasNoTotals = true;
   const warn = (code: string, message: string): number =>
     found.warnings.push({ code, message: `${name}: ${message}` });
   if (suspect) {

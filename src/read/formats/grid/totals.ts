@@ -18,7 +18,7 @@ export interface Pattern {
 const TOTAL_WORDS =
   '(?:grand |sub-?|overall )?totals?|sum|summe|gesamt\\w*|insgesamt|zusammen|total[et]|tota(?:al|ux)|total general|ensemble|suma|soma|razem|ogółem|итого|всего|[合总總総][计計]|합계|average|mean|mittelwert|moyenne|promedio';
 const TOTAL = new RegExp(`^(?:${TOTAL_WORDS})\\s*:?$`, 'iu');
-const NAMES_A_TOTAL = new RegExp(
+export const NAMES_A_TOTAL = new RegExp(
   `(?:^|\\s)(?:${TOTAL_WORDS})(?:$|[\\s:,(])|^(?:all|count|median|min|max)$`,
   'iu',
 );
@@ -36,15 +36,19 @@ function numberOf(cell: Cell | undefined, mark: DecimalMark): number {
 const isNear = (value: number, wanted: number, share = ROUNDING): boolean =>
   wanted !== 0 && Math.abs(value - wanted) <= share * Math.abs(wanted);
 
-interface Tally {
+export interface Tally {
   sum: number;
   count: number;
   nonzero: number;
   largest: number;
 }
 
-function tallyOf(values: number[], tally: Tally = { sum: 0, count: 0, nonzero: 0, largest: 0 }): Tally {
-  for (const value of values) {
+export function tallyOf(
+  values: ArrayLike<number>,
+  tally: Tally = { sum: 0, count: 0, nonzero: 0, largest: 0 },
+): Tally {
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
     if (!Number.isFinite(value)) continue;
     tally.sum += value;
     tally.count++;
@@ -54,13 +58,19 @@ function tallyOf(values: number[], tally: Tally = { sum: 0, count: 0, nonzero: 0
   return tally;
 }
 
-type Column = { at: number; mark: DecimalMark; tally: Tally; subtotals: number };
+/** A column of figures, and how they are written. */
+export interface Figure {
+  at: number;
+  mark: DecimalMark;
+}
+
+type Column = Figure & { tally: Tally; subtotals: number };
 
 export class Sums {
   /** The first row that was added though its label is that of a total. */
   firstLabelled?: { row: Row; label: string };
   private readonly pattern: Pattern;
-  private readonly columns: Column[];
+  readonly columns: Column[];
   /** The columns of words that nearly every row fills. */
   private readonly labels: number[];
 
@@ -112,6 +122,14 @@ export class Sums {
       if (label && value) column.subtotals += value;
     }
     if (label && TOTAL.test(label)) this.firstLabelled ??= { row, label };
+  }
+
+  /** Adds rows without labels, by the tally of each of `columns`. */
+  addTallies(tallies: Tally[]): void {
+    for (const [at, { tally }] of this.columns.entries()) {
+      for (const total of ['sum', 'count', 'nonzero'] as const) tally[total] += tallies[at][total];
+      tally.largest = Math.max(tally.largest, tallies[at].largest);
+    }
   }
 
   /** True if the row sums up those that were added. */

@@ -2,19 +2,26 @@
 
 export type PlainType = 'DOUBLE' | 'BIGINT' | 'VARCHAR';
 
-export interface RowGroup {
+export interface PlainColumn {
+  /** In ASCII. */
+  name: string;
+  type: PlainType;
+}
+
+export interface GroupSizes {
   rows: number;
   /** Of each column's page. */
   sizes: number[];
-  bytes: Uint8Array;
 }
+
+export type RowGroup = GroupSizes & { bytes: Uint8Array };
 
 /** A value in Thrift's compact protocol: the code of its type, and its bytes. */
 type Thrift = [type: number, bytes: number[]];
 
 const PHYSICAL_TYPES: Record<PlainType, number> = { BIGINT: 2, DOUBLE: 5, VARCHAR: 6 };
 const [PLAIN, RLE, OPTIONAL, UTF8, DATA_PAGE, UNCOMPRESSED] = [0, 3, 1, 0, 0, 0];
-const MAGIC = Buffer.from('PAR1');
+export const MAGIC = Buffer.from('PAR1');
 
 const varint = (value: number): number[] =>
   value < 128 ? [value] : [128 + (value % 128), ...varint(Math.floor(value / 128))];
@@ -47,10 +54,11 @@ export function pageStart(rows: number, length: number): Uint8Array {
   return Uint8Array.from([...header, ...word(run.length + bitBytes), ...run]);
 }
 
-/** The parts of a whole file. Names are in ASCII. */
-export function plainFile(columns: { name: string; type: PlainType }[], groups: RowGroup[]): Uint8Array[] {
+/** What follows `MAGIC` and the groups' bytes. */
+export function fileEnd(columns: PlainColumn[], groups: GroupSizes[]): Uint8Array {
   let offset = MAGIC.length;
-  const rowGroups = groups.map(({ rows, sizes, bytes }) => {
+  const rowGroups = groups.map(({ rows, sizes }) => {
+    const groupStart = offset;
     const chunks = columns.map(({ name, type }, at) => {
       const [start, size] = [i64(offset), i64(sizes[at])];
       offset += sizes[at];
@@ -60,7 +68,7 @@ export function plainFile(columns: { name: string; type: PlainType }[], groups: 
         3: struct({ ...form, 4: i32(UNCOMPRESSED), 5: i64(rows), 6: size, 7: size, 9: start }),
       });
     });
-    return struct({ 1: list(chunks), 2: i64(bytes.length), 3: i64(rows) });
+    return struct({ 1: list(chunks), 2: i64(offset - groupStart), 3: i64(rows) });
   });
   const fields = columns.map(({ name, type }) => {
     const field = { 1: i32(PHYSICAL_TYPES[type]), 3: i32(OPTIONAL), 4: text(name) };
@@ -69,10 +77,5 @@ export function plainFile(columns: { name: string; type: PlainType }[], groups: 
   const schema = list([struct({ 4: text('rows'), 5: i32(columns.length) }), ...fields]);
   const rows = groups.reduce((sum, group) => sum + group.rows, 0);
   const [, footer] = struct({ 1: i32(1), 2: schema, 3: i64(rows), 4: list(rowGroups) });
-  return [
-    MAGIC,
-    ...groups.map(({ bytes }) => bytes),
-    Uint8Array.from(footer.concat(word(footer.length))),
-    MAGIC,
-  ];
+  return Uint8Array.from(footer.concat(word(footer.length), [...MAGIC]));
 }

@@ -1,8 +1,8 @@
 // Hands a text shard to DuckDB a bounded piece at a time: rows as strict CSV in one spelling, and blocks as parquet.
 // DuckDB guesses nothing.
-import { writeFile } from 'node:fs/promises';
+import { appendFile, rename, writeFile } from 'node:fs/promises';
 import { freeNow } from '../../../support/memory.js';
-import type { Scratch } from '../../files/open.js';
+import { Scratch } from '../../files/open.js';
 import type { SourceAccess } from '../../files/types.js';
 import type { Piece } from '../../scan/types.js';
 import { cellReader } from '../../typing/supplies.js';
@@ -11,23 +11,48 @@ import { readAhead } from '../bytes/streams.js';
 import { plainTypeOf } from '../csv/blocks/convert.js';
 import { blockReader } from '../csv/blocks/threads.js';
 import { literalPath, readParquetSql } from '../parquet/local-copy.js';
-import { plainFile, type RowGroup } from '../parquet/plain.js';
+import { fileEnd, type GroupSizes, MAGIC, type PlainColumn, type RowGroup } from '../parquet/plain.js';
 import type { Pass, Row } from './records.js';
 import { readRows } from './rows.js';
 
-/** Memory holds two pieces: one is gathered while the other is read. */
-const PIECE_BYTES = 16 * 2 ** 20;
+const PIECE_BYTES = 32 * 2 ** 20;
+const WRITE_LENGTH = 2 ** 20;
 
-/** A piece before it is written. It has lines or row groups, never both. */
-interface Draft {
-  rows: number;
-  bytes: number;
-  texts: Buffer[];
-  longestLine: number;
-  groups: RowGroup[];
+/** A piece's file, which has lines or row groups, and never both. */
+class Draft {
+  rows = 0;
+  bytes = 0;
+  longestLine = 0;
+  readonly groups: GroupSizes[] = [];
+  readonly path: string;
+  private unwritten = '';
+
+  constructor(path: string) {
+    this.path = path;
+  }
+
+  async addLines(lines: string[]): Promise<void> {
+    const text = lines.join('');
+    this.unwritten += text;
+    this.rows += lines.length;
+    this.bytes += text.length;
+    this.longestLine = lines.reduce((longest, line) => Math.max(longest, line.length), this.longestLine);
+    if (this.unwritten.length < WRITE_LENGTH) return;
+    await appendFile(this.path, this.unwritten);
+    this.unwritten = '';
+  }
+
+  async addGroup({ bytes, ...sizes }: RowGroup): Promise<void> {
+    await writeFile(this.path, this.groups.push(sizes) === 1 ? [MAGIC, bytes] : [bytes], { flag: 'a' });
+    this.rows += sizes.rows;
+    this.bytes += bytes.length;
+    freeNow([bytes.buffer as ArrayBuffer]);
+  }
+
+  finish(fields: PlainColumn[]): Promise<void> {
+    return appendFile(this.path, this.groups.length > 0 ? fileEnd(fields, this.groups) : this.unwritten);
+  }
 }
-
-const newDraft = (): Draft => ({ rows: 0, bytes: 0, texts: [], longestLine: 0, groups: [] });
 
 function lineWriter(supplies: Supply[], plan: ShardPlan): (row: Row) => string {
   const fields = supplies.map((supply) => ({
@@ -56,31 +81,25 @@ function readCsvSql(path: string, supplies: Supply[], longestLine: number): stri
     max_line_size = ${lineBytes}, buffer_size = ${2 * lineBytes})`;
 }
 
-async function* draftsOf(batches: AsyncIterable<Row[]>, lineOf: (row: Row) => string): AsyncIterable<Draft> {
-  let draft = newDraft();
+async function* draftsOf(
+  batches: AsyncIterable<Row[]>,
+  lineOf: (row: Row) => string,
+  scratch: Scratch,
+): AsyncIterable<Draft> {
+  let draft: Draft | undefined;
   for await (const batch of batches) {
     if (batch.length === 0) continue;
     // A block comes in a batch of its own.
     const [{ block }] = batch;
-    if (draft.bytes >= PIECE_BYTES || (block ? draft.texts : draft.groups).length > 0) {
+    if (draft && (draft.bytes >= PIECE_BYTES || draft.groups.length > 0 !== Boolean(block))) {
       yield draft;
-      draft = newDraft();
+      draft = undefined;
     }
-    if (block?.group) {
-      draft.groups.push(block.group);
-      draft.bytes += block.group.bytes.length;
-      draft.rows += block.rows;
-      freeNow([block.bytes.buffer as ArrayBuffer]);
-      continue;
-    }
-    const lines = batch.map(lineOf);
-    const text = Buffer.from(lines.join(''));
-    draft.texts.push(text);
-    draft.bytes += text.length;
-    draft.rows += batch.length;
-    draft.longestLine = lines.reduce((longest, line) => Math.max(longest, line.length), draft.longestLine);
+    draft ??= new Draft(await scratch.newPath('draft'));
+    if (block) freeNow([block.bytes.buffer as ArrayBuffer]);
+    await (block?.group ? draft.addGroup(block.group) : draft.addLines(batch.map(lineOf)));
   }
-  if (draft.rows > 0) yield draft;
+  if (draft) yield draft;
 }
 
 /** Each piece stays until the caller clears `scratch`. */
@@ -99,12 +118,21 @@ export async function* textPieces(
     type: plainTypeOf(supply, types.get(supply.column) ?? ''),
   }));
   const blocks = blockReader(access, () => ({ fields, keepOffset: plan.schema === undefined }));
-  const drafts = draftsOf(readRows(plan.format, pass, blocks), lineWriter(supplies, plan));
-  for await (const { rows, texts, longestLine, groups } of readAhead(drafts)) {
-    const isText = texts.length > 0;
-    const path = await scratch.newPath(isText ? 'csv' : 'parquet');
-    await writeFile(path, isText ? Buffer.concat(texts) : plainFile(fields, groups));
-    freeNow(groups.map(({ bytes }) => bytes.buffer as ArrayBuffer));
-    yield { from: isText ? readCsvSql(path, supplies, longestLine) : readParquetSql([path]), rows };
+  // The next piece is written while the caller reads this one, and so must not lie in the caller's folder.
+  const own = new Scratch(access);
+  const drafts = draftsOf(readRows(plan.format, pass, blocks), lineWriter(supplies, plan), own);
+  try {
+    for await (const draft of readAhead(drafts)) {
+      const { rows, longestLine, groups } = draft;
+      const path = await scratch.newPath(groups.length > 0 ? 'parquet' : 'csv');
+      await draft.finish(fields);
+      await rename(draft.path, path);
+      yield {
+        from: groups.length > 0 ? readParquetSql([path]) : readCsvSql(path, supplies, longestLine),
+        rows,
+      };
+    }
+  } finally {
+    await own.clear();
   }
 }

@@ -46,7 +46,7 @@ function writeValue(memory: Buffer, at: number, text: string, type: PlainType): 
 }
 
 /** Writes the field's page, after its start, from the address `present` on. Returns the address after it. */
-function convertColumn(
+export function convertColumn(
   block: SplitBlock,
   { supply, type }: Conversion['fields'][number],
   keepOffset: boolean,

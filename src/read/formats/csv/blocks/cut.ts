@@ -18,15 +18,24 @@ export async function* withBlocks(
 ): AsyncIterable<string | ReadBlock> {
   const queue: (string | Promise<ReadBlock>)[] = [];
   let dialect: Dialect | undefined;
-  let held: Buffer[] = [];
+  let held = Buffer.alloc(0);
   let length = 0;
 
+  function hold(part: Buffer): void {
+    if (length + part.length > held.length) {
+      // With memory of its own, which can move to another thread.
+      const larger = Buffer.allocUnsafeSlow(BLOCK_BYTES + 2 * TAIL_BYTES + part.length);
+      held.copy(larger, 0, 0, length);
+      held = larger;
+    }
+    length += part.copy(held, length);
+  }
+
   function cut(known: Dialect): void {
-    // Large enough to have its own memory, which can move to another thread.
-    const bytes = Buffer.concat(held);
+    const bytes = held.subarray(0, length);
     const end = bytes.lastIndexOf(LINE_FEED, length - TAIL_BYTES) + 1;
-    held = end > 0 ? [Buffer.from(bytes.subarray(end))] : [];
-    length = held[0]?.length ?? 0;
+    [held, length] = [Buffer.alloc(0), 0];
+    if (end > 0) hold(bytes.subarray(end));
     const next = end > 0 ? reader.read(bytes.subarray(0, end), known) : bytes.toString();
     // A failure is thrown in its turn.
     if (typeof next !== 'string') next.catch(() => {});
@@ -42,12 +51,11 @@ export async function* withBlocks(
       if (!dialect) continue;
       part = text.slice(end);
     }
-    held.push(typeof part === 'string' ? Buffer.from(part) : part);
-    length += held[held.length - 1].length;
+    hold(typeof part === 'string' ? Buffer.from(part) : part);
     if (length >= BLOCK_BYTES + TAIL_BYTES) cut(dialect);
     if (queue.length > reader.ahead) yield await queue.splice(0, 1)[0];
   }
   if (dialect && length >= LEAST_BYTES + TAIL_BYTES) cut(dialect);
   for (const next of queue) yield await next;
-  yield Buffer.concat(held).toString();
+  yield held.toString('utf8', 0, length);
 }

@@ -17,7 +17,7 @@ interface Kernel {
 }
 
 /** The kernel reads and writes a little past the end of a cell. */
-const SLACK_BYTES = 64;
+const SLACK_BYTES = 128;
 const AWKWARD = 2 ** 31;
 
 const csvKernel = kernelOnDemand<Kernel>('csv');

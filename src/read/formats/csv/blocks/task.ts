@@ -1,13 +1,15 @@
 // The work on one block, which any thread can do, and in any order.
 import type { Evidence } from '../../../../model/values/evidence.js';
+import type { Figure, Tally } from '../../grid/totals.js';
 import type { RowGroup } from '../../parquet/plain.js';
 import type { Dialect } from '../../reader.js';
 import { type Conversion, convertBlock } from './convert.js';
 import { SplitBlock } from './split.js';
+import { sumBlock } from './sums.js';
 import { surveyBlock, withoutCounts } from './survey.js';
 
 /** `known` is from `withoutCounts`. */
-export type Work = { known: string } | Conversion;
+export type Work = { known: string } | { figures: Figure[] } | Conversion;
 
 export interface Task {
   bytes: Uint8Array;
@@ -21,6 +23,7 @@ export interface Outcome {
   lines: number;
   /** The evidence with this block's counts, if it was as `known` and the block has added nothing else. */
   counted?: { known: string; evidence: Evidence[] };
+  tallies?: Tally[];
   group?: RowGroup;
 }
 
@@ -31,6 +34,10 @@ export function runTask({ bytes, dialect, work }: Task): Outcome | undefined {
   if ('fields' in work) {
     const group = convertBlock(block, work);
     return group && { ...size, group };
+  }
+  if ('figures' in work) {
+    const tallies = sumBlock(block, dialect.names.length, work.figures);
+    return tallies && { ...size, tallies };
   }
   const { known } = work;
   const evidence: Evidence[] = JSON.parse(known);

@@ -1,0 +1,35 @@
+// Adds up a block's columns, to tell whether a file's last row is their total.
+import { type Figure, NAMES_A_TOTAL, type Tally, tallyOf } from '../../grid/totals.js';
+import { convertColumn } from './convert.js';
+import type { SplitBlock } from './split.js';
+
+/** Every form of kernels/csv/survey.ts that is a number or a date. */
+const WORDLESS = 0b111111;
+
+function namesATotal(block: SplitBlock, column: number): boolean {
+  const { kernel, rows, free } = block;
+  kernel.beginColumn();
+  for (let row = 0; ; row++) {
+    row = kernel.survey(block.cellAt(column, 0), row, rows, WORDLESS, free);
+    if (row === rows) return false;
+    const cell = block.cellAt(column, row);
+    if (NAMES_A_TOTAL.test(block.textAt(cell).trim())) return true;
+    kernel.keepCounts(cell, free);
+  }
+}
+
+/** Undefined when a row may be a subtotal, which counts in another way. */
+export function sumBlock(block: SplitBlock, width: number, figures: Figure[]): Tally[] | undefined {
+  for (let column = 0; column < width; column++) if (namesATotal(block, column)) return undefined;
+  const present = block.free + 8;
+  const tallies: Tally[] = [];
+  for (const { at, mark } of figures) {
+    const supply = { column: '', index: at, reading: mark };
+    const end = convertColumn(block, { supply, type: 'DOUBLE' }, false, present);
+    if (end === undefined) return undefined;
+    tallies.push(
+      tallyOf(new Float64Array(block.memory.buffer.slice(present + Math.ceil(block.rows / 8), end))),
+    );
+  }
+  return tallies;
+}
