@@ -217,6 +217,17 @@ describe('the leaderboard', () => {
 });
 
 describe('decisions', () => {
+  it.each([
+    [0.89, /points\. Coverage holds/],
+    [0.85, /too narrow/],
+    [0.95, /wider than they need be/],
+  ])('say whether a coverage of %d is further from 90% than chance', async (covered, note) => {
+    const { figure } = await open({ classes: [0] }, ({ details }) => {
+      details.experiments[0].intervals.coverage[1].covered = covered;
+    });
+    expect(figure('Coverage on the holdout').textContent).toMatch(note);
+  });
+
   it("give each threshold's figures, mark the model's own, and say how it was chosen", async () => {
     const { texts, figure } = await open({ classes: [2] });
     const cells = texts('td', figure('Thresholds on the holdout'));

@@ -71,12 +71,16 @@ function intervalPart({ target }: ExperimentResult, { intervals }: Partial<Exper
   );
   const { level, rows } = intervals;
   const byChance = 1.96 * Math.sqrt((level * (1 - level)) / rows);
+  const excess = (intervals.coverage.find((each) => each.level === level)?.covered ?? level) - level;
   return html`<h3>Prediction intervals</h3>
 ${figureGrid([
   figure(
     'Coverage on the holdout',
     coverage,
-    `On ${counted(rows, 'row')}, chance alone moves the coverage at ${formatShare(level)} by up to ${(100 * byChance).toFixed(1)} points. Coverage holds on average, and only for rows like the training rows.`,
+    `On ${counted(rows, 'row')}, chance alone moves the coverage at ${formatShare(level)} by up to ${(100 * byChance).toFixed(1)} points.`,
+    Math.abs(excess) > byChance &&
+      `Here the gap is larger, so these intervals are ${excess > 0 ? 'wider than they need be' : 'too narrow'}.`,
+    'Coverage holds on average, and only for rows like the training rows.',
   ),
   intervalFigure(target, intervals),
 ])}`;
