@@ -1,10 +1,11 @@
 // Browsing, describing, planning and uploading, and the bounds of each.
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { API_LIMITS } from '../../src/api/limits.js';
 import { sourceAccess } from '../../src/api/settings.js';
 import { openStore } from '../../src/store/open.js';
+import { startAzurite } from '../support/azurite.js';
 import { tempFolder, testApi } from './fixture.js';
 
 const TABLE = [
@@ -124,4 +125,29 @@ it('refuses an upload that is empty, too large, of a form, or not allowed', asyn
   const closed = await workspace([]);
   expect((await closed.upload('a.csv')).body.detail).toContain('store:uploads');
   expect((await closed.send('/sources')).body.uploads).toBeUndefined();
+});
+
+it('uploads to Blob Storage and reads it back, but shows nothing else of the store', async () => {
+  const azurite = await startAzurite();
+  onTestFinished(azurite.stop);
+  const store = await openStore(azurite.connectionString);
+  const { send, post } = await testApi({
+    store,
+    access: sourceAccess({ allowedSources: ['store:uploads'] }, store),
+  });
+  const browse = async (path) => (await send(`/sources?path=${encodeURIComponent(path)}`)).body;
+  const { uploads } = (await send('/sources')).body;
+  expect((await browse(uploads)).entries).toEqual([]);
+
+  const { body } = await post('/uploads?name=a.csv', TABLE, { 'Content-Type': 'application/octet-stream' });
+  expect(await browse(uploads)).toMatchObject({ entries: [{ ...body, kind: 'file' }] });
+  expect((await post('/sources/describe', { path: body.path })).body.rows).toBe(200);
+  for (const path of [
+    dirname(uploads),
+    `${uploads}/..`,
+    `${uploads}/%2e%2e`,
+    `${uploads}/..%2Fruns`,
+    `${uploads}2`,
+  ])
+    expect((await browse(path)).status, path).toBe(400);
 });

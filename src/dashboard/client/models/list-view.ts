@@ -31,7 +31,7 @@ const COLUMNS: Column<ListedModel>[] = [
     cell: (model) => html`<a href=${linkTo(['models', model.name])}>${breakable(model.name)}</a>
       <span class="note block">Predicts <code>${breakable((inProduction(model) ?? model.latest).target)}</code></span>`,
   },
-  { heading: 'In\u00a0production', cell: production },
+  { heading: html`<span class="whole">In production</span>`, cell: production },
   { heading: 'Newest', cell: newest },
   {
     heading: 'Other aliases',

@@ -99,7 +99,7 @@ export function showRuns(screen: Screen): void {
       '',
       (run) => html`${runLink(run.runId, breakable(clip(run.name, 80)))}
       <span class="note">${run.summary?.experiments.length === 1 ? `v${run.summary.experiments[0].model.version}` : ''}</span>
-      ${run.error && html`<span class="note block">${clip(run.error.message, 90)}</span>`}
+      ${run.error && html`<span class="note block optional">${clip(run.error.message, 90)}</span>`}
       <span class="note block on-phone">${localTime(run.createdAt)} ${warningCount(run)}</span>`,
     ),
     sortable(

@@ -11,8 +11,8 @@ import { launch, planFacts, startHeading } from './launch.js';
 import { toYaml, withoutDefaults } from './specs.js';
 
 export const SPEC_EXAMPLE = toYaml({
-  source: { path: 'data/trips.parquet' },
-  experiments: [{ target: 'tip_amount' }],
+  source: { path: 'data/customers.csv' },
+  experiments: [{ target: 'churned' }],
 });
 
 /** Outlives its view. It stays out of the address, as what is typed may hold a token. */

@@ -22,7 +22,7 @@ export function tabs(label: string, current: string, links: Record<string, strin
 
 /** Lets a long name wrap at its joints, where it would otherwise be cut in the middle of a word. */
 export const breakable = (name: string): unknown =>
-  name.split(/(?<=[_./\\])/).map((part) => html`${part}<wbr>`);
+  name.split(/(?<=[_./\\])/).map((part, at) => (at > 0 ? html`<wbr>${part}` : part));
 
 export const loading = (text: string): TemplateResult => html`<p class="loading" role="status">${text}</p>`;
 
