@@ -158,7 +158,7 @@ function growTree(task: i32, thread: i32): void {
   if (count === 0) for (; count < rows; count++) set<u32>(space.entries, count, (count << DRAW_BITS) | 1);
 
   const pool = get<usize>(forest.pools, task);
-  growWholeTree(space, plantRoot(pool, mix(key, 1)), pool, count);
+  growWholeTree(space, plantRoot(pool, mix(key, 1)), pool, count, false);
 }
 
 /** Grows `count` trees, at most `MAX_WAVE`. They replace the last wave's. */

@@ -44,16 +44,6 @@ export function describeFeature(feature: i32, bins: i32, categorical: bool, mono
   if (monotone) currentFit().hasMonotone = true;
 }
 
-/** The distance from the first row's bin in any slot to this row's. */
-// @inline
-export function rowOffset(row: u32, slots: u32, tileMask: u32): usize {
-  return (row & ~tileMask) * slots + (row & tileMask);
-}
-
-export function binsOfSlot(slot: i32): usize {
-  return currentFit().bins + slot * currentFit().tileRows;
-}
-
 export function histogramBytes(): i32 {
   const fit = currentFit();
   return (fit.sparseCells + fit.denseFeatures * FEATURE_CELLS) * fit.cellBytes;
@@ -75,7 +65,7 @@ export function drawTreeFeatures(key: u32): void {
     const column = columnOf(get<i32>(fit.treeFeatures, i));
     if (column.slot === SPARSE) continue;
     column.firstCell = fit.sparseCells + fit.treeDenseCount * FEATURE_CELLS;
-    set<i32>(fit.treeOffsets, fit.treeDenseCount, column.slot * fit.tileRows);
+    set<i32>(fit.treeOffsets, fit.treeDenseCount, column.slot * fit.stripBytes);
     set<i32>(fit.treeCellCounts, fit.treeDenseCount++, column.bins + 1);
     fit.treeCells += column.bins + 1;
   }

@@ -1,7 +1,12 @@
 // What every kernel needs to know about the fit in progress.
 import { allocate, clear, FIT_ADDRESS } from './arena';
 
+/** The rows that are routed together, and whose bits share a word. */
 export const TILE_ROWS = 64;
+/** Streamed levels read a feature's bins in strips, which are long enough for the processor to fetch ahead. */
+const STRIP_ROWS = 4096;
+/** The spare bytes keep a row's bins out of each other's cache sets. */
+export const STRIP_BYTES = STRIP_ROWS + 64;
 
 /**
  * What a histogram cell holds. All are 64-bit integers, so the order of a sum cannot change it.
@@ -22,12 +27,13 @@ export class Fit {
   /** Each has a `Column`. */
   features: i32;
   columns: usize;
-  /** A byte for each value of the dense features, tile after tile, and slot after slot within a tile. */
+  /** A byte for each value of the dense features: a strip of rows for each slot, and then the next rows' strips. */
   bins: usize;
-  slots: i32;
+  rowBytes: i32;
   denseFeatures: i32;
-  /** `TILE_ROWS` for vectors to read, or 1 to keep each row's bins together. The last tile is padded. */
-  tileRows: i32;
+  /** Strips of one row keep each row's bins together. Longer ones are padded to a whole tile. */
+  stripRows: i32;
+  stripBytes: i32;
   /** The sparse features' cells, which come first in a histogram, or 0 when there are none. */
   sparseCells: i32;
   /** The cells of each row's sparse entries in rising order, and where each row's start. */
@@ -92,17 +98,31 @@ export function paddedRows(): i32 {
   return (currentFit().rows + TILE_ROWS - 1) & -TILE_ROWS;
 }
 
-export function beginFit(rows: i32, features: i32, denseFeatures: i32, tiled: bool): void {
+/** The distance from the first row's bin in any slot to this row's. */
+// @inline
+export function rowOffset(row: u32, rowBytes: u32, stripMask: u32): usize {
+  return (row & ~stripMask) * rowBytes + (row & stripMask);
+}
+
+// @inline
+export function binsAt(slot: i32, row: i32): usize {
+  const fit = currentFit();
+  return fit.bins + slot * fit.stripBytes + rowOffset(row, fit.rowBytes, fit.stripRows - 1);
+}
+
+export function beginFit(rows: i32, features: i32, denseFeatures: i32, streamed: bool): void {
   const fit = currentFit();
   memory.fill(FIT_ADDRESS, 0, offsetof<Fit>());
   fit.rows = rows;
   fit.features = features;
   fit.denseFeatures = denseFeatures;
-  // Tiles keep a last slot for routing rows by sparse features.
-  fit.slots = denseFeatures + i32(tiled && denseFeatures < features);
-  fit.tileRows = tiled ? TILE_ROWS : 1;
-  fit.bins = allocate(paddedRows(), fit.slots);
-  clear(fit.bins + usize(paddedRows() - TILE_ROWS) * fit.slots, TILE_ROWS * fit.slots);
+  // Streamed levels keep a last slot for routing rows by sparse features.
+  const slots = denseFeatures + i32(streamed && denseFeatures < features);
+  fit.stripRows = streamed ? STRIP_ROWS : 1;
+  fit.stripBytes = streamed ? STRIP_BYTES : 1;
+  fit.rowBytes = (slots * fit.stripBytes + fit.stripRows - 1) / fit.stripRows;
+  fit.bins = allocate((rows + fit.stripRows - 1) & -fit.stripRows, fit.rowBytes);
+  for (let slot = 0; streamed && slot < slots; slot++) clear(binsAt(slot, paddedRows() - TILE_ROWS), TILE_ROWS);
   fit.treeFeatures = allocate(features, 4);
   fit.treeFeatureCount = features;
   fit.treeOffsets = allocate(denseFeatures, 4);

@@ -1,7 +1,7 @@
 // Turns the dense features' staged values into bins.
 import { allocate, BATCH_ADDRESS, get, set } from '../base/arena';
-import { allocateColumns, binsOfSlot, columnOf } from '../base/columns';
-import { currentFit, TILE_ROWS } from '../base/fit';
+import { allocateColumns, columnOf } from '../base/columns';
+import { binsAt, currentFit, TILE_ROWS } from '../base/fit';
 import { inParallel } from '../base/team';
 
 const TASK_ROWS = 1024;
@@ -81,14 +81,14 @@ function binTask(task: i32, _thread: i32): void {
   const fit = currentFit();
   const batch = currentBatch();
   const end = min((task + 1) * TASK_ROWS, batch.rows);
-  const stride = fit.tileRows > 1 ? 1 : fit.slots;
+  const stride = fit.stripRows > 1 ? 1 : fit.rowBytes;
   for (let slot = 0; slot < fit.denseFeatures; slot++) {
     const column = columnOf(get<i32>(batch.features, slot));
     const table = batch.thresholds + slot * TABLE_SIZE * 8;
     for (let first = task * TASK_ROWS; first < end; first += TILE_ROWS) {
       const count = min(TILE_ROWS, end - first);
       const values = batch.values + (usize(slot * batch.stride + first) << 3);
-      const out = binsOfSlot(slot) + usize(batch.firstRow + first) * fit.slots;
+      const out = binsAt(slot, batch.firstRow + first);
       if (!column.categorical) binNumbers(values, count, table, column.bins, out, stride);
       else for (let i = 0; i < count; i++) store<u8>(out + i * stride, u8(get<f64>(values, i)));
     }

@@ -2,13 +2,13 @@
 // No entry names a feature's common bin, whose cell is worked out as the node's total less the others.
 import { addTo32, allocate, allocateZeros, clear, get, set } from '../base/arena';
 import { addTo, cellBytesOf } from '../base/cells';
-import { binsOfSlot, Column, columnOf, SPARSE } from '../base/columns';
-import { currentFit, TILE_ROWS } from '../base/fit';
+import { Column, columnOf, SPARSE } from '../base/columns';
+import { binsAt, currentFit, TILE_ROWS } from '../base/fit';
 
 /** The first cell of a histogram with sparse features sums all of its rows. */
 const TOTAL_CELLS = 1;
 
-/** `rows` are in rising order, and `bins` has a byte for each. */
+/** `bins` has a byte for each of `rows`, and equal ones lie together. */
 export function placeSparse(feature: i32, commonBin: u8, rows: usize, bins: usize, entries: i32): void {
   const column = columnOf(feature);
   column.slot = SPARSE;
@@ -48,8 +48,8 @@ export function indexSparseRows(): void {
       set<i32>(fit.rowCells, at, column.firstCell + get<u8>(column.entryBins, i));
     }
   }
-  for (let row = 0; fit.slots > fit.denseFeatures && row < fit.rows; row += TILE_ROWS) {
-    clear(binsOfSlot(fit.denseFeatures) + usize(row) * fit.slots, TILE_ROWS);
+  for (let row = 0; fit.stripRows > 1 && row < fit.rows; row += TILE_ROWS) {
+    clear(binsAt(fit.denseFeatures, row), TILE_ROWS);
   }
 }
 

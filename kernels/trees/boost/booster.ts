@@ -55,6 +55,7 @@ export class Booster {
   depth: i32;
   pass: i32;
   taskRows: i32;
+  taskFeatures: i32;
   /** For each row, its place in the level. The children of place p are 2p and 2p + 1, which has fewer rows. */
   places: usize;
   /** For each place in the heap of streamed levels: its node, or 0 below a leaf, and its histogram. */

@@ -13,6 +13,7 @@ import { ROUTE_SCRATCH_BYTES } from '../grow/route-rows';
 import { allocateRoutes } from '../grow/routes';
 import { equipForTrees, growWholeTree } from '../grow/subtraction';
 import { growSubtrees } from '../grow/subtrees';
+import { sumSparseRoot } from '../grow/sum-columns';
 import { OFFER_BYTES } from '../split/offers';
 import { BLOCK_ROWS, Booster, blockCount, blockEnd, currentBooster } from './booster';
 import {
@@ -107,7 +108,9 @@ function roundBlock(block: i32, _thread: i32): void {
 function growUnstreamed(root: Node, threads: i32): void {
   const space = workspaceOf(0);
   inParallel(roundBlock, blockCount(), threads);
-  growWholeTree(space, root, currentBooster().pool, listRows(space.entries, true));
+  currentBooster().histograms = space.histograms;
+  if (space.histograms) sumSparseRoot(threads);
+  growWholeTree(space, root, currentBooster().pool, listRows(space.entries, true), true);
   noteLeaves(space, root, space.entries, space.spareEntries, listRows(space.entries, false));
 }
 

@@ -1,7 +1,7 @@
 // The rows that a tree learns from: those that it draws, less those that are held out for early stopping.
 import { mix, mixFour } from '../../common/mix';
 import { get, set } from '../base/arena';
-import { DRAW_BITS } from '../base/cells';
+import { DRAW_BITS, emptyCell } from '../base/cells';
 import { currentFit, TILE_ROWS } from '../base/fit';
 import { drawLimit } from '../base/random';
 import { currentBooster } from './booster';
@@ -39,6 +39,13 @@ function drawTile(first: i32, key: u32, limit: u64): u64 {
   return drawn;
 }
 
+/** So that `sumSparseRoot` may add every entry. */
+function emptyRows(first: i32, mask: u64): void {
+  const fit = currentFit();
+  for (; mask !== 0; mask &= mask - 1)
+    emptyCell<u64>(fit.statistics + usize(first + i32(ctz(mask))) * fit.cellBytes);
+}
+
 /** `from` must start a tile. */
 export function drawSample(from: i32, to: i32): void {
   const booster = currentBooster();
@@ -47,6 +54,7 @@ export function drawSample(from: i32, to: i32): void {
     const heldOut = drawTile(first, booster.heldOutKey, booster.heldOutLimit);
     const present = u64.MAX_VALUE >> u64(max(0, first + TILE_ROWS - to));
     set<u64>(booster.sample, first / TILE_ROWS, drawn & ~heldOut & present);
+    if (currentFit().sparseCells > 0) emptyRows(first, (heldOut | ~drawn) & present);
   }
 }
 

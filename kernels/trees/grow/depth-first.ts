@@ -2,8 +2,8 @@
 // and reads only the features that it drew.
 import { clear, get, set } from '../base/arena';
 import { addTo, cellBytesOf, DRAW_BITS, MAX_DRAWS, valueOfRow, wordOfRow } from '../base/cells';
-import { binsOfSlot, Column, columnOf, FEATURE_CELLS, rowOffset, SPARSE } from '../base/columns';
-import { currentFit } from '../base/fit';
+import { Column, columnOf, FEATURE_CELLS, SPARSE } from '../base/columns';
+import { binsAt, rowOffset, currentFit } from '../base/fit';
 import { LEAF, Node } from '../base/node';
 import { GROUP_FEATURES, MAX_CELLS, Workspace } from '../base/workspace';
 import { beginSearch, drawFeatures, endSearch, maySplit, tryFeature } from '../split/search';
@@ -19,8 +19,8 @@ function addEntries<T>(space: Workspace, size: i32, entries: usize, count: i32):
   const stride = FEATURE_CELLS * cellBytes;
   const histograms = space.groupHistograms;
   const statistics = fit.statistics;
-  const slots = u32(fit.slots);
-  const tileMask = u32(fit.tileRows - 1);
+  const rowBytes = u32(fit.rowBytes);
+  const stripMask = u32(fit.stripRows - 1);
   const bins0 = get<usize>(space.groupColumns, 0);
   const bins1 = get<usize>(space.groupColumns, 1);
   const bins2 = get<usize>(space.groupColumns, 2);
@@ -32,7 +32,7 @@ function addEntries<T>(space: Workspace, size: i32, entries: usize, count: i32):
     const row = usize(entry >> DRAW_BITS);
     const value = valueOfRow<T>(statistics, row, entry & MAX_DRAWS);
     const base = histograms + wordOfRow<T>(statistics, row);
-    const offset = rowOffset(row, slots, tileMask);
+    const offset = rowOffset(row, rowBytes, stripMask);
     addTo<T>(base + load<u8>(bins0 + offset) * cellBytes, value);
     if (size < 2) continue;
     addTo<T>(base + stride + load<u8>(bins1 + offset) * cellBytes, value);
@@ -59,7 +59,7 @@ function sumGroup<T>(space: Workspace, from: i32, drawn: i32, entries: usize, co
   for (; from < drawn && size < GROUP_FEATURES; from++) {
     const column = columnOf(get<i32>(space.nodeFeatures, from));
     if (!needsEveryCell(column, count)) continue;
-    set<usize>(space.groupColumns, size, binsOfSlot(column.slot));
+    set<usize>(space.groupColumns, size, binsAt(column.slot, 0));
     clear(groupCells(space, size++), (column.bins + 1) * currentFit().cellBytes);
   }
   if (size > 0) addEntries<T>(space, size, entries, count);

@@ -3,10 +3,15 @@
 import { clear, get } from '../base/arena';
 import { plus } from '../base/cells';
 import { FEATURE_CELLS } from '../base/columns';
-import { currentFit, TILE_ROWS } from '../base/fit';
+import { currentFit, STRIP_BYTES } from '../base/fit';
 
 /** The most features that one loop over the rows adds. Their cells fit the first cache. */
 export const MAX_WIDTH = 12;
+
+/** How many of the features that are left to add next, so that no loop gets only a few. */
+export function evenWidth(left: i32, most: i32): i32 {
+  return (left - 1) / ((left - 1) / most + 1) + 1;
+}
 
 /** The cells in use lie in spans: the sparse features' (-1), and then one for each dense feature. */
 // @inline
@@ -21,8 +26,8 @@ function spanBytes(span: i32): usize {
   return (span < 0 ? fit.sparseCells : get<i32>(fit.treeCellCounts, span)) * fit.cellBytes;
 }
 
-export function clearHistogram(histogram: usize): void {
-  for (let span = -1; span < currentFit().treeDenseCount; span++)
+export function clearHistogram(histogram: usize, firstSpan: i32 = -1): void {
+  for (let span = firstSpan; span < currentFit().treeDenseCount; span++)
     clear(histogram + spanStart(span), spanBytes(span));
 }
 
@@ -54,13 +59,13 @@ export function subtractHistogram(whole: usize, part: usize): void {
 
 /**
  * Written out, because only literal offsets become part of an instruction. `Layout` says where the row's bins lie:
- * `u8` next to each other, `v128` a tile's rows apart, and `u32` at the listed `offsets`.
+ * `u8` next to each other, `v128` a strip apart, and `u32` at the listed `offsets`.
  */
 // @inline
 export function addRow<T, Layout>(histogram: usize, bins: usize, offsets: usize, value: T, width: i32): void {
   const stride = FEATURE_CELLS * sizeof<T>();
   const listed = sizeof<Layout>() === 4;
-  const step = isVector<Layout>() ? TILE_ROWS : listed ? 0 : 1;
+  const step = isVector<Layout>() ? STRIP_BYTES : listed ? 0 : 1;
   let cell =
     histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 0) : bins, 0 * step)) * sizeof<T>();
   store<T>(cell, plus<T>(load<T>(cell, 0 * stride), value), 0 * stride);

@@ -15,6 +15,7 @@ import { clearHistogram, moveHistogram } from './histogram';
 import { histogramAt, isSplit, nodeAt, setHistogram, setNode, smallerHistogram } from './places';
 import { flagSparseRows, routeRows } from './route-rows';
 import { leftIsSmaller, planRoutes, setLeafRoute, setRoute } from './routes';
+import { sumSparseRoot } from './sum-columns';
 import { CACHE_BYTES, sumTiles } from './sum-tiles';
 
 /** The most rows of one task. */
@@ -133,6 +134,7 @@ export function growLevels(root: Node, threads: i32): void {
   setNode(0, 0, root);
   sumLevel(0, threads);
   gather(0, booster.histograms, 0);
+  sumSparseRoot(threads);
   const total = workspaceOf(0).total;
   clear(total, fit.cellBytes);
   addCells(total, booster.histograms, fit.sparseCells > 0 ? 1 : get<i32>(fit.treeCellCounts, 0));

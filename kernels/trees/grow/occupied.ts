@@ -11,8 +11,8 @@ import {
   valueOfRow,
   wordOfRow,
 } from '../base/cells';
-import { binsOfSlot, cellsOf, columnOf, rowOffset } from '../base/columns';
-import { currentFit } from '../base/fit';
+import { cellsOf, columnOf } from '../base/columns';
+import { binsAt, rowOffset, currentFit } from '../base/fit';
 import { Node } from '../base/node';
 import { FEW_ROW_BYTES, Workspace } from '../base/workspace';
 import { rowEntries } from '../bins/sparse';
@@ -60,14 +60,14 @@ export function noteFewRows<T>(space: Workspace, entries: usize, count: i32): vo
     const entry = get<u32>(entries, i);
     const row = entry >> DRAW_BITS;
     store<T>(own, valueOfRow<T>(fit.statistics, row, entry & MAX_DRAWS));
-    store<usize>(own, rowOffset(row, fit.slots, fit.tileRows - 1), 16);
+    store<usize>(own, rowOffset(row, fit.rowBytes, fit.stripRows - 1), 16);
     store<usize>(own, space.loneCells + wordOfRow<T>(fit.statistics, row), 20);
   }
 }
 
 export function tryFewRows<T>(space: Workspace, node: Node, feature: i32, count: i32): void {
   const cellBytes = cellBytesOf<T>();
-  const bins = binsOfSlot(columnOf(feature).slot);
+  const bins = binsAt(columnOf(feature).slot, 0);
   const marks = space.loneMarks;
   for (let own = space.fewRows, end = own + count * FEW_ROW_BYTES; own < end; own += FEW_ROW_BYTES) {
     const bin = usize(load<u8>(bins + load<usize>(own, 16)));

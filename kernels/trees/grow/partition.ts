@@ -1,8 +1,8 @@
 // Parts a node's entries between its children.
 import { get, set } from '../base/arena';
 import { DRAW_BITS } from '../base/cells';
-import { binsOfSlot, Column, columnOf, rowOffset, SPARSE } from '../base/columns';
-import { currentFit } from '../base/fit';
+import { Column, columnOf, SPARSE } from '../base/columns';
+import { binsAt, rowOffset, currentFit } from '../base/fit';
 import { hasBin, LEAF, Node } from '../base/node';
 import { Workspace } from '../base/workspace';
 import { sparseBin } from '../bins/sparse';
@@ -26,12 +26,12 @@ function spellOut(column: Column, rowBins: usize, entries: usize, count: i32): v
     set<u8>(rowBins, get<i32>(column.entryRows, i), get<u8>(column.entryBins, i));
 }
 
-/** For rows whose bins lie `slots` apart, and enough of them to pay for a table of each bin's side. */
+/** For rows whose bins lie `rowBytes` apart, and enough of them to pay for a table of each bin's side. */
 function partitionMany(
   steps: usize,
   node: Node,
   bins: usize,
-  slots: u32,
+  rowBytes: u32,
   from: usize,
   to: usize,
   count: i32,
@@ -46,7 +46,7 @@ function partitionMany(
   // The back is the front plus this, which shrinks by one entry whichever way an entry goes.
   for (let gap = (count - 1) << 2; gap >= 0; gap -= 4, from += 4) {
     const entry = load<u32>(from);
-    const step = load<u8>(steps + load<u8>(bins + (entry >> DRAW_BITS) * slots));
+    const step = load<u8>(steps + load<u8>(bins + (entry >> DRAW_BITS) * rowBytes));
     store<u32>(front, entry);
     store<u32>(front + gap, entry);
     front += step;
@@ -63,17 +63,17 @@ export function partition(space: Workspace, node: Node, from: usize, to: usize, 
   const column = columnOf(node.feature);
   const isSparse = column.slot === SPARSE;
   if (isSparse) spellOut(column, space.rowBins, from, count);
-  const bins = isSparse ? space.rowBins : binsOfSlot(column.slot);
-  const slots = u32(isSparse ? 1 : fit.slots);
-  const tileMask = u32(isSparse ? 0 : fit.tileRows - 1);
-  if (tileMask === 0 && count > column.bins >> 3)
-    return partitionMany(space.levels, node, bins, slots, from, to, count);
+  const bins = isSparse ? space.rowBins : binsAt(column.slot, 0);
+  const rowBytes = u32(isSparse ? 1 : fit.rowBytes);
+  const stripMask = u32(isSparse ? 0 : fit.stripRows - 1);
+  if (stripMask === 0 && count > column.bins >> 3)
+    return partitionMany(space.levels, node, bins, rowBytes, from, to, count);
   const leftBins = node.leftBins;
   let front = to;
   let back = to + ((count - 1) << 2);
   for (let at = from, end = from + (count << 2); at < end; at += 4) {
     const entry = load<u32>(at);
-    const step = hasBin(leftBins, load<u8>(bins + rowOffset(entry >> DRAW_BITS, slots, tileMask))) << 2;
+    const step = hasBin(leftBins, load<u8>(bins + rowOffset(entry >> DRAW_BITS, rowBytes, stripMask))) << 2;
     store<u32>(front, entry);
     store<u32>(back, entry);
     front += step;

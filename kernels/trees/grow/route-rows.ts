@@ -1,7 +1,7 @@
 // Moves rows down one level. They never move in memory: each only changes its place.
 import { clear, get, set } from '../base/arena';
-import { binsOfSlot, columnOf, rowOffset, SPARSE } from '../base/columns';
-import { currentFit, TILE_ROWS } from '../base/fit';
+import { columnOf, SPARSE } from '../base/columns';
+import { binsAt, currentFit, STRIP_BYTES, TILE_ROWS } from '../base/fit';
 import { hasBin, LEAF } from '../base/node';
 import { currentBooster } from '../boost/booster';
 import { nodeAt } from './places';
@@ -13,7 +13,7 @@ function routeRowByRow(routes: Routes, bins: usize, places: usize): u64 {
   let smaller: u64 = 0;
   for (let row = TILE_ROWS - 1; row >= 0; row--) {
     const place = i32(get<u16>(places, row));
-    const bin = load<u8>(bins + get<i32>(slots, place) * TILE_ROWS + row);
+    const bin = load<u8>(bins + get<i32>(slots, place) * STRIP_BYTES + row);
     const side = i32(load<u8>(sides + place * SIDES_BYTES + bin));
     set<u16>(places, row, u16(2 * place + side));
     smaller = 2 * smaller + u64(side);
@@ -56,7 +56,7 @@ function selectBins(routes: Routes, bins: usize, picks: usize): void {
   let bins3 = bins0;
   const usedSlots = routes.usedSlots;
   for (let pick = routes.usedSlotCount - 1; pick >= 0; pick--) {
-    const column = bins + get<i32>(usedSlots, pick) * TILE_ROWS;
+    const column = bins + get<i32>(usedSlots, pick) * STRIP_BYTES;
     const wanted = i8x16.splat(i8(pick));
     bins0 = v128.or(bins0, v128.and(v128.load(column), i8x16.eq(picks0, wanted)));
     bins1 = v128.or(bins1, v128.and(v128.load(column, 16), i8x16.eq(picks1, wanted)));
@@ -110,25 +110,24 @@ export function routeRows(from: i32, to: i32, masks: usize, scratch: usize): voi
   const fit = currentFit();
   const routes = currentRoutes();
   for (let row = from; row < to; row += TILE_ROWS, masks += 8) {
-    const bins = fit.bins + usize(row) * fit.slots;
+    const bins = binsAt(0, row);
     const places = currentBooster().places + (row << 1);
     if (routes.usedSlotCount > 0) store<u64>(masks, routeVectors(routes, bins, places, scratch));
     else store<u64>(masks, routeRowByRow(routes, bins, places));
-    if (fit.sparseCells > 0) clear(bins + fit.denseFeatures * TILE_ROWS, TILE_ROWS);
+    if (fit.sparseCells > 0) clear(bins + fit.denseFeatures * STRIP_BYTES, TILE_ROWS);
   }
 }
 
 function flagRowsOf(feature: i32, depth: i32): void {
   const fit = currentFit();
   const column = columnOf(feature);
-  const flags = binsOfSlot(fit.denseFeatures);
   for (let i = 0; i < column.entries; i++) {
     const row = get<u32>(column.entryRows, i);
     const node = nodeAt(depth, get<u16>(currentBooster().places, row));
     if (node === null || node.feature !== feature) continue;
     const differs =
       hasBin(node.leftBins, get<u8>(column.entryBins, i)) ^ hasBin(node.leftBins, column.commonBin);
-    store<u8>(flags + rowOffset(row, fit.slots, TILE_ROWS - 1), differs);
+    store<u8>(binsAt(fit.denseFeatures, row), differs);
   }
 }
 

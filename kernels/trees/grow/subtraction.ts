@@ -3,8 +3,8 @@
 // grower once that has less to do: when the node is small, or draws few of the features.
 import { allocate, clear, get } from '../base/arena';
 import { addCells, addTo, cellBytesOf, DRAW_BITS, MAX_DRAWS, valueOfRow, wordOfRow } from '../base/cells';
-import { binsOfSlot, FEATURE_CELLS, histogramBytes } from '../base/columns';
-import { currentFit } from '../base/fit';
+import { FEATURE_CELLS, histogramBytes } from '../base/columns';
+import { binsAt, currentFit } from '../base/fit';
 import { Node, setTotalsFromCell } from '../base/node';
 import { Workspace } from '../base/workspace';
 import { addSparseRow, entriesPerRow } from '../bins/sparse';
@@ -67,9 +67,9 @@ function addDense<T, Layout>(
   width: i32,
 ): void {
   const fit = currentFit();
-  const bins = sizeof<Layout>() === 1 ? binsOfSlot(span) : fit.bins;
+  const bins = sizeof<Layout>() === 1 ? binsAt(span, 0) : fit.bins;
   const offsets = fit.treeOffsets + (span << 2);
-  const slots = usize(fit.slots);
+  const rowBytes = usize(fit.rowBytes);
   const statistics = fit.statistics;
   const end = entries + (count << 2);
   do {
@@ -78,24 +78,29 @@ function addDense<T, Layout>(
     const row = usize(entry >> DRAW_BITS);
     const value = valueOfRow<T>(statistics, row, sign * i64(entry & MAX_DRAWS));
     if (isVector<T>() || isSigned<T>())
-      addRow<T, Layout>(histogram, bins + row * slots, offsets, value, width);
+      addRow<T, Layout>(histogram, bins + row * rowBytes, offsets, value, width);
     else {
       const cells = histogram + wordOfRow<T>(statistics, row);
       for (let i = 0; i < width; i++) {
-        addTo<T>(cells + (i * FEATURE_CELLS + get<u8>(bins + row * slots, i)) * cellBytesOf<T>(), value);
+        addTo<T>(cells + (i * FEATURE_CELLS + get<u8>(bins + row * rowBytes, i)) * cellBytesOf<T>(), value);
       }
     }
   } while (entries < end);
 }
 
-/** Adds the entries' rows to a histogram, times `sign`. */
-function addAll<T>(histogram: usize, entries: usize, count: i32, sign: i64): void {
+function addAllDense<T>(histogram: usize, entries: usize, count: i32, sign: i64): void {
   const fit = currentFit();
   for (let span = 0; count > 0 && span < fit.treeDenseCount; span += MAX_WIDTH) {
     const width = min(MAX_WIDTH, fit.treeDenseCount - span);
     if (usesEverySlot()) addDense<T, u8>(histogram + spanStart(span), entries, count, sign, span, width);
     else addDense<T, u32>(histogram + spanStart(span), entries, count, sign, span, width);
   }
+}
+
+/** Adds the entries' rows to a histogram, times `sign`. */
+function addAll<T>(histogram: usize, entries: usize, count: i32, sign: i64): void {
+  const fit = currentFit();
+  addAllDense<T>(histogram, entries, count, sign);
   for (let i = 0; fit.sparseCells > 0 && i < count; i++) {
     const row = get<u32>(entries, i) >> DRAW_BITS;
     const value = valueOfRow<T>(fit.statistics, row, sign * i64(get<u32>(entries, i) & MAX_DRAWS));
@@ -144,13 +149,14 @@ function grow<T>(
   else growDepthFirst(space, larger, pool, spare + largerAt, entries + largerAt, largerCount);
 }
 
-function growFromRoot<T>(space: Workspace, root: Node, pool: usize, count: i32): void {
+function growFromRoot<T>(space: Workspace, root: Node, pool: usize, count: i32, hasSparseSums: bool): void {
   const fit = currentFit();
   const subtracts = space.histograms !== 0 && !isSmall(count);
   clear(space.total, fit.cellBytes);
   if (subtracts) {
-    clearHistogram(space.histograms);
-    addAll<T>(space.histograms, space.entries, count, 1);
+    clearHistogram(space.histograms, hasSparseSums ? 0 : -1);
+    if (hasSparseSums) addAllDense<T>(space.histograms, space.entries, count, 1);
+    else addAll<T>(space.histograms, space.entries, count, 1);
   }
   if (subtracts && fit.treeDenseCount > 0)
     addCells(space.total, space.histograms + spanStart(0), get<i32>(fit.treeCellCounts, 0));
@@ -166,10 +172,10 @@ function growFromRoot<T>(space: Workspace, root: Node, pool: usize, count: i32):
   else growDepthFirst(space, root, pool, space.entries, space.spareEntries, count);
 }
 
-/** Grows a tree from the workspace's first `count` entries. */
-export function growWholeTree(space: Workspace, root: Node, pool: usize, count: i32): void {
+/** Grows a tree from the workspace's first `count` entries. Its first histogram may have the sparse sums already. */
+export function growWholeTree(space: Workspace, root: Node, pool: usize, count: i32, hasSparseSums: bool): void {
   const cellBytes = currentFit().cellBytes;
-  if (cellBytes === 8) growFromRoot<i64>(space, root, pool, count);
-  else if (cellBytes === 16) growFromRoot<v128>(space, root, pool, count);
-  else growFromRoot<u64>(space, root, pool, count);
+  if (cellBytes === 8) growFromRoot<i64>(space, root, pool, count, hasSparseSums);
+  else if (cellBytes === 16) growFromRoot<v128>(space, root, pool, count, hasSparseSums);
+  else growFromRoot<u64>(space, root, pool, count, hasSparseSums);
 }

@@ -69,7 +69,7 @@ export function prepare(
   const { wide, leafScale, gradientScale } = objective;
   const columns = findBins(engine, train, params.maxBins, context);
   const streamed = streamedDepth(params, shapeOf(columns, rows, wide));
-  loadBins(engine, columns, rows, streamed > 0 ? 'tiles' : 'rows', context);
+  loadBins(engine, columns, rows, streamed > 0 ? 'strips' : 'rows', context);
 
   const treeFeatures = Math.max(1, Math.round(params.colsampleByTree * columns.length));
   kernels.setGrowth(

@@ -15,7 +15,7 @@ export interface Kernels extends Record<`use${LossModule}`, (parameter: number) 
   serve(thread: number, pass: number): void;
   abandonTask(): void;
 
-  beginFit(rows: number, features: number, denseFeatures: number, tiled: boolean): void;
+  beginFit(rows: number, features: number, denseFeatures: number, streamed: boolean): void;
   setSplitRules(randomThresholds: boolean, levelSmoothing: number): void;
   setGrowth(maxDepth: number, maxNodes: number, minRows: number, minGain: number, nodeFeatures: number): void;
   sortKnown(values: Address, count: number, spare: Address): number;

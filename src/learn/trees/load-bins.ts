@@ -2,7 +2,7 @@
 import type { FitContext } from '../learner.js';
 import type { BinnedColumn } from './binning.js';
 import type { Engine } from './engine.js';
-import { binOf, type Entries, entryFinder } from './sparse-columns.js';
+import { binEntries, binOf, type Entries, entryFinder } from './sparse-columns.js';
 import { type DenseFeature, rowsPerBatch, stageFeature } from './staging.js';
 
 function loadDense(engine: Engine, features: DenseFeature[], rows: number, context: FitContext): void {
@@ -15,17 +15,17 @@ function loadDense(engine: Engine, features: DenseFeature[], rows: number, conte
   }
 }
 
-/** Levels are grown from tiles of rows, and whole trees from single rows. */
+/** Levels are grown from strips of rows, and whole trees from single rows. */
 export function loadBins(
   engine: Engine,
   columns: BinnedColumn[],
   rows: number,
-  layout: 'rows' | 'tiles',
+  layout: 'rows' | 'strips',
   context: FitContext,
 ): void {
   const { kernels } = engine;
   engine.reset();
-  kernels.beginFit(rows, columns.length, columns.filter(({ sparse }) => !sparse).length, layout === 'tiles');
+  kernels.beginFit(rows, columns.length, columns.filter(({ sparse }) => !sparse).length, layout === 'strips');
   kernels.beginBinning();
   const dense: DenseFeature[] = [];
   let findEntries: ReturnType<typeof entryFinder> | undefined;
@@ -39,10 +39,9 @@ export function loadBins(
     }
     if (number) findEntries ??= entryFinder(rows);
     const entries = number && findEntries ? findEntries(number.values, sparse.common) : (source as Entries);
-    const bins = new Uint8Array(entries.rows.length);
-    for (let i = 0; i < bins.length; i++) bins[i] = binOf(entries.values[i], thresholds);
+    const binned = binEntries(entries, thresholds);
     const commonBin = binOf(sparse.common, thresholds);
-    kernels.placeSparse(index, commonBin, engine.copyIn(entries.rows), engine.copyIn(bins), bins.length);
+    kernels.placeSparse(index, commonBin, engine.copyIn(binned.rows), engine.copyIn(binned.bins), binned.rows.length);
   }
   if (dense.length < columns.length) kernels.indexSparseRows();
   engine.borrow(() => loadDense(engine, dense, rows, context));

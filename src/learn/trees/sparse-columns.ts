@@ -70,3 +70,24 @@ export function sparseThresholds({ values }: Entries, rowCount: number, maxBins:
 export function binOf(value: number, thresholds: number[]): number {
   return Number.isNaN(value) ? thresholds.length + 1 : countBelow(thresholds, value);
 }
+
+/** The entries' rows and bins, in order of bin. */
+export function binEntries(
+  { rows, values }: Entries,
+  thresholds: number[],
+): { rows: Int32Array; bins: Uint8Array } {
+  const bins = new Uint8Array(rows.length);
+  const next = new Int32Array(thresholds.length + 3);
+  for (let i = 0; i < bins.length; i++) {
+    bins[i] = binOf(values[i], thresholds);
+    next[bins[i] + 1]++;
+  }
+  for (let bin = 1; bin < next.length; bin++) next[bin] += next[bin - 1];
+  const ordered = { rows: new Int32Array(rows.length), bins: new Uint8Array(rows.length) };
+  for (let i = 0; i < bins.length; i++) {
+    const place = next[bins[i]]++;
+    ordered.rows[place] = rows[i];
+    ordered.bins[place] = bins[i];
+  }
+  return ordered;
+}

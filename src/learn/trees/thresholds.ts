@@ -48,6 +48,10 @@ export function endOfValue(sorted: Float64Array, place: number): number {
   return place + 1;
 }
 
+function startOfValue(sorted: Float64Array, place: number): number {
+  return sorted[place - 1] === sorted[place] ? countBelow(sorted, sorted[place]) : place;
+}
+
 /** At most `bins - 1` thresholds, in rising order. */
 export function findThresholds(sorted: Float64Array, bins: number): number[] {
   const between = (start: number): number => midpoint(sorted[start - 1], sorted[start]);
@@ -70,7 +74,9 @@ export function findThresholds(sorted: Float64Array, bins: number): number[] {
       thresholds.push(between(before));
       target += stride;
     }
-    before = after;
+    // No value that ends before the target can give a threshold, so those are passed over.
+    const near = Math.min(Math.floor(target), sorted.length - 1);
+    before = near > after ? startOfValue(sorted, near) : after;
   }
   return thresholds;
 }
