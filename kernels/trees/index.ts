@@ -7,6 +7,7 @@ export { abandonTask, serve } from './base/team';
 export { beginBinning, binBatch, placeDense } from './bins/dense';
 export { sortKnown } from './bins/sort';
 export { indexSparseRows, placeSparse } from './bins/sparse';
+export { keepUncommon, widen } from './bins/staged';
 export {
   allocateLabels,
   allocateWeights,

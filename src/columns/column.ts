@@ -22,15 +22,6 @@ export function readNumbers(
   else pickValues(column.source, column.rows.subarray(from, to), into, at);
 }
 
-/** Some of the column's values, in the order of `places`. */
-export function sampleNumbers(column: NumberColumn, places: Selection, into: Float64Array): void {
-  const sample =
-    'source' in column
-      ? { source: column.source, rows: gather(column.rows, places) }
-      : { source: column, rows: places };
-  readNumbers(sample, 0, places.length, into, 0);
-}
-
 /** For a reader that cannot work in batches. */
 export function allNumbers(column: NumberColumn): Numbers {
   return 'source' in column ? gather(column.source, column.rows) : column;

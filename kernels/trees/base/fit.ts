@@ -122,7 +122,8 @@ export function beginFit(rows: i32, features: i32, denseFeatures: i32, streamed:
   fit.stripBytes = streamed ? STRIP_BYTES : 1;
   fit.rowBytes = (slots * fit.stripBytes + fit.stripRows - 1) / fit.stripRows;
   fit.bins = allocate((rows + fit.stripRows - 1) & -fit.stripRows, fit.rowBytes);
-  for (let slot = 0; streamed && slot < slots; slot++) clear(binsAt(slot, paddedRows() - TILE_ROWS), TILE_ROWS);
+  for (let slot = 0; streamed && slot < slots; slot++)
+    clear(binsAt(slot, paddedRows() - TILE_ROWS), TILE_ROWS);
   fit.treeFeatures = allocate(features, 4);
   fit.treeFeatureCount = features;
   fit.treeOffsets = allocate(denseFeatures, 4);

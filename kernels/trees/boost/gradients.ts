@@ -43,6 +43,29 @@ export function record(sums: v128, row: i32, target: f64, hessian: f64): v128 {
   return f64x2.add(sums, f64x2.abs(pair));
 }
 
+/** Records the log loss of one class. `chances` are those of rows `from` to `to - 1`, and may end their statistics. */
+export function recordChances(chances: usize, label: f64, from: i32, to: i32): v128 {
+  const booster = currentBooster();
+  const weights = booster.weights;
+  const labels = booster.labels;
+  const statistics = currentFit().statistics;
+  const wanted = f64x2.splat(label);
+  const ones = v128.load64_splat(PAIR_CONSTANTS, 8);
+  let sums = f64x2.splat(0);
+  do {
+    const at = usize(from) << 3;
+    const chance = v128.load64_splat(chances);
+    const seen = v128.and(f64x2.eq(v128.load64_splat(labels + at), wanted), ones);
+    const misses = f64x2.sub(i64x2.shuffle(seen, ones, 0, 2), chance);
+    let pair = f64x2.mul(misses, i64x2.shuffle(ones, chance, 0, 2));
+    if (weights) pair = f64x2.mul(pair, v128.load64_splat(weights + at));
+    v128.store(statistics + 2 * at, pair);
+    sums = f64x2.add(sums, f64x2.abs(pair));
+    chances += 8;
+  } while (++from < to);
+  return sums;
+}
+
 function hasHessians(): bool {
   return currentFit().cells === Cells.Wide && !currentBooster().fitsResiduals;
 }
@@ -79,6 +102,8 @@ export function measureChanceGain(factor: f64): void {
 
 /** Adding this to a double below 2^51 rounds it, and leaves the integer in the low bits. */
 const ROUNDER: f64 = 6755399441055744.0;
+/** V8 rebuilds a vector constant at each use, but keeps a loaded one. The least double has the bits of the integer 1. */
+const PAIR_CONSTANTS = memory.data<f64>([-Infinity, 1, 0, f64.MIN_VALUE, ROUNDER, ROUNDER * 4294967296.0]);
 
 function roundNarrow(targets: usize, from: i32, to: i32, perUnit: f64): void {
   const fit = currentFit();
@@ -93,6 +118,27 @@ function roundNarrow(targets: usize, from: i32, to: i32, perUnit: f64): void {
   }
 }
 
+/** Rounds in two halves, as a target may be beyond the rounder. Every hessian becomes at least 1. */
+function roundPairs(from: i32, to: i32, perUnit: f64): void {
+  const fit = currentFit();
+  const bits = fit.countBits;
+  const factors = f64x2(perUnit, 1 / fit.hessianUnit);
+  const least = v128.load(PAIR_CONSTANTS);
+  const oneRow = v128.load(PAIR_CONSTANTS, 16);
+  const rounder = v128.load64_splat(PAIR_CONSTANTS, 32);
+  const highRounder = v128.load64_splat(PAIR_CONSTANTS, 40);
+  let at = fit.statistics + (usize(from) << 4);
+  const end = fit.statistics + (usize(to) << 4);
+  do {
+    const exact = f64x2.pmax(f64x2.mul(v128.load(at), factors), least);
+    const high = f64x2.add(exact, highRounder);
+    const low = f64x2.add(f64x2.sub(exact, f64x2.sub(high, highRounder)), rounder);
+    const units = i64x2.add(i64x2.shl(high, 32), i64x2.sub(low, rounder));
+    v128.store(at, i64x2.add(i64x2.shuffle(units, i64x2.shl(units, bits), 0, 3), oneRow));
+    at += 16;
+  } while (at < end);
+}
+
 /** Writes the statistics of rows `from` to `to - 1`. It also draws the tree's sample. */
 export function roundRows(from: i32, to: i32, factor: f64): void {
   const fit = currentFit();
@@ -100,14 +146,8 @@ export function roundRows(from: i32, to: i32, factor: f64): void {
   const bits = i64(fit.countBits);
   const perUnit = factor / fit.sumUnit;
   const targets = measuredTargets();
-  if (hasHessians()) {
-    const perHessianUnit = 1 / fit.hessianUnit;
-    for (let at = 2 * from; at < 2 * to; at += 2) {
-      const hessian = max<i64>(1, i64(nearest(get<f64>(statistics, at + 1) * perHessianUnit)));
-      set<i64>(statistics, at, i64(nearest(get<f64>(statistics, at) * perUnit)));
-      set<i64>(statistics, at + 1, (hessian << bits) + 1);
-    }
-  } else if (fit.cells === Cells.Wide) {
+  if (hasHessians()) roundPairs(from, to, perUnit);
+  else if (fit.cells === Cells.Wide) {
     for (let row = from; row < to; row++) {
       set<i64>(statistics, 2 * row, i64(nearest(get<f64>(targets, row) * perUnit)));
       set<i64>(statistics, 2 * row + 1, (i64(1) << bits) + 1);

@@ -3,7 +3,7 @@
 import { clear, get, set } from '../base/arena';
 import { addTo, cellBytesOf, DRAW_BITS, MAX_DRAWS, valueOfRow, wordOfRow } from '../base/cells';
 import { Column, columnOf, FEATURE_CELLS, SPARSE } from '../base/columns';
-import { binsAt, rowOffset, currentFit } from '../base/fit';
+import { binsAt, currentFit, rowOffset } from '../base/fit';
 import { LEAF, Node } from '../base/node';
 import { GROUP_FEATURES, MAX_CELLS, Workspace } from '../base/workspace';
 import { beginSearch, drawFeatures, endSearch, maySplit, tryFeature } from '../split/search';

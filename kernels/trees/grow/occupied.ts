@@ -12,7 +12,7 @@ import {
   wordOfRow,
 } from '../base/cells';
 import { cellsOf, columnOf } from '../base/columns';
-import { binsAt, rowOffset, currentFit } from '../base/fit';
+import { binsAt, currentFit, rowOffset } from '../base/fit';
 import { Node } from '../base/node';
 import { FEW_ROW_BYTES, Workspace } from '../base/workspace';
 import { rowEntries } from '../bins/sparse';

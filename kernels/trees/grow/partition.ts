@@ -2,7 +2,7 @@
 import { get, set } from '../base/arena';
 import { DRAW_BITS } from '../base/cells';
 import { Column, columnOf, SPARSE } from '../base/columns';
-import { binsAt, rowOffset, currentFit } from '../base/fit';
+import { binsAt, currentFit, rowOffset } from '../base/fit';
 import { hasBin, LEAF, Node } from '../base/node';
 import { Workspace } from '../base/workspace';
 import { sparseBin } from '../bins/sparse';

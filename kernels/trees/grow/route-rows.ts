@@ -74,11 +74,32 @@ function loadPlaces(places: usize): v128 {
   return i8x16.narrow_i16x8_u(v128.load(places), v128.load(places, 16));
 }
 
-/** Moves 16 rows, whose bins, run starts and run lengths are a tile apart at `found`. */
+/** Writes the side of four rows, whose places and bins are paired in `keys`. */
 // @inline
-function moveRows(parents: v128, found: usize, places: usize): u64 {
-  const intoRun = i8x16.sub(v128.load(found), v128.load(found, TILE_ROWS));
-  const smaller = i8x16.lt_u(intoRun, v128.load(found, 2 * TILE_ROWS));
+function findSides(sides: usize, keys: usize, out: usize): void {
+  store<u8>(out, load<u8>(sides + load<u16>(keys)));
+  store<u8>(out, load<u8>(sides + load<u16>(keys, 2)), 1);
+  store<u8>(out, load<u8>(sides + load<u16>(keys, 4)), 2);
+  store<u8>(out, load<u8>(sides + load<u16>(keys, 6)), 3);
+}
+
+/** Each is a place times `SIDES_BYTES`, plus a bin. */
+// @inline
+function writeKeys(keys: usize, bins: v128, parents: v128): void {
+  v128.store(keys, i8x16.shuffle(bins, parents, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23));
+  v128.store(
+    keys,
+    i8x16.shuffle(bins, parents, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31),
+    16,
+  );
+}
+
+/** Moves 16 rows. At `found` are their sides; or their bins, run starts and run lengths, a tile apart. */
+// @inline
+function moveRows(parents: v128, found: usize, places: usize, byRuns: bool): u64 {
+  const smaller = byRuns
+    ? i8x16.lt_u(i8x16.sub(v128.load(found), v128.load(found, TILE_ROWS)), v128.load(found, 2 * TILE_ROWS))
+    : i8x16.neg(v128.load(found));
   const children = i8x16.sub(i8x16.add(parents, parents), smaller);
   v128.store(places, i16x8.extend_low_i8x16_u(children));
   v128.store(places, i16x8.extend_high_i8x16_u(children), 16);
@@ -86,20 +107,32 @@ function moveRows(parents: v128, found: usize, places: usize): u64 {
 }
 
 // @inline
-function routeVectors(routes: Routes, bins: usize, places: usize, scratch: usize): u64 {
+function routeVectors(routes: Routes, bins: usize, places: usize, scratch: usize, byRuns: bool): u64 {
   const p0 = loadPlaces(places);
   const p1 = loadPlaces(places + 32);
   const p2 = loadPlaces(places + 64);
   const p3 = loadPlaces(places + 96);
   lookUp(routes.picks, routes.places, p0, p1, p2, p3, scratch);
-  lookUp(routes.runStarts, routes.places, p0, p1, p2, p3, scratch + TILE_ROWS);
-  lookUp(routes.runLengths, routes.places, p0, p1, p2, p3, scratch + 2 * TILE_ROWS);
   selectBins(routes, bins, scratch);
+  const more = scratch + TILE_ROWS;
+  if (byRuns) {
+    lookUp(routes.runStarts, routes.places, p0, p1, p2, p3, more);
+    lookUp(routes.runLengths, routes.places, p0, p1, p2, p3, more + TILE_ROWS);
+  } else {
+    writeKeys(more, v128.load(scratch), p0);
+    writeKeys(more + 32, v128.load(scratch, 16), p1);
+    writeKeys(more + 64, v128.load(scratch, 32), p2);
+    writeKeys(more + 96, v128.load(scratch, 48), p3);
+    for (let row = 0, sides = routes.sides; row < TILE_ROWS; row += 8) {
+      findSides(sides, more + 2 * row, scratch + row);
+      findSides(sides, more + 2 * row + 8, scratch + row + 4);
+    }
+  }
   return (
-    moveRows(p0, scratch, places) |
-    (moveRows(p1, scratch + 16, places + 32) << 16) |
-    (moveRows(p2, scratch + 32, places + 64) << 32) |
-    (moveRows(p3, scratch + 48, places + 96) << 48)
+    moveRows(p0, scratch, places, byRuns) |
+    (moveRows(p1, scratch + 16, places + 32, byRuns) << 16) |
+    (moveRows(p2, scratch + 32, places + 64, byRuns) << 32) |
+    (moveRows(p3, scratch + 48, places + 96, byRuns) << 48)
   );
 }
 
@@ -112,8 +145,9 @@ export function routeRows(from: i32, to: i32, masks: usize, scratch: usize): voi
   for (let row = from; row < to; row += TILE_ROWS, masks += 8) {
     const bins = binsAt(0, row);
     const places = currentBooster().places + (row << 1);
-    if (routes.usedSlotCount > 0) store<u64>(masks, routeVectors(routes, bins, places, scratch));
-    else store<u64>(masks, routeRowByRow(routes, bins, places));
+    if (routes.usedSlotCount === 0) store<u64>(masks, routeRowByRow(routes, bins, places));
+    else if (routes.allRuns) store<u64>(masks, routeVectors(routes, bins, places, scratch, true));
+    else store<u64>(masks, routeVectors(routes, bins, places, scratch, false));
     if (fit.sparseCells > 0) clear(bins + fit.denseFeatures * STRIP_BYTES, TILE_ROWS);
   }
 }

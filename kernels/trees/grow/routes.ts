@@ -2,7 +2,7 @@
 //
 // Most splits send one run of bins to the smaller child, if the run may wrap round from the last bin to the
 // first. A level of such splits is routed 16 rows at a time, with table look-ups in vector registers.
-// Any other level is routed row by row.
+// Any other level looks up each row's side in memory, and one with many places or features goes row by row.
 import { allocate, clear, get, ROUTES_ADDRESS, set } from '../base/arena';
 import { columnOf, SPARSE } from '../base/columns';
 import { currentFit } from '../base/fit';
@@ -28,6 +28,7 @@ export class Routes {
   usedSlots: usize;
   /** 0 when the level is routed row by row. */
   usedSlotCount: i32;
+  allRuns: bool;
   places: i32;
 }
 
@@ -105,9 +106,10 @@ export function planRoutes(places: i32): void {
   routes.places = places;
   routes.usedSlotCount = 0;
   if (places > MAX_VECTOR_PLACES) return;
+  routes.allRuns = true;
   let used = 0;
   for (let place = 0; place < places; place++) {
-    if (get<u8>(routes.picks, place) === NO_RUN) return;
+    if (get<u8>(routes.picks, place) === NO_RUN) routes.allRuns = false;
     const slot = get<i32>(routes.slots, place);
     let pick = 0;
     while (pick < used && get<i32>(routes.usedSlots, pick) !== slot) pick++;

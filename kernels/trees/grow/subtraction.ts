@@ -173,7 +173,13 @@ function growFromRoot<T>(space: Workspace, root: Node, pool: usize, count: i32, 
 }
 
 /** Grows a tree from the workspace's first `count` entries. Its first histogram may have the sparse sums already. */
-export function growWholeTree(space: Workspace, root: Node, pool: usize, count: i32, hasSparseSums: bool): void {
+export function growWholeTree(
+  space: Workspace,
+  root: Node,
+  pool: usize,
+  count: i32,
+  hasSparseSums: bool,
+): void {
   const cellBytes = currentFit().cellBytes;
   if (cellBytes === 8) growFromRoot<i64>(space, root, pool, count, hasSparseSums);
   else if (cellBytes === 16) growFromRoot<v128>(space, root, pool, count, hasSparseSums);

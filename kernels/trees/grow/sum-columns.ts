@@ -17,7 +17,8 @@ function sumColumn<T>(cells: usize, column: Column): void {
   for (let i = 0, entries = column.entries; i < entries; ) {
     const bin = get<u8>(bins, i);
     let sum = get<T>(statistics, get<i32>(rows, i));
-    while (++i < entries && get<u8>(bins, i) === bin) sum = plus<T>(sum, get<T>(statistics, get<i32>(rows, i)));
+    while (++i < entries && get<u8>(bins, i) === bin)
+      sum = plus<T>(sum, get<T>(statistics, get<i32>(rows, i)));
     set<T>(cells, bin, sum);
   }
 }

@@ -1,14 +1,16 @@
 // Log loss for two classes.
-import { labelOf, scoreOf, setLoss } from '../boost/booster';
-import { record } from '../boost/gradients';
+import { get, set } from '../base/arena';
+import { currentFit } from '../base/fit';
+import { currentBooster, labelOf, scoreOf, setLoss } from '../boost/booster';
+import { recordChances } from '../boost/gradients';
 
+/** The chances wait in the second half of the rows' statistics. */
 function measure(from: i32, to: i32): v128 {
-  let sums = f64x2.splat(0);
-  for (let row = from; row < to; row++) {
-    const chance = 1 / (1 + Math.exp(-scoreOf(row)));
-    sums = record(sums, row, labelOf(row) - chance, chance * (1 - chance));
-  }
-  return sums;
+  const chances = currentFit().statistics + (usize(from + to) << 3);
+  const scores = currentBooster().scores + (usize(from) << 3);
+  const count = to - from;
+  for (let i = 0; i < count; i++) set<f64>(chances, i, 1 / (1 + Math.exp(-get<f64>(scores, i))));
+  return recordChances(chances, 1, from, to);
 }
 
 function lossOf(row: i32): f64 {

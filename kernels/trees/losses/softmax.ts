@@ -2,17 +2,11 @@
 import { allocate, get } from '../base/arena';
 import { currentFit } from '../base/fit';
 import { BLOCK_ROWS, blockEnd, currentBooster, labelOf, ofOutput, setLoss } from '../boost/booster';
-import { record } from '../boost/gradients';
+import { recordChances } from '../boost/gradients';
 
 function measure(from: i32, to: i32): v128 {
   const chances = ofOutput(currentBooster().probabilities, currentBooster().output);
-  const own = f64(currentBooster().output);
-  let sums = f64x2.splat(0);
-  for (let row = from; row < to; row++) {
-    const chance = get<f64>(chances, row);
-    sums = record(sums, row, f64(i32(labelOf(row) === own)) - chance, chance * (1 - chance));
-  }
-  return sums;
+  return recordChances(chances + (usize(from) << 3), f64(currentBooster().output), from, to);
 }
 
 function lossOf(row: i32): f64 {
@@ -26,8 +20,10 @@ function refresh(block: i32, _thread: i32): void {
   for (let row = block * BLOCK_ROWS, end = blockEnd(block); row < end; row++) {
     const scores = booster.scores + (usize(row) << 3);
     const shares = booster.probabilities + (usize(row) << 3);
-    let top = load<f64>(scores);
-    for (let at = stride; at < span; at += stride) top = max(top, load<f64>(scores + at));
+    // A vector's maximum has no branch.
+    let tops = v128.load64_zero(scores);
+    for (let at = stride; at < span; at += stride) tops = f64x2.pmax(tops, v128.load64_zero(scores + at));
+    const top = f64x2.extract_lane(tops, 0);
     let total: f64 = 0;
     for (let at: usize = 0; at < span; at += stride) {
       const share = Math.exp(load<f64>(scores + at) - top);

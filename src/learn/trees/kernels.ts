@@ -18,6 +18,8 @@ export interface Kernels extends Record<`use${LossModule}`, (parameter: number) 
   beginFit(rows: number, features: number, denseFeatures: number, streamed: boolean): void;
   setSplitRules(randomThresholds: boolean, levelSmoothing: number): void;
   setGrowth(maxDepth: number, maxNodes: number, minRows: number, minGain: number, nodeFeatures: number): void;
+  widen(values: Address, count: number, size: number): void;
+  keepUncommon(values: Address, count: number, common: number, rows: Address): number;
   sortKnown(values: Address, count: number, spare: Address): number;
   beginBinning(): void;
   describeFeature(feature: number, bins: number, categorical: boolean, monotone: number): void;

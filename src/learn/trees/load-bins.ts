@@ -2,16 +2,17 @@
 import type { FitContext } from '../learner.js';
 import type { BinnedColumn } from './binning.js';
 import type { Engine } from './engine.js';
-import { binEntries, binOf, type Entries, entryFinder } from './sparse-columns.js';
-import { type DenseFeature, rowsPerBatch, stageFeature } from './staging.js';
+import { binEntries, binOf, type Entries, findEntries } from './sparse-columns.js';
+import { type DenseFeature, rowsPerBatch, stage, valuesOf } from './staging.js';
 
 function loadDense(engine: Engine, features: DenseFeature[], rows: number, context: FitContext): void {
   const stride = Math.min(rows, rowsPerBatch(features.length));
-  const staged = engine.newDoubles(stride * features.length);
+  const staged = engine.allocate(stride * features.length, 8);
   for (let from = 0; from < rows; from += stride) {
     const to = Math.min(rows, from + stride);
-    for (const [slot, feature] of features.entries()) stageFeature(feature, from, to, staged, slot * stride);
-    engine.kernels.binBatch(staged.byteOffset, stride, from, to - from, context.threads());
+    for (const [slot, feature] of features.entries())
+      stage(engine, valuesOf(feature), from, to, staged + 8 * slot * stride);
+    engine.kernels.binBatch(staged, stride, from, to - from, context.threads());
   }
 }
 
@@ -28,7 +29,6 @@ export function loadBins(
   kernels.beginFit(rows, columns.length, columns.filter(({ sparse }) => !sparse).length, layout === 'strips');
   kernels.beginBinning();
   const dense: DenseFeature[] = [];
-  let findEntries: ReturnType<typeof entryFinder> | undefined;
   for (const [index, { count, thresholds, source, sparse }] of columns.entries()) {
     const number = 'kind' in source && source.kind === 'numeric' ? source : undefined;
     kernels.describeFeature(index, count, !thresholds, number?.monotone ?? 0);
@@ -37,11 +37,16 @@ export function loadBins(
       if (thresholds) engine.doubles(table, thresholds.length).set(thresholds);
       continue;
     }
-    if (number) findEntries ??= entryFinder(rows);
-    const entries = number && findEntries ? findEntries(number.values, sparse.common) : (source as Entries);
+    const entries = number ? findEntries(engine, number.values, rows, sparse.common) : (source as Entries);
     const binned = binEntries(entries, thresholds);
     const commonBin = binOf(sparse.common, thresholds);
-    kernels.placeSparse(index, commonBin, engine.copyIn(binned.rows), engine.copyIn(binned.bins), binned.rows.length);
+    kernels.placeSparse(
+      index,
+      commonBin,
+      engine.copyIn(binned.rows),
+      engine.copyIn(binned.bins),
+      binned.rows.length,
+    );
   }
   if (dense.length < columns.length) kernels.indexSparseRows();
   engine.borrow(() => loadDense(engine, dense, rows, context));

@@ -4,7 +4,7 @@ import { scaleSums } from '../../model/trees.js';
 import { type Engine, withEngine } from './engine.js';
 import { layout } from './layout.js';
 import { PackedTrees } from './pack.js';
-import { rowsPerBatch, stageFeature } from './staging.js';
+import { rowsPerBatch, stage, valuesOf } from './staging.js';
 
 const SECONDS_PER_TREE_ROW = 5e-9;
 
@@ -32,7 +32,7 @@ function load(engine: Engine, packed: PackedTrees, count: number, outputs: numbe
         const feature = features[index];
         const places = used.staged.map((column) => column * stride);
         if (feature.kind === 'sparse') used.tests?.stage(feature, from, to, values, places);
-        else stageFeature(feature, from, to, values, places[0]);
+        else stage(engine, valuesOf(feature), from, to, values.byteOffset + 8 * places[0]);
       });
       batchSums.set(sums.subarray(from * outputs, to * outputs));
       kernels.scoreBatch(values.byteOffset, stride, to - from, batchSums.byteOffset, threads);

@@ -1,11 +1,11 @@
 // Columns that are nearly all one value are given to the kernels as lists of the other rows.
-import { readNumbers } from '../../columns/column.js';
 import type { NumberColumn, SparseFeature } from '../../model/matrix.js';
+import type { Engine } from './engine.js';
+import { stage } from './staging.js';
 import { countBelow, findThresholds } from './thresholds.js';
 
 /** Every node pays for every cell of thousands of columns, so a sparse feature's columns get few. */
 const MAX_SPARSE_BINS = 16;
-const BATCH_ROWS = 4096;
 
 /** The rows whose values are not the common one, in rising order. */
 export interface Entries {
@@ -35,25 +35,14 @@ export function entriesByColumn(
   return entries;
 }
 
-/** Returns a function that lists the rows of a column that differ from a value. Each result overwrites the last. */
-export function entryFinder(rowCount: number): (column: NumberColumn, common: number) => Entries {
-  const rows = new Int32Array(rowCount);
-  const values = new Float64Array(rowCount);
-  const batch = new Float64Array(BATCH_ROWS);
-  return (column, common) => {
-    const isMissing = Number.isNaN(common);
-    let count = 0;
-    for (let from = 0; from < rowCount; from += BATCH_ROWS) {
-      const size = Math.min(BATCH_ROWS, rowCount - from);
-      readNumbers(column, from, from + size, batch, 0);
-      for (let i = 0; i < size; i++) {
-        if (isMissing ? Number.isNaN(batch[i]) : batch[i] === common) continue;
-        rows[count] = from + i;
-        values[count++] = batch[i];
-      }
-    }
-    return { rows: rows.subarray(0, count), values: values.subarray(0, count) };
-  };
+/** The rows of a column that differ from a value. They last until the kernels next allocate. */
+export function findEntries(engine: Engine, column: NumberColumn, rowCount: number, common: number): Entries {
+  const values = engine.allocate(rowCount, 8);
+  const rows = engine.allocate(rowCount, 4);
+  stage(engine, column, 0, rowCount, values);
+  const count = engine.kernels.keepUncommon(values, rowCount, common, rows);
+  engine.kernels.releaseFrom(values);
+  return { rows: new Int32Array(engine.memory.buffer, rows, count), values: engine.doubles(values, count) };
 }
 
 /** The zeros count as two bins' worth of values, which parts them from the others and leaves those the rest. */

@@ -1,7 +1,8 @@
 // The kernels cannot see JavaScript's arrays, so rows are copied in as doubles, a batch at a time.
 
-import { readNumbers } from '../../columns/column.js';
-import type { CategoricalFeature, NumericFeature } from '../../model/matrix.js';
+import { pickValues, viewLike } from '../../columns/pick.js';
+import type { CategoricalFeature, NumberColumn, NumericFeature } from '../../model/matrix.js';
+import type { Engine } from './engine.js';
 
 const BATCH_VALUES = 1 << 18;
 const ROW_MULTIPLE = 1024;
@@ -12,14 +13,25 @@ export function rowsPerBatch(valuesPerRow: number): number {
 
 export type DenseFeature = NumericFeature | CategoricalFeature;
 
-/** Copies rows `from` to `to - 1` into `staged`, starting at `at`. */
-export function stageFeature(
-  feature: DenseFeature,
+export const valuesOf = (feature: DenseFeature): NumberColumn | Int16Array =>
+  feature.kind === 'numeric' ? feature.values : feature.codes;
+
+/** Copies rows `from` to `to - 1` to an address. V8 converts slowly in shared memory, so a kernel does that. */
+export function stage(
+  engine: Engine,
+  column: NumberColumn | Int16Array,
   from: number,
   to: number,
-  staged: Float64Array,
-  at: number,
+  address: number,
 ): void {
-  if (feature.kind === 'numeric') readNumbers(feature.values, from, to, staged, at);
-  else staged.set(feature.codes.subarray(from, to), at);
+  const { buffer } = engine.memory;
+  const source = 'source' in column ? column.source : column;
+  if ('source' in column)
+    pickValues(
+      column.source,
+      column.rows.subarray(from, to),
+      viewLike(column.source, buffer, address, to - from),
+    );
+  else viewLike(column, buffer, address, to - from).set(column.subarray(from, to));
+  engine.kernels.widen(address, to - from, source.BYTES_PER_ELEMENT);
 }

@@ -1,8 +1,9 @@
 // Spark's rule for the candidate thresholds of a numeric feature.
-import { sampleNumbers } from '../../columns/column.js';
+import { gather } from '../../columns/selection.js';
 import type { NumberColumn } from '../../model/matrix.js';
 import type { Engine } from './engine.js';
 import { spreadRows } from './sample.js';
+import { stage } from './staging.js';
 
 const MIN_SAMPLE = 10_000;
 
@@ -16,7 +17,9 @@ export function sampleSorter(engine: Engine, rows: Int32Array): (values: NumberC
   const spare = engine.allocate(rows.length + 128, 8);
   const sample = engine.doubles(engine.allocate(rows.length, 8), rows.length);
   return (values) => {
-    sampleNumbers(values, rows, sample);
+    const sampled =
+      'source' in values ? { ...values, rows: gather(values.rows, rows) } : { source: values, rows };
+    stage(engine, sampled, 0, rows.length, sample.byteOffset);
     return sample.subarray(0, engine.kernels.sortKnown(sample.byteOffset, rows.length, spare));
   };
 }
