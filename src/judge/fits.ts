@@ -4,6 +4,7 @@ import { checkExperiment } from './checks/check-experiment.js';
 import { fitMember, refit } from './holdout/refit.js';
 import { sumHoldout } from './passes/holdout-sums.js';
 import { stepLinear, sumLinear } from './passes/linear.js';
+import { onPiece } from './passes/on-piece.js';
 import { drawRows, growBlock } from './passes/trees.js';
 import { blend, scoreAtBestF1 } from './sweep/blend.js';
 import { scoreFamily } from './sweep/score-family.js';
@@ -15,11 +16,11 @@ export const FITS = {
   fitMember,
   refit,
   checkExperiment,
-  drawRows,
+  drawRows: onPiece(drawRows),
   growBlock,
-  sumLinear,
+  sumLinear: onPiece(sumLinear),
   stepLinear,
-  sumHoldout,
+  sumHoldout: onPiece(sumHoldout),
 };
 
 export type Fits = typeof FITS;

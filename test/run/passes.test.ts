@@ -21,6 +21,7 @@ const rows = [0, 1, 2, 3].flatMap((month) => {
       colour,
       w: 1 + (i % 3),
       y,
+      count: Math.max(0, Math.round(3 * y)),
       high: y > 4,
       kind,
       test: i % 5 === 0,
@@ -52,6 +53,8 @@ const boosting = [
     params: { numIterations: 30, maxDepth: 4, learningRate: 0.3, maxBins: 64 },
   },
 ];
+
+const withParams = (more) => [{ ...boosting[0], params: { ...boosting[0].params, ...more } }];
 
 async function both(spec, host = tight) {
   const [whole, passed] = [await roomy.run(spec), await host.run(spec)];
@@ -96,6 +99,8 @@ describe('linear models are those of all the rows', () => {
 test.each([
   ['boosting', { models: boosting }, 'rmse'],
   ['boosting of three weighted classes', { target: 'kind', weight: 'w', models: boosting }, 'logLoss'],
+  ['boosting of a quantile', { models: withParams({ lossType: 'quantile', quantile: 0.8 }) }, 'quantile'],
+  ['boosting of counts', { target: 'count', models: withParams({ lossType: 'poisson' }) }, 'rmse'],
   [
     'a forest',
     {
@@ -195,5 +200,6 @@ test('`plan` gives the rounds and the bytes stored', async () => {
   const file = scratch('spec.json');
   writeFileSync(file, JSON.stringify(specOf({ models: boosting })));
   const { stdout } = await fanfold(['plan', file, '--memory', String(MEGABYTES.trees), '--store', scratch()]);
-  expect(stdout).toMatch(/15 rounds over them all, which store about [\d.]+ MB/);
+  const [, rounds] = /(\d+) rounds over them all, which store about [\d.]+ MB/.exec(stdout);
+  expect(Number(rounds)).toBe((await tight.run(specOf({ models: boosting }))).experiments[0].passes.rounds);
 });

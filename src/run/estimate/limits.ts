@@ -29,7 +29,9 @@ export interface Fit {
 }
 
 /** What a task holds that reads a shard or a piece. */
-const LIGHT_TASK_BYTES = 100 * 2 ** 20;
+const LIGHT_TASK_BYTES = 50 * 2 ** 20;
+/** Measured. A block's row has a weight and a score so far, and the allocator keeps some of each round's memory. */
+const DRAWN_ROW = { factor: 1.3, bytes: 88 };
 const LEAST_SAMPLE_ROWS = 1_000;
 
 /** The longest fit, with every thread of its activity helping. */
@@ -75,7 +77,10 @@ export function shareForSearch(
   load: Load,
 ): number | undefined {
   const alone = { ...allowance, threads: 1 };
-  const fraction = fractionThatFits(alone, spec, binding, load);
+  const fraction = fractionThatFits(alone, spec, binding, {
+    ...load,
+    rowBytes: DRAWN_ROW.factor * load.rowBytes + DRAWN_ROW.bytes,
+  });
   const share = fraction && fraction / (spec.sample?.fraction ?? 1);
   return share && share * load.rows >= LEAST_SAMPLE_ROWS ? share : undefined;
 }

@@ -2,8 +2,8 @@
 
 import type { Spec } from '../../spec/schema.js';
 import type { Binding } from '../experiment/binding.js';
-import { blocksOf } from '../passes/blocks.js';
-import { TASK_VALUES } from '../passes/pieces.js';
+import { blocksOf, drawnShare } from '../passes/blocks.js';
+import { groupRows } from '../passes/pieces.js';
 import type { StageCost } from './azure.js';
 import { expectedSplit, familyCosts } from './fits.js';
 import type { Load } from './load.js';
@@ -27,13 +27,15 @@ export function passesCost(
   share: number,
 ): PassesCost {
   const cells = (rows * rowBytes) / 4;
-  const groups = Math.ceil(rows / TASK_VALUES);
+  const { trainRows } = expectedSplit(binding, rows);
+  const drawn = drawnShare(share, trainRows / rows);
+  const groups = Math.ceil(rows / groupRows(rowBytes, 1, drawn));
   const tracks = spec.experiments.flatMap(({ blend, models }, index) =>
     familyCosts(spec, binding, index, rows * share)
       .sort((a, b) => b.seconds - a.seconds)
       .slice(0, (blend ?? !models) ? 3 : 1)
       .map(({ members, seconds }) => {
-        const blocks = blocksOf(members[members.length - 1], share);
+        const blocks = blocksOf(members[members.length - 1], drawn);
         const trees = blocks?.reduce((sum, own) => sum + own) ?? 0;
         return {
           rounds: blocks?.length ?? USUAL_LINEAR_PASSES,
@@ -67,7 +69,7 @@ export function passesCost(
       },
     ];
   }).flat();
-  const held = rows - expectedSplit(binding, rows).trainRows;
+  const held = rows - trainRows;
   const { length } = spec.experiments;
   stages.push(
     { stage: 'join', tasks: length, coreSeconds: length },
@@ -80,7 +82,7 @@ export function passesCost(
     },
   );
   const roundBytes = total(tracks, (track) =>
-    track.trees > 0 ? track.rounds * rows * (share * (rowBytes + 20) + 4 * Number(track.isBoosted)) : 0,
+    track.trees > 0 ? track.rounds * trainRows * (drawn * (rowBytes + 12) + 4 * Number(track.isBoosted)) : 0,
   );
   return { rounds, stages, storedBytes: Math.round(rows * (rowBytes + 4) * (1 + share) + roundBytes) };
 }

@@ -80,9 +80,10 @@ export function trainingWeights(
   target: Numbers,
   weights: Numbers | undefined,
   ofClass: number[] | undefined,
+  allocate = (length: number): Float64Array => sharedArray(Float64Array, length),
 ): Numbers | undefined {
   if (!ofClass) return weights;
-  const products = sharedArray(Float64Array, target.length);
+  const products = allocate(target.length);
   for (let row = 0; row < target.length; row++)
     products[row] = ofClass[target[row]] * (weights ? weights[row] : 1);
   return products;

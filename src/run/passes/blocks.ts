@@ -5,6 +5,10 @@ import { type Candidate, fullParams, isLinear } from '../../spec/candidates.js';
 /** More blocks follow the gradients more closely, and each costs a pass. */
 const MOST_BLOCKS = { 'gradient-boosting': 20, 'random-forest': 16 };
 
+/** A block has the room of the search's whole sample, less a margin for a draw that overshoots. */
+export const drawnShare = (sampleShare: number, trainingShare: number): number =>
+  Math.min(1, (0.9 * sampleShare) / trainingShare);
+
 /** The trees of each round. Undefined for a learner that grows none in blocks. */
 export function blocksOf({ learner, params }: Candidate, share: number): number[] | undefined {
   if (learner !== 'gradient-boosting' && learner !== 'random-forest') return undefined;
@@ -13,8 +17,8 @@ export function blocksOf({ learner, params }: Candidate, share: number): number[
     numTrees?: number;
   };
   const trees = numTrees ?? numIterations;
-  // A forest of one tree has other defaults, and needs no more samples than cover the rows.
-  const most = numTrees ? Math.min(Math.floor(trees / 2), Math.ceil(1 / share)) : Math.ceil(trees / 2);
+  // A forest of one tree has other defaults. Samples that cover the rows once are enough for it, and twice for boosting.
+  const most = Math.min(Math.floor(trees / 2), Math.ceil((numTrees ? 1 : 2) / share));
   const count = Math.max(1, Math.min(MOST_BLOCKS[learner], most));
   return Array.from(
     { length: count },

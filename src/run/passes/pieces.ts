@@ -1,5 +1,6 @@
 // The pieces that hold all of a large run's rows, and the way from one to an experiment's data.
 
+import { freePiece } from '../../judge/passes/on-piece.js';
 import type { ExperimentData } from '../../judge/sweep/experiment-data.js';
 import { type Frame, numbersOf, type Selection } from '../../model/frame.js';
 import type { Numbers } from '../../model/matrix.js';
@@ -8,18 +9,17 @@ import type { Extraction } from '../../read/chunks/extraction.js';
 import { HOLDOUT, TRAIN } from '../../split/holdout.js';
 import { sidesBy } from '../../split/side-rule.js';
 import { FanfoldError } from '../../support/errors.js';
-import { freeNow } from '../../support/memory.js';
 import { besideJob, type Job } from '../engine/job-results.js';
 import type { Goal } from '../experiment/data.js';
 import { targetValues } from '../experiment/target.js';
-import { refuseNegative } from '../experiment/weights.js';
+import { refuseNegative, trainingWeights } from '../experiment/weights.js';
 import type { RunContext } from '../stages/context.js';
 import type { IngestPlan } from '../stages/ingest.js';
 import { trainingPlanOf } from '../stages/training-plan.js';
 import type { PassesPlan, Piece } from './plan.js';
 
 /** A task of a pass takes about this many values: some seconds of work, and a few megabytes of sums. */
-export const TASK_VALUES = 2_000_000;
+const TASK_VALUES = 2_000_000;
 
 /** Only its parent can make it again, so a lost one takes the parent's result with it. */
 export async function readBeside(
@@ -35,26 +35,32 @@ export async function readBeside(
   }
 }
 
+/** A task holds the rows that it draws, so it draws at most about this much. */
+const DRAWN_BYTES = 12 * 2 ** 20;
+
+/** How many rows one task of a pass takes. */
+export const groupRows = (rowBytes: number, outputs: number, share: number): number =>
+  Math.min(TASK_VALUES / outputs, DRAWN_BYTES / (share * (rowBytes + 8 + 4 * outputs)));
+
 /** The pieces in order, in groups that one task reads. */
-export function groupPieces(shards: Job[], summaries: ChunkSummary[], outputs: number): Piece[][] {
+export function groupPieces(shards: Job[], summaries: ChunkSummary[], rowsEach: number): Piece[][] {
   const groups: Piece[][] = [];
-  let values = Infinity;
+  let rows = Infinity;
   summaries.forEach(({ pieces = [] }, shard) => {
     const parent = { output: shards[shard].output };
     pieces.forEach((layout, index) => {
-      if (values >= TASK_VALUES) {
+      if (rows >= rowsEach) {
         groups.push([]);
-        values = 0;
+        rows = 0;
       }
       groups[groups.length - 1].push({ ...layout, parent, job: besideJob(parent, index) });
-      values += layout.rows * outputs;
+      rows += layout.rows;
     });
   });
   return groups;
 }
 
 export interface PieceRows {
-  chunk: Chunk;
   sides: Uint8Array;
   data: ExperimentData;
 }
@@ -74,12 +80,9 @@ export async function forEachPiece(
     const chunk = unpackChunk(bytes, piece, extraction.categories.length);
     const frame = frameOfChunk(chunk, extraction);
     const sides = sidesBy(rule, frame, chunk.units, chunk.numbers.at(-1) ?? []);
-    await visit({
-      chunk,
-      sides,
-      data: dataOfRows(frame, chunk.units, sides, goal, experiment, context.spec.seed),
-    });
-    freeNow([bytes.buffer as ArrayBuffer]);
+    const data = dataOfRows(frame, chunk.units, sides, goal, experiment, context.spec.seed);
+    await visit({ sides, data });
+    freePiece(data);
   }
 }
 
@@ -111,22 +114,23 @@ function dataOfRows(
   const target = targetValues(frame, goal.target, classes, (length) => new Float32Array(length));
   const weights = weight === undefined ? undefined : numbersOf(frame, weight);
   if (weights) refuseNegative(weights, weight as string, `experiments[${experiment}]`, true);
-  const rowsOn = (side: number): Selection => {
-    const rows = new Int32Array(frame.rows);
-    let count = 0;
-    for (let row = 0; row < frame.rows; row++)
-      if (sides[row] === side && !Number.isNaN(target[row]) && (!weights || weights[row] > 0))
-        rows[count++] = row;
-    return rows.subarray(0, count);
-  };
   return {
     ...{ frame, units, target, weights, features, monotone, metric, metricParams, seed },
-    train: rowsOn(TRAIN),
-    holdout: rowsOn(HOLDOUT),
-    trainingWeights: classWeight
-      ? new Float64Array(target).map((own, row) => classWeight[own] * (weights ? weights[row] : 1))
-      : weights,
+    train: usableRows(sides, TRAIN, target, weights),
+    holdout: usableRows(sides, HOLDOUT, target, weights),
+    trainingWeights: trainingWeights(target, weights, classWeight, (length) => new Float64Array(length)),
     classes: classes?.labels.length ?? 0,
     folds: { count: 0, scoredIn: new Int8Array() },
   };
+}
+
+function usableRows(sides: Uint8Array, side: number, target: Numbers, weights?: Numbers): Selection {
+  const rows = new Int32Array(sides.length);
+  let count = 0;
+  for (let row = 0; row < sides.length; row++) {
+    rows[count] = row;
+    count +=
+      Number(sides[row] === side) & Number(!Number.isNaN(target[row]) && (!weights || weights[row] > 0));
+  }
+  return rows.subarray(0, count);
 }

@@ -34,8 +34,7 @@ export interface PassesPlan extends Plan {
   groups: Piece[][];
   rule: SideRule;
   tracks: Track[];
-  /** The rows of a block's sample, and their share of all the training rows. */
-  room: number;
+  /** The share of the training rows that a block of trees draws. */
   share: number;
   /** For each experiment, the baseline's prediction. */
   constants: number[][];
@@ -62,7 +61,7 @@ export function passJob(
 ): PassJob {
   const { experiment, start, candidate } = plan.tracks[track];
   return {
-    ...withAttachment(jobFor(part, [start.output, candidate, plan.room, plan.groups.length, round, group])),
+    ...withAttachment(jobFor(part, [start.output, candidate, plan.share, plan.groups.length, round, group])),
     part,
     experiment,
     track,

@@ -11,8 +11,8 @@ import type { Planner, RunContext } from '../stages/context.js';
 import type { IngestPlan } from '../stages/ingest.js';
 import type { RefitPlan } from '../stages/refit.js';
 import { loadData, trainingPlanOf } from '../stages/training-plan.js';
-import { blocksOf } from './blocks.js';
-import { groupPieces } from './pieces.js';
+import { blocksOf, drawnShare } from './blocks.js';
+import { groupPieces, groupRows } from './pieces.js';
 import {
   asAttachment,
   MOST_LINEAR_PASSES,
@@ -24,8 +24,6 @@ import {
   type Track,
 } from './plan.js';
 
-/** A drawn row carries its weight and its sums, and a draw may overshoot. */
-const ROOM_OF_SAMPLE = 0.9;
 /** More rows bear more trees, but the rounds and the model's size must stay in bounds. */
 const LEAST_SHARE_FOR_TREES = 0.25;
 
@@ -37,7 +35,8 @@ export const planPasses: Planner = async (context, after = 'refit') => {
   const stageOf = (stage: string, jobs: PassJob[], isLight: boolean): { stage: string; plan: Plan } => ({
     stage,
     plan: {
-      lanes: isLight ? lanes?.light : lanes?.fits,
+      // Each step holds a sample of its own, and the other threads help it.
+      lanes: isLight ? lanes?.light : 1,
       tasks: jobs.map((job) => ({
         label: `${experiments[job.experiment].name}: ${job.part}${isLight ? ` ${job.group + 1}` : ''}`,
         jobs: [job],
@@ -108,8 +107,7 @@ async function begin(context: RunContext): Promise<PassesPlan> {
   const summaries = await jobResults.readAll<ChunkSummary>(shards);
   const dataset = await context.datasets.get(training.datasetKey, ingested.binding, shards, summaries);
   const rows = summaries.flatMap(({ pieces = [] }) => pieces).reduce((sum, piece) => sum + piece.rows, 0);
-  const room = Math.ceil(ROOM_OF_SAMPLE * dataset.frame.rows);
-  const share = Math.min(1, room / ((rows * dataset.trainRows) / dataset.frame.rows));
+  const share = drawnShare(dataset.frame.rows / rows, dataset.trainRows / dataset.frame.rows);
 
   const tracks: Track[] = [];
   const constants: number[][] = [];
@@ -132,11 +130,17 @@ async function begin(context: RunContext): Promise<PassesPlan> {
     const data = await loadData(context, experiment);
     constants.push([...usualPrediction(data, data.train)]);
   }
+  const { numbers, categories } = dataset.frame;
+  const rowBytes = [...numbers.values()].reduce(
+    (sum, column) => sum + column.BYTES_PER_ELEMENT,
+    4 * categories.size,
+  );
+  const outputs = Math.max(...constants.map(({ length }) => length));
   const plan: PassesPlan = {
     tasks: [],
-    groups: groupPieces(shards, summaries, Math.max(...constants.map(({ length }) => length))),
+    groups: groupPieces(shards, summaries, groupRows(rowBytes, outputs, share)),
     rule: ruleOf(dataset, ingested.binding.splits.holdout, spec.seed),
-    ...{ tracks, room, share, constants },
+    ...{ tracks, share, constants },
   };
   return (await plans.save(run.runId, 'passes', plan)) as PassesPlan;
 }

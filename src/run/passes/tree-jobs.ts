@@ -1,13 +1,11 @@
 // A round for trees: every group of pieces draws its rows, and one task grows the next block on them all.
 
-import { gather, selectRows } from '../../columns/selection.js';
-import { type Chances, type Drawn, drawnColumns } from '../../judge/passes/trees.js';
+import type { Chances } from '../../judge/passes/chances.js';
+import { drawnColumns } from '../../judge/passes/trees.js';
 import type { TreeEnsemble } from '../../model/fitted.js';
-import type { Frame } from '../../model/frame.js';
 import { outputsPerRow } from '../../model/matrix.js';
 import type { Params } from '../../model/model.js';
-import { type Chunk, type ChunkSummary, layoutOf, packChunk } from '../../read/chunks/chunk.js';
-import { ChunkBuilder } from '../../read/chunks/chunk-builder.js';
+import { type ChunkSummary, layoutOf, packChunk } from '../../read/chunks/chunk.js';
 import type { Splits } from '../../spec/splits.js';
 import { mix, streamKey } from '../../support/random.js';
 import type { Warning } from '../../support/warning.js';
@@ -16,6 +14,7 @@ import { dataOf } from '../experiment/data.js';
 import type { JobRunner, RunContext } from '../stages/context.js';
 import type { IngestPlan } from '../stages/ingest.js';
 import { trainingPlanOf } from '../stages/training-plan.js';
+import { DrawnRows } from './drawn-rows.js';
 import { forEachPiece, readBeside } from './pieces.js';
 import { type PassJob, passesPlanOf, passJob, readJsonAttachment, startOf, type Track } from './plan.js';
 
@@ -52,7 +51,7 @@ export const draw: JobRunner<PassJob> = async (context, job) => {
   const drawn = new DrawnRows();
   const sums: Uint8Array[] = [];
   let [at, key] = [0, mix(seedOf(context, plan.tracks[track], round), group)];
-  await forEachPiece(context, plan, job, async ({ chunk, data }) => {
+  await forEachPiece(context, plan, job, async ({ data }) => {
     const size = data.train.length * outputsPerRow(data.classes);
     key = mix(key, at);
     const request = {
@@ -64,7 +63,7 @@ export const draw: JobRunner<PassJob> = async (context, job) => {
       key,
     };
     const { value } = await compute.run('drawRows', data, request);
-    drawn.add(chunk, data.frame, value);
+    drawn.add(data.frame, data.units, value);
     sums.push(new Uint8Array(value.sums.buffer));
     at += size;
   });
@@ -75,42 +74,6 @@ export const draw: JobRunner<PassJob> = async (context, job) => {
     attachment: packChunk(chunk),
   };
 };
-
-/** Collects drawn rows from several pieces, each with dictionaries of its own, into one chunk. */
-class DrawnRows {
-  private builder?: ChunkBuilder;
-  private levels: { codeOf: Map<string, number>; dictionary: string[] }[] = [];
-
-  add({ units }: Chunk, frame: Frame, { rows, columns }: Drawn): void {
-    const numbers = [
-      ...Array.from(frame.numbers.values(), (values) => new Float64Array(gather(values, rows))),
-      ...columns,
-    ];
-    const categories = Array.from(frame.categories.values(), ({ codes, dictionary }, column) => {
-      this.levels[column] ??= { codeOf: new Map(), dictionary: [] };
-      const own = this.levels[column];
-      const codeOf = (level: string): number => {
-        if (!own.codeOf.has(level)) own.codeOf.set(level, own.dictionary.push(level) - 1);
-        return own.codeOf.get(level) as number;
-      };
-      return {
-        codes: rows.map((row) => (codes[row] < 0 ? -1 : codeOf(dictionary[codes[row]]))),
-        dictionary: own.dictionary,
-      };
-    });
-    this.builder ??= new ChunkBuilder(numbers.length, categories.length, rows.length);
-    if (rows.length > 0)
-      this.builder.append([...numbers, ...categories], {
-        count: rows.length,
-        rows: selectRows(0, rows.length),
-        units: new Uint32Array(rows).map((row) => units[row]),
-      });
-  }
-
-  finish(): Chunk {
-    return (this.builder as ChunkBuilder).finish();
-  }
-}
 
 export const grow: JobRunner<PassJob> = async (context, job) => {
   const { experiment, track, round } = job;
@@ -149,7 +112,7 @@ export const grow: JobRunner<PassJob> = async (context, job) => {
         isBoosted && round > 1
           ? (await context.jobResults.read<Grown>(passJob(plan, 'grow', track, 1))).base
           : undefined,
-      room: plan.room,
+      share: plan.share,
       seed: seedOf(context, plan.tracks[track], round),
     },
   );

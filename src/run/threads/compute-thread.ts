@@ -12,6 +12,9 @@ interface Running {
   begun: number;
 }
 
+/** The checks run beside a refit, which makes better use of the threads. A piece of a pass is over in milliseconds. */
+const WITHOUT_HELP: ComputeCall['name'][] = ['checkExperiment', 'drawRows', 'sumLinear', 'sumHoldout'];
+
 export class ComputeThread {
   private running?: Running;
   private own?: {
@@ -31,9 +34,8 @@ export class ComputeThread {
     return !this.own && !this.isHelping;
   }
 
-  /** The checks run beside a refit, which makes better use of the threads. */
   get takesHelp(): boolean {
-    return this.own !== undefined && this.own.call.name !== 'checkExperiment';
+    return this.own !== undefined && !WITHOUT_HELP.includes(this.own.call.name);
   }
 
   /** The tasks of this thread's fits that helpers took. */
