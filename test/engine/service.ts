@@ -38,7 +38,7 @@ export async function startService({
   const records = new RunRecords(store);
   const workers = [];
 
-  async function addWorker() {
+  async function addWorker(settings = {}) {
     const worker = await engine.startWorker({
       FANFOLD_STORE: storeFolder ?? engine.proxy.connectionString,
       // Loopback alone, whatever a spec or recipe names.
@@ -47,6 +47,7 @@ export async function startService({
       FANFOLD_RECIPE_SOURCE: source,
       FANFOLD_MEMORY_MB: '2048',
       FANFOLD_RETRY_MS: '100',
+      ...settings,
     });
     workers.push(worker);
   }
