@@ -5,6 +5,7 @@ import { halving } from './halving.mjs';
 import { ingestion } from './ingest.mjs';
 import { oneRow } from './one-row.mjs';
 import { mlRandomForest, parquetjsLite } from './packages.mjs';
+import { passesAccuracy, passesScale, passesSpark } from './passes.mjs';
 import { predictRoute } from './predict-route.mjs';
 import { rates } from './rates.mjs';
 import { largeCsv, manyShards } from './reading.mjs';
@@ -35,6 +36,9 @@ export const CASES = {
   'one-row': oneRow,
   explain: explanations,
   scale: tenTimesTheRows,
+  'passes-accuracy': passesAccuracy,
+  'passes-scale': passesScale,
+  'passes-spark': passesSpark,
   start: npmStart,
   checks,
   halving,

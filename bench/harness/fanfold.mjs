@@ -38,7 +38,7 @@ export function wholeRun(workspace, spec, ...flags) {
   return workspace.withStore(async (store) => {
     const args = ['run', specFile(workspace, spec), '--store', store, '--threads', String(THREADS), ...flags];
     const { output, ...sample } = await command(workspace, args);
-    const [{ holdout, metric, model }] = output.experiments;
+    const [{ holdout, metric, model, passes, coefficients }] = output.experiments;
     const stages = Object.fromEntries(output.stages.map(({ stage, seconds }) => [stage, seconds]));
     const warnings = output.warnings.map(({ code, column }) => (column ? `${code}: ${column}` : code));
     return {
@@ -49,6 +49,8 @@ export function wholeRun(workspace, spec, ...flags) {
       score: holdout[metric],
       rows: output.rows.train,
       stages,
+      passes,
+      coefficients,
     };
   });
 }

@@ -69,3 +69,40 @@ export async function largeShards(workspace) {
 export function warmUpShard(workspace, name = 'trips.parquet') {
   return rewritten(workspace, parquetFiles(smallShards(workspace)), name, WARM_UP_ROWS);
 }
+
+/** The durations table as a shard for each quarter of a year, so that its shards differ as months do. */
+export function byQuarter(workspace, file) {
+  return workspace.once(`quarters of ${file}`, async () => {
+    const folder = workspace.newPath('quarters');
+    const rows = `SELECT *, (4 * year + day_of_year // 92)::INTEGER AS quarter FROM ${quoteText(file)}`;
+    const options = 'FORMAT parquet, PARTITION_BY quarter';
+    await runJob('duckdb', { sql: `SET threads = 1; COPY (${rows}) TO ${quoteText(folder)} (${options})` });
+    return folder;
+  });
+}
+
+export const SYNTHETIC_FEATURES = Array.from({ length: 10 }, (_, at) => `x${at}`);
+const SYNTHETIC_SHARD_ROWS = 500_000;
+
+/** Distinct rows of Friedman's first problem. One feature and the target drift from shard to shard, as over a year. */
+export function syntheticShards(workspace, millions) {
+  return workspace.once(`${millions} million rows`, async () => {
+    const folder = workspace.newPath('synthetic');
+    mkdirSync(folder);
+    // A number's own hash is too regular, so it is hashed twice.
+    const draw = (stream) => `((hash(hash(16 * range + ${stream})) >> 40)::FLOAT / 16777216)`;
+    const statements = Array.from({ length: (millions * 1e6) / SYNTHETIC_SHARD_ROWS }, (_, shard) => {
+      const season = (((5 * shard) % 12) / 12).toFixed(3);
+      const features = SYNTHETIC_FEATURES.map(
+        (name, at) => `(${draw(at)} + ${at === 4 ? season : 0})::FLOAT AS ${name}`,
+      );
+      const signal = `10 * sin(pi() * x0 * x1) + 20 * (x2 - 0.5) ** 2 + 10 * x3 + 5 * x4 + ${season}`;
+      const rows = `SELECT ${features}, (${signal} + 4 * (${draw(10)} - 0.5))::FLOAT AS y, range % 5 = 0 AS is_holdout
+        FROM range(${shard * SYNTHETIC_SHARD_ROWS}, ${(shard + 1) * SYNTHETIC_SHARD_ROWS})`;
+      return `COPY (${rows}) TO ${quoteText(join(folder, `${shard}.parquet`))} (DICTIONARY_SIZE_LIMIT 0)`;
+    });
+    // In batches, to keep the job's command line short.
+    while (statements.length > 0) await runJob('duckdb', { sql: statements.splice(0, 20).join(';') });
+    return folder;
+  });
+}
