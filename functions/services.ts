@@ -19,7 +19,7 @@ import type { AppSettings } from './settings.js';
 const TIMEOUT_SHARE = 0.95;
 
 export interface Services {
-  host(): Promise<{ store: Store; access: SourceAccess; maxConcurrentRuns: number }>;
+  host(): Promise<{ store: Store; access: SourceAccess; maxConcurrentRuns: number; machineBytes?: number }>;
   activities(): Promise<Record<ActivityName | ScoringActivityName, Activity>>;
 }
 
@@ -27,6 +27,7 @@ export function createServices(
   settings: AppSettings,
   given: { store?: string | StoreHandle; credential?: TokenCredential },
 ): Services {
+  const machineBytes = settings.memoryMB && settings.memoryMB * 2 ** 20;
   const host = lazy(async () => {
     const shared = readSettings();
     const location = given.store ?? settings.store;
@@ -35,7 +36,7 @@ export function createServices(
         ? await storeBehind(location)
         : await open(location, given.credential, settings);
     const access = { ...sourceAccess(shared, store), threads: settings.threads };
-    return { store, access, maxConcurrentRuns: shared.maxConcurrentRuns };
+    return { store, access, maxConcurrentRuns: shared.maxConcurrentRuns, machineBytes };
   });
 
   const activities = lazy(async () => {
@@ -44,7 +45,7 @@ export function createServices(
       import('../src/run/threads/compute.js'),
       import('../src/run/scoring/activities.js'),
     ]);
-    const memoryBytes = settings.memoryMB && MEMORY_SHARE * settings.memoryMB * 2 ** 20;
+    const memoryBytes = machineBytes && MEMORY_SHARE * machineBytes;
     const taskSeconds = TIMEOUT_SHARE * settings.timeoutMinutes * 60;
     return {
       ...createActivities({

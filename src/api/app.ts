@@ -1,4 +1,5 @@
 // The HTTP API, which the Functions app and `fanfold serve` both mount. Each host adds its own guard.
+import { totalmem } from 'node:os';
 import { Hono } from 'hono';
 import * as z from 'zod';
 import { ModelCache } from '../score/cache.js';
@@ -44,6 +45,7 @@ export function createApi(options: ApiOptions & ScoringOptions): Hono {
     ...options,
     access: { ...options.access, allow: options.access.allow ?? [] },
     maxConcurrentRuns: options.maxConcurrentRuns ?? API_LIMITS.concurrentRuns,
+    machineBytes: options.machineBytes ?? totalmem(),
     ownsRuns: options.ownsRuns ?? false,
     basePath: options.basePath ?? '/api',
     logError: options.logError ?? console.error,

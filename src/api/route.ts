@@ -15,6 +15,8 @@ export interface ApiOptions {
   /** Starts the pipeline of a run that is already recorded. It may be called twice for one run. */
   launch(runId: string): Promise<void>;
   maxConcurrentRuns?: number;
+  /** The memory of a machine that trains, for estimates. Default: this one's. */
+  machineBytes?: number;
   /** True when `launch` drives runs in this process, so that they are failed if it dies. */
   ownsRuns?: boolean;
   /** Where clients see the routes, for links. Requests always arrive under `/api`. */

@@ -85,6 +85,17 @@ it("describes a table's columns and first rows, and plans a run without starting
   expect((await send('/runs')).body.runs).toEqual([]);
 });
 
+it('plans for instances of the size that is deployed', async () => {
+  const path = join(tempFolder(), 'a.csv');
+  writeFileSync(path, TABLE);
+  const gbSeconds = async (gb) => {
+    const { post } = await testApi({ access: { allow: [dirname(path)] }, machineBytes: gb * 2 ** 30 });
+    return (await post('/plan', { source: { path }, experiments: [{ target: 'price' }] })).body.azure
+      .gbSeconds;
+  };
+  expect(await gbSeconds(4)).toBeCloseTo(2 * (await gbSeconds(2)));
+});
+
 it.each([
   ['My Prices.CSV', /^my-prices-\w{12}\.csv$/],
   ['../../open/a.csv', /^a-\w{12}\.csv$/],

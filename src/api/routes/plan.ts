@@ -1,4 +1,4 @@
-import { availableParallelism, totalmem } from 'node:os';
+import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import * as z from 'zod';
 import { type ApiContext, type Route, route } from '../route.js';
@@ -27,7 +27,7 @@ const planSchema = z.object({
 
 export type RunPlan = z.infer<typeof planSchema>;
 
-export function planRoutes({ access, ownsRuns }: ApiContext): Route[] {
+export function planRoutes({ access, machineBytes, ownsRuns }: ApiContext): Route[] {
   /** Each one reads some of its source. */
   const inTurn = pLimit(1);
   return [
@@ -44,10 +44,14 @@ export function planRoutes({ access, ownsRuns }: ApiContext): Route[] {
           import('../../run/estimate/estimate.js'),
           import('../../run/estimate/memory.js'),
         ]);
-        const memoryBytes = MEMORY_SHARE * (ownsRuns ? totalmem() : AZURE.instanceGb * 2 ** 30);
-        const host = { workers: availableParallelism(), threads: 1, memoryBytes };
+        const host = {
+          workers: availableParallelism(),
+          threads: 1,
+          memoryBytes: MEMORY_SHARE * machineBytes,
+        };
+        const azure = ownsRuns ? AZURE : { ...AZURE, instanceGb: machineBytes / 2 ** 30 };
         const { signal } = http.req.raw;
-        const estimate = await inTurn(() => estimateRun(spec, { ...access, signal }, host, AZURE));
+        const estimate = await inTurn(() => estimateRun(spec, { ...access, signal }, host, azure));
         return { host: ownsRuns ? 'local' : 'azure', ...estimate };
       },
     }),

@@ -7,10 +7,10 @@ import { metricLabel } from '../../../report/format.js';
 import { formatCount, formatScore } from '../../../support/format.js';
 import { historyChart } from '../charts/history.js';
 import { api } from '../service/api.js';
+import { Call } from '../ui/call.js';
 import { breakable, localTime, runLink, section } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
 import { type Column, spoken, table } from '../ui/table.js';
-import { Task } from '../ui/task.js';
 import { aliasCards, aliasHistory, promote } from './aliases.js';
 import { aliasesOf, loadModel, type Model, modelHeading, versionField } from './frame.js';
 import { typicalText } from './input-fields.js';
@@ -57,8 +57,8 @@ function scoreHistory(model: Model): unknown {
 }
 
 export function showModel(screen: Screen, name: string): void {
-  const signature = new Task<Signature>(screen);
-  const saving = new Task<void>(screen);
+  const signature = new Call<Signature>(screen);
+  const saving = new Call<void>(screen);
   let showsAll = false;
 
   async function load(): Promise<void> {

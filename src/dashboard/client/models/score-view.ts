@@ -7,11 +7,11 @@ import { fieldError } from '../../../support/errors.js';
 import { api, type Scoring } from '../service/api.js';
 import { chosenSource, sourcePicker } from '../start/source-picker.js';
 import { address, go, linkTo, linkWith } from '../ui/address.js';
+import { Call } from '../ui/call.js';
 import { checkField, form, selectField, submitButton, textField } from '../ui/fields.js';
 import { fileNameOf, localTime, section, statusTag } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
 import { type Column, table } from '../ui/table.js';
-import { Task } from '../ui/task.js';
 import { loadModel, type Model, modelHeading, versionField } from './frame.js';
 import { INTERVAL_LEVEL } from './prediction.js';
 
@@ -28,8 +28,8 @@ const COLUMNS: Column<Scoring>[] = [
 ];
 
 function scoringForm(screen: Screen, model: Model, source: string): () => TemplateResult {
-  const start = new Task<Scoring>(screen);
-  const signature = new Task<Signature>(screen);
+  const start = new Call<Scoring>(screen);
+  const signature = new Call<Signature>(screen);
   const draft = { format: 'csv', threshold: '', hasIntervals: false, hasReasons: false };
 
   const readSignature = () => signature.run(() => api.signature(model.chosen));

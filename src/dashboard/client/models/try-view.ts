@@ -4,19 +4,19 @@ import type { ModelInput, Signature } from '../../../api/routes/inputs.js';
 import { api, predictPath } from '../service/api.js';
 import { functionKey } from '../service/key.js';
 import { urlOf } from '../service/request.js';
+import { Call } from '../ui/call.js';
 import { codeBlock } from '../ui/code.js';
 import { form, submitButton } from '../ui/fields.js';
 import { section } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
-import { Task } from '../ui/task.js';
 import { aliasesOf, loadModel, type Model, modelHeading, versionField } from './frame.js';
 import { cellOf, inputField, typicalText } from './input-fields.js';
 import { type Answer, INTERVAL_LEVEL, prediction } from './prediction.js';
 import { asCurl, asTypeScript } from './snippets.js';
 
 export function showTry(screen: Screen, name: string): void {
-  const signature = new Task<Signature>(screen);
-  const answer = new Task<Answer>(screen);
+  const signature = new Call<Signature>(screen);
+  const answer = new Call<Answer>(screen);
   /** What the user has typed. It stays out of the address, as it may be about a person. */
   const typed = new Map<string, string>();
   let isStale = false;

@@ -9,6 +9,7 @@ import { api } from '../service/api.js';
 import { toYaml, withoutDefaults } from '../start/specs.js';
 import { SPEC_EXAMPLE } from '../start/written-view.js';
 import { address, go, linkTo, remember } from '../ui/address.js';
+import { Call } from '../ui/call.js';
 import {
   codeField,
   type Field,
@@ -21,7 +22,6 @@ import {
 } from '../ui/fields.js';
 import { heading, UPLOAD_HASH } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
-import { Task } from '../ui/task.js';
 
 const OFFERED_RUNS = 50;
 
@@ -42,8 +42,8 @@ function unlessOfSource(error: unknown): void {
 
 export function showScheduleForm(screen: Screen): void {
   const draft = { run: address().query.run ?? '', name: '', every: '', spec: '', time: '' };
-  const times = new Task<string[]>(screen);
-  const saving = new Task<object>(screen);
+  const times = new Call<string[]>(screen);
+  const saving = new Call<object>(screen);
 
   async function copyRun(run: string): Promise<void> {
     const spec = withoutDefaults(await api.spec(run));

@@ -5,8 +5,8 @@ import { formatSeconds } from '../../../report/format.js';
 import { counted, formatBytes, formatCount } from '../../../support/format.js';
 import { api } from '../service/api.js';
 import { go, linkTo } from '../ui/address.js';
+import type { Call } from '../ui/call.js';
 import { heading, tabs } from '../ui/parts.js';
-import type { Task } from '../ui/task.js';
 
 const WAYS = {
   'From a table': linkTo(['new']),
@@ -18,8 +18,8 @@ export function startHeading(way: keyof typeof WAYS): TemplateResult {
   return html`${heading('New run')}${tabs('Ways to start', way, WAYS)}`;
 }
 
-export async function launch(task: Task<unknown>, spec: () => object | string): Promise<void> {
-  const runId = await task.run(async () => (await api.start(spec())).runId);
+export async function launch(call: Call<unknown>, spec: () => object | string): Promise<void> {
+  const runId = await call.run(async () => (await api.start(spec())).runId);
   if (runId) go(linkTo(['runs', String(runId)]));
 }
 

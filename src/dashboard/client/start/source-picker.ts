@@ -6,11 +6,11 @@ import type { Upload } from '../../../api/routes/uploads.js';
 import { formatBytes, formatCount } from '../../../support/format.js';
 import { api } from '../service/api.js';
 import { address, go, linkWith } from '../ui/address.js';
+import { Call } from '../ui/call.js';
 import { confirmThen } from '../ui/confirm.js';
 import { form, textField } from '../ui/fields.js';
 import { breakable, fileNameOf } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
-import { Task } from '../ui/task.js';
 
 const UPLOAD_LIMIT = `${API_LIMITS.uploadBytes / 1e6}\u00a0MB`;
 
@@ -18,8 +18,8 @@ const choosing = (source: string): string => linkWith({ source });
 
 export function sourcePicker(screen: Screen): () => TemplateResult {
   const { folder } = address().query;
-  const listing = new Task<Listing>(screen);
-  const upload = new Task<Upload>(screen);
+  const listing = new Call<Listing>(screen);
+  const upload = new Call<Upload>(screen);
   let typed = '';
 
   const list = () => listing.run(() => api.sources(folder));

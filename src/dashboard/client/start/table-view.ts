@@ -5,6 +5,7 @@ import type { Description } from '../../../api/routes/sources.js';
 import { fieldError } from '../../../support/errors.js';
 import { api } from '../service/api.js';
 import { address, linkTo, type Query, remember } from '../ui/address.js';
+import { Call } from '../ui/call.js';
 import { codeBlock } from '../ui/code.js';
 import {
   form,
@@ -17,7 +18,6 @@ import {
 } from '../ui/fields.js';
 import { section, warningList } from '../ui/parts.js';
 import type { Screen } from '../ui/screen.js';
-import { Task } from '../ui/task.js';
 import { columnTable, firstRowsTable, sizeOf } from './columns.js';
 import { launch, planFacts, startHeading } from './launch.js';
 import { chosenSource, sourcePicker } from './source-picker.js';
@@ -51,9 +51,9 @@ export function showTableStart(screen: Screen): void {
 
 function choicesFor(screen: Screen, source: string): () => TemplateResult {
   const choices = address().query;
-  const description = new Task<Description>(screen);
-  const plan = new Task<RunPlan>(screen);
-  const start = new Task(screen);
+  const description = new Call<Description>(screen);
+  const plan = new Call<RunPlan>(screen);
+  const start = new Call(screen);
 
   const spec = (): object => specOf(description.value?.columns ?? [], choices);
 

@@ -4,9 +4,9 @@ import type { RunPlan } from '../../../api/routes/plan.js';
 import { fieldError } from '../../../support/errors.js';
 import { api } from '../service/api.js';
 import { address, remember } from '../ui/address.js';
+import { Call } from '../ui/call.js';
 import { codeField, form, issuesBy, problems, selectField, submitButton, textField } from '../ui/fields.js';
 import type { Screen } from '../ui/screen.js';
-import { Task } from '../ui/task.js';
 import { launch, planFacts, startHeading } from './launch.js';
 import { toYaml, withoutDefaults } from './specs.js';
 
@@ -27,10 +27,10 @@ function showForm(
   screen: Screen,
   way: Parameters<typeof startHeading>[0],
   request: () => object | string,
-  fields: (issues: Task<unknown>['issues'], edit: (changes: Partial<typeof draft>) => void) => TemplateResult,
+  fields: (issues: Call<unknown>['issues'], edit: (changes: Partial<typeof draft>) => void) => TemplateResult,
 ): void {
-  const start = new Task(screen);
-  const plan = new Task<RunPlan>(screen);
+  const start = new Call(screen);
+  const plan = new Call<RunPlan>(screen);
 
   function edit(changes: Partial<typeof draft>): void {
     Object.assign(draft, changes);

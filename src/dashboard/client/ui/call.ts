@@ -4,7 +4,7 @@ import { loading } from './parts.js';
 import type { Screen } from './screen.js';
 
 /** One request of a view, and how it stands. Running it again gives up the earlier one. */
-export class Task<T> {
+export class Call<T> {
   value?: T;
   error?: unknown;
   private readonly screen: Screen;
