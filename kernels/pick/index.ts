@@ -46,17 +46,34 @@ export function recode(recoded: usize, table: usize, codes: usize, count: i32, s
   else lookUp<i16>(recoded, table, codes, count);
 }
 
-/** Writes the rows whose byte is `mark` to `marked`, and the others to `others`. Returns how many were marked. */
-export function divide(marked: usize, others: usize, rows: usize, bytes: usize, count: i32, mark: i32): i32 {
+// @inline
+function part<T>(marked: usize, others: usize, values: usize, bytes: usize, count: i32, mark: i32): i32 {
   let found = 0;
-  // Both sides take every row, and only one keeps it, as folds are too random for a branch.
+  // Both sides take every value, and only one keeps it, as folds are too random for a branch.
   for (let i = 0; i < count; i++) {
-    const row = load<i32>(rows + (i << 2));
-    store<i32>(marked + (found << 2), row);
-    store<i32>(others + ((i - found) << 2), row);
+    const value = load<T>(values + i * sizeof<T>());
+    store<T>(marked + found * sizeof<T>(), value);
+    store<T>(others + (i - found) * sizeof<T>(), value);
     found += i32(load<i8>(bytes + i) === mark);
   }
   return found;
+}
+
+/**
+ * Writes the values whose byte is `mark` to `marked`, and the others to `others`. Returns how many were marked.
+ * A value has `size` bytes: 4 or 8.
+ */
+export function divide(
+  marked: usize,
+  others: usize,
+  values: usize,
+  bytes: usize,
+  count: i32,
+  mark: i32,
+  size: i32,
+): i32 {
+  if (size === 8) return part<u64>(marked, others, values, bytes, count, mark);
+  return part<u32>(marked, others, values, bytes, count, mark);
 }
 
 /** Writes doubles as bytes, or as singles when `size` is 4. False if one of them would change. */

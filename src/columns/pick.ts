@@ -15,7 +15,15 @@ interface Kernel {
   narrow(narrowed: number, values: number, count: number, size: number): number;
   countCodes(counts: number, codes: number, count: number): void;
   recode(recoded: number, table: number, codes: number, count: number, size: number): void;
-  divide(marked: number, others: number, rows: number, bytes: number, count: number, mark: number): number;
+  divide(
+    marked: number,
+    others: number,
+    values: number,
+    bytes: number,
+    count: number,
+    mark: number,
+    size: number,
+  ): number;
 }
 
 type Column = Int8Array | Int32Array | Uint32Array | Float32Array | Float64Array;
@@ -146,10 +154,35 @@ export function divideRows(
   const others = new Int32Array(rows.length);
   let total = 0;
   forEachBatch(marks, rows, ({ length }, from) => {
-    const found = kernel.divide(STRETCH, othersAt, ROWS, PICKED, length, mark);
+    const found = kernel.divide(STRETCH, othersAt, ROWS, PICKED, length, mark, 4);
     marked.set(new Int32Array(buffer, STRETCH, found), total);
     others.set(new Int32Array(buffer, othersAt, length - found), from - total);
     total += found;
   });
   return { marked: marked.subarray(0, total), others: others.subarray(0, rows.length - total) };
+}
+
+/**
+ * Moves the values that have this mark before the others, in place and in order. Each has 4 or 8 bytes.
+ * `spare` has room for the others.
+ */
+export function bringForward(values: Column, marks: Uint8Array, mark: number, spare: ArrayBuffer): void {
+  const { kernel, buffer } = pickKernel(TABLE);
+  const size = values.BYTES_PER_ELEMENT;
+  const othersAt = STRETCH + 16 * BATCH_ROWS;
+  let kept = 0;
+  for (let from = 0; from < values.length; from += BATCH_ROWS) {
+    const count = Math.min(BATCH_ROWS, values.length - from);
+    // Shared memory is copied a byte at a time, unless both ends lie alike within a word.
+    const markedAt = STRETCH + ((values.byteOffset + kept * size) % 8);
+    new Uint8Array(buffer, ROWS).set(marks.subarray(from, from + count));
+    viewLike(values, buffer, PICKED, count).set(values.subarray(from, from + count));
+    const found = kernel.divide(markedAt, othersAt, PICKED, ROWS, count, mark, size);
+    values.set(viewLike(values, buffer, markedAt, found), kept);
+    viewLike(values, spare, (from - kept) * size, count - found).set(
+      viewLike(values, buffer, othersAt, count - found),
+    );
+    kept += found;
+  }
+  values.set(viewLike(values, spare, 0, values.length - kept), kept);
 }

@@ -1,6 +1,6 @@
 // Joins the chunks into one table in shared memory, with the training rows first.
 
-import { pickValues, viewLike } from '../columns/pick.js';
+import { bringForward } from '../columns/pick.js';
 import { sharedArray } from '../columns/selection.js';
 import { type Categories, type Frame, numbersOf } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
@@ -52,14 +52,21 @@ export async function assembleDataset(
     'where' in holdout
       ? new Uint8Array(numbers[numbers.length - 1])
       : splitHoldout(frame, units, holdout, extraction.seed);
-  const { order, counts } = orderBySide(sides);
   const columns = [
     units,
     ...extraction.numbers.map((name) => numbersOf(frame, name)),
     ...categories.map(({ merged }) => merged.codes),
   ];
-  if (counts[TRAIN] < rows) reorder(columns, order);
-  return { frame, units, trainRows: counts[TRAIN], holdoutRows: counts[HOLDOUT] };
+  const trainRows = putFirst(columns, sides, TRAIN);
+  // Only a split by time leaves a gap.
+  const holdoutRows = sides.includes(GAP)
+    ? putFirst(
+        columns.map((column) => column.subarray(trainRows)),
+        sides.filter((side) => side !== TRAIN),
+        HOLDOUT,
+      )
+    : rows - trainRows;
+  return { frame, units, trainRows, holdoutRows };
 }
 
 class CategoryMerger {
@@ -85,21 +92,11 @@ function recodeInto(target: Int32Array, codes: ChunkCodes, recoded: Int32Array):
   for (let i = 0; i < codes.length; i++) target[i] = recoded[codes[i] + 1];
 }
 
-function orderBySide(sides: Uint8Array): { order: Int32Array; counts: Int32Array } {
-  const counts = new Int32Array(GAP + 1);
-  for (let row = 0; row < sides.length; row++) counts[sides[row]]++;
-  const next = Int32Array.of(0, counts[TRAIN], counts[TRAIN] + counts[HOLDOUT]);
-  const order = new Int32Array(sides.length);
-  for (let row = 0; row < sides.length; row++) order[next[sides[row]]++] = row;
-  return { order, counts };
-}
-
-/** Goes through one spare column, so that the table is never held twice. */
-function reorder(columns: (Numbers | Int32Array | Uint32Array)[], order: Int32Array): void {
-  const spare = new ArrayBuffer(Float64Array.BYTES_PER_ELEMENT * order.length);
-  for (const column of columns) {
-    const reordered = viewLike(column, spare, 0, order.length);
-    pickValues(column, order, reordered);
-    column.set(reordered);
-  }
+/** Puts the rows of one side before the others, and returns their number. The table is never held twice. */
+function putFirst(columns: (Numbers | Int32Array | Uint32Array)[], sides: Uint8Array, side: number): number {
+  let count = 0;
+  for (let row = 0; row < sides.length; row++) count += +(sides[row] === side);
+  const spare = new ArrayBuffer(Float64Array.BYTES_PER_ELEMENT * (sides.length - count));
+  if (count < sides.length) for (const column of columns) bringForward(column, sides, side, spare);
+  return count;
 }

@@ -1,8 +1,8 @@
 // Divides an experiment's training rows into folds.
 
 import { countLevels } from '../columns/levels.js';
-import { divideRows, pickValues } from '../columns/pick.js';
-import { gather, selectRows, sharedArray } from '../columns/selection.js';
+import { divideRows } from '../columns/pick.js';
+import { gather, isRun, selectRows, sharedArray } from '../columns/selection.js';
 import {
   categoriesOf,
   compareLabels,
@@ -126,26 +126,28 @@ function byUnit(count: number, group: string | undefined, input: FoldInput, scor
       `${count} folds cannot be made from ${counted(unitCount, noun)}. Use fewer folds or more data.`,
     );
   }
-  const all = selectRows(0, unitCount);
+  const piles =
+    strata && group === undefined
+      ? pileByClass(new Int8Array(gather(strata, rows)), units)
+      : [selectRows(0, unitCount)];
   // A group may hold several classes, so groups are balanced by size alone, the largest first.
   if (group !== undefined)
-    all.sort((a, b) => starts[b + 1] - starts[b] - (starts[a + 1] - starts[a]) || a - b);
-  const piles =
-    strata && group === undefined ? pileByClass(new Int32Array(gather(strata, rows)), units) : [all];
+    piles[0].sort((a, b) => starts[b + 1] - starts[b] - (starts[a + 1] - starts[a]) || a - b);
 
   // In two steps, as one would miss the cache twice for each row.
-  const foldOfPlace = new Int8Array(rows.length);
+  const foldOfPlace = isRun(rows) ? scoredIn.subarray(rows[0]) : new Int8Array(rows.length);
   scatter(dealToFolds(piles, starts, count), order, foldOfPlace);
-  scatter(foldOfPlace, rows, scoredIn);
+  if (!isRun(rows)) scatter(foldOfPlace, rows, scoredIn);
 }
 
 function scatter(folds: Int8Array, places: Int32Array, into: Int8Array): void {
   for (let i = 0; i < places.length; i++) into[places[i]] = folds[i];
 }
 
-function pileByClass(classOfPlace: Int32Array, { order, starts }: Units): Int32Array[] {
-  const classOfUnit = new Int32Array(starts.length - 1);
-  pickValues(classOfPlace, gather(order, starts.subarray(0, -1)), classOfUnit);
+/** Classes are bytes, so that the reads in random order stay within the cache. */
+function pileByClass(classOfPlace: Int8Array, { order, starts }: Units): Int32Array[] {
+  const classOfUnit = new Int8Array(starts.length - 1);
+  for (let unit = 0; unit < classOfUnit.length; unit++) classOfUnit[unit] = classOfPlace[order[starts[unit]]];
   const sizes = new Int32Array(LIMITS.classes);
   for (let unit = 0; unit < classOfUnit.length; unit++) sizes[classOfUnit[unit]]++;
   const piles = Array.from(sizes, (size) => new Int32Array(size));

@@ -66,9 +66,15 @@ function byTime(times: Numbers, count: number, gap: number): Uint8Array {
 
 /** The `count` smallest draws. A unit that straddles the line goes to training, unless the holdout would be empty. */
 function byDraw(draws: Uint32Array, count: number): Uint8Array {
-  const limit = Math.max(drawAtRank(draws, count), drawAtRank(draws, 0) + 1);
+  const limit = drawAtRank(draws, count);
+  const sides = sidesBelow(draws, limit);
+  return sides.includes(HOLDOUT) ? sides : sidesBelow(draws, limit + 1);
+}
+
+function sidesBelow(draws: Uint32Array, limit: number): Uint8Array {
   const sides = new Uint8Array(draws.length);
-  for (let row = 0; row < draws.length; row++) if (draws[row] < limit) sides[row] = HOLDOUT;
+  // This gives HOLDOUT or TRAIN, and draws are too random for a branch.
+  for (let row = 0; row < draws.length; row++) sides[row] = +(draws[row] < limit);
   return sides;
 }
 

@@ -1,5 +1,5 @@
 import { pickValues } from '../columns/pick.js';
-import { selectRows } from '../columns/selection.js';
+import { isRun, selectRows } from '../columns/selection.js';
 import { categoriesOf, type Frame, type Selection } from '../model/frame.js';
 import { streamKey } from '../support/random.js';
 
@@ -26,42 +26,75 @@ export interface Units {
   starts: Int32Array;
 }
 
-const DIGIT_BITS = 11;
-const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
+/** From this many keys on, they are first parted by their top byte, so that each part is sorted within the cache. */
+const MANY_KEYS = 2 ** 19;
 
-export function sortIntoUnits(keysOfRows: Uint32Array, rows: Selection): Units {
-  let [keys, spareKeys] = [new Int32Array(rows.length), new Int32Array(rows.length)];
-  let [order, spareOrder]: Int32Array[] = [selectRows(0, rows.length), new Int32Array(rows.length)];
-  pickValues(keysOfRows, rows, new Uint32Array(keys.buffer));
-  for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-    sortByDigit(keys, order, spareKeys, spareOrder, shift);
-    [keys, spareKeys, order, spareOrder] = [spareKeys, keys, spareOrder, order];
-  }
-  return { order, starts: startsOfRuns(keys) };
+interface Keyed {
+  keys: Int32Array;
+  order: Int32Array;
 }
 
-/** One stable pass of a radix sort. The keys travel with their places, so that every read is in order. */
-function sortByDigit(
-  keys: Int32Array,
-  order: Int32Array,
-  toKeys: Int32Array,
-  toOrder: Int32Array,
-  shift: number,
-): void {
-  const next = new Int32Array(DIGIT_MASK + 2);
-  for (let i = 0; i < keys.length; i++) next[((keys[i] >>> shift) & DIGIT_MASK) + 1]++;
+const partOf = ({ keys, order }: Keyed, from: number, to: number): Keyed => ({
+  keys: keys.subarray(from, to),
+  order: order.subarray(from, to),
+});
+
+/** A run's experiments mostly have the same rows, and are settled one straight after another. */
+let last: WeakRef<{ keysOfRows: Uint32Array; rows: Selection; units: Units }> | undefined;
+
+export function sortIntoUnits(keysOfRows: Uint32Array, rows: Selection): Units {
+  const known = last?.deref();
+  const isSameRun = (other: Selection): boolean =>
+    isRun(rows) && isRun(other) && other[0] === rows[0] && other.length === rows.length;
+  if (known?.keysOfRows === keysOfRows && isSameRun(known.rows)) return known.units;
+
+  const given: Keyed = { keys: new Int32Array(rows.length), order: selectRows(0, rows.length) };
+  const sorted: Keyed = { keys: new Int32Array(rows.length + 1), order: new Int32Array(rows.length) };
+  pickValues(keysOfRows, rows, new Uint32Array(given.keys.buffer));
+  if (rows.length < MANY_KEYS) {
+    sortByDigit(given, sorted, 0, 11);
+    sortByDigit(sorted, given, 11, 11);
+    sortByDigit(given, sorted, 22, 10);
+  } else {
+    const ends = sortByDigit(given, sorted, 24, 8);
+    for (let digit = 0, start = 0; digit < 256; start = ends[digit++]) {
+      const [part, spare] = [partOf(sorted, start, ends[digit]), partOf(given, 0, ends[digit] - start)];
+      sortByDigit(part, spare, 0, 12);
+      sortByDigit(spare, part, 12, 12);
+    }
+  }
+  const units = { order: sorted.order, starts: startsOfRuns(sorted.keys) };
+  last = new WeakRef({ keysOfRows, rows, units });
+  return units;
+}
+
+/**
+ * One stable pass of a radix sort, which returns where each digit's keys end. The keys travel with their places, so
+ * that every read is in order.
+ */
+function sortByDigit({ keys, order }: Keyed, into: Keyed, shift: number, bits: number): Int32Array {
+  const { keys: toKeys, order: toOrder } = into;
+  const mask = (1 << bits) - 1;
+  const next = new Int32Array(mask + 2);
+  for (let i = 0; i < order.length; i++) next[((keys[i] >>> shift) & mask) + 1]++;
   for (let digit = 1; digit < next.length; digit++) next[digit] += next[digit - 1];
-  for (let i = 0; i < keys.length; i++) {
-    const to = next[(keys[i] >>> shift) & DIGIT_MASK]++;
+  for (let i = 0; i < order.length; i++) {
+    const to = next[(keys[i] >>> shift) & mask]++;
     toKeys[to] = keys[i];
     toOrder[to] = order[i];
   }
+  return next;
 }
 
+/** Overwrites the keys, which have one spare place at their end. */
 function startsOfRuns(keys: Int32Array): Int32Array {
-  const starts = new Int32Array(keys.length + 1);
+  const length = keys.length - 1;
   let count = 0;
-  for (let i = 0; i < keys.length; i++) if (i === 0 || keys[i] !== keys[i - 1]) starts[count++] = i;
-  starts[count] = keys.length;
-  return starts.subarray(0, count + 1);
+  for (let i = 0, before = ~keys[0]; i < length; i++) {
+    const key = keys[i];
+    if (key !== before) keys[count++] = i;
+    before = key;
+  }
+  keys[count] = length;
+  return keys.subarray(0, count + 1);
 }

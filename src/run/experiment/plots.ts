@@ -91,39 +91,47 @@ export function summarisePlot(frame: Frame, rows: Selection, { kind, x, y = '', 
       points: points.filter((point) => !point.some(Number.isNaN)),
     };
   }
-  const groups = groupRows(labelsOf(frame, x), rows);
+  const categories = labelsOf(frame, x);
+  const groups = groupsOf(categories, rows);
   if (kind === 'bar') {
-    return {
-      kind,
-      x,
-      title: title ?? `Rows by ${x}`,
-      bars: groups.map(({ label, members }) => ({ label, rows: members.length })),
-    };
+    const bars = groups.filter(({ rows }) => rows > 0).map(({ label, rows }) => ({ label, rows }));
+    return { kind, x, title: title ?? `Rows by ${x}`, bars };
   }
-  const boxes = groups.flatMap(({ label, members }) => boxOf(label, numbersOf(frame, y), members) ?? []);
+  const boxes = membersOf(groups, categories, rows).flatMap(
+    (members, at) => boxOf(groups[at].label, numbersOf(frame, y), members) ?? [],
+  );
   return { kind, x, y, title: title ?? `${y} by ${x}`, boxes };
 }
 
-function groupRows(categories: Categories, rows: Selection): { label: string; members: Selection }[] {
+interface Group {
+  label: string;
+  rows: number;
+  /** The last group has none: it takes the rows of all other levels, and may be empty. */
+  level?: string;
+}
+
+function groupsOf(categories: Categories, rows: Selection): Group[] {
   const levels = countLevels(categories, rows);
-  const named = levels.length > MOST_LABELS ? levels.slice(0, MOST_LABELS - 1) : levels;
-  named.sort((a, b) => compareLabels(levelLabel(a.level), levelLabel(b.level)));
-  const groups = named.map(({ level, rows: count }) => ({
-    label: levelLabel(level),
-    members: new Int32Array(count),
-  }));
-  groups.push({
-    label: '(other)',
-    members: new Int32Array(named.reduce((left, level) => left - level.rows, rows.length)),
-  });
-  const indexOf = new Map(named.map(({ level }, index) => [level, index]));
-  const groupOfCode = ['', ...categories.dictionary].map((level) => indexOf.get(level) ?? named.length);
-  const filled = new Int32Array(groups.length);
-  for (let i = 0; i < rows.length; i++) {
-    const group = groupOfCode[categories.codes[rows[i]] + 1];
-    groups[group].members[filled[group]++] = rows[i];
-  }
-  return groups.filter(({ members }) => members.length > 0);
+  const named = (levels.length > MOST_LABELS ? levels.slice(0, MOST_LABELS - 1) : levels)
+    .map((each) => ({ ...each, label: levelLabel(each.level) }))
+    .sort((a, b) => compareLabels(a.label, b.label));
+  return [
+    ...named,
+    { label: '(other)', rows: named.reduce((left, level) => left - level.rows, rows.length) },
+  ];
+}
+
+function membersOf(groups: Group[], { codes, dictionary }: Categories, rows: Selection): Selection[] {
+  const indexOf = new Map(groups.map(({ level }, index) => [level, index]));
+  const groupOfCode = Int32Array.from(
+    ['', ...dictionary],
+    (level) => indexOf.get(level) ?? groups.length - 1,
+  );
+  const next = new Int32Array(groups.length);
+  for (let at = 1; at < groups.length; at++) next[at] = next[at - 1] + groups[at - 1].rows;
+  const members = new Int32Array(rows.length);
+  for (let i = 0; i < rows.length; i++) members[next[groupOfCode[codes[rows[i]] + 1]]++] = rows[i];
+  return groups.map((group, at) => members.subarray(next[at] - group.rows, next[at]));
 }
 
 function boxOf(label: string, values: Numbers, members: Selection): Box | undefined {

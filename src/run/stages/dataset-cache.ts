@@ -3,6 +3,7 @@
 import { type Chunk, type ChunkSummary, unpackChunk } from '../../read/chunks/chunk.js';
 import { assembleDataset, type Dataset } from '../../split/dataset.js';
 import { fingerprint } from '../../support/hash.js';
+import { freeNow } from '../../support/memory.js';
 import type { Job, JobResults } from '../engine/job-results.js';
 import type { Binding } from '../experiment/binding.js';
 import { collectNow } from '../threads/collect.js';
@@ -107,11 +108,13 @@ export class DatasetCache {
         group.push(chunks[next]);
         rows += chunks[next].summary.rows;
       }
-      yield* await Promise.all(
+      const loaded = await Promise.all(
         group.map(async ({ job, summary }) =>
           unpackChunk(await this.jobResults.readAttachment(job), summary, categoryCount),
         ),
       );
+      yield* loaded;
+      freeNow(loaded.map(({ units }) => units.buffer as ArrayBuffer));
     }
   }
 }
