@@ -1,4 +1,4 @@
-import { type BigIntStats, closeSync, createReadStream, openSync, readSync } from 'node:fs';
+import { type BigIntStats, closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -73,8 +73,10 @@ async function folder(path: string, access: SourceAccess): Promise<FolderContent
   return content;
 }
 
+/** Blocks, as a read of a footer does: for a small file, a trip through Node's thread pool costs more than the read. */
 export async function checkUnchanged(shard: Shard): Promise<void> {
-  const stats = await statOf(shard.uri);
+  const look = async (): Promise<BigIntStats> => statSync(shard.uri, { bigint: true });
+  const stats = await ifPresent(shard.uri, look());
   if (!stats || versionOf(stats) !== shard.version) throw changedError(shard.name);
 }
 

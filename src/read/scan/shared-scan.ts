@@ -7,7 +7,7 @@ import { type FollowUp, visitRows } from './sink.js';
 import type { Slice } from './vectors.js';
 
 /** Enough to spread the cost of planning, and few enough to leave files for another thread. */
-const MOST_FILES = 25;
+const MOST_FILES = 50;
 
 export interface SmallScan {
   /** Equal for scans whose `sql` is the same, and whose files have the same fields. */

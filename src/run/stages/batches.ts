@@ -3,7 +3,7 @@ import type { Job } from '../engine/job-results.js';
 import type { StageTask } from '../engine/plans.js';
 
 /** An activity costs a queue round trip, which is more than a small shard takes to read. */
-const BATCH = { bytes: 4 * 2 ** 20, shards: 25 };
+const BATCH = { bytes: 4 * 2 ** 20, shards: 50 };
 
 /** A task for each shard, but small ones share a task. Each keeps its own result, so batching never spoils reuse. */
 export function batchByShard<J extends Job>(
