@@ -110,10 +110,11 @@ function formatSettings(
 ): string {
   if (!encoding) return formatParams(params);
   const kin = candidates.filter((other) => other.learner === learner);
-  const telling = Object.entries(params).filter(
-    ([name, value]) => kin.length === 1 || kin.some((other) => other.params[name] !== value),
+  const telling = Object.entries(params).filter(([name, value]) =>
+    kin.some((other) => other.params[name] !== value),
   );
-  return [formatParams(Object.fromEntries(telling)), ...encoding.map((name) => `+${name}`)].join(' ');
+  const shown = telling.length > 0 ? Object.fromEntries(telling) : params;
+  return [formatParams(shown), ...encoding.map((name) => `+${name}`)].join(' ');
 }
 
 /** To the same decimal places as its mean. */

@@ -30,6 +30,14 @@ test('shows a blend by what tells its members apart, and the threshold with its 
   expect(lines).toContain('decides above 0.2 (precision 25%, recall 80% on the holdout)');
 });
 
+test('shows the parameters of candidates that differ only in their encoding', () => {
+  const candidates = [[], ['no-trend']].map((encoding) => ({
+    ...{ learner: 'logistic-regression', params: { regParam: 3 }, encoding },
+    ...{ folds: [0.5, 0.5], mean: 0.5, std: 0 },
+  }));
+  expect(linesWith({ candidates }).join('\n')).toContain('logistic-regression regParam=3 +no-trend');
+});
+
 test('shows permutation importance in place of gain, whenever it was measured', () => {
   const permutationImportance = [
     { column: 'tickets', loss: 0.05 },
