@@ -14,14 +14,6 @@ export function within(bytes: v128, first: u8, count: u8): i32 {
   return i8x16.bitmask(i8x16.lt_u(i8x16.sub(bytes, i8x16.splat(first)), i8x16.splat(count)));
 }
 
-/** The end of a run of digits. Every cell is followed by a byte that is none. */
-// @inline
-export function pastDigits(start: usize): usize {
-  let at = start;
-  for (let run = 16; run === 16; at += run) run = ctz(~within(v128.load(at), 48, 10));
-  return at;
-}
-
 // @inline
 function pair(at: usize): u32 {
   return 10 * u32(load<u8>(at)) + u32(load<u8>(at + 1)) - 528;

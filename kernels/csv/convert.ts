@@ -16,6 +16,8 @@ const MOST_DECIMALS: usize = 22;
 /** Another digit might overflow. */
 const FULL: i64 = 100_000_000_000_000_000;
 
+const ONES: u64 = (u64(0x01010101) << 32) | 0x01010101;
+
 /** Where the next value goes. */
 export let output: usize = 0;
 
@@ -38,16 +40,13 @@ function longQuotient(digits: i64, power: f64): f64 {
   return nearest === quotient + correction * (1 + 1e-12) ? nearest : NaN;
 }
 
-/** The number that 16 digits make, each a byte from 0 to 9. */
+/** The number that 8 digits make, each a byte from 0 to 9. */
 // @inline
-function joinDigits(digits: v128): i64 {
-  const pairs = i16x8.add(
-    i16x8.mul(v128.and(digits, i16x8.splat(255)), i16x8.splat(10)),
-    i16x8.shr_u(digits, 8),
-  );
-  const fours = i32x4.dot_i16x8_s(pairs, i32x4.splat(0x10064));
-  const eights = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_u(fours, fours), i32x4.splat(0x12710));
-  return i64(i32x4.extract_lane(eights, 0)) * 100_000_000 + i64(i32x4.extract_lane(eights, 1));
+function joinDigits(digits: u64): i64 {
+  const bytes = (u64(0x00ff00ff) << 32) | 0x00ff00ff;
+  const pairs = ((digits * 2561) >> 8) & bytes;
+  const fours = ((pairs * 6553601) >> 16) & 0xffff0000ffff;
+  return (fours * 42949672960001) >> 32;
 }
 
 /** Writes a plain number, and returns its length: 0 if it means missing, and -1 if it is not plain. */
@@ -56,19 +55,19 @@ function writeNumber(start: usize, end: usize, to: usize, isInteger: bool, mark:
   const isNegative = load<u8>(start) === 45;
   const first = start + usize(isNegative);
   if (!isDigit(load<u8>(first))) return -1;
-  // The first 16 bytes are read at once, at the right of a vector, and with the decimal mark closed up.
-  const count = i32(min(end - first, 16));
+  // The first 8 bytes are read at once, at the top of a word, and with the decimal mark closed up.
+  const count = min(end - first, 8);
   let at = first + count;
-  const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  const isInside = i8x16.gt_s(places, i8x16.splat(i8(15 - count)));
-  const bytes = v128.and(i8x16.sub(v128.load(at - 16), i8x16.splat(48)), isInside);
-  const others = i8x16.bitmask(i8x16.gt_u(bytes, i8x16.splat(9)));
-  const point = 31 - clz(others);
-  let decimals: usize = others ? end - (at - 15 + point) : 0;
-  if (others && (others & (others - 1) || decimals === 0 || load<u8>(at - 16 + point) !== mark)) return -1;
-  let digits = joinDigits(
-    i8x16.swizzle(bytes, i8x16.add(places, i8x16.le_s(places, i8x16.splat(i8(point))))),
-  );
+  let bytes = (load<u64>(first) ^ (0x30 * ONES)) << u64(64 - 8 * count);
+  const others = ((bytes + 0x76 * ONES) | bytes) & (0x80 * ONES);
+  let decimals: usize = 0;
+  if (others) {
+    const point = at - 1 - usize(clz(others) >> 3);
+    decimals = end - point - 1;
+    if (others & (others - 1) || decimals === 0 || load<u8>(point) !== mark) return -1;
+    bytes = (bytes & ~(2 * others - 1)) | ((bytes & ((others >> 7) - 1)) << 8);
+  }
+  let digits = joinDigits(bytes);
   for (; at < end; at++) {
     const byte: u32 = load<u8>(at);
     if (isDigit(byte) && digits < FULL) digits = 10 * digits + i64(byte - 48);
@@ -78,7 +77,7 @@ function writeNumber(start: usize, end: usize, to: usize, isInteger: bool, mark:
   if (decimals > MOST_DECIMALS) return -1;
   const power = load<f64>(POWERS_OF_TEN + (decimals << 3));
   const isExact = digits < 1 << 53;
-  const size = isExact ? f64(digits) / power : longQuotient(digits, power);
+  const size = decimals === 0 ? f64(digits) : isExact ? f64(digits) / power : longQuotient(digits, power);
   const value = isNegative ? -size : size;
   if (isNaN(value)) return -1;
   for (let each = nulls; !isNaN(load<f64>(each)); each += 8) if (load<f64>(each) === value) return 0;
@@ -90,13 +89,13 @@ function writeNumber(start: usize, end: usize, to: usize, isInteger: bool, mark:
 }
 
 // @inline
-function markPresent(present: usize, row: i32): void {
-  store<u8>(present + (row >> 3), i32(load<u8>(present + (row >> 3))) | (1 << (row & 7)));
+function markNull(present: usize, row: i32): void {
+  store<u8>(present + (row >> 3), i32(load<u8>(present + (row >> 3))) & ~(1 << (row & 7)));
 }
 
 /**
  * Converts from row `first` up to the next cell that it may not, and has not been told about. Returns its row.
- * `nulls` are the numbers that mean missing, ended by NaN.
+ * `nulls` are the numbers that mean missing, ended by NaN. `present` starts with every bit set.
  */
 export function convertCells(
   cells: usize,
@@ -114,9 +113,9 @@ export function convertCells(
     const cell = cells + (row << 3);
     const start: usize = load<u32>(cell);
     const end: usize = load<u32>(cell, 4);
-    if (start === end && mode !== 0) continue;
     let length = -1;
-    if (!(end & AWKWARD)) {
+    if (start === end && mode !== 0) length = 0;
+    else if (!(end & AWKWARD)) {
       if (mode === AS_DOUBLE || mode === AS_INTEGER)
         length = writeNumber(start, end, to, mode === AS_INTEGER, mark, nulls);
       else if (mode === AS_TEXT || (mode === AS_MOMENT && isSqlMoment(start, end - start))) {
@@ -132,7 +131,7 @@ export function convertCells(
       store<u64>(to, load<u64>(slot, ANSWER + 16), 16);
       length = load<i32>(slot, ANSWER_LENGTH);
     }
-    if (length > 0) markPresent(present, row);
+    if (length === 0) markNull(present, row);
     to += length;
   }
   output = to;
@@ -142,6 +141,6 @@ export function convertCells(
 /** Takes the `length` bytes that JavaScript has written at `output` for the row's value. */
 export function keepConverted(cell: usize, row: i32, present: usize, length: i32): void {
   remember(cell, output, length);
-  if (length > 0) markPresent(present, row);
+  if (length === 0) markNull(present, row);
   output += length;
 }

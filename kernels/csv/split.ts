@@ -58,6 +58,17 @@ export function split(
     let isData = false;
     let column = 0;
     for (let cell = cells + (rows << 3), next = delimiter; next === delimiter; column++, cell += stride) {
+      // Most cells need no more than this: they end at a delimiter, and start and end with visible ASCII.
+      for (; isData && stops && column < width; column++, cell += stride) {
+        const stop = ahead - 64 + usize(ctz(stops));
+        const first: u32 = load<u8>(at);
+        if (load<u8>(stop) !== delimiter || first - 33 >= 95 || u32(load<u8>(stop - 1)) - 33 >= 95) break;
+        if ((load<u32>(nullLengths + (first << 2)) >> u32(stop - at)) & 1) break;
+        store<u32>(cell, at);
+        store<u32>(cell, stop, 4);
+        stops &= stops - 1;
+        at = stop + 1;
+      }
       while (load<u8>(at) === SPACE) at++;
       let start = at;
       let end = at;

@@ -1,5 +1,5 @@
 // Counts the cells of a column that would teach its evidence nothing new.
-import { AWKWARD, isDigit, isSqlMoment, pastDigits, within } from './cell';
+import { AWKWARD, isSqlMoment, within } from './cell';
 import { ANSWER, recall, remember } from './memo';
 
 // The forms of a cell. src/read/formats/csv/blocks/survey.ts says when each is known.
@@ -21,8 +21,10 @@ function formOf(start: usize, end: usize): i32 {
   const first: u32 = load<u8>(start);
   const sign = i32(first === 45);
   const digits = start + sign;
-  const point = pastDigits(digits);
   const length = end - start;
+  // A bit for each of the 32 bytes after any sign that is no digit.
+  const others = ~(within(v128.load(digits), 48, 10) | (within(v128.load(digits, 16), 48, 10) << 16));
+  const point = digits + ctz(others);
   if (point === digits) {
     const letter = (first | 32) - 97;
     const isSafe = length > LONGEST_MISSING || !((MISSING_INITIALS >> letter) & 1);
@@ -32,10 +34,15 @@ function formOf(start: usize, end: usize): i32 {
     const isCode = load<u8>(digits) === 48 && end - digits > 1;
     return isCode || end - digits > 15 ? OTHER : INTEGER | (sign * NEGATIVE);
   }
-  if (load<u8>(point) === 46 && isDigit(load<u8>(point + 1)) && pastDigits(point + 1) === end) {
-    let at = point + 1;
-    while (load<u8>(at) === 48) at++;
-    return (at === end ? WHOLE_FRACTION : FRACTION) | (sign * NEGATIVE);
+  if (
+    load<u8>(point) === 46 &&
+    point + 1 < end &&
+    length < 32 &&
+    digits + ctz(others & (others - 1)) === end
+  ) {
+    let at = end;
+    while (load<u8>(at - 1) === 48) at--;
+    return (at === point + 1 ? WHOLE_FRACTION : FRACTION) | (sign * NEGATIVE);
   }
   if (isSqlMoment(start, length)) return length === 10 ? DAY : TIME;
   // Such as an address or a hexadecimal key.

@@ -38,10 +38,16 @@ function list(items: Thrift[]): Thrift {
 
 /** By the fields' numbers in parquet.thrift. */
 function struct(fields: Record<number, Thrift>): Thrift {
-  const parts = Object.entries(fields).map(([id, [type, bytes]], at, all) =>
-    [16 * (Number(id) - Number(all[at - 1]?.[0] ?? 0)) + type].concat(bytes),
-  );
-  return [12, ([] as number[]).concat(...parts, 0)];
+  const bytes: number[] = [];
+  let last = 0;
+  for (const id in fields) {
+    const [type, value] = fields[id];
+    bytes.push(16 * (Number(id) - last) + type);
+    for (const byte of value) bytes.push(byte);
+    last = Number(id);
+  }
+  bytes.push(0);
+  return [12, bytes];
 }
 
 /** What comes before a page's `length` bytes: a bit for each row that has a value, and then those values. */

@@ -58,7 +58,7 @@ export function convertColumn(
   const mode = modeOf(supply, type);
   const room = block.textBytes + ROW_BYTES * rows;
   let at = present + Math.ceil(rows / 8);
-  block.reserve(at + room).fill(0, present, at);
+  block.reserve(at + room).fill(0xff, present, at);
   const numbers = type === 'VARCHAR' ? [] : nulls.map(numberOf).filter((each) => !Number.isNaN(each));
   new Float64Array(block.memory.buffer, free).set([...numbers, Number.NaN]);
   kernel.beginColumn();
