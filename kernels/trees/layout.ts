@@ -1,7 +1,7 @@
 // What the host must know to read and write the kernels' memory. It reads these from the compiled module.
 import { BIN_SET_BYTES, Node } from './base/node';
 import { HELPED, SEATS, SIGNAL } from './base/team';
-import { PackedNode, PackedTree, RUN_BYTES, WALK_ROWS, WORDS } from './score';
+import { FIRST_LEVEL_BIT, MASK_CHOICE, PackedNode, PackedTree, RUN_BYTES, WALK_ROWS, WORDS } from './score';
 
 export const TEAM_SIGNAL = SIGNAL;
 export const TEAM_SEATS = SEATS;
@@ -27,3 +27,5 @@ export const PACKED_TREE_BYTES = offsetof<PackedTree>();
 export const SCORE_TILE_ROWS = WALK_ROWS;
 export const SCORE_RUN_BYTES = RUN_BYTES;
 export const SCORE_WORDS = WORDS;
+export const SCORE_MASK_CHOICE = MASK_CHOICE;
+export const SCORE_FIRST_LEVEL_BIT = FIRST_LEVEL_BIT;

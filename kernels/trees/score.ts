@@ -8,11 +8,16 @@ export const WALK_ROWS = 512;
 /**
  * A tile holds runs of 64-bit cells, a cell for each row.
  * A numeric column has two runs of its values' sort keys: a missing value is lowest in the first, and highest
- * in the second. A categorical column has a bit for "unseen" and for each level, in as many runs as that takes.
+ * in the second. A categorical column has a bit for "unseen" and for each level.
+ * With more bits than a cell has, its low bits say which of a node's masks holds the level, and the others which bit.
  * Splits on sparse features have a bit each, which the host works out and stages as a column of words.
  */
 export const RUN_BYTES = WALK_ROWS * 8 + 64;
 export const WORDS = -1;
+/** The bits of a cell, and of a node's `run`, that are the distance to a further mask. */
+export const MASK_CHOICE: u32 = 0x38;
+export const FIRST_LEVEL_BIT: u32 = 6;
+const MASK_LEVELS: u32 = 64 - FIRST_LEVEL_BIT;
 const LANES = 8;
 /** From this depth on, it pays to ask whether every lane has reached a leaf. */
 const EARLY_LEAF_DEPTH = 10;
@@ -20,7 +25,6 @@ const EARLY_LEAF_DEPTH = 10;
 /** A row goes to `above` when its cell, masked, is above the threshold. */
 @unmanaged
 export class PackedNode {
-  mask: u64;
   threshold: u64;
   /** Where its run starts in a tile. */
   run: usize;
@@ -28,6 +32,8 @@ export class PackedNode {
   above: usize;
   /** 0 for a split. */
   leafValues: usize;
+  /** A split on many levels has four more after it. */
+  mask: u64;
 }
 
 @unmanaged
@@ -36,6 +42,7 @@ export class PackedTree {
   depth: i32;
   firstOutput: i32;
   outputCount: i32;
+  hasManyLevels: i32;
 }
 
 @unmanaged
@@ -69,11 +76,17 @@ function fillNumbers(run: usize, values: usize, count: i32): void {
   }
 }
 
-function fillLevels(run: usize, word: i32, codes: usize, count: i32, levels: i32): void {
+function fillLevels(run: usize, codes: usize, count: i32, levels: i32): void {
   for (let i = 0; i < count; i++) {
     const code = i32(get<f64>(codes, i));
-    const bit = u32(code) < u32(levels) ? code + 1 : 0;
-    set<u64>(run, i, u64(bit >> 6 === word) << u64(bit));
+    const bit: u32 = u32(code) < u32(levels) ? code + 1 : 0;
+    if (levels < 64) set<u64>(run, i, u64(1) << u64(bit));
+    else
+      set<u64>(
+        run,
+        i,
+        (u64(1) << u64(FIRST_LEVEL_BIT + (bit % MASK_LEVELS))) | u64((bit / MASK_LEVELS) << 3),
+      );
   }
 }
 
@@ -84,8 +97,8 @@ function fillTile(tile: usize, first: i32, count: i32): void {
     const values = batch.values + (usize(column * batch.stride + first) << 3);
     const levels = get<i32>(batch.levels, column);
     if (levels > 0) {
-      for (let word = 0; word <= levels >> 6; word++, run += RUN_BYTES)
-        fillLevels(run, word, values, count, levels);
+      fillLevels(run, values, count, levels);
+      run += RUN_BYTES;
     } else if (levels === WORDS) {
       for (let i = 0; i < count; i++) set<u64>(run, i, get<u64>(values, i));
       run += RUN_BYTES;
@@ -97,8 +110,10 @@ function fillTile(tile: usize, first: i32, count: i32): void {
 }
 
 // @inline
-function descend(node: PackedNode, lane: usize): PackedNode {
-  const isAbove = (load<u64>(lane + node.run) & node.mask) > node.threshold;
+function descend<Levels>(node: PackedNode, lane: usize): PackedNode {
+  const cell = load<u64>(lane + (sizeof<Levels>() > 1 ? node.run & ~MASK_CHOICE : node.run));
+  const masks = changetype<usize>(node) + (sizeof<Levels>() > 1 ? usize(cell) & node.run & MASK_CHOICE : 0);
+  const isAbove = (cell & load<u64>(masks, offsetof<PackedNode>('mask'))) > node.threshold;
   // An indexed load: with a `select`, V8 loads every lane's fields first and runs out of registers.
   return load<PackedNode>(changetype<usize>(node) + (usize(isAbove) << 2), offsetof<PackedNode>('otherwise'));
 }
@@ -114,7 +129,8 @@ function areLeaves(a: PackedNode, b: PackedNode, c: PackedNode, d: PackedNode): 
   return min(min(a.leafValues, b.leafValues), min(c.leafValues, d.leafValues)) > 0;
 }
 
-function addTree(tree: PackedTree, tile: usize, rows: i32, sums: usize): void {
+/** `Levels` is `u16` for a tree with a split on many levels, and otherwise `u8`. */
+function addTree<Levels>(tree: PackedTree, tile: usize, rows: i32, sums: usize): void {
   const rowBytes = usize(currentBatch().outputs) << 3;
   const count = tree.outputCount;
   for (let lanes = tile, end = tile + (rows << 3); lanes < end; lanes += LANES * 8) {
@@ -130,14 +146,14 @@ function addTree(tree: PackedTree, tile: usize, rows: i32, sums: usize): void {
       if (depth >= EARLY_LEAF_DEPTH && areLeaves(node0, node1, node2, node3)) {
         if (areLeaves(node4, node5, node6, node7)) break;
       }
-      node0 = descend(node0, lanes);
-      node1 = descend(node1, lanes + 8);
-      node2 = descend(node2, lanes + 16);
-      node3 = descend(node3, lanes + 24);
-      node4 = descend(node4, lanes + 32);
-      node5 = descend(node5, lanes + 40);
-      node6 = descend(node6, lanes + 48);
-      node7 = descend(node7, lanes + 56);
+      node0 = descend<Levels>(node0, lanes);
+      node1 = descend<Levels>(node1, lanes + 8);
+      node2 = descend<Levels>(node2, lanes + 16);
+      node3 = descend<Levels>(node3, lanes + 24);
+      node4 = descend<Levels>(node4, lanes + 32);
+      node5 = descend<Levels>(node5, lanes + 40);
+      node6 = descend<Levels>(node6, lanes + 48);
+      node7 = descend<Levels>(node7, lanes + 56);
     }
     addLeaf(node0, sums, count);
     addLeaf(node1, sums + rowBytes, count);
@@ -160,7 +176,8 @@ function scoreTile(task: i32, thread: i32): void {
   for (let i = 0; i < batch.treeCount; i++) {
     const tree = changetype<PackedTree>(batch.trees + i * offsetof<PackedTree>());
     const sums = batch.sums + (usize(first * batch.outputs + tree.firstOutput) << 3);
-    addTree(tree, tile, rows, sums);
+    if (tree.hasManyLevels) addTree<u16>(tree, tile, rows, sums);
+    else addTree<u8>(tree, tile, rows, sums);
   }
 }
 

@@ -95,7 +95,7 @@ export function setSymmetric(): void {
 
 function equipForLevels(space: Workspace): void {
   const depth = currentBooster().streamedDepth;
-  space.partials = allocate(max(1, (1 << depth) >> 2), histogramBytes());
+  if (space !== workspaceOf(0)) space.partials = allocate(max(1, (1 << depth) >> 2), histogramBytes());
   space.partialsPass = 0;
   space.rowMasks = allocate(MAX_TASK_ROWS / TILE_ROWS, 8);
   space.routeScratch = allocate(1, ROUTE_SCRATCH_BYTES);

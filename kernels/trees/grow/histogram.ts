@@ -31,12 +31,12 @@ export function clearHistogram(histogram: usize, firstSpan: i32 = -1): void {
     clear(histogram + spanStart(span), spanBytes(span));
 }
 
-/** Adds `part` to `child`, or copies it if `isFirst`, and takes it from `sibling` unless that is 0. */
-export function moveHistogram(part: usize, child: usize, sibling: usize, isFirst: bool): void {
+/** Adds `part` to `child`, and takes the result from `sibling` unless that is 0. */
+export function addHistogram(part: usize, child: usize, sibling: usize): void {
   for (let span = -1; span < currentFit().treeDenseCount; span++) {
     for (let at = spanStart(span), end = at + spanBytes(span); at < end; at += 16) {
-      const cells = v128.load(part + at);
-      v128.store(child + at, isFirst ? cells : i64x2.add(v128.load(child + at), cells));
+      const cells = i64x2.add(v128.load(child + at), v128.load(part + at));
+      v128.store(child + at, cells);
       if (sibling) v128.store(sibling + at, i64x2.sub(v128.load(sibling + at), cells));
     }
   }

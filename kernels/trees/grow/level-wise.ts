@@ -7,11 +7,11 @@ import { Cells, currentFit, TILE_ROWS } from '../base/fit';
 import { LEAF, Node, setTotalsFromCell } from '../base/node';
 import { inParallel } from '../base/team';
 import { Workspace, workspaceOf } from '../base/workspace';
-import { BLOCK_ROWS, blockCount, currentBooster } from '../boost/booster';
+import { BLOCK_ROWS, currentBooster } from '../boost/booster';
 import { roundRows } from '../boost/gradients';
 import { maySplit, searchHistogram } from '../split/search';
 import { splitLevel } from '../split/symmetric';
-import { clearHistogram, moveHistogram } from './histogram';
+import { addHistogram, clearHistogram, subtractHistogram } from './histogram';
 import { histogramAt, isSplit, nodeAt, setHistogram, setNode, smallerHistogram } from './places';
 import { flagSparseRows, routeRows } from './route-rows';
 import { leftIsSmaller, planRoutes, setLeafRoute, setRoute } from './routes';
@@ -50,16 +50,17 @@ function sumRows(task: i32, thread: i32): void {
   else sumTiles<i64>(partialsOf(space), from, to, space.rowMasks);
 }
 
-/** Sums the threads' partial histograms of one parent into `child`, and takes them from `sibling`. */
+/** Adds the helpers' partial histograms of one parent to the leader's, `child`, and takes that from `sibling`. */
 function gather(parentPlace: i32, child: usize, sibling: usize): void {
-  const booster = currentBooster();
-  let isFirst = true;
-  for (let thread = 0; thread < currentFit().workspaces; thread++) {
+  let part: usize = 0;
+  for (let thread = 1; thread < currentFit().workspaces; thread++) {
     const space = workspaceOf(thread);
-    if (space.partialsPass !== booster.pass) continue;
-    moveHistogram(space.partials + parentPlace * histogramBytes(), child, sibling, isFirst);
-    isFirst = false;
+    if (space.partialsPass !== currentBooster().pass) continue;
+    if (part) addHistogram(part, child, 0);
+    part = space.partials + parentPlace * histogramBytes();
   }
+  if (part) addHistogram(part, child, sibling);
+  else if (sibling) subtractHistogram(sibling, child);
 }
 
 /** Tells the next level how the node at a place was split. */
@@ -117,9 +118,12 @@ function sumLevel(depth: i32, threads: i32): void {
   // When the level's histograms outgrow the cache, each group of them must take many rows while it is there.
   const isLarge = f64(currentFit().treeCells * currentFit().cellBytes) * f64(1 << depth) > 2 * CACHE_BYTES;
   const rows = currentFit().rows;
-  const tasks = isLarge ? threads * ((rows - 1) / (MAX_TASK_ROWS * threads) + 1) : blockCount();
+  const tasks = threads * ((rows - 1) / ((isLarge ? MAX_TASK_ROWS : BLOCK_ROWS) * threads) + 1);
   booster.taskRows = ((rows - 1) / tasks + TILE_ROWS) & -TILE_ROWS;
+  // The leader sums straight into the level's histograms, which are cleared even if it gets no task.
+  workspaceOf(0).partials = depth > 0 ? smallerHistogram(depth - 1, 0) : booster.histograms;
   inParallel(sumRows, (rows - 1) / booster.taskRows + 1, threads);
+  partialsOf(workspaceOf(0));
 }
 
 function levelHasSplit(depth: i32): bool {

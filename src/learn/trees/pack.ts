@@ -16,9 +16,8 @@ export interface UsedFeature {
   tests?: SparseTests;
 }
 
-/** A node tests 64 levels, so a split on more is a chain of nodes. */
-const nodesPerSplit = (feature: Feature): number =>
-  feature.kind === 'categorical' ? (feature.levels >> 6) + 1 : 1;
+/** Such a split has more masks, which take the room of a second node. */
+const hasManyLevels = (feature: Feature): boolean => feature.kind === 'categorical' && feature.levels >= 64;
 
 /** The trees' records come first, then each tree's nodes and leaf values. */
 export class PackedTrees {
@@ -53,9 +52,12 @@ export class PackedTrees {
     return this.#nodeWords * Math.ceil(words / this.#nodeWords);
   }
 
+  #largeSplits(tree: Tree): number {
+    return tree.feature.filter((column) => hasManyLevels(this.#features[this.#owners[column]])).length;
+  }
+
   #wordsOf(tree: Tree): number {
-    let nodes = tree.feature.length + 1;
-    for (const column of tree.feature) nodes += nodesPerSplit(this.#features[this.#owners[column]]);
+    const nodes = 2 * tree.feature.length + 1 + this.#largeSplits(tree);
     return nodes * this.#nodeWords + this.#wholeNodes(2 * tree.leaves.length);
   }
 
@@ -78,11 +80,10 @@ export class PackedTrees {
       const first = this.#taken;
       this.#addSplit(tree, split, addresses[left], addresses[right]);
       addresses[origin + split] = this.#addressOf(first);
-      heights[origin + split] =
-        (this.#taken - first) / this.#nodeWords + Math.max(heights[left], heights[right]);
+      heights[origin + split] = 1 + Math.max(heights[left], heights[right]);
     }
     const root = origin + (splits > 0 ? 0 : ~0);
-    const record = [addresses[root], heights[root], tree.output ?? 0, valuesPerLeaf];
+    const record = [addresses[root], heights[root], tree.output ?? 0, valuesPerLeaf, this.#largeSplits(tree)];
     this.words.set(record, (index * this.#at.PACKED_TREE_BYTES) / 4);
   }
 
@@ -121,7 +122,7 @@ export class PackedTrees {
   }
 
   #setMaskBit(node: number, bit: number): void {
-    this.words[node + (this.#at.PACKED_MASK >> 2) + ((bit >> 5) & 1)] |= 1 << (bit & 31);
+    this.words[node + (this.#at.PACKED_MASK >> 2) + (bit >> 5)] |= 1 << (bit & 31);
   }
 
   #addSplit(tree: Tree, split: number, left: number, right: number): void {
@@ -139,20 +140,18 @@ export class PackedTrees {
       const run = this.#runOf(used, Math.floor(bit / WORD_BITS), this.#at.SCORE_WORDS, 1);
       this.#setMaskBit(
         threshold >= 0 ? this.#addNode(run, right, left) : this.#addNode(run, left, right),
-        bit,
+        bit % WORD_BITS,
       );
     } else {
-      const count = nodesPerSplit(feature);
-      const run = this.#runOf(used, 0, feature.levels, count);
-      const first = this.#taken;
-      for (let word = 0; word < count; word++) {
-        const otherwise = word + 1 < count ? this.#addressOf(this.#taken + this.#nodeWords) : right;
-        this.#addNode(run + word * this.#at.SCORE_RUN_BYTES, left, otherwise);
-      }
-      if (tree.missingLeft[split]) this.#setMaskBit(first, 0);
-      for (const level of tree.leftLevels[threshold]) {
-        if (level < feature.levels) this.#setMaskBit(first + ((level + 1) >> 6) * this.#nodeWords, level + 1);
-      }
+      const isLarge = hasManyLevels(feature);
+      const run = this.#runOf(used, 0, feature.levels, 1);
+      const node = this.#addNode(isLarge ? run + this.#at.SCORE_MASK_CHOICE : run, left, right);
+      if (isLarge) this.#take(this.#nodeWords);
+      const skipped = isLarge ? this.#at.SCORE_FIRST_LEVEL_BIT : 0;
+      const add = (bit: number): void =>
+        this.#setMaskBit(node, bit + skipped * (1 + Math.floor(bit / (WORD_BITS - skipped))));
+      if (tree.missingLeft[split]) add(0);
+      for (const level of tree.leftLevels[threshold]) if (level < feature.levels) add(level + 1);
     }
   }
 

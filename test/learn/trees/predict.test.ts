@@ -21,7 +21,7 @@ const AWKWARD = [
   Number.MAX_VALUE,
   -Number.MAX_VALUE,
 ];
-const LEVEL_COUNTS = [1, 3, 63, 64, 200];
+const LEVEL_COUNTS = [1, 3, 63, 64, 116, 255];
 
 function drawer(key) {
   let position = 0;
