@@ -1,5 +1,4 @@
 import { inMemory, wholeRun } from '../harness/fanfold.mjs';
-import { python } from '../harness/peers.mjs';
 import { copies } from '../harness/sources.mjs';
 import {
   AS_GOOD,
@@ -13,49 +12,33 @@ import {
   verdict,
 } from '../harness/verdicts.mjs';
 import { withParams } from '../harness/workspace.mjs';
-import { ONE_THREAD, OURS, twoThreads } from './shared.mjs';
+import { BOOSTERS, boosterSides, ONE_THREAD, OURS, twoThreads } from './shared.mjs';
 
-const PEERS = {
-  XGBoost: { library: 'xgboost' },
-  LightGBM: { library: 'lightgbm' },
-  'scikit-learn': { library: 'sklearn' },
-};
-const REUSING_PEERS = {
-  'XGBoost, reusing iterations': { library: 'xgboost', reuse: true },
-  'LightGBM, reusing iterations': { library: 'lightgbm', reuse: true },
-};
-const asGood = AS_GOOD.trees;
-
-const peerSides = (workspace, spec, peers) =>
-  Object.fromEntries(
-    Object.entries(peers).map(([name, peer]) => [name, () => python(workspace, 'boosting', spec, peer)]),
-  );
-const among = (sides, peers) => Object.keys(peers).map((name) => sides[name]);
+const PEERS = { ...BOOSTERS, 'scikit-learn': 'sklearn' };
 
 export const boostingSweep = {
   title: 'durations.json, 3 folds x depth [6, 8] x iterations [25, 50, 100], and the refit (RMSE)',
   repeats: 2,
   margin: 1,
-  rivals: [Object.keys(PEERS), Object.keys(REUSING_PEERS)],
+  rivals: [Object.keys(PEERS)],
   sides(workspace) {
     const grid = { maxDepth: [6, 8], numIterations: [25, 50, 100] };
     const spec = { ...withParams(workspace.spec('durations'), grid), folds: { column: 'fold' } };
     return {
       [ONE_THREAD]: () => inMemory(workspace, spec, 1),
       [OURS]: () => inMemory(workspace, spec),
-      ...peerSides(workspace, spec, { ...PEERS, ...REUSING_PEERS }),
+      ...boosterSides(workspace, () => spec, PEERS),
     };
   },
   judge: (sides) => [
-    speedup('Boosting sweep: speed against the fastest grid search', sides[OURS], among(sides, PEERS), {
-      target: atLeast(2),
-      asGood,
-    }),
     speedup(
-      'Boosting sweep: speed against the fastest peer that reuses iterations',
+      'Boosting sweep: speed against the fastest peer',
       sides[OURS],
-      among(sides, REUSING_PEERS),
-      { asGood },
+      Object.keys(PEERS).map((name) => sides[name]),
+      {
+        target: atLeast(2),
+        asGood: AS_GOOD.trees,
+      },
     ),
     twoThreads('Boosting sweep', sides),
   ],

@@ -1,12 +1,9 @@
 // One boosted fit on each of six shapes of table, against the faster of XGBoost and LightGBM.
 import { inMemory } from '../harness/fanfold.mjs';
-import { python } from '../harness/peers.mjs';
 import { syntheticSpec } from '../harness/synthetic.mjs';
 import { AS_GOOD, atLeast, speedup } from '../harness/verdicts.mjs';
 import { withParams } from '../harness/workspace.mjs';
-import { OURS } from './shared.mjs';
-
-const PEERS = { XGBoost: { library: 'xgboost' }, LightGBM: { library: 'lightgbm' } };
+import { BOOSTERS, boosterSides, OURS } from './shared.mjs';
 
 const SHAPES = {
   durations: { words: 'The durations table', trees: 100, depth: 8, target: 2.5 },
@@ -46,16 +43,10 @@ function shapeCase({ words, table, trees, depth = 6, target = 2 }) {
       : withParams(workspace.spec('durations'), params);
   return {
     title: `${words}; ${trees} iterations of depth ${depth} (${table?.classes ? 'log-loss' : 'RMSE'})`,
-    rivals: [Object.keys(PEERS)],
-    specOf,
+    rivals: [Object.keys(BOOSTERS)],
     sides: (workspace) => ({
       [OURS]: async () => inMemory(workspace, await specOf(workspace)),
-      ...Object.fromEntries(
-        Object.entries(PEERS).map(([name, peer]) => [
-          name,
-          async () => python(workspace, 'boosting', await specOf(workspace), peer),
-        ]),
-      ),
+      ...boosterSides(workspace, () => specOf(workspace)),
     }),
     judge: ({ [OURS]: ours, ...peers }) => [
       speedup(`${words}: speed against the faster peer`, ours, Object.values(peers), {

@@ -1,9 +1,9 @@
-// The sweeps on the tips table, against scikit-learn's GridSearchCV.
+// The sweeps on the tips table, against scikit-learn's GridSearchCV, and the forests of the boosting libraries.
 import { inMemory } from '../harness/fanfold.mjs';
 import { python } from '../harness/peers.mjs';
 import { copies } from '../harness/sources.mjs';
 import { AS_GOOD, atLeast, ratios, speedup, unlessSame, verdict } from '../harness/verdicts.mjs';
-import { OURS, ourSides, twoThreads, WHOLE } from './shared.mjs';
+import { BOOSTERS, boosterSides, OURS, ourSides, twoThreads, WHOLE } from './shared.mjs';
 
 /** Which of joblib's backends is faster depends on the learner, so both run. */
 const BACKENDS = { 'scikit-learn, processes': 'loky', 'scikit-learn, threads': 'threading' };
@@ -18,19 +18,33 @@ const peerSides = (workspace, spec, learner) =>
   );
 const peersOf = (sides) => PEERS.map((name) => sides[name]);
 
+const FORESTS = [...PEERS, ...Object.keys(BOOSTERS)];
+
 export const forestSweep = {
   title: 'tips-forest.json, 3 folds x 4 forests, and the refit (RMSE)',
-  rivals: [PEERS],
+  rivals: [PEERS, Object.keys(BOOSTERS)],
   sides(workspace) {
     const spec = workspace.spec('tips-forest');
-    return { ...ourSides(workspace, spec), ...peerSides(workspace, spec, 'forest') };
+    return {
+      ...ourSides(workspace, spec),
+      ...peerSides(workspace, spec, 'forest'),
+      ...boosterSides(workspace, () => spec),
+    };
   },
   judge: (sides) => [
-    speedup('Forest sweep: speed against scikit-learn', sides[OURS], peersOf(sides), {
+    speedup(
+      'Forest sweep: speed against the fastest peer',
+      sides[OURS],
+      FORESTS.map((name) => sides[name]),
+      {
+        asGood: AS_GOOD.trees,
+      },
+    ),
+    speedup("Forest sweep: speed against scikit-learn's exact splitter", sides[OURS], peersOf(sides), {
       target: atLeast(10),
       asGood: AS_GOOD.trees,
     }),
-    speedup('Forest sweep: whole command against scikit-learn in memory', sides[WHOLE], peersOf(sides), {
+    speedup('Forest sweep: whole command against that splitter in memory', sides[WHOLE], peersOf(sides), {
       target: atLeast(4),
       asGood: AS_GOOD.trees,
     }),

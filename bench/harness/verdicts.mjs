@@ -71,7 +71,8 @@ export const AS_GOOD = {
 export function speedup(work, ours, peers, { target, asGood }) {
   const peer = fastest(peers);
   const isWorse = asGood && !(medianOf(ours, 'score') <= asGood(medianOf(peer, 'score')));
-  return verdict(work, {
+  const named = peer.samples[0]?.peer;
+  return verdict(named ? `${work} (${named})` : work, {
     values: ratios(peer, ours),
     target,
     sides: [ours, peer],

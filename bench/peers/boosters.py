@@ -3,11 +3,21 @@
 `binned(matrix, target)` holds the binned rows. `stages(binned, depth, counts, matrix)` fits `counts[-1]` trees
 once, and yields the predictions for `matrix` after each of the ascending `counts`.
 """
+import math
+
 import numpy as np
 
 # Fanfold's defaults.
 L2_PENALTY = 1
 LEAST_LEAF_WEIGHT = 1
+# A forest's tree draws as many distinct rows as a bootstrap has, and each node a third of the features.
+FOREST_ROWS = 0.632
+FOREST_FEATURES = 1 / 3
+
+
+def features_per_node(rows):
+    """Rounded up, as in Fanfold, and given as a share that no library rounds further."""
+    return (math.ceil(len(rows.levels) * FOREST_FEATURES) + 0.01) / len(rows.levels)
 
 
 class XGBoost:
@@ -24,12 +34,15 @@ class XGBoost:
             **self._binning,
             "objective": {0: "reg:squarederror", 2: "binary:logistic"}.get(rows.classes, "multi:softprob"),
             "tree_method": "hist",
-            "eta": params["learningRate"],
+            "eta": params.get("learningRate", 1),
             "lambda": L2_PENALTY,
             "min_child_weight": LEAST_LEAF_WEIGHT,
         }
         if rows.classes > 2:
             self._settings["num_class"] = rows.classes
+        self._is_forest = "numTrees" in params
+        if self._is_forest:
+            self._settings |= {"lambda": 0, "subsample": FOREST_ROWS, "colsample_bynode": features_per_node(rows)}
 
     def binned(self, matrix, target):
         return self._xgboost.QuantileDMatrix(
@@ -40,6 +53,12 @@ class XGBoost:
         return self._xgboost.train({**self._settings, "max_depth": depth}, binned, count)
 
     def stages(self, binned, depth, counts, matrix):
+        if self._is_forest:
+            # A forest is one round, of which no part can be scored alone.
+            for count in counts:
+                settings = {**self._settings, "max_depth": depth, "num_parallel_tree": count}
+                yield self._xgboost.train(settings, binned, 1).inplace_predict(matrix)
+            return
         booster = self.fit(binned, depth, counts[-1])
         for count in counts:
             yield booster.inplace_predict(matrix, iteration_range=(0, count))
@@ -58,13 +77,21 @@ class LightGBM:
             "objective": {0: "regression", 2: "binary"}.get(rows.classes, "multiclass"),
             "num_class": rows.classes if rows.classes > 2 else 1,
             "max_bin": params["maxBins"],
-            "learning_rate": params["learningRate"],
+            "learning_rate": params.get("learningRate", 1),
             "lambda_l2": L2_PENALTY,
             "min_data_in_leaf": 1,
             "min_sum_hessian_in_leaf": LEAST_LEAF_WEIGHT,
             "num_threads": request["threads"],
             "verbosity": -1,
         }
+        if "numTrees" in params:
+            self._settings |= {
+                "boosting": "rf",
+                "lambda_l2": 0,
+                "bagging_freq": 1,
+                "bagging_fraction": FOREST_ROWS,
+                "feature_fraction_bynode": features_per_node(rows),
+            }
 
     def binned(self, matrix, target):
         return self._lightgbm.Dataset(matrix, target, categorical_feature=self._categories, params=self._settings)

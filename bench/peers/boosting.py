@@ -1,19 +1,11 @@
-"""One boosted fit or, where there are folds, a sweep and then the refit of its winner."""
+"""One fit of a boosting library or, where there are folds, a sweep and then the refit of its winner."""
 from collections import defaultdict
-from itertools import product
 
 from boosters import BOOSTERS
 from rows import axis, error
 
 
-def grid_search(booster, fold, depths, counts):
-    """As GridSearchCV works: every candidate is binned and fitted from nothing."""
-    for depth, count in product(depths, counts):
-        (predictions,) = booster.stages(booster.binned(*fold.train), depth, [count], fold.matrix)
-        yield (depth, count), error(predictions, fold.target, fold.classes)
-
-
-def reusing_search(booster, fold, depths, counts):
+def search(booster, fold, depths, counts):
     """As an expert would write it: a fold is binned once, and the longest fit answers the shorter ones."""
     binned = booster.binned(*fold.train)
     for depth in depths:
@@ -31,8 +23,9 @@ class Fold:
 def prepare(request, rows):
     booster = BOOSTERS[request["library"]](request, rows)
     matrix = rows.matrix(booster.dtype)
-    depths, counts = axis(request["params"]["maxDepth"]), sorted(axis(request["params"]["numIterations"]))
-    search = reusing_search if request.get("reuse") else grid_search
+    params = request["params"]
+    size = "numTrees" if "numTrees" in params else "numIterations"
+    depths, counts = axis(params["maxDepth"]), sorted(axis(params[size]))
 
     def work():
         errors = defaultdict(float)
@@ -41,7 +34,7 @@ def prepare(request, rows):
                 errors[candidate] += score
         depth, count = min(errors, key=errors.get, default=(depths[0], counts[0]))
         holdout = Fold(matrix, rows, slice(rows.train_rows), slice(rows.train_rows, None))
-        ((_, score),) = grid_search(booster, holdout, [depth], [count])
-        return {"score": score, "best": {"maxDepth": depth, "numIterations": count}}
+        ((_, score),) = search(booster, holdout, [depth], [count])
+        return {"score": score, "best": {"maxDepth": depth, size: count}}
 
     return work

@@ -5,6 +5,8 @@ from boosters import XGBoost
 from rows import rmse
 from scoring import fitted_model
 
+LIBRARY = "xgboost"
+
 
 def prepare(request, rows):
     model, count = fitted_model(request), request["count"]

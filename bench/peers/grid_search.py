@@ -12,6 +12,7 @@ from sklearn.preprocessing import StandardScaler
 
 from rows import axis
 
+LIBRARY = "sklearn"
 RMSE = "neg_root_mean_squared_error"
 
 

@@ -11,7 +11,8 @@ import sys
 import time
 from pathlib import Path
 
-PEER_MODULES = {"numpy", "sklearn", "xgboost", "lightgbm", "threadpoolctl"}
+PEERS = {"sklearn": "scikit-learn", "xgboost": "XGBoost", "lightgbm": "LightGBM"}
+PEER_MODULES = {"numpy", "threadpoolctl", *PEERS}
 
 
 def usage():
@@ -26,11 +27,15 @@ def usage():
     return ticks / os.sysconf("SC_CLK_TCK"), 1024 * kilobytes
 
 
+def with_version(module):
+    return f"{PEERS[module]} {importlib.import_module(module).__version__}"
+
+
 def versions():
     found = []
-    for name, module in [("scikit-learn", "sklearn"), ("XGBoost", "xgboost"), ("LightGBM", "lightgbm")]:
+    for module, name in PEERS.items():
         try:
-            found.append(f"{name} {importlib.import_module(module).__version__}")
+            found.append(with_version(module))
         except ImportError:
             found.append(f"no {name}")
     if "threadpoolctl" in sys.modules:
@@ -57,6 +62,7 @@ def measure(request):
         "cpuSeconds": cpu_after - cpu_before,
         "peakBytes": peak,
         "rows": rows.train_rows,
+        "peer": with_version(request.get("library") or job.LIBRARY),
         **outcome,
     }
 

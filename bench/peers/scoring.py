@@ -6,6 +6,8 @@ import xgboost
 from boosters import XGBoost
 from rows import Rows, rmse
 
+LIBRARY = "xgboost"
+
 
 def fitted_model(request):
     """Fitted on all the training rows in the first turn, and then kept in a file."""
