@@ -65,6 +65,9 @@ export class Workspace {
   spareEntries: usize;
   /** The histograms of all features along the path in hand, or 0 when only drawn features are summed. */
   histograms: usize;
+  /** Unless 0, the subtrees that are left for all threads. */
+  deferred: usize;
+  deferredCount: i32;
 
   /** Boosting: this thread's share of a level's histograms, and the pass that they belong to. */
   partials: usize;
@@ -80,7 +83,7 @@ export function workspaceOf(thread: i32): Workspace {
 /** Makes the workspace of one more thread. */
 export function addWorkspace(): Workspace {
   const fit = currentFit();
-  const space = changetype<Workspace>(allocate(1, offsetof<Workspace>()));
+  const space = changetype<Workspace>(allocateZeros(1, offsetof<Workspace>()));
   space.left = allocate(1, fit.cellBytes);
   space.total = allocate(1, fit.cellBytes);
   space.running = allocate(1, fit.cellBytes);

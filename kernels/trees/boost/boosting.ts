@@ -7,6 +7,7 @@ import { Cells, currentFit, paddedRows, TILE_ROWS } from '../base/fit';
 import { allocateNodePool, Node, plantRoot } from '../base/node';
 import { inParallel } from '../base/team';
 import { addWorkspace, Workspace, workspaceOf } from '../base/workspace';
+import { equipToDefer, growDeferred } from '../grow/deferred';
 import { growLevels, MAX_TASK_ROWS } from '../grow/level-wise';
 import { noteLeaves } from '../grow/partition';
 import { ROUTE_SCRATCH_BYTES } from '../grow/route-rows';
@@ -96,9 +97,15 @@ export function setSymmetric(): void {
 function equipForLevels(space: Workspace): void {
   const depth = currentBooster().streamedDepth;
   if (space !== workspaceOf(0)) space.partials = allocate(max(1, (1 << depth) >> 2), histogramBytes());
-  space.partialsPass = 0;
   space.rowMasks = allocate(MAX_TASK_ROWS / TILE_ROWS, 8);
   space.routeScratch = allocate(1, ROUTE_SCRATCH_BYTES);
+}
+
+function addThread(): void {
+  const space = addWorkspace();
+  if (currentBooster().streamedDepth > 0) equipForLevels(space);
+  else if (currentFit().workspaces === 1) equipForTrees(space);
+  else if (currentFit().workspaces === 2) equipToDefer(workspaceOf(0));
 }
 
 function roundBlock(block: i32, _thread: i32): void {
@@ -111,6 +118,7 @@ function growUnstreamed(root: Node, threads: i32): void {
   currentBooster().histograms = space.histograms;
   if (space.histograms) sumSparseRoot(threads);
   growWholeTree(space, root, currentBooster().pool, listRows(space.entries, true), true);
+  growDeferred(threads);
   noteLeaves(space, root, space.entries, space.spareEntries, listRows(space.entries, false));
 }
 
@@ -127,8 +135,7 @@ export function boostTree(iteration: i32, output: i32, factor: f64, stepSize: f6
   const treeKey = mix(iterationKey, output + 1);
   booster.sampleKey = mix(iterationKey, 0);
   drawTreeFeatures(mix(treeKey, 0));
-  if (fit.workspaces === 0 && booster.streamedDepth === 0) equipForTrees(addWorkspace());
-  while (fit.workspaces < threads && booster.streamedDepth > 0) equipForLevels(addWorkspace());
+  while (fit.workspaces < threads) addThread();
 
   const refresh = booster.refresh;
   if (refresh && iteration === 0 && output === 0) inParallel(refresh, blockCount(), threads);

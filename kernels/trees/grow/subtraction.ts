@@ -9,6 +9,7 @@ import { Node, setTotalsFromCell } from '../base/node';
 import { Workspace } from '../base/workspace';
 import { addSparseRow, entriesPerRow } from '../bins/sparse';
 import { maySplit, searchHistogram } from '../split/search';
+import { growOrDefer } from './deferred';
 import { BINS_PER_FEW_ROW, growDepthFirst, hasChildToSplit } from './depth-first';
 import { addRow, clearHistogram, MAX_WIDTH, spanStart, subtractHistogram, usesEverySlot } from './histogram';
 import { noteLeaves, partition } from './partition';
@@ -143,10 +144,10 @@ function grow<T>(
     grow<T>(space, smaller, pool, spare + smallerAt, entries + smallerAt, smallerCount, next);
   } else {
     if (subtracts) addAll<T>(histogram, spare + smallerAt, smallerCount, -1);
-    growDepthFirst(space, smaller, pool, spare + smallerAt, entries + smallerAt, smallerCount);
+    growOrDefer(space, smaller, pool, spare + smallerAt, entries + smallerAt, smallerCount);
   }
   if (subtracts) grow<T>(space, larger, pool, spare + largerAt, entries + largerAt, largerCount, histogram);
-  else growDepthFirst(space, larger, pool, spare + largerAt, entries + largerAt, largerCount);
+  else growOrDefer(space, larger, pool, spare + largerAt, entries + largerAt, largerCount);
 }
 
 function growFromRoot<T>(space: Workspace, root: Node, pool: usize, count: i32, hasSparseSums: bool): void {

@@ -19,7 +19,7 @@ export interface Shape {
 }
 
 /**
- * How many levels are grown by passes over all rows, on all threads. With 0, one thread grows a tree depth-first,
+ * How many levels are grown by passes over all rows, on all threads. With 0, a tree is grown depth-first,
  * which keeps its few histograms in the cache and skips the empty cells of small nodes.
  */
 export function streamedDepth({ maxDepth, symmetric }: BoostingParams, shape: Shape): number {

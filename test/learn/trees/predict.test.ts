@@ -94,3 +94,24 @@ it('keeps its answers while other models are scored and trained on the same thre
     if (index === 1) fit(randomForest, rows, {});
   }
 });
+
+it.each([601, 9000])('trains and scores %i rows alike in floats, doubles and a selection', (rows) => {
+  const train = syntheticRows({ rows, missing: 0.1 });
+  const withValues = (convert) => ({
+    ...train,
+    features: train.features.map(({ values }) => ({
+      kind: 'numeric',
+      values: convert(Float32Array.from(values)),
+    })),
+  });
+  const doubles = withValues((floats) => Float64Array.from(floats));
+  const model = fit(randomForest, doubles, { numTrees: 3 });
+  const reversed = Int32Array.from(range(rows)).reverse();
+  for (const same of [
+    withValues((floats) => floats),
+    withValues((floats) => ({ source: floats.reverse(), rows: reversed })),
+  ]) {
+    expect(fit(randomForest, same, { numTrees: 3 })).toEqual(model);
+    expect(treePredictor(model)(same)).toEqual(Float64Array.from(naiveOutputs(model, doubles)));
+  }
+});

@@ -23,7 +23,12 @@ const columnsOf = (train, maxBins) => withEngine((engine) => findBins(engine, tr
 
 describe.each([
   ['boosting', gradientBoosting, { numIterations: 4, maxDepth: 6, colsampleByTree: 0.7 }],
-  ['symmetric boosting', gradientBoosting, { numIterations: 4, symmetric: true }],
+  [
+    'boosting on a sample',
+    gradientBoosting,
+    { numIterations: 4, subsamplingRate: 0.6, earlyStoppingRounds: 4 },
+  ],
+  ['symmetric boosting', gradientBoosting, { numIterations: 4, symmetric: true, subsamplingRate: 0.7 }],
   ['a forest', randomForest, { numTrees: 3, maxDepth: 14 }],
   ['a random tree', randomForest, { numTrees: 1, maxDepth: 14, randomThresholds: true }],
 ])('%s', (_, learner, params) => {

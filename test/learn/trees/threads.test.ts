@@ -6,7 +6,7 @@ import { randomForest } from '../../../src/learn/random-forest/index.js';
 import { withEngine } from '../../../src/learn/trees/engine.js';
 import { treePredictor } from '../../../src/learn/trees/predict.js';
 import { builtFile } from '../../../src/support/package.js';
-import { fit, sparseOf, syntheticRows, wordColumns } from './synthetic.js';
+import { fit, numbers, sparseOf, syntheticRows, wordColumns } from './synthetic.js';
 
 const helpedTasks = () => withEngine((engine) => engine.team.helpedTasks);
 
@@ -33,7 +33,13 @@ const rowsOf = (classes) => {
       }
     : train;
 };
-const tables = { 0: rowsOf(0), 2: rowsOf(2), 3: rowsOf(3) };
+/** Its histograms are too large for its few values, so its trees are grown whole. */
+function mostlyZeros() {
+  const { features, ...train } = syntheticRows({ rows: 20_001, numeric: 30, classes: 2 });
+  const rare = ({ values }) => numbers(values.map((value) => (value > 1.8 ? value : 0)));
+  return { ...train, features: features.map(rare) };
+}
+const tables = { 0: rowsOf(0), 2: rowsOf(2), 3: rowsOf(3), zeros: mostlyZeros() };
 
 it.each([
   ['a regression forest', randomForest, 0, { numTrees: 13, maxDepth: 7 }],
@@ -47,12 +53,13 @@ it.each([
   ['deep boosting', gradientBoosting, 0, { numIterations: 3, maxDepth: 14, minInstancesPerNode: 10 }],
   ["Spark's boosting", gradientBoosting, 2, { numIterations: 6, method: 'spark' }],
   ['symmetric trees', gradientBoosting, 2, { numIterations: 4, symmetric: true }],
+  ['boosting on mostly zeros', gradientBoosting, 'zeros', { numIterations: 6, maxDepth: 7, maxBins: 255 }],
   ['a quantile', gradientBoosting, 0, { numIterations: 4, lossType: 'quantile', subsamplingRate: 0.8 }],
   ['softmax with early stopping', gradientBoosting, 3, { numIterations: 5, earlyStoppingRounds: 2 }],
 ])(
   '%s is the same on one thread, on many, and on a number that keeps changing',
-  (_, learner, classes, params) => {
-    const train = tables[classes];
+  (_, learner, table, params) => {
+    const train = tables[table];
     const alone = fit(learner, train, params);
     let calls = 0;
     for (const threads of [() => 2, () => 4, () => 1 + (calls++ % 4)]) {

@@ -40,6 +40,26 @@ it("follows Spark's walk when some values are frequent", () => {
   expect(thresholdsOf(repeated([1, 1, 1, 1, 16]), 2)).toEqual([3.5]);
 });
 
+it('equals a walk over every distinct value', () => {
+  const counts = fc.array(fc.oneof(fc.constant(1), fc.integer({ min: 1, max: 40 })), {
+    minLength: 13,
+    maxLength: 200,
+    size: 'max',
+  });
+  const property = fc.property(counts, fc.integer({ min: 2, max: 12 }), (sizes, bins) => {
+    const values = repeated(sizes);
+    const stride = values.length / bins;
+    const expected = [];
+    for (let value = 1, before = sizes[0], target = stride; value < sizes.length; before += sizes[value++]) {
+      if (Math.abs(before - target) >= Math.abs(before + sizes[value] - target)) continue;
+      expected.push(value - 0.5);
+      target += stride;
+    }
+    expect(thresholdsOf(values, bins)).toEqual(expected.slice(0, bins - 1));
+  });
+  fc.assert(property, { seed: 1 });
+});
+
 it('has no threshold for a constant or wholly missing feature', () => {
   expect(thresholdsOf([2, 2, 2], 32)).toEqual([]);
   expect(thresholdsOf([Number.NaN, Number.NaN], 32)).toEqual([]);
