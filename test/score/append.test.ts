@@ -1,9 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { listShards } from '../../src/read/files/listing.js';
+import { profileShard } from '../../src/read/formats/profile.js';
 import { scanShard } from '../../src/read/scan/scan.js';
 import { appendColumns } from '../../src/read/sql/append.js';
 import { openTable } from '../../src/read/table.js';
+import { resolveLayout } from '../../src/read/typing/layout.js';
 import { asWritten } from '../../src/score/as-written.js';
 import { duckdb, folderOf, number, parquet } from '../read/support.js';
 
@@ -81,4 +84,42 @@ it("keeps each row's values with it when the input has a column named as DuckDB'
   const { out } = await append({ 'a.parquet': rows }, 'o.parquet');
   const matching = `SELECT count(*)::INT FROM '${out}' WHERE probability = fare_amount / 2`;
   expect(await duckdb(matching)).toEqual([[5000]]);
+});
+
+it.each([
+  ['alike', '1::INT'],
+  ['with a column that is empty in some parts, and wider in another file', '1.5::DOUBLE'],
+])('keeps each row once when files are split into parts, %s', async (_, value) => {
+  const rows = (start, other) =>
+    parquet(
+      `SELECT range fare_amount, ${other} x FROM range(${start}, ${start + 30_000})`,
+      ', ROW_GROUP_SIZE 4096',
+    );
+  const files = {
+    'a.parquet': rows(0, '1::INT'),
+    'b.parquet': rows(30_000, 'if(range < 45000, 1, NULL)::INT'),
+    'c.parquet': rows(60_000, value),
+  };
+  const source = { path: await folderOf(files) };
+  const shards = await listShards(source, {}, 40_000);
+  const profiles = await Promise.all(shards.map((shard) => profileShard(shard, source, {})));
+  const table = { ...resolveLayout(shards, profiles, source), source, shards, profiles };
+  const out = join(await folderOf(), 'o.parquet');
+  await appendColumns({ ...table, own: asWritten(table, []) }, addition, out, {});
+  const isRight = 'fare_amount = file_row_number AND probability = fare_amount / 2';
+  expect(shards.length).toBeGreaterThan(6);
+  expect(await duckdb(`SELECT count(*)::INT, count_if(${isRight})::INT FROM '${out}'`)).toEqual([
+    [90_000, 90_000],
+  ]);
+});
+
+it('names the file whose damage lies in a column that is only copied', async () => {
+  const rows = parquet('SELECT md5(range::TEXT) note, range fare_amount FROM range(3000)');
+  const path = await folderOf({ 'a.parquet': rows, 'b.parquet': rows, 'c.parquet': rows });
+  writeFileSync(join(path, 'b.parquet'), readFileSync(join(path, 'b.parquet')).fill(0xff, 4, 200));
+  const table = await openTable({ path }, {});
+  const out = join(await folderOf(), 'o.parquet');
+  await expect(appendColumns({ ...table, own: asWritten(table, []) }, addition, out, {})).rejects.toThrow(
+    /^[^/]*b\.parquet/,
+  );
 });

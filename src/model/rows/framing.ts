@@ -17,10 +17,13 @@ export interface Framing extends ColumnsByRole {
 
 /** A model that learnt from 32-bit floats knows 0.1 only as the float nearest to it. */
 function toSingles(values: Float64Array): Float64Array {
-  const singles = values.slice();
+  let singles = values;
   for (let row = 0; row < values.length; row++) {
     const single = Math.fround(values[row]);
-    if (Math.abs(single) < Infinity) singles[row] = single;
+    if (single === values[row] || !Number.isFinite(single)) continue;
+    // Values that were read as floats need no copy.
+    if (singles === values) singles = values.slice();
+    singles[row] = single;
   }
   return singles;
 }

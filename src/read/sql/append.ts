@@ -6,9 +6,9 @@ import type { Warning } from '../../support/warning.js';
 import { Scratch, withSecretOf } from '../files/open.js';
 import type { SourceAccess } from '../files/types.js';
 import { readParquetSql } from '../formats/parquet/local-copy.js';
-import { blameShard, piecesOf, relationSql } from '../scan/relation.js';
+import { alikeRuns, numberedPieces } from '../scan/numbered.js';
+import { blameShard, relationSql } from '../scan/relation.js';
 import { runWithLookup } from '../scan/sink.js';
-import type { Piece } from '../scan/types.js';
 import type { SourceTable } from '../table.js';
 import { type DeclaredType, SQL_TYPES } from '../typing/column-types.js';
 import type { Column, ShardPlan, TableLayout } from '../typing/types.js';
@@ -37,7 +37,7 @@ export interface Addition {
   ): Promise<void>;
 }
 
-/** The new values of one shard, row after row. They wait in a file, since a shard may be larger than memory. */
+/** The new values of a run of shards, row after row. They wait in a file, as they may not fit in memory. */
 class NewValues {
   private buffer = new Float64Array();
   private readonly file: number;
@@ -75,12 +75,6 @@ class NewValues {
     if (this.buffer.length < rows * this.width) this.buffer = new Float64Array(rows * this.width);
     return this.buffer.subarray(0, rows * this.width);
   }
-}
-
-/** A parquet file numbers its own rows, so that DuckDB can copy them on every thread. */
-function rowNumberSql({ shard, columns }: ShardPlan, { wholeFile }: Piece): string {
-  const isHidden = shard.lake || byName(columns).has('file_row_number');
-  return wholeFile && !isHidden ? 'file_row_number' : 'row_number() OVER () - 1';
 }
 
 function newValueSql({ name, labels, type = 'text' }: NewColumn, value: string): string {
@@ -130,21 +124,33 @@ export async function appendColumns(
   const [inputs, outputs] = [new Scratch(access), new Scratch(access)];
   const parts: string[] = [];
 
+  /** `start` is the place of the run's first row among the values. */
   async function copy(
     connection: Connection,
-    plan: ShardPlan,
+    run: ShardPlan[],
     values: NewValues,
     draft: string,
+    start = 0,
   ): Promise<void> {
-    let before = 0;
-    for await (const piece of piecesOf(plan, signed, inputs)) {
+    let before = start;
+    for await (const piece of numberedPieces(run, signed, inputs)) {
       const read = (first: number, count: number): Float64Array => values.read(before + first, count);
+      const part = piece.rows < rows ? await outputs.newPath('parquet') : undefined;
       await runWithLookup(connection.handle, { length, rows: piece.rows, read }, async (listSql) => {
-        const sql = joinedSql(plan, piece.from, listSql(rowNumberSql(plan, piece)));
-        if (piece.rows === rows) return copySql(connection, sql, draft);
-        parts.push(await outputs.newPath('parquet'));
-        return `COPY (${sql}) TO ${quoteText(parts[parts.length - 1])}`;
-      }).catch((error) => Promise.reject(blameShard(error, plan)));
+        const sql = joinedSql(run[0], piece.from, listSql(piece.number));
+        return part
+          ? `COPY (${sql}) TO ${quoteText(part)} (DICTIONARY_SIZE_LIMIT 0)`
+          : copySql(connection, sql, draft);
+      }).catch(async (error) => {
+        if (run.length === 1) throw blameShard(error, run[0]);
+        // Alone, the file that is at fault gets the blame.
+        for (const plan of run) {
+          await copy(connection, [plan], values, draft, before);
+          before += plan.rows;
+        }
+        throw error;
+      });
+      if (part) parts.push(part);
       before += piece.rows;
       await inputs.clear();
     }
@@ -160,13 +166,21 @@ export async function appendColumns(
       return;
     }
     const values = new NewValues(await outputs.newPath('f64'), length);
+    const filled = own.plans.filter((plan) => plan.rows > 0);
+    const seen = new Map(own.plans.map((plan, at) => [plan, table.plans[at]]));
     try {
-      for (const [at, plan] of own.plans.entries()) {
-        if (plan.rows === 0) continue;
-        await addition.compute(table.plans[at], signed, (first, columns) => values.put(first, columns));
-        if (values.rows < plan.rows)
-          throw new Error(`${plan.shard.name} gave fewer rows on a second reading.`);
-        await copy(connection, plan, values, draft);
+      // A part of a file may have been skipped.
+      for (const run of table.source.skipBroken ? filled.map((plan) => [plan]) : alikeRuns(filled)) {
+        let start = 0;
+        for (const plan of run) {
+          await addition.compute(seen.get(plan) as ShardPlan, signed, (first, columns) =>
+            values.put(start + first, columns),
+          );
+          start += plan.rows;
+          if (values.rows !== start)
+            throw new Error(`${plan.shard.name} gave other rows on a second reading.`);
+        }
+        await copy(connection, run, values, draft);
       }
     } finally {
       values.close();
