@@ -22,7 +22,8 @@ def fit_and_score(rows, request):
         labelCol="y",
         maxIter=params["numIterations"],
         maxDepth=params["maxDepth"],
-        stepSize=params["learningRate"],
+        # Spark fits twice the residual, so half the rate is the same step.
+        stepSize=params["learningRate"] / 2,
         maxBins=params["maxBins"],
         seed=1,
     ).fit(table.where("NOT is_holdout"))

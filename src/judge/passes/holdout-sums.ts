@@ -1,6 +1,9 @@
 // Scores on a holdout that comes in pieces: sums that add up, element by element, and the scores that they give.
 
 import { selectRows } from '../../columns/selection.js';
+import { KERNELS } from '../../encode/accelerator.js';
+import type { Member } from '../../model/model.js';
+import { preparePredictor } from '../../model/predict.js';
 import type { ExperimentResult } from '../../run/records/result.js';
 import { confusionMatrix, tallyScores } from '../metrics/classification.js';
 import { type Scored, totalWeight } from '../metrics/metric.js';
@@ -8,8 +11,9 @@ import { meanDistances } from '../metrics/regression.js';
 import { score } from '../metrics/scores.js';
 import type { MetricName } from '../metrics/table.js';
 import type { Scores } from '../metrics/types.js';
-import { beside, type ExperimentData, predictRows } from '../sweep/experiment-data.js';
+import { beside, type ExperimentData } from '../sweep/experiment-data.js';
 import { concatenated } from '../sweep/out-of-fold.js';
+import { opener, type Parcel } from './parcel.js';
 
 /** The areas under curves are taken from this many steps of the log odds, between these two ends. */
 const STEPS = { count: 1 << 14, end: 16 };
@@ -17,12 +21,14 @@ const STEPS = { count: 1 << 14, end: 16 };
 const [WEIGHT, ERROR, SQUARED, ABSOLUTE, PREDICTED, PREDICTED_SQUARED, LOSS, HEAD] = [0, 1, 2, 3, 4, 5, 6, 7];
 
 export interface HoldoutRequest {
-  /** Each one's members, as JSON. */
-  models: string[];
+  /** Each one's members. */
+  models: Parcel[];
   threshold?: number;
   /** The baseline's prediction, which is summed after the models'. */
   constant: number[];
 }
+
+const open = opener((members: Member[]) => preparePredictor({ members }, KERNELS));
 
 export function sumHoldout(
   data: ExperimentData,
@@ -33,7 +39,7 @@ export function sumHoldout(
     (_, i) => constant[i % constant.length],
   );
   const all = [
-    ...models.map((json) => predictRows(data, holdout, { members: JSON.parse(json), threshold })),
+    ...open(models).map((predict) => beside(data, holdout, predict(data.frame, holdout), threshold)),
     beside(data, holdout, usual),
   ];
   return concatenated(all.map((scored) => sumsOf(scored, data.metric, constant[0])));

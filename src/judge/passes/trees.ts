@@ -12,18 +12,19 @@ import type { TreeEnsemble } from '../../model/fitted.js';
 import { numbersOf, type Selection } from '../../model/frame.js';
 import { applyLink } from '../../model/link.js';
 import { type Numbers, outputsPerRow, type TrainingSet, UNSEEN } from '../../model/matrix.js';
-import type { Params, TrainedModel } from '../../model/model.js';
+import type { Params } from '../../model/model.js';
 import { type Candidate, fullParams } from '../../spec/candidates.js';
 import { uniform } from '../../support/random.js';
 import { type ExperimentData, encodedAs } from '../sweep/experiment-data.js';
 import { type Chances, chanceOf, chancesFor, errorSizes } from './chances.js';
+import { opener, type Parcel } from './parcel.js';
 
 /** The next chances are set from this many of a block's rows. */
 const GAUGED_ROWS = 100_000;
 
 export interface DrawRequest {
   /** The newest block of a boosted model, and the training rows' raw outputs before it, less the model's base. */
-  block?: TrainedModel;
+  block?: { encoders: Encoder[]; trees: Parcel };
   earlier?: Float32Array;
   base: number[];
   params: Params;
@@ -43,6 +44,11 @@ export interface Drawn {
 export const drawnColumns = (outputs: number): string[] =>
   Array.from({ length: 1 + outputs }, (_, at) => `\0${at}`);
 
+const open = opener((block: TreeEnsemble) => ({
+  link: block.link,
+  outputsOf: quickOutputs({ ...block, base: block.base.map(() => 0) }),
+}));
+
 export function drawRows(
   data: ExperimentData,
   { block, earlier, base, params, chances, key }: DrawRequest,
@@ -51,12 +57,11 @@ export function drawRows(
   const outputs = outputsPerRow(data.classes);
   const sums = earlier ?? new Float32Array(block ? train.length * outputs : 0);
   let sizes: Float32Array | undefined;
-  if (block?.fitted.form === 'trees') {
-    const raw = quickOutputs({ ...block.fitted, base: base.map(() => 0) })(
-      encode(data.frame, train, block.encoders),
-    );
+  if (block) {
+    const [{ link, outputsOf }] = open([block.trees]);
+    const raw = outputsOf(encode(data.frame, train, block.encoders));
     addTo(sums, raw, base);
-    sizes = errorSizes(data, train, applyLink(block.fitted.link, raw, outputs), params);
+    sizes = errorSizes(data, train, applyLink(link, raw, outputs), params);
   }
   const { places, counts } = drawPlaces(train, units, sizes, chances, key);
   const ofOutput = (output: number): Float32Array => {

@@ -52,6 +52,7 @@ function chunkCollector(
   const picker = new RowPicker(extraction, plan.shard.identity);
   let latest = -Infinity;
   return {
+    catchUp: cutting?.stored,
     add(batch) {
       const verdicts = batch.vectors[verdictAt] as Float64Array;
       const times = batch.vectors[verdictAt + 1] as Float64Array | undefined;

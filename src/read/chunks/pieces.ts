@@ -11,6 +11,8 @@ export interface Cutting {
   /** The share of the rows that the shard's own chunk keeps. */
   share: number;
   onPiece(piece: Chunk, index: number): void;
+  /** Resolves once the pieces so far are stored, so that a long text file cannot outrun the store. */
+  stored(): Promise<unknown>;
 }
 
 /** Takes a scan's rows as a `ChunkBuilder` does. Pieces are cut by row count alone, so a retry cuts the same. */

@@ -155,6 +155,8 @@ async function visitAlone(
 
 export interface Collector<Result> {
   add(batch: ColumnBatch): void;
+  /** Awaited between two readings, for a collector that hands its rows on. */
+  catchUp?(): Promise<unknown>;
   finish(): Result;
 }
 
@@ -172,6 +174,7 @@ export async function collectShard<Result>(
   let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
   for await (const reading of readingsOf(plan, projection, access)) {
     const { compiled, wholeFile, rows, sandbox } = reading;
+    await collector.catchUp?.();
     if (sandbox) {
       for await (const batch of sandboxed(reading, sandbox, access)) collector.add(batch);
       continue;

@@ -106,9 +106,10 @@ export async function checkLimits(
   if (isWithin(allowance, spec, binding, largestLoad(binding, shards))) return { memoryMegabytes };
   const load = await probeLoad(binding, shards, access);
   const light = Math.max(1, Math.floor((memoryBytes - BASE_BYTES) / LIGHT_TASK_BYTES));
-  const lanesFor = (rows: number): Fit['lanes'] => {
+  const lanesFor = (rows: number, laneBytes = 0): Fit['lanes'] => {
     let fits = threads;
-    while (fits > 1 && peakBytes(spec, binding, { ...load, rows }, fits) > memoryBytes) fits--;
+    while (fits > 1 && peakBytes(spec, binding, { ...load, rows }, fits) + fits * laneBytes > memoryBytes)
+      fits--;
     return { fits, light };
   };
   const needed = peakBytes(spec, binding, load, 1);
@@ -126,7 +127,7 @@ export async function checkLimits(
     const [share, obstacle] = [shareForSearch(allowance, spec, binding, load), obstacleOf(spec)];
     const cost = share && !obstacle && gbSeconds > 0 ? costOf(load, share) : undefined;
     if (share && cost !== undefined && cost <= gbSeconds)
-      return { memoryMegabytes, share, lanes: lanesFor(share * load.rows) };
+      return { memoryMegabytes, share, lanes: lanesFor(share * load.rows, LIGHT_TASK_BYTES) };
     const why =
       cost === undefined
         ? obstacle && ` They could be trained across tasks, but ${obstacle}.`

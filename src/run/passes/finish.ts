@@ -14,7 +14,7 @@ import { finishModel, type RefitPlan } from '../stages/refit.js';
 import type { FitResult } from '../threads/compute-worker.js';
 import { step, sum } from './linear-jobs.js';
 import { forEachPiece } from './pieces.js';
-import { type PassJob, passesPlanOf, passJob, readJsonAttachment, startOf } from './plan.js';
+import { type PassJob, passesPlanOf, passJob, readJsonAttachment, readParcel, startOf } from './plan.js';
 import { lastRound } from './rounds.js';
 import { draw, grow } from './tree-jobs.js';
 
@@ -66,11 +66,7 @@ const holdout: JobRunner<PassJob> = async (context, job) => {
     (await plans.get<RefitPlan>(run.runId, 'refit')).tasks[job.experiment].jobs[0],
   );
   const request = {
-    models: await Promise.all(
-      [joined, ofSample].map(async (model) =>
-        new TextDecoder().decode(await jobResults.readAttachment(model)),
-      ),
-    ),
+    models: [await readParcel(context, joined), await readParcel(context, ofSample)],
     threshold: (await jobResults.read<FitResult<Refit>>(joined)).value.threshold,
     constant: plan.constants[job.experiment],
   };

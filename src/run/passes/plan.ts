@@ -1,6 +1,7 @@
 // What the rounds of a large run share. A round is a pass over all the rows, and then a step for each member.
 
 import { addInto } from '../../judge/passes/holdout-sums.js';
+import { type Parcel, parcelOf } from '../../judge/passes/parcel.js';
 import type { Encoder } from '../../model/encoders/index.js';
 import type { LinearModel } from '../../model/fitted.js';
 import type { PieceLayout } from '../../read/chunks/pieces.js';
@@ -72,6 +73,10 @@ export function passJob(
 
 export async function readJsonAttachment<T>({ jobResults }: RunContext, job: Required<Job>): Promise<T> {
   return JSON.parse(new TextDecoder().decode(await jobResults.readAttachment(job)));
+}
+
+export async function readParcel({ jobResults }: RunContext, job: Required<Job>): Promise<Parcel> {
+  return parcelOf(job.attachment, await jobResults.readAttachment(job));
 }
 
 export const asAttachment = (value: unknown): Uint8Array[] => [

@@ -24,6 +24,8 @@ import {
   type Track,
 } from './plan.js';
 
+/** A task that scores the holdout holds two whole models as well as a piece. */
+const MODELS_IN_LANES = 3;
 /** More rows bear more trees, but the rounds and the model's size must stay in bounds. */
 const LEAST_SHARE_FOR_TREES = 0.25;
 
@@ -36,7 +38,7 @@ export const planPasses: Planner = async (context, after = 'refit') => {
     stage,
     plan: {
       // Each step holds a sample of its own, and the other threads help it.
-      lanes: isLight ? lanes?.light : 1,
+      lanes: isLight ? lanes && Math.ceil(lanes.light / (stage === 'holdout' ? MODELS_IN_LANES : 1)) : 1,
       tasks: jobs.map((job) => ({
         label: `${experiments[job.experiment].name}: ${job.part}${isLight ? ` ${job.group + 1}` : ''}`,
         jobs: [job],

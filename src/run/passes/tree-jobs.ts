@@ -2,7 +2,6 @@
 
 import type { Chances } from '../../judge/passes/chances.js';
 import { drawnColumns } from '../../judge/passes/trees.js';
-import type { TreeEnsemble } from '../../model/fitted.js';
 import { outputsPerRow } from '../../model/matrix.js';
 import type { Params } from '../../model/model.js';
 import { type ChunkSummary, layoutOf, packChunk } from '../../read/chunks/chunk.js';
@@ -16,7 +15,7 @@ import type { IngestPlan } from '../stages/ingest.js';
 import { trainingPlanOf } from '../stages/training-plan.js';
 import { DrawnRows } from './drawn-rows.js';
 import { forEachPiece, readBeside } from './pieces.js';
-import { type PassJob, passesPlanOf, passJob, readJsonAttachment, startOf, type Track } from './plan.js';
+import { type PassJob, passesPlanOf, passJob, readParcel, startOf, type Track } from './plan.js';
 
 interface Grown {
   base: number[];
@@ -40,7 +39,7 @@ export const draw: JobRunner<PassJob> = async (context, job) => {
   const { base = [], chances = { scale: plan.share } } = last ? await jobResults.read<Grown>(last) : {};
   const block = last && {
     encoders: (await startOf(context, plan, track)).encoders,
-    fitted: await readJsonAttachment<TreeEnsemble>(context, last),
+    trees: await readParcel(context, last),
   };
   const before = passJob(plan, 'draw', track, round - 1, group);
   const earlier =

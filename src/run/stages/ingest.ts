@@ -159,6 +159,7 @@ export const ingest: JobRunner<IngestJob> = async ({ run, plans, access, dataset
       : {
           share: fit.share,
           pieceRows: Math.ceil(PIECE_BYTES / 8 / (numberCount(extraction) + extraction.categories.length)),
+          stored: () => stored,
           onPiece(piece, index) {
             stored = Promise.all([
               stored,
