@@ -32,7 +32,7 @@ export function errorSizes(
   return sizes;
 }
 
-/** These rows, by their `counts`, stand for all of them. The floor is their mean error, and `share` of them are drawn. */
+/** These rows, by their `counts`, stand for all of them. The floor is half their mean error, and `share` of them are drawn. */
 export function chancesFor(sizes: Numbers, counts: Numbers, share: number): Chances {
   const mean = (of: (size: number) => number): number => {
     let [sum, rows] = [0, 0];
@@ -42,7 +42,7 @@ export function chancesFor(sizes: Numbers, counts: Numbers, share: number): Chan
     }
     return sum / rows;
   };
-  const floor = mean((size) => size) || 1;
+  const floor = mean((size) => size) / 2 || 1;
   const chances = { floor, scale: share / mean((size) => Math.sqrt(size * size + floor * floor)) };
   // No chance passes 1, so the others are raised until the room is full.
   for (let turn = 0; turn < 3; turn++) chances.scale *= share / mean((size) => chanceOf(chances, size));

@@ -78,3 +78,19 @@ it.each(OPTIONS.flatMap((options) => [2, 3].map((classes) => [classes, options])
     });
   },
 );
+
+it('sums hold at billions of rows', () => {
+  const train = problem({ rows: ROWS });
+  const params = linearRegression.params.parse({ dropLast: true });
+  const model = fit(linearRegression, train, params);
+  // A million copies of a table have the table's own solution.
+  const totals = linearRegression.passes.summarise(train, params, model).map((sum) => 1e6 * sum);
+  const after = linearRegression.passes.improve(
+    rowsOf(train, 0, 100),
+    params,
+    { model },
+    totals,
+    contextOf(),
+  );
+  expectOptimal(after.model, train, { ...params, l1: 0, l2: 0, lostDegrees: 0 });
+});
