@@ -8,7 +8,7 @@ export const FEATURE_CELLS = 264;
 /** With fewer rows for each thread, waiting for the others costs more than they give. */
 export const MIN_THREAD_ROWS = 8192;
 /** Streaming pays once a node of the last level has this many values for each cell of its histogram. */
-const MIN_VALUES_PER_CELL = 3;
+const MIN_VALUES_PER_CELL = 1.5;
 
 /** What a fit's histograms hold, and what a row adds to them. */
 export interface Shape {
@@ -25,8 +25,8 @@ export interface Shape {
 export function streamedDepth({ maxDepth, symmetric }: BoostingParams, shape: Shape): number {
   if (symmetric) return Math.max(1, maxDepth);
   const { rows, valuesPerRow, cellsInUse, histogramBytes } = shape;
-  const lastNodes = 2 ** Math.min(maxDepth - 1, 6);
-  if (rows <= MIN_THREAD_ROWS || rows * valuesPerRow < MIN_VALUES_PER_CELL * lastNodes * cellsInUse) return 0;
+  const lastNodes = 2 ** Math.min(maxDepth - 1, 7);
+  if (rows * valuesPerRow < MIN_VALUES_PER_CELL * lastNodes * cellsInUse) return 0;
   const affordable = 1 + Math.floor(Math.log2(HISTOGRAMS_BUDGET / histogramBytes));
   return Math.max(1, Math.min(maxDepth, MAX_STREAMED_DEPTH, affordable));
 }
