@@ -25,6 +25,10 @@ export class TreeShap {
   private readonly states: Uint8Array;
   /** For each edge: its leaf's value, or 1 above a split. */
   private readonly values: Float64Array;
+  /** Half of all splits have two leaves. For each, its left edge's state and each point: both edges' work at once. */
+  private readonly twigFactors: Float64Array;
+  private readonly twigCredits: Float64Array;
+  private readonly isTwig: Uint8Array;
 
   constructor(all: Paths[]) {
     const edges = all.reduce((most, { shares }) => Math.max(most, shares.length), 0);
@@ -34,6 +38,9 @@ export class TreeShap {
     this.sums = new Float64Array(cells);
     this.states = new Uint8Array(edges);
     this.values = new Float64Array(edges);
+    this.twigFactors = new Float64Array(STATES * cells);
+    this.twigCredits = new Float64Array(STATES * cells);
+    this.isTwig = new Uint8Array(edges);
   }
 
   /** Turns to a tree. */
@@ -68,12 +75,30 @@ export class TreeShap {
       const child = childAt(tree, edge);
       this.values[edge] = child < 0 ? tree.leaves[~child * stride + offset] : 1;
     }
+    for (let split = 0; split < tree.left.length; split++) {
+      this.isTwig[split] = Number(tree.left[split] < 0 && tree.right[split] < 0);
+      if (this.isTwig[split]) this.loadTwig(2 * split);
+    }
+  }
+
+  private loadTwig(edge: number): void {
+    const { factors, credits, values, points } = this;
+    for (let state = 0; state < STATES; state++) {
+      const left = (STATES * edge + state) * points;
+      const right = (STATES * (edge + 1) + ((STATES - state) % STATES)) * points;
+      for (let k = 0; k < points; k++) {
+        const leftSum = factors[left + k] * values[edge];
+        const rightSum = factors[right + k] * values[edge + 1];
+        this.twigFactors[left + k] = leftSum + rightSum;
+        this.twigCredits[left + k] = leftSum * credits[left + k] + rightSum * credits[right + k];
+      }
+    }
   }
 
   /** Adds `scale` times the row's Shapley values to `into`, whose places are those of the row's values. */
   add(row: TreeRow, scale: number, into: Float64Array): void {
     const { tree, above, earlier } = this.paths;
-    const { factors, credits, sums, states, values, points } = this;
+    const { factors, credits, sums, states, values, points, twigFactors, twigCredits, isTwig } = this;
     const splits = above.length;
     states[2 * splits] = 2;
     sums.fill(scale, 2 * splits * points, (2 * splits + 1) * points);
@@ -83,11 +108,21 @@ export class TreeShap {
       const isLeft = +goesLeft(tree, split, row);
       const leftState = isOpen << isLeft;
       const rightState = (isOpen << 1) >> isLeft;
+      const left = (STATES * edge + leftState) * points;
+      const from = above[split] * points;
+      if (isTwig[split]) {
+        let credit = 0;
+        for (let k = 0; k < points; k++) {
+          const chance = sums[from + k];
+          credit += chance * twigCredits[left + k];
+          sums[from + k] = chance * twigFactors[left + k];
+        }
+        into[tree.feature[split]] += credit;
+        continue;
+      }
       states[edge] = leftState;
       states[edge + 1] = rightState;
-      const left = (STATES * edge + leftState) * points;
       const right = (STATES * (edge + 1) + rightState) * points;
-      const from = above[split] * points;
       for (let k = 0, to = edge * points; k < points; k++, to++) {
         const chance = sums[from + k];
         sums[to] = chance * factors[left + k];
@@ -95,6 +130,7 @@ export class TreeShap {
       }
     }
     for (let split = splits - 1; split >= 0; split--) {
+      if (isTwig[split]) continue;
       const edge = 2 * split;
       const left = (STATES * edge + states[edge]) * points;
       const right = (STATES * (edge + 1) + states[edge + 1]) * points;
