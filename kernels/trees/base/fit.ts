@@ -4,7 +4,7 @@ import { allocate, clear, FIT_ADDRESS } from './arena';
 /** The rows that are routed together, and whose bits share a word. */
 export const TILE_ROWS = 64;
 /** Streamed levels read a feature's bins in strips, which are long enough for the processor to fetch ahead. */
-const STRIP_ROWS = 4096;
+const STRIP_ROWS = 16384;
 /** The spare bytes keep a row's bins out of each other's cache sets. */
 export const STRIP_BYTES = STRIP_ROWS + 64;
 

@@ -19,7 +19,7 @@ import { sumSparseRoot } from './sum-columns';
 import { CACHE_BYTES, sumTiles } from './sum-tiles';
 
 /** The most rows of one task. */
-export const MAX_TASK_ROWS = 8 * BLOCK_ROWS;
+export const MAX_TASK_ROWS = 24 * BLOCK_ROWS;
 
 /** This thread's histograms for the pass, one for each place in the level above. */
 function partialsOf(space: Workspace): usize {
@@ -118,7 +118,7 @@ function sumLevel(depth: i32, threads: i32): void {
   // When the level's histograms outgrow the cache, each group of them must take many rows while it is there.
   const isLarge = f64(currentFit().treeCells * currentFit().cellBytes) * f64(1 << depth) > 2 * CACHE_BYTES;
   const rows = currentFit().rows;
-  const tasks = threads * ((rows - 1) / ((isLarge ? MAX_TASK_ROWS : BLOCK_ROWS) * threads) + 1);
+  const tasks = threads * ((rows - 1) / ((isLarge ? MAX_TASK_ROWS : 2 * BLOCK_ROWS) * threads) + 1);
   booster.taskRows = ((rows - 1) / tasks + TILE_ROWS) & -TILE_ROWS;
   // The leader sums straight into the level's histograms, which are cleared even if it gets no task.
   workspaceOf(0).partials = depth > 0 ? smallerHistogram(depth - 1, 0) : booster.histograms;
