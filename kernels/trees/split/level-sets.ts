@@ -23,8 +23,22 @@ function keyOfLevel(space: Workspace, node: Node, cell: usize): f64 {
   const smoothing = currentFit().levelSmoothing;
   const sum = f64(sumIn(cell));
   const hessian = f64(hessianIn(cell));
-  if (smoothing === 0) return sum / (hessian + space.l2);
   return (sum - space.mean * hessian) / (hessian + (smoothing * f64(node.hessian)) / f64(node.count));
+}
+
+/** Without smoothing no level is rare, and its key is its mean. */
+function noteMeans<T>(space: Workspace, cells: usize, levels: i32): i32 {
+  const bits = i64(currentFit().countBits);
+  const mask = (i64(1) << bits) - 1;
+  const l2 = space.l2;
+  let present = 0;
+  for (let level = 0; level < levels; level++, cells += sizeof<T>()) {
+    const last = load<i64>(cells + sizeof<T>() - 8);
+    const sum = isVector<T>() ? load<i64>(cells) : last >> bits;
+    noteLevel(space, present, level, f64(sum) / (f64(isVector<T>() ? last >> bits : last & mask) + l2));
+    present += i32((last & mask) !== 0);
+  }
+  return present;
 }
 
 /** Orders the levels that have rows, and returns their number. The rare ones are summed in `space.halves`. */
@@ -33,7 +47,10 @@ export function orderLevels(space: Workspace, node: Node, cells: usize, levels: 
   const rare = space.halves;
   clear(rare, cellBytes);
   let present = 0;
-  for (let level = 0; level < levels; level++) {
+  const smooths = currentFit().levelSmoothing > 0;
+  if (!smooths)
+    present = cellBytes === 16 ? noteMeans<v128>(space, cells, levels) : noteMeans<i64>(space, cells, levels);
+  for (let level = 0; smooths && level < levels; level++) {
     const cell = cells + level * cellBytes;
     if (rowsIn(cell) === 0) continue;
     if (isRare(cell)) addCells(rare, cell, 1);

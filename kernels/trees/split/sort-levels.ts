@@ -1,14 +1,28 @@
 // Sorts a node's levels by key. Equal keys keep their order.
-import { addTo32, clear, get, set } from '../base/arena';
+import { clear, get, set } from '../base/arena';
 import { MAX_CELLS, Workspace } from '../base/workspace';
 
 /** With more levels, it pays to deal them into buckets first. */
 const FEW_LEVELS = 16;
+/** A byte counts each, as there are at most 255 levels. */
+const BUCKETS = 1024;
+const EVERY_BYTE: u64 = u64.MAX_VALUE / 255;
+/** Adding this to a small double leaves the nearest integer in the low bits. */
+const ROUNDER: f64 = 6755399441055744.0;
 
 // @inline
 export function noteLevel(space: Workspace, index: i32, level: i32, key: f64): void {
   set<i32>(space.levels, index, level);
   set<f64>(space.levelKeys, index, key);
+}
+
+/** Replaces each bucket's count with the sum up to it. A product with 0x0101... does that within a word. */
+function sumUp(counts: usize): void {
+  for (let at = counts, before: u64 = 0; at < counts + BUCKETS; at += 8) {
+    const sums = load<u64>(at) * EVERY_BYTE;
+    store<u64>(at, sums + before * EVERY_BYTE);
+    before += sums >> 56;
+  }
 }
 
 /** Brings the levels nearly into order, in a bucket for each equal part of the keys' range. */
@@ -17,26 +31,30 @@ function dealLevels(space: Workspace, count: i32): void {
   const starts = space.levelRanks;
   const buckets = starts + MAX_CELLS * 4;
   const levels = buckets + MAX_CELLS * 4;
-  let lowest = get<f64>(space.levelKeys, 0);
+  let lowest = v128.load64_splat(space.levelKeys);
   let highest = lowest;
   for (let i = 0; i < count; i++) {
-    const key = get<f64>(space.levelKeys, i);
-    set<f64>(keys, i, key);
+    const key = v128.load64_splat(space.levelKeys + (i << 3));
+    v128.store64_lane(keys + (i << 3), key, 0);
     set<i32>(levels, i, get<i32>(space.levels, i));
-    if (key < lowest) lowest = key;
-    if (key > highest) highest = key;
+    lowest = f64x2.pmin(lowest, key);
+    highest = f64x2.pmax(highest, key);
   }
-  const perKey = f64(MAX_CELLS - 1) / (highest - lowest);
+  const first = f64x2.extract_lane(lowest, 0);
+  const perKey = f64(BUCKETS - 1) / (f64x2.extract_lane(highest, 0) - first);
   if (perKey === Infinity) return;
-  clear(starts, MAX_CELLS * 4);
+  clear(starts, BUCKETS);
   for (let i = 0; i < count; i++) {
-    const bucket = i32((get<f64>(keys, i) - lowest) * perKey);
+    const bucket = i32(reinterpret<i64>((get<f64>(keys, i) - first) * perKey + ROUNDER)) & (BUCKETS - 1);
     set<i32>(buckets, i, bucket);
-    addTo32(starts, bucket, 1);
+    store<u8>(starts + bucket, load<u8>(starts + bucket) + 1);
   }
-  for (let bucket = 0, end = 0; bucket < MAX_CELLS; bucket++) end = addTo32(starts, bucket, end);
+  sumUp(starts);
   for (let i = count - 1; i >= 0; i--) {
-    noteLevel(space, addTo32(starts, get<i32>(buckets, i), -1), get<i32>(levels, i), get<f64>(keys, i));
+    const start = starts + get<i32>(buckets, i);
+    const place = (load<u8>(start) - 1) & 255;
+    store<u8>(start, place);
+    noteLevel(space, place, get<i32>(levels, i), get<f64>(keys, i));
   }
 }
 
