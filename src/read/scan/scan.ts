@@ -5,7 +5,7 @@ import { Scratch } from '../files/open.js';
 import type { SourceAccess } from '../files/types.js';
 import { readParquetSql } from '../formats/parquet/local-copy.js';
 import { connect, withConnection } from '../sql/duckdb.js';
-import { type CompiledProjection, compileProjection, pruneProjection } from '../sql/projection.js';
+import { type CompiledProjection, compilePruned } from '../sql/projection.js';
 import { SandboxScan } from '../sql/sandbox/calls.js';
 import { narrowPlan } from '../typing/layout.js';
 import type { ShardPlan } from '../typing/types.js';
@@ -33,7 +33,7 @@ async function* readingsOf(
   access: SourceAccess,
 ): AsyncIterable<PieceScan> {
   if (whole.rows === 0) return;
-  const compiled = await compileProjection(whole.columns, (await pruneProjection(projection)).projection);
+  const compiled = await compilePruned(whole.columns, projection);
   const plan = narrowPlan(whole, compiled.needed);
   const sqlOver = (relation: string): string => compiled.sql(relationSql(plan, relation));
   const sandbox = compiled.costly ? new SandboxScan(compiled.costly, compiled.vectorTypes) : undefined;

@@ -215,12 +215,24 @@ async function compile(
   };
 }
 
-/** Every shard of a table asks for the same thing, so the answer is kept. */
+/** Compiles only what the outputs use. Every shard of a table asks for the same thing, so the answer is kept. */
+export function compilePruned(columns: Column[], projection: Projection): Promise<CompiledProjection> {
+  return kept(['pruned', columns, projection], async () =>
+    compileProjection(columns, (await pruneProjection(projection)).projection),
+  );
+}
+
 export function compileProjection(columns: Column[], projection: Projection): Promise<CompiledProjection> {
-  const key = JSON.stringify([columns, projection]);
+  return kept([columns, projection], () =>
+    withConnection(undefined, (connection) => compile(columns, projection, connection)),
+  );
+}
+
+function kept(inputs: unknown, make: () => Promise<CompiledProjection>): Promise<CompiledProjection> {
+  const key = JSON.stringify(inputs);
   let result = compiled.get(key);
   if (!result) {
-    result = withConnection(undefined, (connection) => compile(columns, projection, connection));
+    result = make();
     compiled.set(key, result);
     result.catch(() => compiled.delete(key));
   }

@@ -4,18 +4,27 @@ import { type Chunk, type ChunkSummary, unpackChunk } from '../../read/chunks/ch
 import { assembleDataset, type Dataset } from '../../split/dataset.js';
 import { fingerprint } from '../../support/hash.js';
 import { freeNow } from '../../support/memory.js';
+import { readAhead } from '../../support/parallel.js';
 import type { Job, JobResults } from '../engine/job-results.js';
 import type { Binding } from '../experiment/binding.js';
 import { collectNow } from '../threads/collect.js';
 import type { Compute } from '../threads/compute.js';
 
-const READ_AHEAD = { chunks: 16, rows: 1_000_000 };
+/** Two such groups are held: one is fetched while the other is copied. */
+const READ_AHEAD = { chunks: 16, rows: 400_000 };
 const IDLE_MILLISECONDS = 60_000;
 /** Below this, new threads would cost more time than their memory is worth. */
 const LARGE_CELLS = 2_000_000;
 
 export function datasetKey(chunks: Job[], { splits }: Binding): string {
   return fingerprint([chunks.map(({ output }) => output), splits]);
+}
+
+async function* oneByOne(groups: AsyncIterable<Chunk[]>): AsyncIterable<Chunk> {
+  for await (const group of groups) {
+    yield* group;
+    freeNow(group.map(({ units }) => units.buffer as ArrayBuffer));
+  }
 }
 
 /** Holds one dataset, because two might not fit, and lets go of it when it lies unused. */
@@ -82,7 +91,7 @@ export class DatasetCache {
     const filled = chunks
       .map((job, index) => ({ job, summary: summaries[index] }))
       .filter(({ summary }) => summary.rows > 0);
-    const inOrder = this.stream(filled, extraction.categories.length, signal);
+    const inOrder = oneByOne(readAhead(this.groups(filled, extraction.categories.length, signal)));
     return assembleDataset(
       extraction,
       splits.holdout,
@@ -91,11 +100,11 @@ export class DatasetCache {
     );
   }
 
-  private async *stream(
+  private async *groups(
     chunks: { job: Required<Job>; summary: ChunkSummary }[],
     categoryCount: number,
     signal?: AbortSignal,
-  ): AsyncIterable<Chunk> {
+  ): AsyncIterable<Chunk[]> {
     for (let next = 0; next < chunks.length; ) {
       // Not the signal's own reason: another run may be waiting for this table, and must try again.
       if (signal?.aborted) throw new Error('The run that was loading the table has stopped.');
@@ -108,13 +117,11 @@ export class DatasetCache {
         group.push(chunks[next]);
         rows += chunks[next].summary.rows;
       }
-      const loaded = await Promise.all(
+      yield await Promise.all(
         group.map(async ({ job, summary }) =>
           unpackChunk(await this.jobResults.readAttachment(job), summary, categoryCount),
         ),
       );
-      yield* loaded;
-      freeNow(loaded.map(({ units }) => units.buffer as ArrayBuffer));
     }
   }
 }

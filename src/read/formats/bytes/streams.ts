@@ -42,19 +42,3 @@ export async function firstOf<Part extends { length: number }>(
   }
   return parts;
 }
-
-/** Has the stream make each part while the caller works on the one before. */
-export async function* readAhead<Part>(stream: AsyncIterable<Part>): AsyncIterable<Part> {
-  const iterator = stream[Symbol.asyncIterator]();
-  try {
-    for (let next = await iterator.next(); !next.done; ) {
-      const ahead = iterator.next();
-      // A failure is thrown in its turn.
-      ahead.catch(() => {});
-      yield next.value;
-      next = await ahead;
-    }
-  } finally {
-    await iterator.return?.();
-  }
-}

@@ -2,12 +2,12 @@
 // DuckDB guesses nothing.
 import { appendFile, rename, writeFile } from 'node:fs/promises';
 import { freeNow } from '../../../support/memory.js';
+import { readAhead } from '../../../support/parallel.js';
 import { Scratch } from '../../files/open.js';
 import type { SourceAccess } from '../../files/types.js';
 import type { Piece } from '../../scan/types.js';
 import { cellReader } from '../../typing/supplies.js';
 import type { ShardPlan, Supply } from '../../typing/types.js';
-import { readAhead } from '../bytes/streams.js';
 import { plainTypeOf } from '../csv/blocks/convert.js';
 import { blockReader } from '../csv/blocks/threads.js';
 import { literalPath, readParquetSql } from '../parquet/local-copy.js';
