@@ -47,14 +47,19 @@ export function tallyOf(
   values: ArrayLike<number>,
   tally: Tally = { sum: 0, count: 0, nonzero: 0, largest: 0 },
 ): Tally {
+  let { sum, count, nonzero, largest } = tally;
   for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    if (!Number.isFinite(value)) continue;
-    tally.sum += value;
-    tally.count++;
-    tally.nonzero += Number(value !== 0);
-    tally.largest = Math.max(tally.largest, Math.abs(value));
+    const size = Math.abs(values[at]);
+    if (!Number.isFinite(size)) continue;
+    sum += values[at];
+    count++;
+    nonzero += +(size !== 0);
+    if (size > largest) largest = size;
   }
+  tally.sum = sum;
+  tally.count = count;
+  tally.nonzero = nonzero;
+  tally.largest = largest;
   return tally;
 }
 

@@ -45,16 +45,18 @@ function writeValue(memory: Buffer, at: number, text: string, type: PlainType): 
   return BigInt.asIntN(64, whole) === whole ? memory.writeBigInt64LE(whole, at) - at : undefined;
 }
 
-/** Writes the field's page, after its start, from the address `present` on. Returns the address after it. */
+/**
+ * Writes the field's page, after its start, from the address `present` on. Returns the address after it.
+ * `read` is asked about each spelling that the kernel does not know.
+ */
 export function convertColumn(
   block: SplitBlock,
   { supply, type }: Conversion['fields'][number],
-  keepOffset: boolean,
+  read: (cell: string) => string | null,
   present: number,
 ): number | undefined {
   const { kernel, rows, free } = block;
   const { index = 0, reading = 'text', nulls = [] } = supply;
-  const read = cellReader(supply, keepOffset);
   const mode = modeOf(supply, type);
   const room = block.textBytes + ROW_BYTES * rows;
   let at = present + Math.ceil(rows / 8);
@@ -88,7 +90,7 @@ export function convertBlock(block: SplitBlock, { fields, keepOffset }: Conversi
   const pages: { start: Uint8Array; from: number; to: number }[] = [];
   let from = block.free + 8 * (1 + Math.max(...fields.map(({ supply }) => supply.nulls?.length ?? 0)));
   for (const field of fields) {
-    const to = convertColumn(block, field, keepOffset, from);
+    const to = convertColumn(block, field, cellReader(field.supply, keepOffset), from);
     if (to === undefined) return undefined;
     pages.push({ start: pageStart(block.rows, to - from), from, to });
     from = to;

@@ -1,4 +1,5 @@
 // Adds up a block's columns, to tell whether a file's last row is their total.
+import { convert } from '../../../../model/values/convert.js';
 import { type Figure, NAMES_A_TOTAL, type Tally, tallyOf } from '../../grid/totals.js';
 import { convertColumn } from './convert.js';
 import type { SplitBlock } from './split.js';
@@ -20,13 +21,19 @@ function namesATotal(block: SplitBlock, column: number): boolean {
 
 /** Undefined when a row may be a subtotal, which counts in another way. */
 export function sumBlock(block: SplitBlock, width: number, figures: Figure[]): Tally[] | undefined {
-  for (let column = 0; column < width; column++) if (namesATotal(block, column)) return undefined;
+  for (let column = 0; column < width; column++)
+    if (!figures.some(({ at }) => at === column) && namesATotal(block, column)) return undefined;
   const present = block.free + 8;
   const tallies: Tally[] = [];
+  let isNamed = false;
   for (const { at, mark } of figures) {
+    const read = (cell: string): string | null => {
+      isNamed ||= NAMES_A_TOTAL.test(cell.trim());
+      return convert(cell, mark, false);
+    };
     const supply = { column: '', index: at, reading: mark };
-    const end = convertColumn(block, { supply, type: 'DOUBLE' }, false, present);
-    if (end === undefined) return undefined;
+    const end = convertColumn(block, { supply, type: 'DOUBLE' }, read, present);
+    if (end === undefined || isNamed) return undefined;
     tallies.push(
       tallyOf(new Float64Array(block.memory.buffer.slice(present + Math.ceil(block.rows / 8), end))),
     );
