@@ -2,7 +2,8 @@
 
 import type { Cell } from '../../model/values/cells.js';
 import type { Warning } from '../../support/warning.js';
-import type { Outcome, Work } from './csv/blocks/task.js';
+import type { Outcome } from './csv/blocks/outcome.js';
+import type { Figure } from './grid/figures.js';
 
 /** How a file is cut into rows and cells. `sourceSchema` describes each. */
 export interface TextOptions {
@@ -49,8 +50,8 @@ export interface BlockReader {
   ahead: number;
   /** Takes the memory of `bytes`, and gives it back. */
   read(bytes: Uint8Array, dialect: Dialect): Promise<ReadBlock>;
-  /** A reader for another pass, with other work. */
-  withWork(work: Work): BlockReader;
+  /** A reader for another pass, which adds up these columns. */
+  summing(figures: Figure[]): BlockReader;
 }
 
 /** Plain rows that were never made into cells. */

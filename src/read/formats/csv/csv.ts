@@ -8,7 +8,7 @@ import { extentOf } from '../grid/shape.js';
 import { findHeader } from '../grid/title.js';
 import { type Dialect, type Findings, type Row, rowsIn, type TableFile } from '../reader.js';
 import { withBlocks } from './blocks/cut.js';
-import type { Outcome } from './blocks/task.js';
+import type { Outcome } from './blocks/outcome.js';
 import { tokenize, unwrapCodes } from './tokenizer.js';
 
 /** In a tie the earlier wins: a comma is the likeliest to be part of a value. */
@@ -131,7 +131,7 @@ export async function* readCsv(file: TableFile, found: Findings): AsyncIterable<
   let shortRows = 0;
   let allRows = 0;
   const open: Grid['open'] = (findings, figures) =>
-    readGrid(figures ? { ...file, blocks: file.blocks?.withWork({ figures }) } : file, findings, end);
+    readGrid(figures ? { ...file, blocks: file.blocks?.summing(figures) } : file, findings, end);
   const grid = { isSheet: false, open };
   for await (const rows of rowsBelowHeader(grid, file, found)) {
     const width = extentOf({ cells: found.names });

@@ -5,11 +5,12 @@ import { freeNow } from '../../../support/memory.js';
 import { checkColumnCount, shown, strayQuoteError } from '../../faults.js';
 import { peek } from '../bytes/streams.js';
 import { type Findings, noFindings, type Row, rowsIn, type TableFile } from '../reader.js';
+import type { Figure } from './figures.js';
 import { findFooter } from './footer.js';
 import { readHeader, SET_HEADER_ROW } from './header.js';
 import { scorable } from './scored.js';
 import { extentOf, firstFilled, type GridRow, isFilled, isValue, textAt, withNullValues } from './shape.js';
-import type { Figure, Sums } from './totals.js';
+import type { Sums } from './totals.js';
 
 /** How many rows at each end of a table are looked at to find its header and its footer. */
 const SAMPLE_ROWS = 200;

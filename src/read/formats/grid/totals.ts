@@ -3,6 +3,7 @@
 import { type Cell, textOf } from '../../../model/values/cells.js';
 import { type DecimalMark, parseAmount, parseNumber } from '../../../model/values/numbers.js';
 import type { Row } from '../reader.js';
+import { type Figure, type Tally, tallyOf } from './figures.js';
 import { isWords, textAt } from './shape.js';
 
 /** What the rows of a table are like. */
@@ -35,39 +36,6 @@ function numberOf(cell: Cell | undefined, mark: DecimalMark): number {
 
 const isNear = (value: number, wanted: number, share = ROUNDING): boolean =>
   wanted !== 0 && Math.abs(value - wanted) <= share * Math.abs(wanted);
-
-export interface Tally {
-  sum: number;
-  count: number;
-  nonzero: number;
-  largest: number;
-}
-
-export function tallyOf(
-  values: ArrayLike<number>,
-  tally: Tally = { sum: 0, count: 0, nonzero: 0, largest: 0 },
-): Tally {
-  let { sum, count, nonzero, largest } = tally;
-  for (let at = 0; at < values.length; at++) {
-    const size = Math.abs(values[at]);
-    if (!Number.isFinite(size)) continue;
-    sum += values[at];
-    count++;
-    nonzero += +(size !== 0);
-    if (size > largest) largest = size;
-  }
-  tally.sum = sum;
-  tally.count = count;
-  tally.nonzero = nonzero;
-  tally.largest = largest;
-  return tally;
-}
-
-/** A column of figures, and how they are written. */
-export interface Figure {
-  at: number;
-  mark: DecimalMark;
-}
 
 type Column = Figure & { tally: Tally; subtotals: number };
 

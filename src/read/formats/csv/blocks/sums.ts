@@ -1,6 +1,7 @@
 // Adds up a block's columns, to tell whether a file's last row is their total.
 import { convert } from '../../../../model/values/convert.js';
-import { type Figure, NAMES_A_TOTAL, type Tally, tallyOf } from '../../grid/totals.js';
+import { type Figure, type Tally, tallyOf } from '../../grid/figures.js';
+import { NAMES_A_TOTAL } from '../../grid/totals.js';
 import { convertColumn } from './convert.js';
 import type { SplitBlock } from './split.js';
 

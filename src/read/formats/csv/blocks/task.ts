@@ -1,9 +1,9 @@
 // The work on one block, which any thread can do, and in any order.
 import type { Evidence } from '../../../../model/values/evidence.js';
-import type { Figure, Tally } from '../../grid/totals.js';
-import type { RowGroup } from '../../parquet/plain.js';
+import type { Figure } from '../../grid/figures.js';
 import type { Dialect } from '../../reader.js';
 import { type Conversion, convertBlock } from './convert.js';
+import type { Outcome } from './outcome.js';
 import { SplitBlock } from './split.js';
 import { sumBlock } from './sums.js';
 import { surveyBlock, withoutCounts } from './survey.js';
@@ -15,16 +15,6 @@ export interface Task {
   bytes: Uint8Array;
   dialect: Dialect;
   work: Work;
-}
-
-/** What was made of a block whose rows are all plain. */
-export interface Outcome {
-  rows: number;
-  lines: number;
-  /** The evidence with this block's counts, if it was as `known` and the block has added nothing else. */
-  counted?: { known: string; evidence: Evidence[] };
-  tallies?: Tally[];
-  group?: RowGroup;
 }
 
 export function runTask({ bytes, dialect, work }: Task): Outcome | undefined {

@@ -53,7 +53,7 @@ export function blockReader(access: SourceAccess, workNow: (width: number) => Wo
   let blocks = 0;
   return {
     ahead: threads > 1 ? 2 * threads : 0,
-    withWork: (work) => blockReader(access, () => work),
+    summing: (figures) => blockReader(access, () => ({ figures })),
     async read(bytes, dialect) {
       const task = { bytes, dialect, work: workNow(dialect.names.length) };
       if (threads > 1 && running.size < Math.min(threads, Math.floor(++blocks / BLOCKS_FOR_A_THREAD)))
