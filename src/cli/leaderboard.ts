@@ -91,9 +91,9 @@ function formatCandidates({ candidates, best, blend, metric, baseline }: Experim
 
 function formatBlend({ blend, blendScores, metric, candidates }: ExperimentResult): string[] {
   if (!blend) return [];
-  const { mean = null, std = null } = blendScores ?? {};
+  const { mean = null, std = null, alone = null } = blendScores ?? {};
   return [
-    `blend    mean ${metric} ${formatScore(mean)}, std ${formatDeviation(std, mean)}. It is published, and is made of:`,
+    `blend    mean ${metric} ${formatScore(mean)}, std ${formatDeviation(std, mean)}, against ${formatScore(alone)} for choosing one model. It is published:`,
     ...blend
       .toSorted((a, b) => b.weight - a.weight)
       .map(

@@ -73,7 +73,7 @@ describe('with times, a text and a large category', async () => {
   test('the blend beats the best candidate, and is one file that `models show` prints', async () => {
     const { blend, blendScores, candidates, best, model } = experiment;
     expect(blend.reduce((sum, { weight }) => sum + weight, 0)).toBeCloseTo(1, 12);
-    expect(blendScores.mean).toBeLessThan(candidates[best.index].mean);
+    expect(blendScores.mean).toBeLessThan(blendScores.alone);
     expect(candidates[best.index].mean).toBe(Math.min(...candidates.map(({ mean }) => mean)));
     expect(JSON.parse(readFileSync(model.uri, 'utf8')).model.members).toHaveLength(blend.length);
     const { stdout } = await fanfold(['models', 'show', model.uri]);

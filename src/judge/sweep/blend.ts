@@ -7,12 +7,13 @@ import { score } from '../metrics/scores.js';
 import { bestF1Threshold } from '../metrics/thresholds.js';
 import { beside, type ExperimentData } from './experiment-data.js';
 import { type ByFold, concatenated, type Kept, keptRowsOf, lossOn } from './out-of-fold.js';
+import { meanOf, shortfall } from './selection.js';
 
 /** Weights are multiples of one in at most this many. Coarse weights cannot fit the folds' noise. */
 const STEPS = 16;
 
 export interface BlendRequest extends Kept {
-  /** Each finalist's predictions. The first is the best, which the blend must beat. */
+  /** Each finalist's predictions. The first is the best. */
   finalists: ByFold[];
   /** For each fold: the same, had the rungs of the ladders been chosen without that fold. */
   blind: ByFold[][];
@@ -25,6 +26,8 @@ export interface Blend {
   weights: number[];
   /** For each fold: the blend's score less the best finalist's, on the kept rows. */
   leads: (number | null)[];
+  /** The same for the one finalist that the other folds would choose. The blend must beat that, as the best of many is flattered. */
+  singleLeads: (number | null)[];
 }
 
 export function blend(data: ExperimentData, request: BlendRequest): Blend {
@@ -35,13 +38,29 @@ export function blend(data: ExperimentData, request: BlendRequest): Blend {
     greedyWeights(options, mostMembers, (predictionsOf) =>
       losses.reduce((sum, lossOf, fold) => (fold === without ? sum : sum + lossOf(predictionsOf(fold))), 0),
     );
-  const leads = blind.map((options, fold) => {
-    const [own, rival] = [blended(options, weigh(options, fold)), finalists[0]].map((byFold) =>
-      scoreFold(data, rows, byFold, fold, atBestF1),
-    );
+  const scoreOf = (byFold: ByFold, fold: number): number | null =>
+    scoreFold(data, rows, byFold, fold, atBestF1);
+  const leadOf = (byFold: ByFold, fold: number): number | null => {
+    const [own, rival] = [scoreOf(byFold, fold), scoreOf(finalists[0], fold)];
     return own === null || rival === null ? null : own - rival;
-  });
-  return { weights: weigh(finalists), leads };
+  };
+  const bestWithout = (options: ByFold[], without: number): ByFold => {
+    // Periods are not alike, and a member that suits only some of them can do great harm in the next. So the bar stays high.
+    if (data.folds.order) return finalists[0];
+    const shortfalls = options.map((byFold) =>
+      shortfall(
+        data.metric,
+        meanOf(rows.map((_, fold) => (fold === without ? null : scoreOf(byFold, fold)))) ?? 0,
+        0,
+      ),
+    );
+    return options[shortfalls.indexOf(Math.min(...shortfalls))];
+  };
+  return {
+    weights: weigh(finalists),
+    leads: blind.map((options, fold) => leadOf(blended(options, weigh(options, fold)), fold)),
+    singleLeads: blind.map((options, fold) => leadOf(bestWithout(options, fold), fold)),
+  };
 }
 
 export function blended(options: ByFold[], weights: number[]): ByFold {

@@ -49,7 +49,7 @@ function blendPart({ blend, blendScores, metric, candidates, best }: ExperimentR
   );
   return html`<h3>The blend</h3>
 <p class="muted">The published model is the weighted mean of these.
-${blendScores && `Across the folds, its ${metricLabel(metric)} is ${formatScore(blendScores.mean)}, against ${formatScore(candidates[best.index].mean)} for the best candidate alone. Each fold was scored with weights chosen without it.`}</p>
+${blendScores && `Across the folds, its ${metricLabel(metric)} is ${formatScore(blendScores.mean)}, against ${formatScore(blendScores.alone ?? candidates[best.index].mean)} for choosing one candidate. Each fold was scored with choices made without it.`}</p>
 ${members}`;
 }
 

@@ -97,8 +97,11 @@ export interface ExperimentResult {
   best: { learner: string; params: Params; index: number };
   /** When the published model is a blend: its members, whose weights add up to 1. */
   blend?: BlendMember[];
-  /** The blend's score on each fold, under members and weights that were chosen without that fold. */
-  blendScores?: Pick<CandidateResult, 'folds' | 'mean' | 'std'>;
+  /**
+   * The blend's score on each fold, under members and weights that were chosen without that fold.
+   * `alone` is the mean that it had to beat: that of the best single candidate, chosen in the same way.
+   */
+  blendScores?: Pick<CandidateResult, 'folds' | 'mean' | 'std'> & { alone?: number };
   /** With two classes, the published model predicts the positive one above this probability. */
   threshold?: number;
   /** Of the published model. Empty when there is no holdout. */

@@ -74,20 +74,24 @@ export async function choose(context: RunContext, index: number, board: Leaderbo
       folds.map((_, without) => predictionsOf(places, bestRungs(candidates, board, without))),
     ),
   };
-  const { weights, leads } = (await context.compute.run('blend', await loadData(context, index), request))
-    .value;
+  const { weights, leads, singleLeads } = (
+    await context.compute.run('blend', await loadData(context, index), request)
+  ).value;
   // The kept rows may be a sample, so the lead on them is added to the best candidate's score on all.
-  const blendScores = onFolds(
-    experiment,
-    leads.map((lead, at) => (lead === null ? null : (standings[best].folds[folds[at]] ?? Number.NaN) + lead)),
+  const [ofBlend, alone] = [leads, singleLeads].map((own) =>
+    onFolds(
+      experiment,
+      own.map((lead, at) => (lead === null ? null : (standings[best].folds[folds[at]] ?? Number.NaN) + lead)),
+    ),
   );
   const members = places
     .map((place, at) => member(place, weights[at]))
     .filter(({ weight }) => weight > 0)
     .sort((a, b) => b.weight - a.weight);
   const wins =
-    blendScores.mean !== null && shortfall(goal.metric, blendScores.mean, standings[best].mean as number) < 0;
-  return wins && members.length > 1 ? { ...single, members, blendScores } : single;
+    ofBlend.mean !== null && alone.mean !== null && shortfall(goal.metric, ofBlend.mean, alone.mean) < 0;
+  if (!wins || members.length < 2) return single;
+  return { ...single, members, blendScores: { ...ofBlend, alone: alone.mean as number } };
 }
 
 /** Every candidate that is on no ladder, and each ladder's rung of least loss. `without` is a fold to ignore. */
