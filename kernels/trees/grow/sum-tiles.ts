@@ -30,7 +30,11 @@ function addGroup<T, Layout>(
     const bins = binsAt(isVector<Layout>() ? span : 0, from);
     const places = currentBooster().places + (from << 1);
     const statistics = fit.statistics + usize(from) * sizeof<T>();
-    if (mask !== 0) {
+    if (mask === u64.MAX_VALUE && currentBooster().depth === 0) {
+      let row = 0;
+      do addRow<T, Layout>(histograms, bins + row, offsets, get<T>(statistics, row), width);
+      while (++row < TILE_ROWS);
+    } else if (mask !== 0) {
       let row = i32(ctz(mask));
       let own = bins + row;
       let histogram = histograms + usize(get<u16>(places, row) >> 1) * bytes;
