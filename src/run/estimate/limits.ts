@@ -32,6 +32,8 @@ export interface Fit {
 const LIGHT_TASK_BYTES = 50 * 2 ** 20;
 /** Measured. A block's row has a weight and a score so far, and the allocator keeps some of each round's memory. */
 const DRAWN_ROW = { factor: 1.3, bytes: 88 };
+/** Measured. The default sweep's models are large, and are held whole while they are joined and scored. */
+const SWEPT_MODELS = { bytes: 75 * 2 ** 20, mostOfRoom: 0.75 };
 const LEAST_SAMPLE_ROWS = 1_000;
 
 /** The longest fit, with every thread of its activity helping. */
@@ -81,7 +83,10 @@ export function shareForSearch(
     ...load,
     rowBytes: DRAWN_ROW.factor * load.rowBytes + DRAWN_ROW.bytes,
   });
-  const share = fraction && fraction / (spec.sample?.fraction ?? 1);
+  const forModels = spec.experiments.some(({ models }) => !models)
+    ? Math.min(SWEPT_MODELS.mostOfRoom, SWEPT_MODELS.bytes / (allowance.memoryBytes - BASE_BYTES))
+    : 0;
+  const share = fraction && ((1 - forModels) * fraction) / (spec.sample?.fraction ?? 1);
   return share && share * load.rows >= LEAST_SAMPLE_ROWS ? share : undefined;
 }
 
