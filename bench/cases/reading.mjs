@@ -9,6 +9,7 @@ import { THREADS, withExperiment } from '../harness/workspace.mjs';
 const CSV_COPIES = 3;
 const WARM_UP_ROWS = 100_000;
 const [SHARDS, SHARDED_ROWS] = [1000, 20_000];
+const SHARD_FORMATS = ['parquet', 'csv'];
 
 /** Each gives a spec, and the parquet files whose rows make its CSV file. */
 const TABLES = {
@@ -68,21 +69,31 @@ export const manyShards = {
     const spec = withExperiment(workspace.spec('tips-forest'), {
       models: [{ learner: 'linear-regression' }],
     });
-    const run = (count) => async () => {
-      const path = await dealtOut(workspace, spec.source.path, SHARDED_ROWS, count);
+    const run = (count, format) => async () => {
+      const path = await dealtOut(workspace, spec.source.path, SHARDED_ROWS, count, format);
       return wholeRun(workspace, { ...spec, source: { path } });
     };
-    return { 'One file': run(1), 'Many shards': run(SHARDS) };
+    return Object.fromEntries(
+      SHARD_FORMATS.flatMap((format) => [
+        [`One ${format} file`, run(1, format)],
+        [`Many ${format} shards`, run(SHARDS, format)],
+      ]),
+    );
   },
-  judge: ({ 'One file': one, 'Many shards': many }) => [
-    verdict('20,000 rows in 1,000 shards: CPU time for each shard, above that of one file', {
-      values: one.samples.map(
-        ({ cpuSeconds }, turn) => (many.samples[turn]?.cpuSeconds - cpuSeconds) / SHARDS,
-      ),
-      unit: UNITS.seconds,
-      target: atMost(0.002),
-      sides: [many, one],
-      flaw: unlessSame(one, many, 'rows'),
+  judge: (sides) =>
+    SHARD_FORMATS.map((format) => {
+      const [one, many] = [sides[`One ${format} file`], sides[`Many ${format} shards`]];
+      return verdict(
+        `20,000 rows in 1,000 ${format} shards: CPU time for each shard, above that of one file`,
+        {
+          values: one.samples.map(
+            ({ cpuSeconds }, turn) => (many.samples[turn]?.cpuSeconds - cpuSeconds) / SHARDS,
+          ),
+          unit: UNITS.seconds,
+          target: atMost(0.002),
+          sides: [many, one],
+          flaw: unlessSame(one, many, 'rows'),
+        },
+      );
     }),
-  ],
 };

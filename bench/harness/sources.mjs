@@ -39,13 +39,13 @@ export function rewritten(workspace, files, name, limit = null) {
 }
 
 /** A folder in which the first `rows` of a file lie in `count` files of equal length. */
-export function dealtOut(workspace, file, rows, count) {
-  return workspace.once(`${rows} rows of ${file} in ${count}`, async () => {
+export function dealtOut(workspace, file, rows, count, format) {
+  return workspace.once(`${rows} rows of ${file} in ${count} of ${format}`, async () => {
     const folder = workspace.newPath('shards');
     const size = rows / count;
     mkdirSync(folder);
     const script = Array.from({ length: count }, (_, at) => {
-      const shard = quoteText(join(folder, `${String(at).padStart(5, '0')}.parquet`));
+      const shard = quoteText(join(folder, `${String(at).padStart(5, '0')}.${format}`));
       return `COPY (FROM head LIMIT ${size} OFFSET ${at * size}) TO ${shard};`;
     });
     // A thousand statements are too long for a command line.

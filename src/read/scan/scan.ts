@@ -15,7 +15,7 @@ import { type FollowUp, numberedSql, visitRows } from './sink.js';
 import type { ColumnBatch, Piece, Projection } from './types.js';
 import { batchReader, type Slice } from './vectors.js';
 
-/** A parquet file with up to this many values may share a query with others. */
+/** A file with up to this many values may share a query with others. */
 const MOST_SHARED_VALUES = 2 ** 20;
 
 /** One piece of a shard, ready to be read. */
@@ -119,14 +119,14 @@ export async function* scanShard(
 
 function visitShared(
   reading: PieceScan,
-  file: string,
+  { file, fromAll }: NonNullable<Piece['wholeText']>,
   access: SourceAccess,
   visit: (slice: Slice) => FollowUp,
 ): Promise<boolean> {
   const { plan, compiled, sqlOver, rows } = reading;
   return scanShared({
-    key: JSON.stringify([plan.shape, sqlOver(''), access.allow, access.tempFolder]),
-    sql: (files) => sqlOver(readParquetSql(files)),
+    key: JSON.stringify([plan.shape, sqlOver(fromAll([])), access.allow, access.tempFolder]),
+    sql: (files) => sqlOver(fromAll(files)),
     file,
     rows,
     columns: compiled.outputs.length,
@@ -173,7 +173,7 @@ export async function collectShard<Result>(
   let collector = begin();
   let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
   for await (const reading of readingsOf(plan, projection, access)) {
-    const { compiled, wholeFile, rows, sandbox } = reading;
+    const { compiled, wholeFile, wholeText, rows, sandbox } = reading;
     await collector.catchUp?.();
     if (sandbox) {
       for await (const batch of sandboxed(reading, sandbox, access)) collector.add(batch);
@@ -185,8 +185,9 @@ export async function collectShard<Result>(
       const batch = toBatch(slice);
       return () => collector.add(batch);
     };
-    if (wholeFile && rows * compiled.outputs.length <= MOST_SHARED_VALUES) {
-      if (await visitShared(reading, wholeFile, access, visit)) continue;
+    const whole = wholeFile ? { file: wholeFile, fromAll: readParquetSql } : wholeText;
+    if (whole && rows * compiled.outputs.length <= MOST_SHARED_VALUES) {
+      if (await visitShared(reading, whole, access, visit)) continue;
       // Alone, a file that is at fault gets the blame, and the others get their own rows.
       [collector, toBatch] = [begin(), undefined];
     }

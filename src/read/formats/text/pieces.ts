@@ -73,10 +73,10 @@ function lineWriter(supplies: Supply[], plan: ShardPlan): (row: Row) => string {
   };
 }
 
-function readCsvSql(path: string, supplies: Supply[], longestLine: number): string {
+function readCsvSql(paths: string[], supplies: Supply[], longestLine: number): string {
   const columns = ["'row': 'VARCHAR'", ...supplies.map(({ index }) => `'f${index}': 'VARCHAR'`)];
   const lineBytes = Math.max(2 ** 20, 4 * longestLine);
-  return `read_csv(${literalPath(path)}, columns = {${columns.join(', ')}}, header = false, auto_detect = false,
+  return `read_csv([${paths.map(literalPath).join(', ')}], columns = {${columns.join(', ')}}, header = false, auto_detect = false,
     delim = ',', quote = '"', escape = '"', new_line = '\\n', parallel = false, hive_partitioning = false,
     max_line_size = ${lineBytes}, buffer_size = ${2 * lineBytes})`;
 }
@@ -84,7 +84,7 @@ function readCsvSql(path: string, supplies: Supply[], longestLine: number): stri
 async function* draftsOf(
   batches: AsyncIterable<Row[]>,
   lineOf: (row: Row) => string,
-  scratch: Scratch,
+  newPath: () => Promise<string>,
 ): AsyncIterable<Draft> {
   let draft: Draft | undefined;
   for await (const batch of batches) {
@@ -95,7 +95,7 @@ async function* draftsOf(
       yield draft;
       draft = undefined;
     }
-    draft ??= new Draft(await scratch.newPath('draft'));
+    draft ??= new Draft(await newPath());
     if (block) freeNow([block.bytes.buffer as ArrayBuffer]);
     await (block?.group ? draft.addGroup(block.group) : draft.addLines(batch.map(lineOf)));
   }
@@ -118,19 +118,21 @@ export async function* textPieces(
     type: plainTypeOf(supply, types.get(supply.column) ?? ''),
   }));
   const blocks = blockReader(access, () => ({ fields, keepOffset: plan.schema === undefined }));
-  // The next piece is written while the caller reads this one, and so must not lie in the caller's folder.
+  // A later piece is written while the caller reads the one before, and so must not lie in the caller's folder.
   const own = new Scratch(access);
-  const drafts = draftsOf(readRows(plan.format, pass, blocks), lineWriter(supplies, plan), own);
+  let count = 0;
+  const newPath = (): Promise<string> => (count++ === 0 ? scratch : own).newPath('piece');
+  const drafts = draftsOf(readRows(plan.format, pass, blocks), lineWriter(supplies, plan), newPath);
   try {
     for await (const draft of readAhead(drafts)) {
       const { rows, longestLine, groups } = draft;
-      const path = await scratch.newPath(groups.length > 0 ? 'parquet' : 'csv');
+      const isWhole = rows === plan.rows;
+      const file = isWhole ? draft.path : await scratch.newPath('piece');
       await draft.finish(fields);
-      await rename(draft.path, path);
-      yield {
-        from: groups.length > 0 ? readParquetSql([path]) : readCsvSql(path, supplies, longestLine),
-        rows,
-      };
+      if (!isWhole) await rename(draft.path, file);
+      const fromAll = (files: string[]): string =>
+        groups.length > 0 ? readParquetSql(files) : readCsvSql(files, supplies, longestLine);
+      yield { from: fromAll([file]), rows, ...(isWhole && { wholeText: { file, fromAll } }) };
     }
   } finally {
     await own.clear();
