@@ -9,7 +9,12 @@ function measure(from: i32, to: i32): v128 {
   const chances = currentFit().statistics + (usize(from + to) << 3);
   const scores = currentBooster().scores + (usize(from) << 3);
   const count = to - from;
-  for (let i = 0; i < count; i++) set<f64>(chances, i, 1 / (1 + Math.exp(-get<f64>(scores, i))));
+  for (let i = 0; i < count; i++) set<f64>(chances, i, 1 + inline.always(Math.exp(-get<f64>(scores, i))));
+  const ones = f64x2.splat(1);
+  let at = chances;
+  for (const end = chances + (usize(count >> 1) << 4); at < end; at += 16)
+    v128.store(at, f64x2.div(ones, v128.load(at)));
+  if (count & 1) store<f64>(at, 1 / load<f64>(at));
   return recordChances(chances, 1, from, to);
 }
 

@@ -13,25 +13,41 @@ function lossOf(row: i32): f64 {
   return -Math.log(max(1e-300, get<f64>(ofOutput(currentBooster().probabilities, i32(labelOf(row))), row)));
 }
 
+/** Two rows at a time. The last of an odd count shares its vector with itself. */
 function refresh(block: i32, _thread: i32): void {
   const booster = currentBooster();
   const stride = usize(currentFit().rows) << 3;
   const span = stride * booster.outputs;
-  for (let row = block * BLOCK_ROWS, end = blockEnd(block); row < end; row++) {
+  for (let row = block * BLOCK_ROWS, end = blockEnd(block); row < end; row += 2) {
     const scores = booster.scores + (usize(row) << 3);
     const shares = booster.probabilities + (usize(row) << 3);
-    // A vector's maximum has no branch.
-    let tops = v128.load64_zero(scores);
-    for (let at = stride; at < span; at += stride) tops = f64x2.pmax(tops, v128.load64_zero(scores + at));
-    const top = f64x2.extract_lane(tops, 0);
-    let total: f64 = 0;
+    const next = usize(row + 1 < end) << 3;
+    let tops = pairAt(scores, next);
+    for (let at = stride; at < span; at += stride) tops = f64x2.pmax(tops, pairAt(scores + at, next));
+    let totals = f64x2.splat(0);
     for (let at: usize = 0; at < span; at += stride) {
-      const share = Math.exp(load<f64>(scores + at) - top);
-      store<f64>(shares + at, share);
-      total += share;
+      const gaps = f64x2.sub(pairAt(scores + at, next), tops);
+      const pair = f64x2(
+        inline.always(Math.exp(f64x2.extract_lane(gaps, 0))),
+        inline.always(Math.exp(f64x2.extract_lane(gaps, 1))),
+      );
+      storePair(shares + at, next, pair);
+      totals = f64x2.add(totals, pair);
     }
-    for (let at: usize = 0; at < span; at += stride) store<f64>(shares + at, load<f64>(shares + at) / total);
+    for (let at: usize = 0; at < span; at += stride)
+      storePair(shares + at, next, f64x2.div(pairAt(shares + at, next), totals));
   }
+}
+
+// @inline
+function pairAt(at: usize, next: usize): v128 {
+  return f64x2(load<f64>(at), load<f64>(at + next));
+}
+
+// @inline
+function storePair(at: usize, next: usize, pair: v128): void {
+  store<f64>(at, f64x2.extract_lane(pair, 0));
+  store<f64>(at + next, f64x2.extract_lane(pair, 1));
 }
 
 export function useSoftmax(): void {

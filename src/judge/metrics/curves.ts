@@ -3,6 +3,7 @@ import { precisionAt, type Ranking, rank } from './ranking.js';
 import type { ClassCurves, Scored } from './types.js';
 
 const MOST_POINTS = 200;
+const FINE_STEPS = 300;
 const CALIBRATION_BINS = 10;
 
 type Point = [number, number];
@@ -28,18 +29,20 @@ export function curvesOf(ranking: Ranking, classIndex: number, weights?: Numbers
 function thin(steps: number, x: (step: number) => number, y: (step: number) => number): Point[] {
   const pointAt = (step: number): Point => [x(step), y(step)];
   if (steps < MOST_POINTS) return Array.from({ length: steps + 1 }, (_, step) => pointAt(step));
-  const along = new Float64Array(steps + 1);
-  for (let step = 1; step <= steps; step++) {
-    along[step] = along[step - 1] + Math.abs(x(step) - x(step - 1)) + Math.abs(y(step) - y(step - 1));
-  }
+  // A curve turns sharply only among its first steps, so the later ones are visited in ever longer strides.
+  const path: Point[] = [];
+  for (let step = 0; step < steps; step += 1 + Math.floor(step / FINE_STEPS)) path.push(pointAt(step));
+  const last = path.push(pointAt(steps)) - 1;
+  const along = new Float64Array(last + 1);
+  for (let at = 1; at <= last; at++)
+    along[at] =
+      along[at - 1] + Math.abs(path[at][0] - path[at - 1][0]) + Math.abs(path[at][1] - path[at - 1][1]);
   // Tied scores make long segments, so both ends of a segment that crosses a mark are kept.
-  const spacing = along[steps] / (MOST_POINTS / 2 - 1);
-  const mark = (step: number): number => Math.floor(along[step] / spacing);
-  const points = [pointAt(0)];
-  for (let step = 1; step < steps; step++) {
-    if (mark(step) > mark(step - 1) || mark(step + 1) > mark(step)) points.push(pointAt(step));
-  }
-  return [...points, pointAt(steps)];
+  const spacing = along[last] / (MOST_POINTS / 2 - 1);
+  const mark = (at: number): number => Math.floor(along[at] / spacing);
+  return path.filter(
+    (_, at) => at === 0 || at === last || mark(at) > mark(at - 1) || mark(at + 1) > mark(at),
+  );
 }
 
 /** Bins of about equal rows, lowest probability first. Tied rows share a bin. */
@@ -50,8 +53,14 @@ function calibration(
   const rowsBy = (step: number): number => truePositives[step] + falsePositives[step];
   const binAt = (step: number): number => Math.floor((rowsBy(step) * CALIBRATION_BINS) / rowsBy(steps));
   const bins: ClassCurves['calibration'] = [];
-  for (let step = 1, start = 0; step <= steps; step++) {
-    if (step < steps && binAt(step) === binAt(start)) continue;
+  for (let start = 0; start < steps; ) {
+    // The first step in a later bin, by bisection.
+    let step = steps;
+    for (let low = start; step - low > 1; ) {
+      const middle = (low + step) >> 1;
+      if (binAt(middle) === binAt(start)) low = middle;
+      else step = middle;
+    }
     const rows = rowsBy(step) - rowsBy(start);
     let total = 0;
     for (let i = ends[start]; i < ends[step]; i++)
