@@ -14,6 +14,15 @@ const fixtures = new URL('../fixtures/', import.meta.url);
 const scratch = scratchFolder();
 const PROMOTED = { 'format-1': 'random-forest', 'format-2': 'blend' };
 
+/** Predictions keep their bits. Reasons are long sums, whose order may change. */
+const withRoundingInReasons = (row) =>
+  Object.fromEntries(
+    Object.entries(row).map(([name, value]) => [
+      name,
+      name.startsWith('contribution_') ? expect.closeTo(value, 12) : value,
+    ]),
+  );
+
 // A new format fails here until it has a fixture.
 describe.each(Array.from({ length: FORMAT_VERSION }, (_, index) => `format-${index + 1}`))('%s', (name) => {
   const folder = scratch(name);
@@ -25,7 +34,7 @@ describe.each(Array.from({ length: FORMAT_VERSION }, (_, index) => `format-${ind
   test.each(Object.keys(predictions))('%s predicts as it did', async (model) => {
     expect(
       (await (await loadModel(model, { store: folder })).predict(inputs, options?.[model])).rows,
-    ).toEqual(predictions[model]);
+    ).toEqual(predictions[model].map(withRoundingInReasons));
   });
 
   test('its run, report, alias and schedule open, from wherever the store now is', async () => {
