@@ -1,12 +1,9 @@
 // Measures the constants behind `fanfold plan`, and holds its estimates against real runs.
-import { ENGINE } from '../../dist/src/run/estimate/azure.js';
 import { RATES } from '../../dist/src/run/estimate/estimate.js';
 import { command, ingest, specFile, wholeRun } from '../harness/fanfold.mjs';
 import { largeShards, parquetFiles, rewritten, smallShards, warmUpShard } from '../harness/sources.mjs';
 import { medianOf, UNITS, valuesOf, verdict } from '../harness/verdicts.mjs';
 import { THREADS } from '../harness/workspace.mjs';
-
-const ALL_YELLOW_TRIPS = { rows: 1.5e9, files: 2_700, instances: 100, instanceGb: 2 };
 
 const RUNS = {
   'durations.json': (workspace) => workspace.spec('durations'),
@@ -54,25 +51,6 @@ function measuredRates({ 'Large shards': large, 'Small shards': small, CSV: csv 
   ];
 }
 
-/** Each file is one activity to inspect it and one to ingest it. */
-function projection(large) {
-  const { rows, files, instances, instanceGb } = ALL_YELLOW_TRIPS;
-  const coreSeconds = valuesOf(
-    large,
-    (sample) => rows * sample.source.columns * perCell(sample) + 2 * files * ENGINE.secondsPerActivity,
-  );
-  const projected = (what, scale, unit) =>
-    verdict(`PROJECTION, not measured: ingest of 1.5 billion rows, ${what}`, {
-      values: coreSeconds.map((seconds) => seconds * scale),
-      unit,
-      sides: [large],
-    });
-  return [
-    projected(`time on ${instances} instances`, 1 / instances, UNITS.seconds),
-    projected('GB-seconds', instanceGb, UNITS.count),
-  ];
-}
-
 function accuracy(side) {
   const against = (what, field) =>
     verdict(`Planned ${what} against measured: ${side.name}`, {
@@ -99,9 +77,5 @@ export const rates = {
       ]),
     ),
   }),
-  judge: (sides) => [
-    ...measuredRates(sides),
-    ...Object.keys(RUNS).flatMap((name) => accuracy(sides[name])),
-    ...projection(sides['Large shards']),
-  ],
+  judge: (sides) => [...measuredRates(sides), ...Object.keys(RUNS).flatMap((name) => accuracy(sides[name]))],
 };

@@ -42,7 +42,7 @@ function summary(side) {
   return `${side.name}: ${figures.filter(Boolean).join(', ')}`;
 }
 
-/** The results table of docs/performance.md. */
+/** Every verdict in one table. docs/performance.md takes its figures from it. */
 export function formatMarkdown({ machine, seconds, cases }) {
   const rows = cases.flatMap(({ sides, verdicts }) =>
     verdicts.map((each) => {

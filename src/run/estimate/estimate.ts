@@ -25,16 +25,18 @@ import { previewRun } from './preview.js';
 /** Measured on one core; docs/performance.md has the method. */
 export const RATES = {
   /** To read one value of a needed column from parquet, filter it and write it to a chunk. */
-  secondsPerCell: 5.5e-8,
+  secondsPerCell: 3.5e-8,
   /** A text file is parsed whole, whichever columns are needed. */
-  secondsPerTextByte: 4.2e-8,
-  secondsPerShard: 0.005,
+  secondsPerTextByte: 1e-8,
+  secondsPerShard: 0.0015,
   /** To load one value of a chunk into the assembled table, and split its rows. */
-  secondsPerAssembledCell: 6e-8,
+  secondsPerAssembledCell: 2.5e-8,
 } as const;
 
 /** To start Node, DuckDB and the threads, and compile what runs hot. */
-const START_SECONDS = 1;
+const START_SECONDS = 0.6;
+/** Only CSV is read by a kernel. Other text takes about this many times as long. */
+const OTHER_TEXT_OVER_CSV = 4;
 /** What each thread after the first adds: threads share memory and caches, and wait for each other. */
 const FURTHER_THREAD = 0.7;
 /** A model's diagnostics work on samples, so they take about as long on any table. */
@@ -156,7 +158,7 @@ function readSeconds(jobs: IngestJob[], columns: number): number {
   const ofShard = ({ plan }: IngestJob): number =>
     plan.format === 'parquet'
       ? plan.rows * columns * RATES.secondsPerCell
-      : plan.shard.bytes * RATES.secondsPerTextByte;
+      : plan.shard.bytes * RATES.secondsPerTextByte * (plan.format === 'csv' ? 1 : OTHER_TEXT_OVER_CSV);
   return jobs.reduce((sum, job) => sum + ofShard(job) + (columns > 0 ? 1 : 0.25) * RATES.secondsPerShard, 0);
 }
 

@@ -8,7 +8,7 @@ import type { Spec } from '../../spec/schema.js';
 import type { Binding } from '../experiment/binding.js';
 
 /** A learner estimates its warm fit alone. A task also encodes the rows, scores those held out, and compiles. */
-const TASK_OVER_FIT = 1.6;
+const TASK_OVER_FIT = 1.1;
 const GUESSED_LEVELS = 16;
 /** A time becomes itself, and its month, day, weekday and hour. */
 const FEATURES_OF_A_TIME = 5;
