@@ -45,7 +45,7 @@ test("the README's lines for your own data", async () => {
   writeCsv(scratch('sales.csv'), sales);
   writeCsv(scratch('new-sales.csv'), [{ a: 1, b: 1, colour: 'red' }]);
   const commands = readFileSync(join(root, 'README.md'), 'utf8').match(/(?<=^npx fanfold ).*/gm);
-  expect(commands).toHaveLength(5);
+  expect(commands).toHaveLength(3);
   for (const command of commands) {
     const { status, stderr } = await fanfold(command.split(' '), { cwd: scratch('.') });
     expect(status, stderr).toBe(0);
