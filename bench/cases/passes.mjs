@@ -165,7 +165,7 @@ export const passesSpark = {
         features: SYNTHETIC_FEATURES,
         params: BOOSTING,
       };
-      return runPython(workspace, { ...request, scratch: workspace.newPath('spark') }, 'spark_gbt.py');
+      return runPython(workspace, request, 'spark_gbt.py');
     },
   }),
   judge: ({ Fanfold, Spark }) => [

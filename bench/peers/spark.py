@@ -12,7 +12,7 @@ from pathlib import Path
 
 
 @contextmanager
-def local_spark(threads):
+def local_spark(threads, memory="2g"):
     from pyspark.sql import SparkSession
 
     # A conda environment brings its own Java, and names it only when it is activated.
@@ -24,7 +24,7 @@ def local_spark(threads):
         settings = {
             "spark.driver.host": "127.0.0.1",
             "spark.driver.bindAddress": "127.0.0.1",
-            "spark.driver.memory": "2g",
+            "spark.driver.memory": memory,
             "spark.ui.enabled": "false",
             "spark.ui.showConsoleProgress": "false",
             "spark.sql.shuffle.partitions": threads,

@@ -3,10 +3,10 @@
 Spark's start is left out of its time, and so is a first fit on a few rows, which warms the JVM.
 """
 import json
-import os
 import sys
 import time
-from pathlib import Path
+
+from spark import local_spark
 
 WARM_UP_ROWS = 20_000
 
@@ -31,30 +31,12 @@ def fit_and_score(rows, request):
 
 
 def measure(request):
-    # A conda environment holds its own Java, which only activating it would name.
-    java = Path(sys.prefix, "lib", "jvm")
-    if java.is_dir():
-        os.environ["JAVA_HOME"] = str(java)
-    os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
-    from pyspark.sql import SparkSession
-
-    settings = {
-        "spark.driver.host": "127.0.0.1",
-        "spark.driver.bindAddress": "127.0.0.1",
-        "spark.driver.memory": "8g",
-        "spark.local.dir": request["scratch"],
-        "spark.ui.enabled": "false",
-        "spark.ui.showConsoleProgress": "false",
-    }
-    spark = SparkSession.builder.master(f"local[{request['threads']}]").config(map=settings).getOrCreate()
-    try:
+    with local_spark(request["threads"], memory="8g") as spark:
         few = spark.read.parquet(request["path"]).limit(WARM_UP_ROWS).cache()
         fit_and_score(few, {**request, "params": {**request["params"], "numIterations": 2}})
         start = time.perf_counter()
         score = fit_and_score(spark.read.parquet(request["path"]), request)
         return {"seconds": time.perf_counter() - start, "score": score, "version": spark.version}
-    finally:
-        spark.stop()
 
 
 if __name__ == "__main__":

@@ -87,7 +87,7 @@ export async function compareModels(first: string, second: string, options: Stor
   ];
   const rows = [
     both('learner', ({ learner }) => learner),
-    both('parameters', ({ params }) => formatParams(params)),
+    both('parameters', ({ learner, params }) => (learner === 'blend' ? '' : formatParams(params))),
     both('training rows', ({ trainRows }) => formatCount(trainRows)),
     both('folds', ({ metric, crossValidated }) => `${metric} ${formatScore(crossValidated)}`),
     ...Object.entries(change).map(([metric, by]) => [

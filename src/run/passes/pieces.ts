@@ -16,7 +16,7 @@ import { refuseNegative, trainingWeights } from '../experiment/weights.js';
 import type { RunContext } from '../stages/context.js';
 import type { IngestPlan } from '../stages/ingest.js';
 import { trainingPlanOf } from '../stages/training-plan.js';
-import type { PassesPlan, Piece } from './plan.js';
+import type { PassesPlan, StoredPiece } from './plan.js';
 
 /** A task of a pass takes about this many values: some seconds of work, and a few megabytes of sums. */
 const TASK_VALUES = 2_000_000;
@@ -43,8 +43,8 @@ export const groupRows = (rowBytes: number, outputs: number, share: number): num
   Math.min(TASK_VALUES / outputs, DRAWN_BYTES / (share * (rowBytes + 8 + 4 * outputs)));
 
 /** The pieces in order, in groups that one task reads. */
-export function groupPieces(shards: Job[], summaries: ChunkSummary[], rowsEach: number): Piece[][] {
-  const groups: Piece[][] = [];
+export function groupPieces(shards: Job[], summaries: ChunkSummary[], rowsEach: number): StoredPiece[][] {
+  const groups: StoredPiece[][] = [];
   let rows = Infinity;
   summaries.forEach(({ pieces = [] }, shard) => {
     const parent = { output: shards[shard].output };

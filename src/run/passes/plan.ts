@@ -13,7 +13,7 @@ import type { RunContext } from '../stages/context.js';
 
 export const MOST_LINEAR_PASSES = 15;
 
-export interface Piece extends PieceLayout {
+export interface StoredPiece extends PieceLayout {
   /** The ingest job that stored it. */
   parent: Job;
   job: Required<Job>;
@@ -32,7 +32,7 @@ export interface Track {
 
 /** Stored beside the plans. It has no tasks of its own. */
 export interface PassesPlan extends Plan {
-  groups: Piece[][];
+  groups: StoredPiece[][];
   rule: SideRule;
   tracks: Track[];
   /** The share of the training rows that a block of trees draws. */
