@@ -57,6 +57,11 @@ function byTime(times: Numbers, count: number, gap: number): Uint8Array {
   const [first, after] = [sorted.indexOf(sorted[wanted]), sorted.lastIndexOf(sorted[wanted]) + 1];
   const start =
     sorted[after < sorted.length && (first === 0 || after - wanted < wanted - first) ? after : first];
+  return sidesFrom(times, start, gap);
+}
+
+/** Holds out the rows from `start` on. */
+export function sidesFrom(times: Numbers, start: number, gap: number): Uint8Array {
   const sides = new Uint8Array(times.length);
   for (let row = 0; row < times.length; row++) {
     if (times[row] >= start - gap) sides[row] = times[row] >= start ? HOLDOUT : GAP;

@@ -4,7 +4,7 @@ import { type Frame, numbersOf } from '../model/frame.js';
 import type { Splits } from '../spec/splits.js';
 import { mix, streamKey } from '../support/random.js';
 import type { Dataset } from './dataset.js';
-import { GAP, HOLDOUT, TRAIN } from './holdout.js';
+import { HOLDOUT, sidesFrom, TRAIN } from './holdout.js';
 import { unitKeys } from './units.js';
 
 export type SideRule =
@@ -44,13 +44,8 @@ export function sidesBy(
   condition: ArrayLike<number>,
 ): Uint8Array {
   if (rule.kind === 'where') return new Uint8Array(condition);
+  if (rule.kind === 'time') return sidesFrom(numbersOf(frame, rule.column), rule.start, rule.gap);
   const sides = new Uint8Array(frame.rows).fill(TRAIN);
-  if (rule.kind === 'time') {
-    const times = numbersOf(frame, rule.column);
-    for (let row = 0; row < sides.length; row++)
-      if (times[row] >= rule.start - rule.gap) sides[row] = times[row] >= rule.start ? HOLDOUT : GAP;
-    return sides;
-  }
   const [keys, flipped] = [unitKeys(frame, units, rule.seed, rule.group), new Set(rule.flipped)];
   let [least, most] = [Infinity, -Infinity];
   for (const draw of flipped) [least, most] = [Math.min(least, draw), Math.max(most, draw)];
