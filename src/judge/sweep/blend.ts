@@ -40,8 +40,9 @@ export function blend(data: ExperimentData, request: BlendRequest): Blend {
     );
   const scoreOf = (byFold: ByFold, fold: number): number | null =>
     scoreFold(data, rows, byFold, fold, atBestF1);
+  const rivals = rows.map((_, fold) => scoreOf(finalists[0], fold));
   const leadOf = (byFold: ByFold, fold: number): number | null => {
-    const [own, rival] = [scoreOf(byFold, fold), scoreOf(finalists[0], fold)];
+    const [own, rival] = [scoreOf(byFold, fold), rivals[fold]];
     return own === null || rival === null ? null : own - rival;
   };
   const bestWithout = (options: ByFold[], without: number): ByFold => {
