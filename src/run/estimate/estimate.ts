@@ -8,7 +8,7 @@ import { jobsOf } from '../engine/plans.js';
 import type { Binding } from '../experiment/binding.js';
 import { type IngestJob, sourcesOf } from '../stages/ingest.js';
 import { ENGINE, onAzure, plannersOf, type StageCost } from './azure.js';
-import { expectedSplit, type FamilyCost, familyCosts } from './fits.js';
+import { expectedMembers, expectedSplit, type FamilyCost, familyCosts } from './fits.js';
 import {
   type Allowance,
   fractionThatFits,
@@ -41,7 +41,6 @@ const OTHER_TEXT_OVER_CSV = 4;
 const FURTHER_THREAD = 0.7;
 /** A model's diagnostics work on samples, so they take about as long on any table. */
 const JUDGING_SECONDS = 0.3;
-const USUAL_MEMBERS = 3;
 const CHECK_SHARE_OF_REFIT = 0.3;
 /** Past this many, a window's rows are judged from the folders alone, so that planning stays quick. */
 const SURVEYED_SHARDS = 200;
@@ -183,8 +182,8 @@ function trainingStages(spec: Spec, binding: Binding, load: Load): StageCost[] {
       add(at === 0 ? 'train' : `train-${at + 1}`, tasks, tasks * meanSeconds(families));
     });
   });
-  const memberCounts = spec.experiments.map(({ blend, models }, index) =>
-    folds > 0 && (blend ?? !models) ? Math.min(USUAL_MEMBERS, wholes[index].length) : 1,
+  const memberCounts = spec.experiments.map((experiment, index) =>
+    folds > 0 ? Math.min(expectedMembers(experiment), wholes[index].length) : 1,
   );
   memberCounts.forEach((members, index) => {
     if (members > 1) add('members', members, members * meanSeconds(wholes[index]));

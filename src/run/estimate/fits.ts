@@ -12,6 +12,12 @@ const TASK_OVER_FIT = 1.1;
 const GUESSED_LEVELS = 16;
 /** A time becomes itself, and its month, day, weekday and hour. */
 const FEATURES_OF_A_TIME = 5;
+const USUAL_MEMBERS = 3;
+
+/** How many models an experiment will probably refit: the members of its blend, or else one. */
+export function expectedMembers({ blend, models }: Spec['experiments'][number]): number {
+  return (blend ?? !models) ? USUAL_MEMBERS : 1;
+}
 
 export interface FamilyCost {
   members: Candidate[];

@@ -5,7 +5,7 @@ import type { Binding } from '../experiment/binding.js';
 import { blocksOf, drawnShare } from '../passes/blocks.js';
 import { groupRows } from '../passes/pieces.js';
 import type { StageCost } from './azure.js';
-import { expectedSplit, familyCosts } from './fits.js';
+import { expectedMembers, expectedSplit, familyCosts } from './fits.js';
 import type { Load } from './load.js';
 
 /** Measured on one core, for each value of a row: to fetch and check a piece, and to hand it to a thread. */
@@ -30,10 +30,10 @@ export function passesCost(
   const { trainRows } = expectedSplit(binding, rows);
   const drawn = drawnShare(share, trainRows / rows);
   const groups = Math.ceil(rows / groupRows(rowBytes, 1, drawn));
-  const tracks = spec.experiments.flatMap(({ blend, models }, index) =>
+  const tracks = spec.experiments.flatMap((experiment, index) =>
     familyCosts(spec, binding, index, rows * share)
       .sort((a, b) => b.seconds - a.seconds)
-      .slice(0, (blend ?? !models) ? 3 : 1)
+      .slice(0, expectedMembers(experiment))
       .map(({ members, seconds }) => {
         const blocks = blocksOf(members[members.length - 1], drawn);
         const trees = blocks?.reduce((sum, own) => sum + own) ?? 0;
