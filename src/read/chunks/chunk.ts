@@ -25,19 +25,17 @@ export interface ChunkSummary {
   /** The latest time among the rows. */
   latest?: number;
   /** When the chunk is only a sample: the pieces that hold all the shard's rows. */
-  pieces?: Pick<ChunkSummary, 'rows' | 'wide' | 'small'>[];
+  pieces?: ChunkLayout[];
 }
+
+/** What `unpackChunk` needs to be told. */
+export type ChunkLayout = Pick<ChunkSummary, 'rows' | 'wide' | 'small'>;
 
 const ALIGNMENT = 8;
 
 const padded = (bytes: number): number => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
 
-/** What `unpackChunk` needs to be told. */
-export function layoutOf({
-  units,
-  numbers,
-  categories,
-}: Chunk): Pick<ChunkSummary, 'rows' | 'wide' | 'small'> {
+export function layoutOf({ units, numbers, categories }: Chunk): ChunkLayout {
   return {
     rows: units.length,
     wide: numbers.map((values) => values instanceof Float64Array),
@@ -57,7 +55,7 @@ export function packChunk({ units, numbers, categories }: Chunk): Uint8Array[] {
 
 export function unpackChunk(
   stored: Uint8Array,
-  { rows, wide, small = [] }: Pick<ChunkSummary, 'rows' | 'wide' | 'small'>,
+  { rows, wide, small = [] }: ChunkLayout,
   categoryCount: number,
 ): Chunk {
   const bytes = stored.byteOffset % ALIGNMENT === 0 ? stored : new Uint8Array(stored);

@@ -1,10 +1,8 @@
 // A shard whose rows need not fit in memory leaves the scan in pieces of a fixed size, and only a sample is kept.
 import { uniform } from '../../support/random.js';
 import type { ColumnBatch } from '../scan/types.js';
-import { type Chunk, type ChunkSummary, layoutOf } from './chunk.js';
+import { type Chunk, type ChunkLayout, layoutOf } from './chunk.js';
 import type { ChunkBuilder, Picks } from './chunk-builder.js';
-
-export type PieceLayout = Pick<ChunkSummary, 'rows' | 'wide' | 'small'>;
 
 export interface Cutting {
   pieceRows: number;
@@ -17,7 +15,7 @@ export interface Cutting {
 
 /** Takes a scan's rows as a `ChunkBuilder` does. Pieces are cut by row count alone, so a retry cuts the same. */
 export class PieceCutter {
-  readonly pieces: PieceLayout[] = [];
+  readonly pieces: ChunkLayout[] = [];
   private readonly newBuilder: (rows: number) => ChunkBuilder;
   private readonly cutting: Cutting;
   private readonly key: number;

@@ -4,7 +4,7 @@ import { addInto } from '../../judge/passes/holdout-sums.js';
 import { type Parcel, parcelOf } from '../../judge/passes/parcel.js';
 import type { Encoder } from '../../model/encoders/index.js';
 import type { LinearModel } from '../../model/fitted.js';
-import type { PieceLayout } from '../../read/chunks/pieces.js';
+import type { ChunkLayout } from '../../read/chunks/chunk.js';
 import type { Candidate } from '../../spec/candidates.js';
 import type { SideRule } from '../../split/side-rule.js';
 import { type Job, jobFor, withAttachment } from '../engine/job-results.js';
@@ -13,7 +13,7 @@ import type { RunContext } from '../stages/context.js';
 
 export const MOST_LINEAR_PASSES = 15;
 
-export interface StoredPiece extends PieceLayout {
+export interface StoredPiece extends ChunkLayout {
   /** The ingest job that stored it. */
   parent: Job;
   job: Required<Job>;
