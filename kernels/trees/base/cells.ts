@@ -121,3 +121,6 @@ export function copyCell<T>(to: usize, from: usize): void {
   if (isVector<T>() || isSigned<T>()) store<T>(to, load<T>(from));
   else for (let at: usize = 0; at < cellBytesOf<T>(); at += 8) store<i64>(to + at, load<i64>(from + at));
 }
+
+/** Adding this to a double below 2^51 rounds it, and leaves the integer in the low bits. */
+export const ROUNDER: f64 = 6755399441055744.0;

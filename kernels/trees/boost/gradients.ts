@@ -1,7 +1,7 @@
 // What the next tree must fit: each row's target (its negative gradient) and hessian. They are measured
 // first, as doubles, so that they can then be rounded to the finest integers whose sums cannot overflow.
 import { get, set } from '../base/arena';
-import { sumBits, unitFor } from '../base/cells';
+import { ROUNDER, sumBits, unitFor } from '../base/cells';
 import { Cells, currentFit } from '../base/fit';
 import { BLOCK_ROWS, blockCount, blockEnd, currentBooster } from './booster';
 import { drawSample, isHeldOut } from './sample';
@@ -100,8 +100,6 @@ export function measureChanceGain(factor: f64): void {
   fit.chanceGain = squares / max(1, hessians);
 }
 
-/** Adding this to a double below 2^51 rounds it, and leaves the integer in the low bits. */
-const ROUNDER: f64 = 6755399441055744.0;
 /** V8 rebuilds a vector constant at each use, but keeps a loaded one. The least double has the bits of the integer 1. */
 const PAIR_CONSTANTS = memory.data<f64>([-Infinity, 1, 0, f64.MIN_VALUE, ROUNDER, ROUNDER * 4294967296.0]);
 

@@ -1,5 +1,6 @@
 // Sorts a node's levels by key. Equal keys keep their order.
 import { clear, get, set } from '../base/arena';
+import { ROUNDER } from '../base/cells';
 import { MAX_CELLS, Workspace } from '../base/workspace';
 
 /** With more levels, it pays to deal them into buckets first. */
@@ -7,8 +8,6 @@ const FEW_LEVELS = 16;
 /** A byte counts each, as there are at most 255 levels. */
 const BUCKETS = 1024;
 const EVERY_BYTE: u64 = u64.MAX_VALUE / 255;
-/** Adding this to a small double leaves the nearest integer in the low bits. */
-const ROUNDER: f64 = 6755399441055744.0;
 
 // @inline
 export function noteLevel(space: Workspace, index: i32, level: i32, key: f64): void {
