@@ -1,8 +1,9 @@
 // Each loss is summed over a block, and leaves its derivative by each margin in that margin's place.
 // A logarithm is slow, so the rows' normalisers are multiplied together and one logarithm serves many rows.
 // Weighted rows need one each. `weights` is 0 when there are none, and the derivatives are left unweighted.
+
+import { exponentiate } from '../common/exp';
 import { addScaled } from './columns';
-import { exponentiate } from './exp';
 
 /** Takes at most 2,046 rows, so that each lane's product of factors up to 2 stays finite. */
 export function logisticLoss(margins: usize, labels: usize, weights: usize, scratch: usize, rows: i32): f64 {

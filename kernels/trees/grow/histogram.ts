@@ -5,12 +5,12 @@ import { plus } from '../base/cells';
 import { FEATURE_CELLS } from '../base/columns';
 import { currentFit, STRIP_BYTES } from '../base/fit';
 
-/** The most features that one loop over the rows adds. Their cells fit the first cache. */
-export const MAX_WIDTH = 12;
+/** The most features that one loop over the rows adds. Fewer would suit the caches, and cost more in loops. */
+export const MAX_WIDTH = 16;
 
 /** How many of the features that are left to add next, so that no loop gets only a few. */
-export function evenWidth(left: i32, most: i32): i32 {
-  return (left - 1) / ((left - 1) / most + 1) + 1;
+export function evenWidth(left: i32): i32 {
+  return (left - 1) / ((left - 1) / MAX_WIDTH + 1) + 1;
 }
 
 /** The cells in use lie in spans: the sparse features' (-1), and then one for each dense feature. */
@@ -66,42 +66,75 @@ export function addRow<T, Layout>(histogram: usize, bins: usize, offsets: usize,
   const stride = FEATURE_CELLS * sizeof<T>();
   const listed = sizeof<Layout>() === 4;
   const step = isVector<Layout>() ? STRIP_BYTES : listed ? 0 : 1;
-  let cell =
-    histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 0) : bins, 0 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 0 * stride), value), 0 * stride);
-  if (width === 1) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 4) : bins, 1 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 1 * stride), value), 1 * stride);
-  if (width === 2) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 8) : bins, 2 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 2 * stride), value), 2 * stride);
-  if (width === 3) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 12) : bins, 3 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 3 * stride), value), 3 * stride);
-  if (width === 4) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 16) : bins, 4 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 4 * stride), value), 4 * stride);
-  if (width === 5) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 20) : bins, 5 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 5 * stride), value), 5 * stride);
-  if (width === 6) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 24) : bins, 6 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 6 * stride), value), 6 * stride);
-  if (width === 7) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 28) : bins, 7 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 7 * stride), value), 7 * stride);
-  if (width === 8) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 32) : bins, 8 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 8 * stride), value), 8 * stride);
-  if (width === 9) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 36) : bins, 9 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 9 * stride), value), 9 * stride);
-  if (width === 10) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 40) : bins, 10 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 10 * stride), value), 10 * stride);
-  if (width === 11) return;
-  cell = histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 44) : bins, 11 * step)) * sizeof<T>();
-  store<T>(cell, plus<T>(load<T>(cell, 11 * stride), value), 11 * stride);
+  let cell: usize;
+  // biome-ignore-start lint/suspicious/noFallthroughSwitchClause: one jump into the run spares a test for each feature
+  switch (width) {
+    case 16:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 60) : bins, 15 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 15 * stride), value), 15 * stride);
+    case 15:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 56) : bins, 14 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 14 * stride), value), 14 * stride);
+    case 14:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 52) : bins, 13 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 13 * stride), value), 13 * stride);
+    case 13:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 48) : bins, 12 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 12 * stride), value), 12 * stride);
+    case 12:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 44) : bins, 11 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 11 * stride), value), 11 * stride);
+    case 11:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 40) : bins, 10 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 10 * stride), value), 10 * stride);
+    case 10:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 36) : bins, 9 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 9 * stride), value), 9 * stride);
+    case 9:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 32) : bins, 8 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 8 * stride), value), 8 * stride);
+    case 8:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 28) : bins, 7 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 7 * stride), value), 7 * stride);
+    case 7:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 24) : bins, 6 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 6 * stride), value), 6 * stride);
+    case 6:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 20) : bins, 5 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 5 * stride), value), 5 * stride);
+    case 5:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 16) : bins, 4 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 4 * stride), value), 4 * stride);
+    case 4:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 12) : bins, 3 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 3 * stride), value), 3 * stride);
+    case 3:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 8) : bins, 2 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 2 * stride), value), 2 * stride);
+    case 2:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 4) : bins, 1 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 1 * stride), value), 1 * stride);
+    default:
+      cell =
+        histogram + usize(load<u8>(listed ? bins + load<u32>(offsets, 0) : bins, 0 * step)) * sizeof<T>();
+      store<T>(cell, plus<T>(load<T>(cell, 0 * stride), value), 0 * stride);
+  }
+  // biome-ignore-end lint/suspicious/noFallthroughSwitchClause: the run ends
 }
 
 /** Whether the tree's dense features are all of them, in order. */

@@ -16,10 +16,12 @@ import { histogramAt, isSplit, nodeAt, setHistogram, setNode, smallerHistogram }
 import { flagSparseRows, routeRows } from './route-rows';
 import { leftIsSmaller, planRoutes, setLeafRoute, setRoute } from './routes';
 import { sumSparseRoot } from './sum-columns';
-import { CACHE_BYTES, sumTiles } from './sum-tiles';
+import { sumTiles } from './sum-tiles';
 
 /** The most rows of one task. */
 export const MAX_TASK_ROWS = 24 * BLOCK_ROWS;
+/** What a level's histograms may take of a core's second cache. */
+const CACHE_BYTES = 600_000;
 
 /** This thread's histograms for the pass, one for each place in the level above. */
 function partialsOf(space: Workspace): usize {
@@ -116,7 +118,7 @@ function sumLevel(depth: i32, threads: i32): void {
   booster.depth = depth;
   booster.pass++;
   // When the level's histograms outgrow the cache, each group of them must take many rows while it is there.
-  const isLarge = f64(currentFit().treeCells * currentFit().cellBytes) * f64(1 << depth) > 2 * CACHE_BYTES;
+  const isLarge = f64(currentFit().treeCells * currentFit().cellBytes) * f64(1 << depth) > CACHE_BYTES;
   const rows = currentFit().rows;
   const tasks = threads * ((rows - 1) / ((isLarge ? MAX_TASK_ROWS : 2 * BLOCK_ROWS) * threads) + 1);
   booster.taskRows = ((rows - 1) / tasks + TILE_ROWS) & -TILE_ROWS;

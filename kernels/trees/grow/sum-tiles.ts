@@ -6,11 +6,7 @@ import { histogramBytes } from '../base/columns';
 import { binsAt, currentFit, TILE_ROWS } from '../base/fit';
 import { addSparseRow } from '../bins/sparse';
 import { currentBooster } from '../boost/booster';
-import { addRow, evenWidth, MAX_WIDTH, spanStart, usesEverySlot } from './histogram';
-
-/** What a level's histograms may take of a core's second cache. */
-export const CACHE_BYTES = 300_000;
-const MIN_WIDTH = 6;
+import { addRow, evenWidth, spanStart, usesEverySlot } from './histogram';
 
 // Hot loops test at their end: V8 moves unchanging arithmetic out of a loop only from code that always runs.
 
@@ -69,12 +65,8 @@ function addSparseTiles<T>(histograms: usize, from: i32, to: i32, masks: usize):
 
 export function sumTiles<T>(histograms: usize, from: i32, to: i32, masks: usize): void {
   const fit = currentFit();
-  const parents = max(1, (1 << currentBooster().depth) >> 1);
-  const featureBytes = ((fit.treeCells - fit.sparseCells) / max(1, fit.treeDenseCount)) * fit.cellBytes;
-  const fitting = CACHE_BYTES / parents / max(1, featureBytes);
-  const most = max(MIN_WIDTH, min(MAX_WIDTH, fitting));
   for (let span = 0, left = fit.treeDenseCount; left > 0; ) {
-    const width = evenWidth(left, most);
+    const width = evenWidth(left);
     const group = histograms + spanStart(span);
     if (usesEverySlot()) addGroup<T, v128>(group, from, to, masks, span, width);
     else addGroup<T, u32>(group, from, to, masks, span, width);

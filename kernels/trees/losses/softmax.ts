@@ -1,4 +1,5 @@
 // Log loss for more than two classes.
+import { exp } from '../../common/exp';
 import { allocate, get } from '../base/arena';
 import { currentFit } from '../base/fit';
 import { BLOCK_ROWS, blockEnd, currentBooster, labelOf, ofOutput, setLoss } from '../boost/booster';
@@ -26,11 +27,7 @@ function refresh(block: i32, _thread: i32): void {
     for (let at = stride; at < span; at += stride) tops = f64x2.pmax(tops, pairAt(scores + at, next));
     let totals = f64x2.splat(0);
     for (let at: usize = 0; at < span; at += stride) {
-      const gaps = f64x2.sub(pairAt(scores + at, next), tops);
-      const pair = f64x2(
-        inline.always(Math.exp(f64x2.extract_lane(gaps, 0))),
-        inline.always(Math.exp(f64x2.extract_lane(gaps, 1))),
-      );
+      const pair = exp(f64x2.sub(pairAt(scores + at, next), tops));
       storePair(shares + at, next, pair);
       totals = f64x2.add(totals, pair);
     }

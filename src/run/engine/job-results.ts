@@ -12,7 +12,7 @@ import { mapSettled } from '../../support/parallel.js';
 import { DISPOSABLE, lostWork, type OnDamage } from './repair.js';
 
 /** Raise this when the same inputs would give another result, or the same result in another layout. */
-export const WORK_FORMAT = 4;
+export const WORK_FORMAT = 5;
 const PARALLEL_READS = 16;
 
 /** One reusable piece of work. Large results go in `attachment`, so that `output` stays quick to read. */

@@ -70,6 +70,19 @@ it.each([
   for (const model of others) expect(model).toEqual(depthFirst);
 });
 
+it.each([0, 3])('sums every feature, whatever their number, with %i streamed levels', (levels) => {
+  for (const numeric of range(18).map((count) => count + 1)) {
+    const { features, ...rest } = syntheticRows({ rows: 200, numeric });
+    // Each feature in turn is the only one that tells the target.
+    for (const [telling, { values }] of features.entries()) {
+      streamedDepth.mockReturnValueOnce(levels);
+      const train = { ...rest, features, target: values.map((value) => Number(value > values[0])) };
+      const { trees } = fit(gradientBoosting, train, { numIterations: 1, maxDepth: 1, maxBins: 255 });
+      expect(trees[0].feature).toEqual([telling]);
+    }
+  }
+});
+
 it("follows Spark's rule on an example worked by hand", () => {
   // The first stump predicts 1, 1, 10. The second fits twice the residuals, -2, 2, 0, as -2, 1, 1.
   const train = table([numbers([1, 2, 3])], [0, 2, 10]);

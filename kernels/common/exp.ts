@@ -1,0 +1,65 @@
+// V8 rebuilds a vector constant at each use, so loading them from memory is quicker.
+const CONSTANTS = memory.data<f64>([
+  -700,
+  Math.LOG2E,
+  6755399441056767, // 1.5 * 2^52 + 1023: adding it rounds, and leaves a biased exponent in the low bits
+  0.6931471803691238, // ln 2 in two parts, the first short enough to multiply exactly
+  1.9082149292705877e-10,
+  700,
+]);
+
+/** 1 / n! */
+const TAYLOR = memory.data<f64>([
+  1.0,
+  1.0,
+  1.0 / 2,
+  1.0 / 6,
+  1.0 / 24,
+  1.0 / 120,
+  1.0 / 720,
+  1.0 / 5040,
+  1.0 / 40320,
+  1.0 / 362880,
+  1.0 / 3628800,
+  1.0 / 39916800,
+  1.0 / 479001600,
+  1.0 / 6227020800,
+]);
+
+/** The exponentials of two values, within a few last bits. A value counts as at least -700 and at most 700. */
+// @inline
+export function exp(values: v128): v128 {
+  // x = k ln 2 + r, so exp(x) = 2^k exp(r), with |r| < 0.35.
+  const x = f64x2.pmin(f64x2.pmax(values, constant(0)), constant(5));
+  const biased = f64x2.add(f64x2.mul(x, constant(1)), constant(2));
+  const k = f64x2.sub(biased, constant(2));
+  const r = f64x2.sub(f64x2.sub(x, f64x2.mul(k, constant(3))), f64x2.mul(k, constant(4)));
+  const r2 = f64x2.mul(r, r);
+  const r4 = f64x2.mul(r2, r2);
+  let series = multiplyAdd(twoTerms(12, r), r4, multiplyAdd(twoTerms(10, r), r2, twoTerms(8, r)));
+  series = multiplyAdd(series, r4, multiplyAdd(twoTerms(6, r), r2, twoTerms(4, r)));
+  series = multiplyAdd(series, r4, multiplyAdd(twoTerms(2, r), r2, twoTerms(0, r)));
+  return f64x2.mul(series, i64x2.shl(biased, 52));
+}
+
+/** In place. An odd count takes the value after it along. */
+export function exponentiate(values: usize, count: i32): void {
+  for (const end = values + (count << 3); values < end; values += 16)
+    v128.store(values, exp(v128.load(values)));
+}
+
+// @inline
+function constant(index: usize): v128 {
+  return v128.load64_splat(CONSTANTS + (index << 3));
+}
+
+// @inline
+function twoTerms(power: usize, r: v128): v128 {
+  const at = TAYLOR + (power << 3);
+  return multiplyAdd(v128.load64_splat(at, 8), r, v128.load64_splat(at));
+}
+
+// @inline
+function multiplyAdd(a: v128, b: v128, c: v128): v128 {
+  return f64x2.add(f64x2.mul(a, b), c);
+}
