@@ -21,6 +21,13 @@ export function dealUnits(units: usize, rows: i32, key: u32, blocks: i32): void 
     store<u32>(units, drawBelow(key, load<u32>(units), blocks));
 }
 
+/** Replaces each position with its key, four at a time. */
+export function mixAll(positions: usize, count: i32, key: u32, first: u32): void {
+  const offset = i32x4.splat(first);
+  for (const end = positions + (count << 2); positions < end; positions += 16)
+    v128.store(positions, mixFour(key, i32x4.add(v128.load(positions), offset)));
+}
+
 /**
  * Draws `blocks` of the blocks, with replacement, and adds up each of their `width` sums.
  * Sums are taken in pairs, so both arrays need room for one double more; `drawn` needs `blocks + 3` words.

@@ -2,7 +2,7 @@
 
 import { countLevels } from '../columns/levels.js';
 import { divideRows } from '../columns/pick.js';
-import { gather, isRun, selectRows, sharedArray } from '../columns/selection.js';
+import { gather, isRun, sharedArray } from '../columns/selection.js';
 import {
   categoriesOf,
   compareLabels,
@@ -17,7 +17,7 @@ import type { Splits } from '../spec/splits.js';
 import { fieldError } from '../support/errors.js';
 import { counted } from '../support/format.js';
 import { dealToFolds } from './dealing.js';
-import { sortIntoUnits, type Units, unitKeys } from './units.js';
+import { largestFirst, sortIntoUnits, unitKeys } from './units.js';
 
 export interface Folds {
   count: number;
@@ -116,8 +116,7 @@ function byTime(
 function byUnit(count: number, group: string | undefined, input: FoldInput, scoredIn: Int8Array): void {
   const { rows, strata } = input;
   const units = sortIntoUnits(unitKeys(input.frame, input.units, input.seed, group), rows);
-  const { order, starts } = units;
-  const unitCount = starts.length - 1;
+  const unitCount = units.starts.length - 1;
   if (unitCount < count) {
     const noun = group === undefined ? 'training row' : `"${group}" group`;
     throw fieldError(
@@ -126,33 +125,22 @@ function byUnit(count: number, group: string | undefined, input: FoldInput, scor
       `${count} folds cannot be made from ${counted(unitCount, noun)}. Use fewer folds or more data.`,
     );
   }
-  const piles =
-    strata && group === undefined
-      ? pileByClass(new Int8Array(gather(strata, rows)), units)
-      : [selectRows(0, unitCount)];
-  // A group may hold several classes, so groups are balanced by size alone, the largest first.
-  if (group !== undefined)
-    piles[0].sort((a, b) => starts[b + 1] - starts[b] - (starts[a + 1] - starts[a]) || a - b);
+  const { order, starts } = group === undefined ? units : largestFirst(units);
+  const dealt = new Int16Array(rows.length);
+  // A group may hold several classes, so groups are balanced by size alone. Bytes keep the random reads in the cache.
+  if (strata && group === undefined) collect(new Int8Array(gather(strata, rows)), order, dealt);
+  dealToFolds(starts, dealt, LIMITS.classes, count);
 
   // In two steps, as one would miss the cache twice for each row.
   const foldOfPlace = isRun(rows) ? scoredIn.subarray(rows[0]) : new Int8Array(rows.length);
-  scatter(dealToFolds(piles, starts, count), order, foldOfPlace);
+  scatter(dealt, order, foldOfPlace);
   if (!isRun(rows)) scatter(foldOfPlace, rows, scoredIn);
 }
 
-function scatter(folds: Int8Array, places: Int32Array, into: Int8Array): void {
-  for (let i = 0; i < places.length; i++) into[places[i]] = folds[i];
+function collect(classes: Int8Array, places: Int32Array, into: Int16Array): void {
+  for (let i = 0; i < places.length; i++) into[i] = classes[places[i]];
 }
 
-/** Classes are bytes, so that the reads in random order stay within the cache. */
-function pileByClass(classOfPlace: Int8Array, { order, starts }: Units): Int32Array[] {
-  const classOfUnit = new Int8Array(starts.length - 1);
-  for (let unit = 0; unit < classOfUnit.length; unit++) classOfUnit[unit] = classOfPlace[order[starts[unit]]];
-  const sizes = new Int32Array(LIMITS.classes);
-  for (let unit = 0; unit < classOfUnit.length; unit++) sizes[classOfUnit[unit]]++;
-  const piles = Array.from(sizes, (size) => new Int32Array(size));
-  sizes.fill(0);
-  for (let unit = 0; unit < classOfUnit.length; unit++)
-    piles[classOfUnit[unit]][sizes[classOfUnit[unit]]++] = unit;
-  return piles;
+function scatter(folds: Int8Array | Int16Array, places: Int32Array, into: Int8Array): void {
+  for (let i = 0; i < places.length; i++) into[places[i]] = folds[i];
 }

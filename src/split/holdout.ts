@@ -3,7 +3,8 @@ import { selectRows } from '../columns/selection.js';
 import { type Frame, numbersOf } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
 import type { Arrangement } from '../spec/splits.js';
-import { mix, streamKey } from '../support/random.js';
+import { streamKey } from '../support/random.js';
+import { mixAll } from '../support/row-kernel.js';
 import { sortIntoUnits, unitKeys } from './units.js';
 
 export const TRAIN = 0;
@@ -21,7 +22,7 @@ export function splitHoldout(
   const count = fraction === 0 ? 0 : Math.min(frame.rows - 1, Math.max(1, Math.round(fraction * frame.rows)));
   if (count === 0) return new Uint8Array(frame.rows);
   if (time !== undefined) return byTime(numbersOf(frame, time), count, gap);
-  const draws = drawsOf(unitKeys(frame, units, seed, group), streamKey(seed, 'holdout'));
+  const draws = mixAll(streamKey(seed, 'holdout'), unitKeys(frame, units, seed, group));
   return group === undefined ? byDraw(draws, count) : byGroup(draws, count);
 }
 
@@ -42,12 +43,6 @@ function byGroup(draws: Uint32Array, count: number): Uint8Array {
   }
   if (held === 0) hold(smallest);
   return sides;
-}
-
-function drawsOf(units: Uint32Array, key: number): Uint32Array {
-  const draws = new Uint32Array(units.length);
-  for (let row = 0; row < units.length; row++) draws[row] = mix(key, units[row]);
-  return draws;
 }
 
 function byTime(times: Numbers, count: number, gap: number): Uint8Array {

@@ -26,6 +26,19 @@ export interface Units {
   starts: Int32Array;
 }
 
+/** The same units, with those of one size still in the order of their keys. */
+export function largestFirst({ order, starts }: Units): Units {
+  const sizeOf = (unit: number): number => starts[unit + 1] - starts[unit];
+  const sorted: Units = { order: new Int32Array(order.length), starts: new Int32Array(starts.length) };
+  selectRows(0, starts.length - 1)
+    .sort((a, b) => sizeOf(b) - sizeOf(a) || a - b)
+    .forEach((unit, at) => {
+      sorted.order.set(order.subarray(starts[unit], starts[unit + 1]), sorted.starts[at]);
+      sorted.starts[at + 1] = sorted.starts[at] + sizeOf(unit);
+    });
+  return sorted;
+}
+
 /** From this many keys on, they are first parted by their top byte, so that each part is sorted within the cache. */
 const MANY_KEYS = 2 ** 19;
 

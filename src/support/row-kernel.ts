@@ -16,6 +16,7 @@ interface Kernel {
   countUp(numbers: number, from: number, count: number): void;
   spreadPlaces(places: number, count: number, rows: number): void;
   dealUnits(units: number, rows: number, key: number, blocks: number): void;
+  mixAll(positions: number, count: number, key: number, first: number): void;
   sumResample(
     blockSums: number,
     blocks: number,
@@ -119,17 +120,34 @@ export function spreadPlaces(count: number, rows: number): Int32Array {
   return new Int32Array(buffer, FIRST_ADDRESS, count).slice();
 }
 
+/** Lets `rewrite` change each batch of the words where it lies, at `FIRST`. */
+function mapWords<T extends Int32Array | Uint32Array>(
+  words: Int32Array | Uint32Array,
+  into: T,
+  rewrite: (kernel: Kernel, count: number) => void,
+): T {
+  const { kernel, buffer } = rowKernel(RESULTS);
+  for (let from = 0; from < words.length; from += BATCH_ROWS) {
+    const batch = new Int32Array(buffer, FIRST, Math.min(BATCH_ROWS, words.length - from));
+    batch.set(words.subarray(from, from + batch.length));
+    rewrite(kernel, batch.length);
+    into.set(batch, from);
+  }
+  return into;
+}
+
 /** For each unit, a keyed number below `blocks`. */
 export function dealUnits(units: Int32Array, key: number, blocks: number): Int32Array {
-  const { kernel, buffer } = rowKernel(FIRST_ADDRESS + 4 * BATCH_ROWS);
-  const dealt = new Int32Array(units.length);
-  for (let from = 0; from < units.length; from += BATCH_ROWS) {
-    const batch = new Int32Array(buffer, FIRST_ADDRESS, Math.min(BATCH_ROWS, units.length - from));
-    batch.set(units.subarray(from, from + batch.length));
-    kernel.dealUnits(FIRST_ADDRESS, batch.length, key, blocks);
-    dealt.set(batch, from);
-  }
-  return dealt;
+  return mapWords(units, new Int32Array(units.length), (kernel, count) =>
+    kernel.dealUnits(FIRST, count, key, blocks),
+  );
+}
+
+/** `mix(key, first + position)` for each position. */
+export function mixAll(key: number, positions: Int32Array | Uint32Array, first = 0): Uint32Array {
+  return mapWords(positions, new Uint32Array(positions.length), (kernel, count) =>
+    kernel.mixAll(FIRST, count, key, first),
+  );
 }
 
 /**

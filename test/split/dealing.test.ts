@@ -30,10 +30,11 @@ it('gives each unit to the fold that has the least of its pile', () => {
       (units, count) => {
         const starts = [0];
         for (const { size } of units) starts.push(starts.at(-1) + size);
-        const piles = [0, 1, 2, 3].map((pile) =>
-          Int32Array.from(units.keys()).filter((at) => units[at].pile === pile),
-        );
-        expect([...dealToFolds(piles, Int32Array.from(starts), count)]).toEqual(naiveDeal(units, 4, count));
+        // Only a unit's first place has its pile.
+        const places = new Int16Array(starts.at(-1)).fill(3);
+        for (const [at, { pile }] of units.entries()) places[starts[at]] = pile;
+        dealToFolds(Int32Array.from(starts), places, 4, count);
+        expect([...places]).toEqual(naiveDeal(units, 4, count));
       },
     ),
     { seed: 1 },

@@ -16,7 +16,7 @@ export interface Picks {
 const LEVELS_IN_A_BYTE = 128;
 const UNUSED = -2;
 
-export function resized<T extends ChunkNumbers | ChunkCodes | Uint32Array>(array: T, length: number): T {
+function resized<T extends ChunkNumbers | ChunkCodes | Uint32Array>(array: T, length: number): T {
   const larger = new (array.constructor as new (length: number) => T)(length);
   larger.set(array);
   return larger;

@@ -1,13 +1,14 @@
 // One pass over a shard: window, derive, filter, sample.
 
-import { mix, poisson, streamKey, uniform } from '../../support/random.js';
+import { poisson, streamKey, uniform } from '../../support/random.js';
+import { mixAll } from '../../support/row-kernel.js';
 import type { SourceAccess } from '../files/types.js';
 import { type Collector, collectShard } from '../scan/scan.js';
 import type { CategoryVector, ColumnBatch } from '../scan/types.js';
 import { quoteName } from '../sql/quote.js';
 import type { ShardPlan } from '../typing/types.js';
 import { type Chunk, type ChunkSummary, layoutOf } from './chunk.js';
-import { ChunkBuilder, type Picks, resized } from './chunk-builder.js';
+import { ChunkBuilder, type Picks } from './chunk-builder.js';
 import {
   dropReasons,
   type Extraction,
@@ -128,7 +129,7 @@ class RowPicker {
   private readonly sample: Extraction['sample'];
   private readonly sampleKey: number;
   private readonly unitKey: number;
-  private readonly picks: Picks = { count: 0, rows: new Int32Array(2048), units: new Uint32Array(2048) };
+  private kept = new Int32Array();
   private rowsSeen = 0;
 
   constructor(extraction: Extraction, shardIdentity: string) {
@@ -140,32 +141,34 @@ class RowPicker {
   }
 
   pick(verdicts: Float64Array, rows: number): Picks {
-    const { picks, verdictCounts, rowsSeen } = this;
-    const { fraction = 1, withReplacement = false } = this.sample ?? {};
-    const chanceOfZero = Math.exp(-fraction);
+    if (rows > this.kept.length) this.kept = new Int32Array(rows);
+    const { kept, verdictCounts } = this;
     let count = 0;
     for (let row = 0; row < rows; row++) {
-      const verdict = verdicts[row] | 0;
-      if (verdict === OUTSIDE_WINDOW) continue;
-      verdictCounts[verdict]++;
-      if (verdict !== KEPT) continue;
-      let copies = 1;
-      if (this.sample) {
-        const draw = uniform(this.sampleKey, rowsSeen + row);
-        copies = withReplacement ? poisson(draw, fraction, chanceOfZero) : Number(draw < fraction);
-      }
-      if (count + copies > picks.rows.length) {
-        picks.rows = resized(picks.rows, 2 * (count + copies));
-        picks.units = resized(picks.units, 2 * (count + copies));
-      }
-      for (; copies > 0; copies--) {
-        picks.rows[count] = row;
-        picks.units[count++] = mix(this.unitKey, rowsSeen + row);
-      }
+      const verdict = verdicts[row];
+      if (verdict === KEPT) kept[count++] = row;
+      else if (verdict !== OUTSIDE_WINDOW) verdictCounts[verdict | 0]++;
     }
-    picks.count = count;
+    verdictCounts[KEPT] += count;
+    const picked = this.sample ? this.drawn(kept.subarray(0, count), this.sample) : kept.subarray(0, count);
+    const units = mixAll(this.unitKey, picked, this.rowsSeen);
     this.rowsSeen += rows;
-    return picks;
+    return { count: picked.length, rows: picked, units };
+  }
+
+  private drawn(
+    kept: Int32Array,
+    { fraction, withReplacement }: NonNullable<Extraction['sample']>,
+  ): Int32Array {
+    const { sampleKey, rowsSeen } = this;
+    const chanceOfZero = Math.exp(-fraction);
+    const drawn: number[] = [];
+    for (let i = 0; i < kept.length; i++) {
+      const draw = uniform(sampleKey, rowsSeen + kept[i]);
+      const copies = withReplacement ? poisson(draw, fraction, chanceOfZero) : Number(draw < fraction);
+      for (let copy = 0; copy < copies; copy++) drawn.push(kept[i]);
+    }
+    return new Int32Array(drawn);
   }
 }
 
