@@ -1,6 +1,7 @@
 // Drives a pipeline inside this process. It has no queue and no replay: scaling out is Durable Functions' job.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure } from '../../support/errors.js';
+import { scansAtOnce } from '../../support/machine.js';
 import type { RunProgress } from '../records/record.js';
 import type { Activity, Outcome, Pipeline, PipelineEnd, Step, TaskInput } from './steps.js';
 
@@ -8,7 +9,7 @@ import type { Activity, Outcome, Pipeline, PipelineEnd, Step, TaskInput } from '
 const BACKOFF = [100, 500, 2_000];
 
 export interface DriveOptions {
-  /** How many tasks of a fan-out run at once. */
+  /** How many tasks of a fan-out run at once. Reading may take a few more. */
   concurrency: number;
   onProgress?: (progress: RunProgress) => void;
 }
@@ -43,7 +44,7 @@ async function attempt(activity: Activity, input: TaskInput): Promise<Outcome> {
 
 async function fanOut(
   activity: Activity,
-  { input, count: total = 0 }: Step,
+  { activity: name, input, count: total = 0 }: Step,
   { concurrency, onProgress }: DriveOptions,
 ): Promise<Outcome> {
   const stage = input.stage ?? '';
@@ -60,6 +61,7 @@ async function fanOut(
     }
   };
   onProgress?.({ stage, done, total });
-  await Promise.all(Array.from({ length: concurrency }, takeTasks));
+  const lanes = name === 'ingest' ? scansAtOnce(concurrency) : concurrency;
+  await Promise.all(Array.from({ length: lanes }, takeTasks));
   return failed?.outcome ?? { ok: true, value: {} };
 }
