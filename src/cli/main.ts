@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { FanfoldError, InputError, messageOf, redact } from '../support/errors.js';
 import { FANFOLD_VERSION } from '../support/package.js';
@@ -20,6 +21,9 @@ const COMMANDS = [
   'serve',
   'gc',
 ];
+
+// Node 20 has only its costliest compiler, and calls it so early that compiling takes a third of a short run's CPU time.
+if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=400000');
 
 const EXIT = { done: 0, failed: 1, badInput: 2 };
 
