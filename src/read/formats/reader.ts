@@ -88,8 +88,8 @@ export interface Findings {
   /** By the columns' positions. */
   traits?: Record<number, Traits>;
   delimiter?: string;
-  /** A last row looked like a total, and a pass over all the rows showed that it is data. */
-  hasNoTotals?: boolean;
+  /** Options under which another pass gives the same rows, and need not look for them. */
+  settled?: TextOptions;
   warnings: Warning[];
 }
 

@@ -1,7 +1,7 @@
 import type { Evidence } from '../../model/values/evidence.js';
 import type { Warning } from '../../support/warning.js';
 import type { Format } from './index.js';
-import type { Traits } from './reader.js';
+import type { TextOptions, Traits } from './reader.js';
 
 export type { Format } from './index.js';
 export type { TextOptions } from './reader.js';
@@ -26,8 +26,8 @@ export interface ShardProfile {
   firstRow?: number;
   /** The delimiter that was found in a CSV file. */
   delimiter?: string;
-  /** Its rows were added up to find that it has no footer, which a scan need not do again. */
-  hasNoTotals?: boolean;
+  /** What was found of its form, which a scan need not find again. */
+  settled?: TextOptions;
   warnings?: Warning[];
   /** Why the shard is to be skipped. Set only under `skipBroken`. */
   broken?: string;

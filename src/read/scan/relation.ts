@@ -4,7 +4,7 @@ import type { Scratch } from '../files/open.js';
 import type { SourceAccess } from '../files/types.js';
 import { parquetFault } from '../formats/parquet/fault.js';
 import { readFooter } from '../formats/parquet/footer.js';
-import { localCopy, shardRowsSql } from '../formats/parquet/local-copy.js';
+import { localCopy, readParquetSql, shardRowsSql } from '../formats/parquet/local-copy.js';
 import { liveRowsSql } from '../lake/live-rows.js';
 import { duckdbMessage, isResourceFault } from '../sql/duckdb.js';
 import { quoteName, quoteText } from '../sql/quote.js';
@@ -15,6 +15,12 @@ import type { Piece } from './types.js';
 
 /** The supplies that are read from the file itself. */
 const fieldSupplies = (plan: ShardPlan): Supply[] => plan.supplies.filter(({ index }) => index !== undefined);
+
+/** To count rows, DuckDB may read the first field. */
+function fieldsOf(plan: ShardPlan): number[] {
+  const fields = fieldSupplies(plan).map(({ index = 0 }) => index);
+  return fields.length > 0 ? fields : [0];
+}
 
 function valueSql({ type }: Column, supply: Supply | undefined, keepNaN: boolean): string {
   const stored = supply?.sql ?? (supply?.index === undefined ? undefined : `#${supply.index + 1}`);
@@ -60,15 +66,44 @@ export async function* piecesOf(
       access,
       scratch,
     );
-  const fields = fieldSupplies(plan).map(({ index = 0 }) => index);
-  // To count rows, DuckDB may read the first field.
   const footer = plan.shard.lake?.deleted && (await readFooter(plan.shard, access));
-  const path = await localCopy(plan.shard, fields.length > 0 ? fields : [0], { access, scratch, footer });
+  const path = await localCopy(plan.shard, fieldsOf(plan), { access, scratch, footer });
   if (footer) return yield { from: await liveRowsSql(plan.shard, path, footer, access), rows: plan.rows };
   yield {
     from: shardRowsSql(path, plan),
     rows: plan.rows,
     ...(plan.firstRow === undefined && { wholeFile: path }),
+  };
+}
+
+/** A whole shard, in a form that can be read together with others of the same fields. */
+export interface Joinable {
+  parts: string[];
+  /** What follows FROM to read the parts of several. */
+  from(parts: string[], scratch: Scratch): Promise<string>;
+}
+
+/** A longer text is quicker to read in blocks, and alone. */
+const MOST_JOINED_TEXT_BYTES = 2 ** 19;
+
+/** Undefined when the shard must be read alone. */
+export async function joinableOf(
+  plan: ShardPlan,
+  access: SourceAccess,
+  scratch: Scratch,
+): Promise<Joinable | undefined> {
+  const { format, firstRow, shard } = plan;
+  const supplies = fieldSupplies(plan);
+  if (format === 'parquet') {
+    if (firstRow !== undefined || shard.lake?.deleted) return undefined;
+    const path = await localCopy(shard, fieldsOf(plan), { access, scratch });
+    return { parts: [path], from: async (paths) => readParquetSql(paths) };
+  }
+  if (shard.bytes > MOST_JOINED_TEXT_BYTES) return undefined;
+  const { textLines, linesSql } = await import('../formats/text/pieces.js');
+  return {
+    parts: await textLines(plan, supplies, access),
+    from: (lines, shared) => linesSql(lines, supplies, shared),
   };
 }
 

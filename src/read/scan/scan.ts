@@ -3,13 +3,12 @@ import type { DuckDBDataChunk } from '@duckdb/node-api';
 import { BrokenShardError } from '../faults.js';
 import { Scratch } from '../files/open.js';
 import type { SourceAccess } from '../files/types.js';
-import { readParquetSql } from '../formats/parquet/local-copy.js';
 import { connect, withConnection } from '../sql/duckdb.js';
 import { type CompiledProjection, compilePruned } from '../sql/projection.js';
 import { SandboxScan } from '../sql/sandbox/calls.js';
 import { narrowPlan } from '../typing/layout.js';
 import type { ShardPlan } from '../typing/types.js';
-import { blameShard, piecesOf, relationSql } from './relation.js';
+import { blameShard, joinableOf, piecesOf, relationSql } from './relation.js';
 import { scanShared } from './shared-scan.js';
 import { type FollowUp, numberedSql, visitRows } from './sink.js';
 import type { ColumnBatch, Piece, Projection } from './types.js';
@@ -18,30 +17,32 @@ import { batchReader, type Slice } from './vectors.js';
 /** A file with up to this many values may share a query with others. */
 const MOST_SHARED_VALUES = 2 ** 20;
 
-/** One piece of a shard, ready to be read. */
-interface PieceScan extends Piece {
+interface ShardScan {
   plan: ShardPlan;
   compiled: CompiledProjection;
   sqlOver(relation: string): string;
+}
+
+/** One piece of a shard, ready to be read. */
+interface PieceScan extends ShardScan, Piece {
   /** Set when the projection is costly. */
   sandbox?: SandboxScan;
 }
 
-async function* readingsOf(
-  whole: ShardPlan,
-  projection: Projection,
-  access: SourceAccess,
-): AsyncIterable<PieceScan> {
-  if (whole.rows === 0) return;
+async function prepareScan(whole: ShardPlan, projection: Projection): Promise<ShardScan> {
   const compiled = await compilePruned(whole.columns, projection);
   const plan = narrowPlan(whole, compiled.needed);
-  const sqlOver = (relation: string): string => compiled.sql(relationSql(plan, relation));
+  return { plan, compiled, sqlOver: (relation) => compiled.sql(relationSql(plan, relation)) };
+}
+
+async function* readingsOf(scan: ShardScan, access: SourceAccess): AsyncIterable<PieceScan> {
+  const { plan, compiled } = scan;
   const sandbox = compiled.costly ? new SandboxScan(compiled.costly, compiled.vectorTypes) : undefined;
   const scratch = new Scratch(access);
   try {
     for await (const piece of piecesOf(plan, access, scratch)) {
       access.signal?.throwIfAborted();
-      yield { ...piece, plan, compiled, sqlOver, sandbox };
+      yield { ...piece, ...scan, sandbox };
       await scratch.clear();
     }
   } finally {
@@ -103,8 +104,9 @@ export async function* scanShard(
   projection: Projection,
   access: SourceAccess,
 ): AsyncIterable<ColumnBatch> {
+  if (plan.rows === 0) return;
   let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
-  for await (const reading of readingsOf(plan, projection, access)) {
+  for await (const reading of readingsOf(await prepareScan(plan, projection), access)) {
     if (reading.sandbox) {
       yield* sandboxed(reading, reading.sandbox, access);
       continue;
@@ -117,22 +119,23 @@ export async function* scanShard(
   }
 }
 
-function visitShared(
-  reading: PieceScan,
-  { file, fromAll }: NonNullable<Piece['wholeText']>,
+/** False when the shard is to be read alone, and from its start. */
+async function visitShared(
+  { plan, compiled, sqlOver }: ShardScan,
   access: SourceAccess,
   visit: (slice: Slice) => FollowUp,
 ): Promise<boolean> {
-  const { plan, compiled, sqlOver, rows } = reading;
-  return scanShared({
-    key: JSON.stringify([plan.shape, sqlOver(fromAll([])), access.allow, access.tempFolder]),
-    sql: (files) => sqlOver(fromAll(files)),
-    file,
-    rows,
-    columns: compiled.outputs.length,
-    access,
-    visit,
-  });
+  const [{ rows }, columns] = [plan, compiled.outputs.length];
+  const scratch = new Scratch(access);
+  try {
+    const joinable = await joinableOf(plan, access, scratch);
+    if (!joinable) return false;
+    const fields = plan.shape ?? plan.supplies.map(({ index }) => index);
+    const key = JSON.stringify([fields, sqlOver(''), access.allow, access.tempFolder]);
+    return await scanShared({ ...joinable, key, sqlOver, rows, columns, access, visit });
+  } finally {
+    await scratch.clear();
+  }
 }
 
 async function visitAlone(
@@ -170,28 +173,28 @@ export async function collectShard<Result>(
   access: SourceAccess,
   begin: () => Collector<Result>,
 ): Promise<Result> {
-  let collector = begin();
-  let toBatch: ((slice: Slice) => ColumnBatch) | undefined;
-  for await (const reading of readingsOf(plan, projection, access)) {
-    const { compiled, wholeFile, wholeText, rows, sandbox } = reading;
-    await collector.catchUp?.();
-    if (sandbox) {
-      for await (const batch of sandboxed(reading, sandbox, access)) collector.add(batch);
-      continue;
-    }
-    const visit = (slice: Slice): FollowUp => {
+  if (plan.rows === 0) return begin().finish();
+  const scan = await prepareScan(plan, projection);
+  const { vectorTypes, outputs, costly } = scan.compiled;
+  const visitorOf = (collector: Collector<Result>): ((slice: Slice) => FollowUp) => {
+    const toBatch = batchReader(vectorTypes, plan.rows);
+    return (slice) => {
       access.signal?.throwIfAborted();
-      toBatch ??= batchReader(compiled.vectorTypes, plan.rows);
       const batch = toBatch(slice);
       return () => collector.add(batch);
     };
-    const whole = wholeFile ? { file: wholeFile, fromAll: readParquetSql } : wholeText;
-    if (whole && rows * compiled.outputs.length <= MOST_SHARED_VALUES) {
-      if (await visitShared(reading, whole, access, visit)) continue;
-      // Alone, a file that is at fault gets the blame, and the others get their own rows.
-      [collector, toBatch] = [begin(), undefined];
-    }
-    await visitAlone(reading, access, visit);
+  };
+  if (!costly && plan.rows * outputs.length <= MOST_SHARED_VALUES) {
+    const collector = begin();
+    if (await visitShared(scan, access, visitorOf(collector))) return collector.finish();
+  }
+  // Alone, a file that is at fault gets the blame, and the others get their own rows.
+  const collector = begin();
+  const visit = visitorOf(collector);
+  for await (const reading of readingsOf(scan, access)) {
+    await collector.catchUp?.();
+    if (!reading.sandbox) await visitAlone(reading, access, visit);
+    else for await (const batch of sandboxed(reading, reading.sandbox, access)) collector.add(batch);
   }
   return collector.finish();
 }

@@ -1,19 +1,20 @@
 // Planning a query costs more than reading a small file. So scans that wait at the same time, and differ only in
 // their file, share one query.
 import { availableParallelism } from 'node:os';
+import { Scratch } from '../files/open.js';
 import type { SourceAccess } from '../files/types.js';
 import { withConnection } from '../sql/duckdb.js';
+import type { Joinable } from './relation.js';
 import { type FollowUp, visitRows } from './sink.js';
 import type { Slice } from './vectors.js';
 
 /** Enough to spread the cost of planning, and few enough to leave files for another thread. */
 const MOST_FILES = 50;
 
-export interface SmallScan {
-  /** Equal for scans whose `sql` is the same, and whose files have the same fields. */
+export interface SmallScan extends Joinable {
+  /** Equal for scans whose SQL is the same, and whose files have the same fields. */
   key: string;
-  sql(files: string[]): string;
-  file: string;
+  sqlOver(from: string): string;
   rows: number;
   columns: number;
   access: SourceAccess;
@@ -31,10 +32,19 @@ interface Queue {
 const queues = new Map<string, Queue>();
 
 /** Deals the query's rows out by the counts that the footers promise. False if it gave another number. */
-async function readTogether(scans: SmallScan[]): Promise<boolean> {
-  const [{ sql, columns, access }] = scans;
+async function readTogether(scans: SmallScan[], scratch: Scratch): Promise<boolean> {
+  const [{ sqlOver, from, columns, access }] = scans;
   const expectedRows = scans.reduce((sum, { rows }) => sum + rows, 0);
-  const query = { sql: sql(scans.map(({ file }) => file)), columns, expectedRows };
+  const query = {
+    sql: sqlOver(
+      await from(
+        scans.flatMap(({ parts }) => parts),
+        scratch,
+      ),
+    ),
+    columns,
+    expectedRows,
+  };
   let [index, left] = [0, scans[0].rows];
   const rows = await withConnection(access, ({ handle }) =>
     visitRows(handle, query, (chunk, count) => {
@@ -57,7 +67,10 @@ async function readTogether(scans: SmallScan[]): Promise<boolean> {
 async function drain(key: string, queue: Queue): Promise<void> {
   while (queue.waiting.length > 0) {
     const scans = queue.waiting.splice(0, MOST_FILES);
-    const isWhole = await readTogether(scans).catch(() => false);
+    const scratch = new Scratch(scans[0].access);
+    const isWhole = await readTogether(scans, scratch)
+      .finally(() => scratch.clear())
+      .catch(() => false);
     for (const { settle } of scans) settle(isWhole);
   }
   if (--queue.queries === 0) queues.delete(key);

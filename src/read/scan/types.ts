@@ -5,8 +5,6 @@ export interface Piece {
   rows: number;
   /** The local file, when the piece is all of a parquet file. */
   wholeFile?: string;
-  /** When the piece is all of a text shard: its file, and what follows FROM to read several like it. */
-  wholeText?: { file: string; fromAll(files: string[]): string };
 }
 
 /** Row-wise SQL over a table. Names match columns whatever their case. */

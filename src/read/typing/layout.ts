@@ -23,7 +23,7 @@ const MOST_WARNINGS_OF_A_KIND = 5;
 function planOf(shard: Shard, profile: ShardProfile, source: Source): ShardPlan {
   const { rows, format, firstRow } = profile;
   const { schema } = source;
-  const options = format === 'parquet' ? undefined : textOptions(source);
+  const options = format === 'parquet' ? undefined : { ...textOptions(source), ...profile.settled };
   const shape =
     format === 'parquet' ? fingerprint(profile.fields.map(({ name, type }) => [name, type])) : undefined;
   return {
@@ -32,7 +32,7 @@ function planOf(shard: Shard, profile: ShardProfile, source: Source): ShardPlan 
     format,
     firstRow,
     shape,
-    options: profile.hasNoTotals ? { ...options, footerRows: 0 } : options,
+    options,
     schema,
     columns: [],
     supplies: [],
@@ -198,7 +198,7 @@ export function narrowPlan(plan: ShardPlan, needed: readonly string[]): ShardPla
 }
 
 /** Leaves out the warnings about columns that are not used. */
-export function warningsAbout(layout: TableLayout, needed: readonly string[]): Warning[] {
+export function warningsAbout(layout: Pick<TableLayout, 'warnings'>, needed: readonly string[]): Warning[] {
   const keys = new Set(needed.map(nameKey));
   return layout.warnings.filter(({ column }) => column === undefined || keys.has(nameKey(column)));
 }

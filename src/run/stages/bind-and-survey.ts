@@ -29,7 +29,8 @@ export interface SurveyJob extends Job {
 /** When there are tasks, there is one job for each of the layout's shards, in order. */
 export interface SurveyPlan extends Plan<SurveyJob> {
   source: Source;
-  layout: TableLayout;
+  /** Its plans lack the columns, which they all share and which would be stored once for each. */
+  layout: Omit<TableLayout, 'plans'> & { plans: Omit<ShardPlan, 'columns'>[] };
   binding: Binding;
   /** For each experiment, the model in service. */
   champions?: (ChampionVersion | null)[];
@@ -59,7 +60,12 @@ export async function planSurvey(
   );
   const binding = await bindSpec(spec, layout);
   const { timeColumn } = layout;
-  if (!source.from && !source.to && !spec.source.lastMonths) return { source, layout, binding, tasks: [] };
+  const bound = {
+    source,
+    binding,
+    layout: { ...layout, plans: layout.plans.map(({ columns: _, ...plan }) => plan) },
+  };
+  if (!source.from && !source.to && !spec.source.lastMonths) return { ...bound, tasks: [] };
   if (!timeColumn)
     throw fieldError(
       'bad-spec',
@@ -70,7 +76,7 @@ export async function planSurvey(
     const plan = narrowPlan(whole, [timeColumn]);
     return { ...jobFor('days', [plan, timeColumn]), plan, timeColumn };
   });
-  return { source, layout, binding, tasks: batchByShard(jobs, ({ plan }) => plan.shard) };
+  return { ...bound, tasks: batchByShard(jobs, ({ plan }) => plan.shard) };
 }
 
 /** When folders name every shard's month, the last months of data are known without reading a row. */

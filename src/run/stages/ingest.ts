@@ -69,7 +69,7 @@ export async function planIngest(
       ? daysInside(surveys[index], window).reduce((sum, day) => sum + day[1], 0)
       : whole.rows;
     if (rows === 0) return [];
-    const plan = narrowPlan(whole, needed);
+    const plan = narrowPlan({ ...whole, columns: layout.columns }, needed);
     return [
       {
         ...withAttachment(jobFor('chunk', [plan, extraction, clipped])),

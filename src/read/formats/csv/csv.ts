@@ -22,6 +22,7 @@ const textIn = ({ buffer, byteOffset, length }: Uint8Array): string =>
 
 /** How well a delimiter makes a table of the sample; 0 when it does not split the header. */
 function scoreDelimiter(sample: string, delimiter: string, headerRow: number | undefined): number {
+  if (!sample.includes(delimiter)) return 0;
   const rows = tokenize(sample, delimiter, 1, true)
     .rows.filter((row) => extentOf(row) > 0 && row.line >= (headerRow ?? 0))
     .slice(0, SAMPLE_ROWS);
@@ -68,6 +69,7 @@ async function* readGrid(
   const given = file.options.delimiter?.replace(/^(?:tab|\\t)$/, '\t');
   const delimiter = given ?? declared ?? findDelimiter(sample, file.options.headerRow);
   found.delimiter = delimiter;
+  found.settled = { delimiter };
   const { name } = file;
   let rest = '';
   let line = 1;

@@ -64,6 +64,8 @@ async function* rowsAfterHeader(
   if (sample.length === 0) return;
   const headerLine = readHeader(sample, file, found);
   checkColumnCount(found.names.length, file.name);
+  if (headerLine === sample[0].line && !grid.isSheet)
+    found.settled = { ...found.settled, headerRow: headerLine };
 
   // Files that were joined end to end repeat their header.
   const keys = found.names.map(nameKey);
@@ -128,12 +130,10 @@ async function withoutFooter(tail: Row[], grid: Grid, file: TableFile, found: Fi
   if (options.footerRows !== undefined)
     return options.footerRows === 0 ? tail : before(filled.at(-options.footerRows)?.line ?? 0);
 
-  let wasSummed = false;
-  const { start, suspect } = await findFooter(filled, found.names.length, (line, sums) => {
-    wasSummed = true;
-    return sumUpTo(line, sums, grid, file);
-  });
-  if (wasSummed && start === filled.length) found.hasNoTotals = true;
+  const { start, suspect } = await findFooter(filled, found.names.length, (line, sums) =>
+    sumUpTo(line, sums, grid, file),
+  );
+  if (start === filled.length) found.settled = { ...found.settled, footerRows: 0 };
   const warn = (code: string, message: string): number =>
     found.warnings.push({ code, message: `${name}: ${message}` });
   if (suspect) {

@@ -75,7 +75,8 @@ export function tiersAround(rows: GridRow[], at: number): [number, number] {
   let [first, last] = [at, at];
   const helps = (from: number, to: number): boolean => {
     const below = rowsAfter(rows, to);
-    return unnamedUnder(rows.slice(from, to + 1), below) < unnamedUnder(rows.slice(first, last + 1), below);
+    const unnamed = unnamedUnder(rows.slice(first, last + 1), below);
+    return unnamed > 0 && unnamedUnder(rows.slice(from, to + 1), below) < unnamed;
   };
   while (last - first + 1 < MOST_TIERS && last + 1 < rows.length) {
     const tiers = rows.slice(first, last + 1);

@@ -49,13 +49,15 @@ export class Sums {
 
   constructor(pattern: Pattern) {
     const { rows, width, figures } = pattern;
-    const fits = (at: number, mark: DecimalMark): number =>
-      rows.filter(({ cells }) => Number.isFinite(numberOf(cells[at], mark))).length;
-    const fitsAll = (mark: DecimalMark): number => [...figures].reduce((sum, at) => sum + fits(at, mark), 0);
-    const mark = fitsAll(',') > fitsAll('.') ? ',' : '.';
+    const fits = (at: number, mark: DecimalMark) => (row: Row) =>
+      Number.isFinite(numberOf(row.cells[at], mark));
+    const fitsAll = (mark: DecimalMark): number =>
+      [...figures].reduce((sum, at) => sum + rows.filter(fits(at, mark)).length, 0);
+    const byPoint = fitsAll('.');
+    const mark = byPoint < figures.size * rows.length && fitsAll(',') > byPoint ? ',' : '.';
     this.pattern = pattern;
     this.columns = [...figures]
-      .filter((at) => fits(at, mark) > 0)
+      .filter((at) => rows.some(fits(at, mark)))
       .map((at) => ({ at, mark, tally: tallyOf([]), subtotals: 0 }));
     this.labels = Array.from({ length: width }, (_, at) => at).filter(
       (at) =>

@@ -12,7 +12,8 @@ import { plainTypeOf } from '../csv/blocks/convert.js';
 import { blockReader } from '../csv/blocks/threads.js';
 import { literalPath, readParquetSql } from '../parquet/local-copy.js';
 import { fileEnd, type GroupSizes, MAGIC, type PlainColumn, type RowGroup } from '../parquet/plain.js';
-import type { Pass, Row } from './records.js';
+import { type BlockReader, noFindings } from '../reader.js';
+import type { Row } from './records.js';
 import { readRows } from './rows.js';
 
 const PIECE_BYTES = 32 * 2 ** 20;
@@ -73,10 +74,10 @@ function lineWriter(supplies: Supply[], plan: ShardPlan): (row: Row) => string {
   };
 }
 
-function readCsvSql(paths: string[], supplies: Supply[], longestLine: number): string {
+function readCsvSql(path: string, supplies: Supply[], longestLine: number): string {
   const columns = ["'row': 'VARCHAR'", ...supplies.map(({ index }) => `'f${index}': 'VARCHAR'`)];
   const lineBytes = Math.max(2 ** 20, 4 * longestLine);
-  return `read_csv([${paths.map(literalPath).join(', ')}], columns = {${columns.join(', ')}}, header = false, auto_detect = false,
+  return `read_csv(${literalPath(path)}, columns = {${columns.join(', ')}}, header = false, auto_detect = false,
     delim = ',', quote = '"', escape = '"', new_line = '\\n', parallel = false, hive_partitioning = false,
     max_line_size = ${lineBytes}, buffer_size = ${2 * lineBytes})`;
 }
@@ -84,7 +85,7 @@ function readCsvSql(paths: string[], supplies: Supply[], longestLine: number): s
 async function* draftsOf(
   batches: AsyncIterable<Row[]>,
   lineOf: (row: Row) => string,
-  newPath: () => Promise<string>,
+  scratch: Scratch,
 ): AsyncIterable<Draft> {
   let draft: Draft | undefined;
   for await (const batch of batches) {
@@ -95,11 +96,39 @@ async function* draftsOf(
       yield draft;
       draft = undefined;
     }
-    draft ??= new Draft(await newPath());
+    draft ??= new Draft(await scratch.newPath('piece'));
     if (block) freeNow([block.bytes.buffer as ArrayBuffer]);
     await (block?.group ? draft.addGroup(block.group) : draft.addLines(batch.map(lineOf)));
   }
   if (draft) yield draft;
+}
+
+function rowsOf(
+  { format, shard, options = {} }: ShardPlan,
+  access: SourceAccess,
+  blocks?: BlockReader,
+): AsyncIterable<Row[]> {
+  return readRows(format, { shard, options, access, ...noFindings() }, blocks);
+}
+
+/** All the rows of a small shard, for `linesSql`. */
+export async function textLines(
+  plan: ShardPlan,
+  supplies: Supply[],
+  access: SourceAccess,
+): Promise<string[]> {
+  const lineOf = lineWriter(supplies, plan);
+  const lines: string[] = [];
+  for await (const rows of rowsOf(plan, access)) for (const row of rows) lines.push(lineOf(row));
+  return lines;
+}
+
+/** What follows FROM to read the lines of shards that have the same supplies. */
+export async function linesSql(lines: string[], supplies: Supply[], scratch: Scratch): Promise<string> {
+  const draft = new Draft(await scratch.newPath('piece'));
+  await draft.addLines(lines);
+  await draft.finish([]);
+  return readCsvSql(draft.path, supplies, draft.longestLine);
 }
 
 /** Each piece stays until the caller clears `scratch`. */
@@ -109,7 +138,6 @@ export async function* textPieces(
   access: SourceAccess,
   scratch: Scratch,
 ): AsyncIterable<Piece> {
-  const pass: Pass = { shard: plan.shard, options: plan.options ?? {}, access, names: [], warnings: [] };
   const types = new Map(plan.columns.map(({ name, type }) => [name, type]));
   // A parquet file needs a column, even when only the number of rows is wanted.
   const fields = (supplies.length > 0 ? supplies : [{ column: '', index: 0 }]).map((supply) => ({
@@ -120,19 +148,17 @@ export async function* textPieces(
   const blocks = blockReader(access, () => ({ fields, keepOffset: plan.schema === undefined }));
   // A later piece is written while the caller reads the one before, and so must not lie in the caller's folder.
   const own = new Scratch(access);
-  let count = 0;
-  const newPath = (): Promise<string> => (count++ === 0 ? scratch : own).newPath('piece');
-  const drafts = draftsOf(readRows(plan.format, pass, blocks), lineWriter(supplies, plan), newPath);
+  const drafts = draftsOf(rowsOf(plan, access, blocks), lineWriter(supplies, plan), own);
   try {
     for await (const draft of readAhead(drafts)) {
       const { rows, longestLine, groups } = draft;
-      const isWhole = rows === plan.rows;
-      const file = isWhole ? draft.path : await scratch.newPath('piece');
+      const file = await scratch.newPath('piece');
       await draft.finish(fields);
-      if (!isWhole) await rename(draft.path, file);
-      const fromAll = (files: string[]): string =>
-        groups.length > 0 ? readParquetSql(files) : readCsvSql(files, supplies, longestLine);
-      yield { from: fromAll([file]), rows, ...(isWhole && { wholeText: { file, fromAll } }) };
+      await rename(draft.path, file);
+      yield {
+        from: groups.length > 0 ? readParquetSql([file]) : readCsvSql(file, supplies, longestLine),
+        rows,
+      };
     }
   } finally {
     await own.clear();

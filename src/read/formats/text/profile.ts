@@ -54,8 +54,8 @@ export async function profileText(
     observeRows(widened(evidence, pass.names.length), rows);
     for (const row of rows) count += rowsIn(row);
   }
-  const { names, delimiter, hasNoTotals, warnings } = pass;
+  const { names, delimiter, settled, warnings } = pass;
   if (names.length === 0) warnings.push({ code: 'empty-file', message: `${shard.name} is empty.` });
   const fields = fieldsOf(names, evidence).map((field, at) => ({ ...field, ...pass.traits?.[at] }));
-  return { format, rows: count, fields, delimiter, ...(hasNoTotals && { hasNoTotals }), warnings };
+  return { format, rows: count, fields, delimiter, settled, warnings };
 }
