@@ -1,13 +1,15 @@
 // Hands a query's rows to JavaScript where they lie, by calling a function of ours on them. Fetching them as a
 // result copies each vector twice more, into memory that only the collector can free, and takes twice as long.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Connection, DataChunk, Vector } from '@duckdb/node-bindings';
+import type { Connection, DataChunk, PendingResult, Vector } from '@duckdb/node-bindings';
 import { duckdbApi, duckdbBindings } from '../sql/duckdb-library.js';
 
 /** Not among the functions that an expression may call. */
 const FUNCTION = 'fanfold_sink';
 const LOOKUP = 'fanfold_lookup';
 const POLL_MILLISECONDS = 10;
+/** A statement that has asked for no lookup during this many has most likely failed. */
+const MOST_IDLE_POLLS = 50;
 
 /** Work that needs no more of DuckDB's memory. It is done before the next visit, while DuckDB reads on. */
 export type FollowUp = () => void;
@@ -112,7 +114,7 @@ export async function visitRows(
     if (visited >= expectedRows) lastRow.abort();
   });
   try {
-    await runInBackground(connection, sinking, lastRow.signal);
+    await runInBackground(connection, sinking, lastRow.signal, isRunning);
   } catch (error) {
     thrown ??= { error: explain(error) };
   } finally {
@@ -144,7 +146,7 @@ export async function runWithLookup(
   const entries = new Uint32Array(4 * duckdb.vector_size());
   for (let row = 0; 4 * row < entries.length; row++) entries.set([row * length, 0, length], 4 * row);
   const lastRow = new AbortController();
-  let served = 0;
+  let [served, idlePolls] = [0, 0];
   while (pause) await pause.catch(() => {});
   visitors.set(id, (chunk, rows, result) => {
     const { buffer, byteOffset, byteLength } = read(trailing(chunk, 2), rows);
@@ -154,34 +156,43 @@ export async function runWithLookup(
     const lists = duckdb.list_vector_get_child(result);
     duckdb.copy_data_to_vector(lists, 0, buffer as ArrayBuffer, byteOffset, byteLength);
     served += rows;
+    idlePolls = 0;
     if (served >= expectedRows) lastRow.abort();
   });
   try {
-    await runInBackground(connection, sql, lastRow.signal);
+    await runInBackground(connection, sql, lastRow.signal, () => idlePolls++ < MOST_IDLE_POLLS);
   } finally {
     visitors.delete(id);
   }
 }
 
 /**
- * Leaves a query to DuckDB's own threads. One of Node's must never wait for a visit: Node joins those when it exits,
- * so `process.exit()` or an uncaught error in the middle of a scan would hang for ever.
+ * Leaves a query to DuckDB's own threads, until its last row or for as long as `isUnderWay`. One of Node's should not
+ * wait for a visit: Node joins those when it exits, so `process.exit()` in the middle of a scan would hang for ever.
  */
-async function runInBackground(connection: Connection, sql: string, nearEnd: AbortSignal): Promise<void> {
+async function runInBackground(
+  connection: Connection,
+  sql: string,
+  lastRow: AbortSignal,
+  isUnderWay: (pending: PendingResult) => boolean,
+): Promise<void> {
   const duckdb = duckdbBindings();
-  const running = [duckdb.PendingState.RESULT_NOT_READY, duckdb.PendingState.NO_TASKS_AVAILABLE];
   const statement = await duckdb.prepare(connection, sql);
   try {
     const pending = duckdb.pending_prepared(statement);
-    while (running.includes(duckdb.pending_execute_check_state(pending))) {
-      if (nearEnd.aborted) await sleep(1);
-      else await sleep(POLL_MILLISECONDS, undefined, { signal: nearEnd }).catch(() => {});
-    }
-    // The state of a query that has ended well is ERROR too, so only its result can tell.
+    while (!lastRow.aborted && isUnderWay(pending))
+      await sleep(POLL_MILLISECONDS, undefined, { signal: lastRow }).catch(() => {});
     await duckdb.execute_pending(pending).catch((error: Error) => {
       throw new Error(error.message.replace(/^.*closed pending query result\s+Error: /, ''));
     });
   } finally {
     duckdb.destroy_prepare_sync(statement);
   }
+}
+
+/** Only for a query on one thread. After a failure this waits for the others, which may be waiting for a visit. */
+function isRunning(pending: PendingResult): boolean {
+  const { PendingState, pending_execute_check_state } = duckdbBindings();
+  const state = pending_execute_check_state(pending);
+  return state === PendingState.RESULT_NOT_READY || state === PendingState.NO_TASKS_AVAILABLE;
 }

@@ -14,6 +14,17 @@ const counting = (value = 'range') => ({
 const visit = (query, visitor, access = {}, explain = undefined) =>
   withConnection(access, ({ handle }) => visitRows(handle, query, visitor, explain));
 
+/** In a process of its own, since a thread that hangs here cannot be stopped. */
+function runAlone(script) {
+  const built = (name) => JSON.stringify(pathToFileURL(`dist/src/read/${name}.js`).href);
+  const whole = `
+    const { withConnection } = await import(${built('sql/duckdb')});
+    const { runWithLookup, visitRows } = await import(${built('scan/sink')});
+    ${script}`;
+  const options = { timeout: 20_000, killSignal: 'SIGKILL', encoding: 'utf8' } as const;
+  return spawnSync(process.execPath, ['--input-type=module', '-e', whole], options);
+}
+
 describe('visitRows', () => {
   it('counts the rows that came, whatever was expected', async () => {
     for (const expectedRows of [0, ROWS - 1, ROWS, 2 * ROWS]) {
@@ -76,17 +87,28 @@ describe('visitRows', () => {
     ['process.exit(7)', 7],
     ['throw new Error("unrelated")', 1],
   ])('lets the process end by %s in the middle of a scan', (ending, status) => {
-    const built = (name) => JSON.stringify(pathToFileURL(`dist/src/read/${name}.js`).href);
     const script = `
-      const { withConnection } = await import(${built('sql/duckdb')});
-      const { visitRows } = await import(${built('scan/sink')});
       const query = { sql: 'FROM range(1000000000000)', columns: 1, expectedRows: 1e12 };
       await withConnection({}, ({ handle }) => visitRows(handle, query, () => void setTimeout(() => { ${ending} }, 30)));`;
-    const options = { timeout: 30_000, killSignal: 'SIGKILL' as const };
-    expect(spawnSync(process.execPath, ['--input-type=module', '-e', script], options).status).toBe(status);
+    expect(runAlone(script).status).toBe(status);
   });
 
   it("is out of reach of a spec's expressions", async () => {
     await expect(parseExpression('fanfold_sink(1, 1)')).rejects.toThrow('fanfold_sink');
   });
+});
+
+it('a statement that fails on one thread, while others wait for their lookups, ends with its error', () => {
+  const { stdout } = runAlone(`
+    const rows = 5_000_000;
+    await withConnection({ threads: 4 }, async (connection) => {
+      await connection.run('CREATE TABLE counted AS FROM range(' + rows + ')');
+      const read = (_, count) => new Float64Array(count);
+      // Keeps this thread from its lookups, so that they are waiting when its other timers are due.
+      setInterval(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20), 1).unref();
+      const build = async (list) =>
+        'SELECT sum(' + list("if(range = 0, error(if(md5(repeat('x', range + 2e7::INT)) > '', 'damaged', '')), range)") + '[1]) FROM counted';
+      await runWithLookup(connection.handle, { length: 1, rows, read }, build).catch(({ message }) => console.log(message));
+    });`);
+  expect(stdout).toBe('Invalid Input Error: damaged\n');
 });
