@@ -1,8 +1,9 @@
 // Synthetic tables, laid out as statistics offices and reporting tools lay theirs out.
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { textOf } from '../../../src/model/values/cells.js';
 import { readCsv } from '../../../src/read/formats/csv/csv.js';
+import { findFooter } from '../../../src/read/formats/grid/footer.js';
 import { noFindings } from '../../../src/read/formats/reader.js';
 import { read } from '../support.js';
 
@@ -84,6 +85,25 @@ describe('below a table', () => {
   it('a total is known in any spelling of its numbers', async () => {
     const text = `shop;sales\n${'A;1.000,50 €\n'.repeat(6)};6.003,00 €\n`;
     expect((await cut(text)).rows).toHaveLength(6);
+  });
+
+  it.each([
+    ['one rare value', ['z', 3, 4, 90, 7], 0, 7],
+    ['the sums, of which one is less than its terms', ['World', 21, -1, 5, 42], 1, 6],
+  ])('the file is added up only for a row that may be its total: %s', async (_, last, passes, start) => {
+    const body = [4, -5, 6, -7, 2, -1].map((change, at) => [
+      'abcdef'[at],
+      at + 1,
+      change,
+      at === 2 ? 5 : 0,
+      7,
+    ]);
+    const rows = [...body, last].map((cells, at) => ({ line: at + 2, cells: cells.map(String) }));
+    const sumUpTo = vi.fn(async (line, sums) => {
+      for (const row of rows) if (row.line < line) sums.add(row);
+    });
+    expect((await findFooter(rows, 5, sumUpTo)).start).toBe(start);
+    expect(sumUpTo).toHaveBeenCalledTimes(passes);
   });
 
   it('a total is found below columns that are mostly withheld', async () => {
