@@ -31,22 +31,37 @@ function bareQuery(files, { filter }) {
     WHERE ${filter.join(' AND ')}`;
 }
 
+/** Less than assembly does: an exact holdout, each experiment's folds and the plots' counts, with no row moved. */
+const BARE_SPLITS = `
+  SET VARIABLE cut = (SELECT quantile_disc(hash(rowid) >> 32, 0.25) FROM features);
+  CREATE OR REPLACE TABLE folds AS
+    SELECT rowid AS place, row_number() OVER (ORDER BY hash(rowid) >> 32) % 3 AS fold,
+      row_number() OVER (PARTITION BY tipped ORDER BY hash(rowid) >> 32) % 3 AS stratified_fold
+    FROM features WHERE hash(rowid) >> 32 >= getvariable('cut');
+  SELECT passenger_count, count(*) FROM features GROUP BY ALL;
+  SELECT floor(tip_amount * 2), count(*) FROM features GROUP BY ALL;
+  SELECT count(*) FROM features`;
+
 function sidesFor(workspace, [name, folderOf]) {
   const ours = async () =>
     ingest(workspace, workspace.recipe(await folderOf(workspace)), await warmUpShard(workspace));
-  const bare = async () =>
+  const bare = (after) => async () =>
     runJob('duckdb', {
-      sql: bareQuery(parquetFiles(await folderOf(workspace)), workspace.recipe()),
-      warmUp: bareQuery([await warmUpShard(workspace)], workspace.recipe()),
+      sql: `${bareQuery(parquetFiles(await folderOf(workspace)), workspace.recipe())};${after}`,
+      warmUp: `${bareQuery([await warmUpShard(workspace)], workspace.recipe())};${after}`,
       threads: THREADS,
     });
   return [
     [`Fanfold, ${name}`, ours],
-    [`DuckDB, ${name}`, bare],
+    [`DuckDB, ${name}`, bare('')],
+    [`DuckDB with splits, ${name}`, bare(BARE_SPLITS)],
   ];
 }
 
-function judgeSource(name, ours, bare) {
+function judgeSource(name, sides) {
+  const [ours, bare, split] = ['Fanfold', 'DuckDB', 'DuckDB with splits'].map(
+    (side) => sides[`${side}, ${name}`],
+  );
   const isLarge = name === 'large shards';
   const assembled = { samples: valuesOf(ours, 'assembledSeconds').map((seconds) => ({ seconds })) };
   return [
@@ -61,6 +76,10 @@ function judgeSource(name, ours, bare) {
       target: isLarge ? atMost(2) : undefined,
       sides: [ours, bare],
     }),
+    verdict(`Ingest of ${name}: DuckDB with its own splits and counts, against that one query`, {
+      values: ratios(split, bare),
+      sides: [split, bare],
+    }),
   ];
 }
 
@@ -68,8 +87,5 @@ export const ingestion = {
   title: "the tip-forest recipe's filtered features, from the yellow shards and from large ones made of them",
   sides: (workspace) =>
     Object.fromEntries(Object.entries(SOURCES).flatMap((source) => sidesFor(workspace, source))),
-  judge: (sides) =>
-    Object.keys(SOURCES).flatMap((name) =>
-      judgeSource(name, sides[`Fanfold, ${name}`], sides[`DuckDB, ${name}`]),
-    ),
+  judge: (sides) => Object.keys(SOURCES).flatMap((name) => judgeSource(name, sides)),
 };
