@@ -1,5 +1,5 @@
 // Log loss for two classes.
-import { exp } from '../../common/exp';
+import { logistic } from '../../common/exp';
 import { currentFit } from '../base/fit';
 import { currentBooster, labelOf, scoreOf, setLoss } from '../boost/booster';
 import { recordChances } from '../boost/gradients';
@@ -8,9 +8,8 @@ import { recordChances } from '../boost/gradients';
 function measure(from: i32, to: i32): v128 {
   const chances = currentFit().statistics + (usize(from + to) << 3);
   const scores = currentBooster().scores + (usize(from) << 3);
-  const ones = f64x2.splat(1);
   for (let at: usize = 0, end = usize(to - from) << 3; at < end; at += 16)
-    v128.store(chances + at, f64x2.div(ones, f64x2.add(ones, exp(f64x2.neg(v128.load(scores + at))))));
+    v128.store(chances + at, logistic(v128.load(scores + at)));
   return recordChances(chances, 1, from, to);
 }
 

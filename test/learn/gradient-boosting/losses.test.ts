@@ -121,3 +121,16 @@ it('refuses a loss that does not suit the task or the method', () => {
   expect(refusal({ quantile: 0.9 })).toContain('Add lossType "quantile"');
   expect(refusal({ lossType: 'absolute', method: 'spark' })).toBeUndefined();
 });
+
+it.each([2, 3])('takes the exact Newton step from any score, with %i classes', (classes) => {
+  const outputs = classes > 2 ? classes : 1;
+  const params = { numIterations: 1, learningRate: 1, regParam: 1 };
+  for (const score of [-900, 900, ...range(400).map((step) => (step - 200) / 7)]) {
+    // One row of class 1, whose other scores are 0.
+    const offsets = Float64Array.from(classes > 2 ? [0, score, 0] : [score]);
+    const { trees } = fit(gradientBoosting, { ...table([numbers([0])], [1], classes), offsets }, params);
+    const chance = 1 / (1 + (classes - 1) * Math.exp(-score));
+    const step = (1 - chance) / (chance * (1 - chance) + 1);
+    expect(Math.abs(trees[outputs > 1 ? 1 : 0].leaves[0] - step)).toBeLessThan(1e-14);
+  }
+});
