@@ -40,10 +40,11 @@ function lookUp<T>(recoded: usize, table: usize, codes: usize, count: i32): void
     store<T>(recoded, load<T>(table + (load<i32>(codes) + 1) * sizeof<T>()));
 }
 
-/** recoded[i] = table[codes[i] + 1], for entries of `size` bytes: 1 or 2. */
+/** recoded[i] = table[codes[i] + 1], for entries of `size` bytes: 1, 2 or 4. */
 export function recode(recoded: usize, table: usize, codes: usize, count: i32, size: i32): void {
   if (size === 1) lookUp<i8>(recoded, table, codes, count);
-  else lookUp<i16>(recoded, table, codes, count);
+  else if (size === 2) lookUp<i16>(recoded, table, codes, count);
+  else lookUp<i32>(recoded, table, codes, count);
 }
 
 // @inline

@@ -10,48 +10,46 @@ export function hasInfinity(values: usize, rows: i32): bool {
   return v128.any_true(found);
 }
 
-/**
- * Copies each different value of `size` bytes, 8 or 16, to `distinct` as it first comes, and returns their number.
- * A row's place is 0 for a null, or else its value's place there from 1 on.
- * `slots` is a hash table of `2 ** bits` places, which must be more than `rows`.
- */
-export function findDistinct(
-  distinct: usize,
-  places: usize,
-  values: usize,
-  size: i32,
-  rows: i32,
-  validity: usize,
-  firstBit: i32,
-  slots: usize,
-  bits: i32,
-): i32 {
-  memory.fill(slots, 0, 2 << bits);
-  const last = size - 8;
+/** A hash table of places, with room to spare for a vector's 2,048 rows. */
+const SLOT_BITS = 12;
+const SLOTS = memory.data(2 << SLOT_BITS);
+
+// @inline
+function placeValues<T>(distinct: usize, places: usize, values: usize, rows: i32): i32 {
+  const last = sizeof<T>() - 8;
+  // Places count from 1.
+  const before = distinct - sizeof<T>();
   let count = 0;
-  for (let row = 0; row < rows; row++, values += size) {
-    const bit = firstBit + row;
-    let place = 0;
-    if ((load<u8>(validity + (bit >> 3)) >> u8(bit & 7)) & 1) {
-      const low = load<u64>(values);
-      const high = load<u64>(values + last);
-      let slot = u32(((rotl(low, 29) + high * 0x2545f491) * 0x1f83d9abfb41bd) >> (64 - bits));
-      for (; ; slot = (slot + 1) & ((1 << bits) - 1)) {
-        place = load<u16>(slots + (slot << 1));
-        if (place === 0) break;
-        const known = distinct + (place - 1) * size;
-        if (load<u64>(known) === low && load<u64>(known + last) === high) break;
-      }
-      if (place === 0) {
-        store<u64>(distinct + count * size, low);
-        store<u64>(distinct + count * size + last, high);
-        place = ++count;
-        store<u16>(slots + (slot << 1), place);
-      }
+  for (const end = places + (rows << 2); places < end; places += 4, values += sizeof<T>()) {
+    if (load<i32>(places) === 0) continue;
+    const low = load<u64>(values);
+    const high = load<u64>(values, last);
+    let slot = u32(((rotl(low, 29) + high * 0x2545f491) * 0x1f83d9abfb41bd) >> (64 - SLOT_BITS));
+    let place = usize(load<u16>(slot << 1, SLOTS));
+    for (; place; place = load<u16>(slot << 1, SLOTS)) {
+      const known = before + place * sizeof<T>();
+      if (((load<u64>(known) ^ low) | (load<u64>(known, last) ^ high)) === 0) break;
+      slot = (slot + 1) & ((1 << SLOT_BITS) - 1);
     }
-    store<i32>(places + (row << 2), place);
+    if (!place) {
+      place = ++count;
+      store<T>(before + place * sizeof<T>(), load<T>(values));
+      store<u16>(slot << 1, place, SLOTS);
+    }
+    store<u32>(places, place);
   }
   return count;
+}
+
+/**
+ * Copies each different value of `size` bytes, 8 or 16, to `distinct` as it first comes, and returns their number.
+ * A row's place comes as 0 for a null, and stays so. Any other becomes its value's place there, from 1 on.
+ */
+export function findDistinct(distinct: usize, places: usize, values: usize, size: i32, rows: i32): i32 {
+  memory.fill(SLOTS, 0, 2 << SLOT_BITS);
+  return size === 8
+    ? placeValues<u64>(distinct, places, values, rows)
+    : placeValues<v128>(distinct, places, values, rows);
 }
 
 /** Replaces each place with its entry in the table. */

@@ -142,6 +142,20 @@ export function recode<T extends Int8Array | Int16Array>(
   return into;
 }
 
+/** The same for every code. */
+export function recodeAll(codes: Int8Array | Int32Array, table: Int32Array, into: Int32Array): void {
+  const { kernel, buffer } = pickKernel(TABLE + table.byteLength);
+  new Int32Array(buffer, TABLE).set(table);
+  // Shared memory is copied a byte at a time, unless both ends lie alike within a word.
+  const address = PICKED + (into.byteOffset % 8);
+  for (let from = 0; from < codes.length; from += BATCH_ROWS) {
+    const batch = new Int32Array(buffer, address, Math.min(BATCH_ROWS, codes.length - from));
+    batch.set(codes.subarray(from, from + batch.length));
+    kernel.recode(address, TABLE, address, batch.length, 4);
+    into.set(batch, from);
+  }
+}
+
 /** Parts the rows that have this mark from the others. */
 export function divideRows(
   marks: Int8Array,

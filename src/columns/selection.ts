@@ -23,6 +23,11 @@ export function thin(rows: Selection, limit: number): Selection {
   return gather(rows, spreadPlaces(limit, rows.length));
 }
 
+/** What `thin` gives of the rows below `count`. */
+export function somePlaces(count: number, limit: number): Selection {
+  return count <= limit ? selectRows(0, count) : spreadPlaces(limit, count);
+}
+
 export function isRun(rows: Selection): boolean {
   return rows.length > 0 && rows[rows.length - 1] - rows[0] === rows.length - 1;
 }

@@ -1,4 +1,4 @@
-import { gather, selectRows, thin } from '../columns/selection.js';
+import { gather, somePlaces } from '../columns/selection.js';
 import type { Encoder } from '../model/encoders/index.js';
 import type { Frame, Selection } from '../model/frame.js';
 import type { Feature, Numbers } from '../model/matrix.js';
@@ -59,7 +59,7 @@ export function weightedMeanOf(values: Float64Array, weights: Float64Array): num
 
 /** At most this many of the rows, evenly spread. */
 export function sampleOf(training: TrainingRows, most: number): TrainingRows {
-  const places = thin(selectRows(0, training.rows.length), most);
+  const places = somePlaces(training.rows.length, most);
   const { rows, target, weights } = training;
   return {
     ...training,

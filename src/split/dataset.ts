@@ -1,10 +1,10 @@
 // Joins the chunks into one table in shared memory, with the training rows first.
 
-import { bringForward } from '../columns/pick.js';
+import { bringForward, recodeAll } from '../columns/pick.js';
 import { sharedArray } from '../columns/selection.js';
 import { type Categories, type Frame, numbersOf } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
-import type { Chunk, ChunkCodes, ChunkSummary } from '../read/chunks/chunk.js';
+import type { Chunk, ChunkSummary } from '../read/chunks/chunk.js';
 import { type Extraction, numberCount } from '../read/chunks/extraction.js';
 import type { Splits } from '../spec/splits.js';
 import { GAP, HOLDOUT, splitHoldout, TRAIN } from './holdout.js';
@@ -84,12 +84,8 @@ class CategoryMerger {
       if (!codeOf.has(label)) codeOf.set(label, merged.dictionary.push(label) - 1);
       recoded[code + 1] = codeOf.get(label) as number;
     });
-    recodeInto(merged.codes.subarray(at), codes, recoded);
+    recodeAll(codes, recoded, merged.codes.subarray(at));
   }
-}
-
-function recodeInto(target: Int32Array, codes: ChunkCodes, recoded: Int32Array): void {
-  for (let i = 0; i < codes.length; i++) target[i] = recoded[codes[i] + 1];
 }
 
 /** Puts the rows of one side before the others, and returns their number. The table is never held twice. */

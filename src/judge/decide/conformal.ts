@@ -1,6 +1,6 @@
 // Calibrates intervals on out-of-fold errors, each divided by the size that was expected of it.
 
-import { gather, selectRows, thin } from '../../columns/selection.js';
+import { gather, somePlaces } from '../../columns/selection.js';
 import type { FitContext } from '../../learn/learner.js';
 import type { Intervals } from '../../model/intervals-stored.js';
 import type { Numbers } from '../../model/matrix.js';
@@ -28,7 +28,7 @@ export function fitIntervals(
   all: OutOfFold,
   context: FitContext,
 ): Intervals | undefined {
-  const places = thin(selectRows(0, all.rows.length), MOST_ROWS);
+  const places = somePlaces(all.rows.length, MOST_ROWS);
   const [rows, predictions] = [gather(all.rows, places), gather(all.predictions, places)];
   // A new row falls between the least and the greatest of n errors with this chance.
   const levels = LEVELS.filter((level) => level <= (rows.length - 1) / (rows.length + 1));

@@ -1,6 +1,6 @@
 // How thresholds and intervals fare on the holdout. Nothing here goes back into the model.
 
-import { gather, selectRows, thin } from '../../columns/selection.js';
+import { gather, somePlaces } from '../../columns/selection.js';
 import { KERNELS } from '../../encode/accelerator.js';
 import { prepareIntervals } from '../../model/intervals.js';
 import type { Intervals } from '../../model/intervals-stored.js';
@@ -55,7 +55,7 @@ export function intervalDetails(
   intervals: Intervals,
   all: Scored,
 ): ExperimentDetails['intervals'] {
-  const places = thin(selectRows(0, data.holdout.length), BOUNDED_ROWS);
+  const places = somePlaces(data.holdout.length, BOUNDED_ROWS);
   const rows = gather(data.holdout, places);
   const { target, predictions, weights } = beside(data, rows, gather(all.predictions, places));
   const bound = prepareIntervals({ intervals }, KERNELS);
@@ -79,7 +79,7 @@ export function intervalDetails(
       })),
       rows: rows.length,
       level: plotted.level,
-      sample: Array.from(thin(selectRows(0, rows.length), PLOTTED.rows), (i) => [
+      sample: Array.from(somePlaces(rows.length, PLOTTED.rows), (i) => [
         predictions[i],
         target[i],
         plotted.low[i],

@@ -1,6 +1,6 @@
 // Finds the groups of holdout rows, each picked out by one column, on which a model does worst.
 
-import { gather, selectRows, thin } from '../../columns/selection.js';
+import { gather, somePlaces } from '../../columns/selection.js';
 import { outputsPerRow } from '../../model/matrix.js';
 import type { ExperimentDetails, Segment } from '../../run/records/details.js';
 import { meanByWeight, type RowMean, totalWeight } from '../metrics/metric.js';
@@ -27,7 +27,7 @@ export function worstSegments(
     SAMPLE.mostRows,
     Math.max(SAMPLE.leastRows, Math.floor(SAMPLE.cells / columns.length)),
   );
-  const places = thin(selectRows(0, data.holdout.length), size);
+  const places = somePlaces(data.holdout.length, size);
   const rows = gather(data.holdout, places);
   const outputs = outputsPerRow(data.classes);
   const predictions = new Float64Array(rows.length * outputs).map(

@@ -1,4 +1,4 @@
-import { selectRows, thin } from '../../columns/selection.js';
+import { somePlaces } from '../../columns/selection.js';
 import { encode } from '../../encode/encode.js';
 import { learnerNamed } from '../../learn/index.js';
 import type { FitContext } from '../../learn/learner.js';
@@ -100,7 +100,7 @@ function hasTurnedUp(climbed: MemberScore[], patience: number): boolean {
 
 /** Returns a function that copies the predictions of the rows that `keptRowsOf` lists. */
 function keeper(rows: number, most: number, outputs: number): (predictions: Float64Array) => Float64Array {
-  const places = most === 0 ? new Int32Array() : thin(selectRows(0, rows), most);
+  const places = most === 0 ? new Int32Array() : somePlaces(rows, most);
   return (predictions) => {
     const kept = new Float64Array(places.length * outputs);
     for (let i = 0; i < places.length; i++)

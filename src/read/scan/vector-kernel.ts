@@ -3,17 +3,7 @@ import { FIRST_ADDRESS, kernelOnDemand } from '../../support/kernels.js';
 
 interface Kernel {
   hasInfinity(values: number, rows: number): number;
-  findDistinct(
-    distinct: number,
-    places: number,
-    values: number,
-    size: number,
-    rows: number,
-    validity: number,
-    firstBit: number,
-    slots: number,
-    bits: number,
-  ): number;
+  findDistinct(distinct: number, places: number, values: number, size: number, rows: number): number;
   lookUp(places: number, table: number, rows: number): void;
 }
 
@@ -31,14 +21,11 @@ export const MISSING = -1;
 
 /** DuckDB's vectors have 2,048 rows, of up to 16 bytes. */
 const MOST_ROWS = 2048;
-const SLOT_BITS = 12;
 
 const VALUES = FIRST_ADDRESS;
 const DISTINCT = VALUES + 16 * MOST_ROWS;
 const PLACES = DISTINCT + 16 * MOST_ROWS;
-const SLOTS = PLACES + 4 * MOST_ROWS;
-const VALIDITY = SLOTS + (2 << SLOT_BITS);
-const TABLE = VALIDITY + MOST_ROWS / 8;
+const TABLE = PLACES + 4 * MOST_ROWS;
 
 const vectorKernel = kernelOnDemand<Kernel>('vectors');
 
@@ -47,6 +34,18 @@ function loaded({ bytes, start, rows }: Span, size: number): ReturnType<typeof v
   const instance = vectorKernel(TABLE + 4 * (MOST_ROWS + 1));
   new Uint8Array(instance.buffer).set(bytes.subarray(size * start, size * (start + rows)), VALUES);
   return instance;
+}
+
+export function markNulls(
+  { validity, start, rows }: Span,
+  values: Float64Array | Int32Array,
+  mark: number,
+): void {
+  for (let row = 0; validity && row < rows; row++) {
+    // Eight rows with no null are passed at once.
+    if (validity[(start + row) >> 3] === 0xff) row += 7 - ((start + row) & 7);
+    else if ((validity[(start + row) >> 3] & (1 << ((start + row) & 7))) === 0) values[row] = mark;
+  }
 }
 
 /** The span holds doubles. */
@@ -64,15 +63,14 @@ export function codeRows(
   encode: (words: Int32Array, codes: Int32Array) => void,
   into: Int32Array,
 ): void {
-  const { start, rows, validity } = span;
+  const { rows } = span;
   const { kernel, buffer } = loaded(span, size);
-  const bits = new Uint8Array(buffer, VALIDITY, MOST_ROWS / 8);
-  if (validity) bits.set(validity);
-  else bits.fill(0xff);
-  const count = kernel.findDistinct(DISTINCT, PLACES, VALUES, size, rows, VALIDITY, start, SLOTS, SLOT_BITS);
+  const places = new Int32Array(buffer, PLACES, rows).fill(1);
+  markNulls(span, places, 0);
+  const count = kernel.findDistinct(DISTINCT, PLACES, VALUES, size, rows);
   const table = new Int32Array(buffer, TABLE, 1 + count);
   table[0] = MISSING;
   encode(new Int32Array(buffer, DISTINCT, (count * size) / 4), table.subarray(1));
   kernel.lookUp(PLACES, TABLE, rows);
-  into.set(new Int32Array(buffer, PLACES, rows));
+  into.set(places);
 }

@@ -4,7 +4,7 @@ import { freeNow } from '../../support/memory.js';
 import { duckdbBindings } from '../sql/duckdb-library.js';
 import { bytesInRow, CategoryReader } from './category-reader.js';
 import type { ColumnBatch, VectorType } from './types.js';
-import { hasInfinity, type Span } from './vector-kernel.js';
+import { hasInfinity, markNulls, type Span } from './vector-kernel.js';
 
 /** Rows `start` up to `end` of a chunk. */
 export interface Slice {
@@ -14,20 +14,12 @@ export interface Slice {
 }
 
 function readNumbers(span: Span): Float64Array {
-  const { bytes, start, rows, validity } = span;
+  const { bytes, start, rows } = span;
   const values = new Float64Array(bytes.buffer, bytes.byteOffset + 8 * start, rows);
   if (hasInfinity(span))
     for (let row = 0; row < rows; row++) if (!Number.isFinite(values[row])) values[row] = Number.NaN;
-  if (validity) markNulls(validity, start, values);
+  markNulls(span, values, Number.NaN);
   return values;
-}
-
-function markNulls(validity: Uint8Array, start: number, values: Float64Array): void {
-  for (let row = 0; row < values.length; row++) {
-    // Eight rows with no null are passed at once.
-    if (validity[(start + row) >> 3] === 0xff) row += 7 - ((start + row) & 7);
-    else if ((validity[(start + row) >> 3] & (1 << ((start + row) & 7))) === 0) values[row] = Number.NaN;
-  }
 }
 
 /** Turns the chunks of one scan into batches. A batch is overwritten or emptied by the next. */

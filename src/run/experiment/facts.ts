@@ -1,6 +1,6 @@
 import { sortedValues } from '../../columns/distribution.js';
 import { countCodes } from '../../columns/pick.js';
-import { selectRows, thin } from '../../columns/selection.js';
+import { selectRows, somePlaces, thin } from '../../columns/selection.js';
 import { categoriesOf, numbersOf, type Selection } from '../../model/frame.js';
 import type { ColumnUse } from '../../read/chunks/extraction.js';
 import type { Column } from '../../read/typing/types.js';
@@ -13,7 +13,7 @@ const EXAMPLES = 200;
 
 /** Some training rows to judge columns by. Copies made by sampling lie side by side, and count once. */
 export function sampleForFacts({ units, trainRows }: Dataset, most: number = SAMPLE_ROWS): Selection {
-  return thin(selectRows(0, trainRows), most).filter((row) => row === 0 || units[row] !== units[row - 1]);
+  return somePlaces(trainRows, most).filter((row) => row === 0 || units[row] !== units[row - 1]);
 }
 
 /** `rowsRead` is the size of the table before any filter or sample. */

@@ -1,6 +1,6 @@
 // Partial dependence: the mean prediction of a sample of rows, when all are given one column's value from one group.
 
-import { gather, selectRows, thin } from '../../../columns/selection.js';
+import { gather, selectRows, somePlaces } from '../../../columns/selection.js';
 import { numbersOf } from '../../../model/frame.js';
 import { outputsPerRow } from '../../../model/matrix.js';
 import type { Effect } from '../../../run/records/details.js';
@@ -24,11 +24,11 @@ export function columnEffects(
   whatIf: (rows: Rows) => WhatIf,
 ): Effect[] {
   const outputs = outputsPerRow(data.classes);
-  const places = thin(selectRows(0, data.holdout.length), GROUPED_ROWS);
+  const places = somePlaces(data.holdout.length, GROUPED_ROWS);
   const rows = gather(data.holdout, places);
   // Spread over the predictions from high to low, so that a few rows have the mean of them all.
   const ranked = descendingOrder(Float64Array.from(places, (place) => predictions[place * outputs]));
-  const averaged = take(rows, take(ranked, thin(selectRows(0, rows.length), AVERAGED_ROWS)));
+  const averaged = take(rows, take(ranked, somePlaces(rows.length, AVERAGED_ROWS)));
   const trial = whatIf(averaged);
   const meanOutputs = (
     values: Float64Array,
