@@ -1,4 +1,4 @@
-import { categoriesOf, type Frame, MISSING_LEVEL, numbersOf } from '../frame.js';
+import { categoriesOf, type Frame, MISSING_LEVEL, numbersOf, type Selection } from '../frame.js';
 import { asFlag, asList, asNumber, asNumbers, asOneOf, asRecord, asText, asTexts } from '../guards.js';
 import type { EncoderKind } from './kind.js';
 /** A column whose values serve as keys. */
@@ -24,13 +24,34 @@ export interface LookupEncoder {
 
 export const numberKey = (value: number): string => (Number.isNaN(value) ? MISSING_LEVEL : String(value));
 
-function keyReader(frame: Frame, { column, as }: KeyColumn): (row: number) => string {
+/** Gives each row the number, from 1, of its value among a column's keys, or 0. */
+function keyFinder(
+  { column, as }: KeyColumn,
+  known: Map<string, number>,
+): (frame: Frame, rows: Selection) => Int32Array {
   if (as === 'number') {
-    const values = numbersOf(frame, column);
-    return (row) => numberKey(values[row]);
+    // Spelling a number takes longer than finding it.
+    const byValue = new Map(
+      [...known].map(([key, id]) => [key === MISSING_LEVEL ? Number.NaN : Number(key), id]),
+    );
+    return (frame, rows) => {
+      const values = numbersOf(frame, column);
+      const ids = new Int32Array(rows.length);
+      for (let i = 0; i < rows.length; i++) ids[i] = byValue.get(values[rows[i]]) ?? 0;
+      return ids;
+    };
   }
-  const { codes, dictionary } = categoriesOf(frame, column);
-  return (row) => (codes[row] < 0 ? MISSING_LEVEL : dictionary[codes[row]]);
+  return (frame, rows) => {
+    const { codes, dictionary } = categoriesOf(frame, column);
+    const ids = new Int32Array(rows.length);
+    const idOfSlot = new Int32Array(dictionary.length + 1);
+    for (let i = 0; i < rows.length; i++) {
+      const slot = codes[rows[i]] + 1;
+      idOfSlot[slot] ||= known.get(slot > 0 ? dictionary[slot - 1] : MISSING_LEVEL) ?? 0;
+      ids[i] = idOfSlot[slot];
+    }
+    return ids;
+  };
 }
 
 export const lookup: EncoderKind<LookupEncoder> = {
@@ -40,18 +61,21 @@ export const lookup: EncoderKind<LookupEncoder> = {
     return { numeric: heldAs('number'), categorical: heldAs('category') };
   },
   label: ({ of, statistic }) => ({ name: `${statistic}(${of.map(({ column }) => column).join(', ')})` }),
-  prepare({ of, keys: [firsts, seconds], values, otherwise }) {
-    // By the second value, where there is one, and then by the first.
-    const tables = new Map<string, Map<string, number>>();
-    values.forEach((value, entry) => {
-      const second = seconds?.[entry] ?? '';
-      tables.set(second, (tables.get(second) ?? new Map()).set(firsts[entry], value));
-    });
+  prepare({ of, keys, values, otherwise }) {
+    // A key's number is that of the last entry that has it.
+    const known = keys.map((own) => new Map(own.map((key, entry) => [key, entry + 1])));
+    const [first, second] = of.map((column, at) => keyFinder(column, known[at]));
+    const pairOf = (one: number, other: number): number => one * (values.length + 1) + other;
+    const idOf = (at: number, entry: number): number => known[at].get(keys[at][entry]) as number;
+    const byPair =
+      of.length > 1 && new Map(values.map((value, entry) => [pairOf(idOf(0, entry), idOf(1, entry)), value]));
     return (frame, rows) => {
-      const [first, second = () => ''] = of.map((key) => keyReader(frame, key));
+      const [firsts, seconds] = [first(frame, rows), second?.(frame, rows)];
       const found = new Float64Array(rows.length);
-      for (let i = 0; i < rows.length; i++)
-        found[i] = tables.get(second(rows[i]))?.get(first(rows[i])) ?? otherwise;
+      for (let i = 0; i < rows.length; i++) {
+        if (byPair) found[i] = byPair.get(pairOf(firsts[i], seconds[i])) ?? otherwise;
+        else found[i] = firsts[i] > 0 ? values[firsts[i] - 1] : otherwise;
+      }
       return { kind: 'numeric', values: found };
     };
   },
