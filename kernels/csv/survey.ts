@@ -27,7 +27,9 @@ function formOf(start: usize, end: usize): i32 {
   const point = digits + ctz(others);
   if (point === digits) {
     const letter = (first | 32) - 97;
-    const isSafe = length > LONGEST_MISSING || !((MISSING_INITIALS >> letter) & 1);
+    // No such word has a digit, as a code like N626VA does.
+    const hasDigit = (~others & ((1 << i32(length)) - 1)) !== 0;
+    const isSafe = length > LONGEST_MISSING || hasDigit || !((MISSING_INITIALS >> letter) & 1);
     return first >= 0x80 || (letter < 26 && isSafe) ? WORDS : OTHER;
   }
   if (point === end) {

@@ -57,3 +57,38 @@ export function lookUp(places: usize, table: usize, rows: i32): void {
   for (const end = places + (rows << 2); places < end; places += 4)
     store<i32>(places, load<i32>(table + (load<i32>(places) << 2)));
 }
+
+/** A text of at least 8 bytes is read a word at a time, and its last word may overlap the one before. */
+// @inline
+function hashText(text: usize, length: usize): u64 {
+  let hash = load<u64>(text + length - 8) + u64(length);
+  for (let at: usize = 0; at + 8 < length; at += 8)
+    hash = rotl(hash * 0x1f83d9abfb41bd, 29) + load<u64>(text + at);
+  return (hash ^ (hash >> 32)) * 0x1f83d9abfb41bd;
+}
+
+// @inline
+function isSameText(one: usize, other: usize, length: usize): bool {
+  let differences = load<u64>(one + length - 8) ^ load<u64>(other + length - 8);
+  for (let at: usize = 0; at + 8 < length; at += 8)
+    differences |= load<u64>(one + at) ^ load<u64>(other + at);
+  return differences === 0;
+}
+
+/** An entry is three words: a text's offset in `bytes`, its length, and then the index of the first that is the same. */
+export function findFirsts(entries: usize, count: i32, bytes: usize): void {
+  memory.fill(SLOTS, 0, 2 << SLOT_BITS);
+  for (let index = 0, entry = entries; index < count; index++, entry += 12) {
+    const text = bytes + load<u32>(entry);
+    const length = load<u32>(entry, 4);
+    let slot = u32(hashText(text, length) >> (64 - SLOT_BITS));
+    let place = usize(load<u16>(slot << 1, SLOTS));
+    for (; place; place = load<u16>(slot << 1, SLOTS)) {
+      const known = entries + 12 * (place - 1);
+      if (load<u32>(known, 4) === length && isSameText(bytes + load<u32>(known), text, length)) break;
+      slot = (slot + 1) & ((1 << SLOT_BITS) - 1);
+    }
+    if (!place) store<u16>(slot << 1, index + 1, SLOTS);
+    store<u32>(entry, place ? place - 1 : index, 8);
+  }
+}

@@ -1,14 +1,12 @@
 // Turns the vectors of one column into codes. Only a vector's different values are looked at here.
 import { categoryOf } from '../../model/values/levels.js';
-import { duckdbBindings } from '../sql/duckdb-library.js';
+import { mix } from '../../support/random.js';
+import { longTextsOf, STRING_WORDS } from './long-texts.js';
 import type { CategoryVector, VectorType } from './types.js';
 import { codeRows, MISSING, type Span } from './vector-kernel.js';
 
-/** A DuckDB string is four words: its length, then either its bytes or a prefix and a pointer. */
-const STRING_WORDS = 4;
-const INLINE_BYTES = 12;
-const CACHE_BITS = { least: 6, most: 10 };
-const SLOT_WORDS = 6;
+const MOST_SLOT_BITS = 17;
+const SLOT_WORDS = 5;
 
 export function bytesInRow(type: VectorType): 8 | 16 {
   return type === 'text-category' ? 16 : 8;
@@ -18,9 +16,9 @@ export class CategoryReader {
   private readonly dictionary: string[] = [];
   private readonly codeOfText = new Map<string, number>([['', MISSING]]);
   private readonly codeOfNumber = new Map<number, number>();
-  /** For each slot: a string's four words, its code, and the last chunk in which those words mean that string. */
-  private cache = new Int32Array();
-  private chunk = 0;
+  /** A hash table. Each slot has a short string's four words and its code, or zeros. */
+  private slots = new Int32Array();
+  private filled = 0;
   private readonly codes: Int32Array;
 
   constructor(capacity: number) {
@@ -72,34 +70,43 @@ export class CategoryReader {
   }
 
   private encodeTexts(words: Int32Array, codes: Int32Array): void {
-    // Most columns have few spellings, and a small shard should not pay for a large cache.
-    const bits = this.codeOfText.size > 2 ** CACHE_BITS.least / 8 ? CACHE_BITS.most : CACHE_BITS.least;
-    if (this.cache.length !== SLOT_WORDS << bits) this.cache = new Int32Array(SLOT_WORDS << bits);
-    const { cache } = this;
-    const chunk = ++this.chunk;
+    const long = longTextsOf(words);
+    const slots = this.slotsWithRoom(codes.length);
+    const shift = Math.clz32(slots.length / SLOT_WORDS) + 1;
     for (let i = 0, at = 0; i < codes.length; i++, at += STRING_WORDS) {
+      const text = long[i];
       const length = words[at];
+      if (text !== undefined || length === 0) {
+        codes[i] = this.intern(text ?? '');
+        continue;
+      }
       const a = words[at + 1];
       const b = words[at + 2];
       const c = words[at + 3];
-      const slot =
-        SLOT_WORDS * (Math.imul(a + Math.imul(b + Math.imul(c, 31), 0x85ebca6b), 0x9e3779b1) >>> (32 - bits));
-      const isSame =
-        cache[slot] === length && cache[slot + 1] === a && cache[slot + 2] === b && cache[slot + 3] === c;
-      if (!isSame || cache[slot + 5] < chunk) {
-        // A pointer may be reused for another string in the next chunk. Inline bytes hold for ever.
-        const lastChunk = length <= INLINE_BYTES ? 2 ** 31 - 1 : chunk;
-        cache.set([length, a, b, c, this.intern(decodeString(words, at)), lastChunk], slot);
+      let slot = SLOT_WORDS * (mix(a, b + Math.imul(c, 0x85ebca6b)) >>> shift);
+      while (
+        slots[slot] !== length ||
+        slots[slot + 1] !== a ||
+        slots[slot + 2] !== b ||
+        slots[slot + 3] !== c
+      ) {
+        if (slots[slot] === 0) {
+          const short = Buffer.from(words.buffer, words.byteOffset + 4 * (at + 1), length).toString();
+          slots.set([length, a, b, c, this.intern(short)], slot);
+          this.filled++;
+        } else slot = (slot + SLOT_WORDS) % slots.length;
       }
-      codes[i] = cache[slot + 4];
+      codes[i] = slots[slot + 4];
     }
   }
-}
 
-function decodeString(words: Int32Array, at: number): string {
-  const length = words[at];
-  const offset = words.byteOffset + 4 * at;
-  if (length <= INLINE_BYTES) return Buffer.from(words.buffer, offset + 4, length).toString();
-  const bytes = duckdbBindings().get_data_from_pointer(words.buffer as ArrayBuffer, offset + 8, length);
-  return Buffer.from(bytes.buffer, bytes.byteOffset, length).toString();
+  /** At most half will be filled. A table that is too small is begun afresh, since it only saves decoding. */
+  private slotsWithRoom(more: number): Int32Array {
+    const wanted = 2 * (this.filled + more);
+    if (wanted * SLOT_WORDS > this.slots.length) {
+      this.slots = new Int32Array(SLOT_WORDS << Math.min(MOST_SLOT_BITS, 33 - Math.clz32(wanted)));
+      this.filled = 0;
+    }
+    return this.slots;
+  }
 }

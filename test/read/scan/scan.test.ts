@@ -80,6 +80,39 @@ describe('scanShard and collectShard', () => {
     }
   });
 
+  it.each([
+    ['plain pages', ', DICTIONARY_SIZE_LIMIT 0'],
+    ['dictionaries', ', DICTIONARY_SIZE_LIMIT 1000000'],
+  ])(
+    'gives every text as it is written, whatever its length and however many differ, from %s',
+    async (_, options) => {
+      const rows = 150_000;
+      // Lengths lie on both sides of what DuckDB keeps inline, and some texts differ in one byte only.
+      const columns = {
+        few: [
+          `repeat('é', range % 4) || 'class ' || range % 7`,
+          (row) => `${'é'.repeat(row % 4)}class ${row % 7}`,
+        ],
+        many: [`'k' || range * 7919 % 100003`, (row) => `k${(row * 7919) % 100_003}`],
+        middle: [
+          `'a rather ' || range * 31 % 5003 || ' long label'`,
+          (row) => `a rather ${(row * 31) % 5003} long label`,
+        ],
+        rare: [
+          `CASE range % 3001 WHEN 0 THEN repeat('x', 13 + range // 2) WHEN 1 THEN '' WHEN 2 THEN NULL ELSE 'y' END`,
+          (row) => ['x'.repeat(row % 3001 ? 0 : 13 + (row >> 1)), null, null, 'y'][Math.min(3, row % 3001)],
+        ],
+      } as const;
+      const select = Object.entries(columns).map(([name, [sql]]) => `${sql} AS ${name}`);
+      const path = await fileOf('a.parquet', parquet(`SELECT ${select} FROM range(${rows})`, options));
+      const found = await scan({ path }, Object.keys(columns).map(category));
+      for (const [at, [, textOf]] of Object.values(columns).entries()) {
+        expect(found[at]).toHaveLength(rows);
+        expect(found[at].findIndex((text, row) => text !== textOf(row))).toBe(-1);
+      }
+    },
+  );
+
   it('keeps the order of rows under a long IN list', async () => {
     const path = await fileOf(
       'a.parquet',
