@@ -6,23 +6,32 @@ import { dealtOut, parquetFiles, rewritten, smallShards } from '../harness/sourc
 import { atMost, ratios, UNITS, unlessSame, valuesOf, verdict } from '../harness/verdicts.mjs';
 import { THREADS, withExperiment } from '../harness/workspace.mjs';
 
-const CSV_COPIES = 3;
 const WARM_UP_ROWS = 100_000;
 const [SHARDS, SHARDED_ROWS] = [1000, 20_000];
 const SHARD_FORMATS = ['parquet', 'csv'];
 
-/** Each gives a spec, and the parquet files whose rows make its CSV file. */
+function publicTable(name, target, copies) {
+  return (workspace) => {
+    const path = workspace.data('tables', `${name}.parquet`);
+    return [{ source: { path }, experiments: [{ target }] }, [path], copies];
+  };
+}
+
+/** Each gives a spec, and the parquet files whose rows make its CSV file of about 200 MB, in so many copies. */
 const TABLES = {
   durations(workspace) {
     const spec = workspace.spec('durations');
-    return [spec, [spec.source.path]];
+    return [spec, [spec.source.path], 3];
   },
-  trips: (workspace) => [workspace.recipe(), parquetFiles(smallShards(workspace))],
+  trips: (workspace) => [workspace.recipe(), parquetFiles(smallShards(workspace)), 3],
+  adult: publicTable('adult', 'over_50k', 60),
+  flights: publicTable('flights', 'arr_delay', 100),
+  telco_churn: publicTable('telco_churn', 'churn', 230),
 };
 
 function csvSides(workspace, [name, tableOf]) {
-  const [spec, files] = tableOf(workspace);
-  const large = () => rewritten(workspace, Array(CSV_COPIES).fill(files).flat(), `${name}.csv`);
+  const [spec, files, copies] = tableOf(workspace);
+  const large = () => rewritten(workspace, Array(copies).fill(files).flat(), `${name}.csv`);
   const small = () => rewritten(workspace, files, `${name}.csv`, WARM_UP_ROWS);
   const ours = async () => {
     const source = { ...spec.source, path: await large() };
@@ -56,7 +65,7 @@ function judgeCsv(name, sides) {
 }
 
 export const largeCsv = {
-  title: `${CSV_COPIES} copies of a table in one CSV file, from its bytes to its features in the store`,
+  title: 'copies of a table in one CSV file, from its bytes to its features in the store',
   sides: (workspace) =>
     Object.fromEntries(Object.entries(TABLES).flatMap((table) => csvSides(workspace, table))),
   judge: (sides) => Object.keys(TABLES).flatMap((name) => judgeCsv(name, sides)),
