@@ -1,4 +1,7 @@
 // Loops over one of DuckDB's vectors. Arguments of type usize are addresses in the kernel's memory.
+import { digestOf, isLong, isSameText } from './texts';
+
+export { takeStretch } from './texts';
 
 export function hasInfinity(values: usize, rows: i32): bool {
   const infinity = f64x2.splat(Infinity);
@@ -23,12 +26,17 @@ function placeValues<T>(distinct: usize, places: usize, values: usize, rows: i32
   for (const end = places + (rows << 2); places < end; places += 4, values += sizeof<T>()) {
     if (load<i32>(places) === 0) continue;
     const low = load<u64>(values);
-    const high = load<u64>(values, last);
+    const isPointer = isVector<T>() && isLong(values);
+    const high = isPointer ? digestOf(values) : load<u64>(values, last);
     let slot = u32(((rotl(low, 29) + high * 0x2545f491) * 0x1f83d9abfb41bd) >> (64 - SLOT_BITS));
     let place = usize(load<u16>(slot << 1, SLOTS));
     for (; place; place = load<u16>(slot << 1, SLOTS)) {
       const known = before + place * sizeof<T>();
-      if (((load<u64>(known) ^ low) | (load<u64>(known, last) ^ high)) === 0) break;
+      if (
+        load<u64>(known) === low &&
+        (isPointer ? isSameText(values, known) : load<u64>(known, last) === high)
+      )
+        break;
       slot = (slot + 1) & ((1 << SLOT_BITS) - 1);
     }
     if (!place) {
@@ -43,7 +51,8 @@ function placeValues<T>(distinct: usize, places: usize, values: usize, rows: i32
 
 /**
  * Copies each different value of `size` bytes, 8 or 16, to `distinct` as it first comes, and returns their number.
- * A row's place comes as 0 for a null, and stays so. Any other becomes its value's place there, from 1 on.
+ * A value of 16 bytes is a string, and a long one must have been taken. A row's place comes as 0 for a null,
+ * and stays so. Any other becomes its value's place there, from 1 on.
  */
 export function findDistinct(distinct: usize, places: usize, values: usize, size: i32, rows: i32): i32 {
   memory.fill(SLOTS, 0, 2 << SLOT_BITS);
@@ -56,39 +65,4 @@ export function findDistinct(distinct: usize, places: usize, values: usize, size
 export function lookUp(places: usize, table: usize, rows: i32): void {
   for (const end = places + (rows << 2); places < end; places += 4)
     store<i32>(places, load<i32>(table + (load<i32>(places) << 2)));
-}
-
-/** A text of at least 8 bytes is read a word at a time, and its last word may overlap the one before. */
-// @inline
-function hashText(text: usize, length: usize): u64 {
-  let hash = load<u64>(text + length - 8) + u64(length);
-  for (let at: usize = 0; at + 8 < length; at += 8)
-    hash = rotl(hash * 0x1f83d9abfb41bd, 29) + load<u64>(text + at);
-  return (hash ^ (hash >> 32)) * 0x1f83d9abfb41bd;
-}
-
-// @inline
-function isSameText(one: usize, other: usize, length: usize): bool {
-  let differences = load<u64>(one + length - 8) ^ load<u64>(other + length - 8);
-  for (let at: usize = 0; at + 8 < length; at += 8)
-    differences |= load<u64>(one + at) ^ load<u64>(other + at);
-  return differences === 0;
-}
-
-/** An entry is three words: a text's offset in `bytes`, its length, and then the index of the first that is the same. */
-export function findFirsts(entries: usize, count: i32, bytes: usize): void {
-  memory.fill(SLOTS, 0, 2 << SLOT_BITS);
-  for (let index = 0, entry = entries; index < count; index++, entry += 12) {
-    const text = bytes + load<u32>(entry);
-    const length = load<u32>(entry, 4);
-    let slot = u32(hashText(text, length) >> (64 - SLOT_BITS));
-    let place = usize(load<u16>(slot << 1, SLOTS));
-    for (; place; place = load<u16>(slot << 1, SLOTS)) {
-      const known = entries + 12 * (place - 1);
-      if (load<u32>(known, 4) === length && isSameText(bytes + load<u32>(known), text, length)) break;
-      slot = (slot + 1) & ((1 << SLOT_BITS) - 1);
-    }
-    if (!place) store<u16>(slot << 1, index + 1, SLOTS);
-    store<u32>(entry, place ? place - 1 : index, 8);
-  }
 }

@@ -1,10 +1,10 @@
 // Turns the vectors of one column into codes. Only a vector's different values are looked at here.
 import { categoryOf } from '../../model/values/levels.js';
 import { mix } from '../../support/random.js';
-import { longTextsOf, STRING_WORDS } from './long-texts.js';
 import type { CategoryVector, VectorType } from './types.js';
-import { codeRows, MISSING, type Span } from './vector-kernel.js';
+import { codeRows, INLINE_BYTES, MISSING, type Span, textReader } from './vector-kernel.js';
 
+const STRING_WORDS = 4;
 const MOST_SLOT_BITS = 17;
 const SLOT_WORDS = 5;
 
@@ -70,14 +70,13 @@ export class CategoryReader {
   }
 
   private encodeTexts(words: Int32Array, codes: Int32Array): void {
-    const long = longTextsOf(words);
+    const textAt = textReader(words);
     const slots = this.slotsWithRoom(codes.length);
     const shift = Math.clz32(slots.length / SLOT_WORDS) + 1;
     for (let i = 0, at = 0; i < codes.length; i++, at += STRING_WORDS) {
-      const text = long[i];
       const length = words[at];
-      if (text !== undefined || length === 0) {
-        codes[i] = this.intern(text ?? '');
+      if (length > INLINE_BYTES || length === 0) {
+        codes[i] = this.intern(textAt(at));
         continue;
       }
       const a = words[at + 1];
@@ -91,8 +90,7 @@ export class CategoryReader {
         slots[slot + 3] !== c
       ) {
         if (slots[slot] === 0) {
-          const short = Buffer.from(words.buffer, words.byteOffset + 4 * (at + 1), length).toString();
-          slots.set([length, a, b, c, this.intern(short)], slot);
+          slots.set([length, a, b, c, this.intern(textAt(at))], slot);
           this.filled++;
         } else slot = (slot + SLOT_WORDS) % slots.length;
       }

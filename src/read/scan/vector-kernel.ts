@@ -1,9 +1,18 @@
 // Calls into kernels/vectors, which does the work that a vector needs for each row.
 import { FIRST_ADDRESS, kernelOnDemand } from '../../support/kernels.js';
+import { duckdbBindings } from '../sql/duckdb-library.js';
 
 interface Kernel {
   hasInfinity(values: number, rows: number): number;
   findDistinct(distinct: number, places: number, values: number, size: number, rows: number): number;
+  takeStretch(
+    values: number,
+    places: number,
+    first: number,
+    rows: number,
+    stretch: number,
+    copy: number,
+  ): number;
   lookUp(places: number, table: number, rows: number): void;
 }
 
@@ -18,6 +27,8 @@ export interface Span {
 }
 
 export const MISSING = -1;
+/** A DuckDB string is four words: its length, then either up to this many bytes, or a prefix and a pointer. */
+export const INLINE_BYTES = 12;
 
 /** DuckDB's vectors have 2,048 rows, of up to 16 bytes. */
 const MOST_ROWS = 2048;
@@ -25,13 +36,15 @@ const MOST_ROWS = 2048;
 const VALUES = FIRST_ADDRESS;
 const DISTINCT = VALUES + 16 * MOST_ROWS;
 const PLACES = DISTINCT + 16 * MOST_ROWS;
-const TABLE = PLACES + 4 * MOST_ROWS;
+const STRETCH = PLACES + 4 * MOST_ROWS;
+const TABLE = STRETCH + 16;
+const TEXTS = TABLE + 4 * (MOST_ROWS + 1);
 
 const vectorKernel = kernelOnDemand<Kernel>('vectors');
 
 function loaded({ bytes, start, rows }: Span, size: number): ReturnType<typeof vectorKernel> {
   if (start + rows > MOST_ROWS) throw new Error(`DuckDB gave a vector of more than ${MOST_ROWS} rows.`);
-  const instance = vectorKernel(TABLE + 4 * (MOST_ROWS + 1));
+  const instance = vectorKernel(TEXTS);
   new Uint8Array(instance.buffer).set(bytes.subarray(size * start, size * (start + rows)), VALUES);
   return instance;
 }
@@ -54,7 +67,33 @@ export function hasInfinity(span: Span): boolean {
 }
 
 /**
- * Writes a code for each of the span's values of `size` bytes, and `MISSING` for a null.
+ * Copies the long strings into the kernel's memory, which may grow. Fetching takes a microsecond, and DuckDB gives
+ * every row a pointer of its own, so neighbours are fetched together.
+ */
+function fetchLongTexts(rows: number): void {
+  for (let row = 0, copy = TEXTS; row < rows; ) {
+    const { kernel, buffer } = vectorKernel(copy);
+    row = kernel.takeStretch(VALUES, PLACES, row, rows, STRETCH, copy);
+    const [length] = new Float64Array(buffer, STRETCH + 8, 1);
+    if (length === 0) return;
+    const bytes = duckdbBindings().get_data_from_pointer(buffer, STRETCH, length);
+    new Uint8Array(vectorKernel(copy + length).buffer, copy).set(bytes);
+    copy += length;
+  }
+}
+
+/** Gives the string that starts at one of the words that `codeRows` shows. */
+export function textReader(words: Int32Array): (at: number) => string {
+  const { buffer, byteOffset } = words;
+  const memory = Buffer.from(buffer);
+  return (at) => {
+    const start = words[at] > INLINE_BYTES ? words[at + 2] >>> 0 : byteOffset + 4 * (at + 1);
+    return memory.toString('utf8', start, start + words[at]);
+  };
+}
+
+/**
+ * Writes a code for each of the span's values, and `MISSING` for a null. They are numbers of 8 bytes, or strings of 16.
  * `encode` sees each different value once, in the order in which they come, and writes their codes.
  */
 export function codeRows(
@@ -64,13 +103,13 @@ export function codeRows(
   into: Int32Array,
 ): void {
   const { rows } = span;
-  const { kernel, buffer } = loaded(span, size);
-  const places = new Int32Array(buffer, PLACES, rows).fill(1);
-  markNulls(span, places, 0);
+  markNulls(span, new Int32Array(loaded(span, size).buffer, PLACES, rows).fill(1), 0);
+  if (size === 16) fetchLongTexts(rows);
+  const { kernel, buffer } = vectorKernel(TEXTS);
   const count = kernel.findDistinct(DISTINCT, PLACES, VALUES, size, rows);
   const table = new Int32Array(buffer, TABLE, 1 + count);
   table[0] = MISSING;
   encode(new Int32Array(buffer, DISTINCT, (count * size) / 4), table.subarray(1));
   kernel.lookUp(PLACES, TABLE, rows);
-  into.set(places);
+  into.set(new Int32Array(buffer, PLACES, rows));
 }

@@ -18,10 +18,11 @@ it('codes each row by its value, and shows each value once', () => {
       fc.boolean(),
       (shape, levels, width, withNulls) => {
         const { start, rows, end } = shape;
-        // Values differ in one word only, and in each of the words.
+        // Values differ in one word only, and in each of the words. A string's first is its length, which is short.
         const valueAt = (row) => {
           const level = mix(1, row) % levels;
-          return Array.from({ length: width }, (_, word) => (word === level % width ? level : 5));
+          const own = width === 4 && level % width === 0 ? level % 13 : level;
+          return Array.from({ length: width }, (_, word) => (word === level % width ? own : 5));
         };
         const words = Int32Array.from(Array.from({ length: end }, (_, row) => valueAt(row)).flat());
         const validity = Uint8Array.from({ length: 8 * Math.ceil(end / 64) }, (_, byte) => mix(2, byte));
