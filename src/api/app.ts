@@ -1,9 +1,10 @@
 // The HTTP API, which the Functions app and `fanfold serve` both mount. Each host adds its own guard.
-import { totalmem } from 'node:os';
+
 import { Hono } from 'hono';
 import * as z from 'zod';
 import { ModelCache } from '../score/cache.js';
 import { InputError, redact } from '../support/errors.js';
+import { machineBytes } from '../support/machine.js';
 import { API_LIMITS } from './limits.js';
 import { openApiDocument } from './openapi.js';
 import { problemResponse } from './problem.js';
@@ -45,7 +46,7 @@ export function createApi(options: ApiOptions & ScoringOptions): Hono {
     ...options,
     access: { ...options.access, allow: options.access.allow ?? [] },
     maxConcurrentRuns: options.maxConcurrentRuns ?? API_LIMITS.concurrentRuns,
-    machineBytes: options.machineBytes ?? totalmem(),
+    machineBytes: options.machineBytes ?? machineBytes(),
     ownsRuns: options.ownsRuns ?? false,
     basePath: options.basePath ?? '/api',
     logError: options.logError ?? console.error,
