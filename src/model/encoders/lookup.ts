@@ -54,6 +54,20 @@ function keyFinder(
   };
 }
 
+/** Gives the number, from 1, of the last entry with this pair, or 0. A `Map` takes over twice as long. */
+function pairFinder(ones: Int32Array, others: Int32Array): (one: number, other: number) => number {
+  const shift = Math.clz32(2 * ones.length + 1);
+  const slots = new Int32Array(2 ** (32 - shift));
+  const slotOf = (one: number, other: number): number => {
+    let slot = Math.imul(Math.imul(one, 0x85ebca6b) ^ other, 0x9e3779b1) >>> shift;
+    while (slots[slot] > 0 && (ones[slots[slot] - 1] !== one || others[slots[slot] - 1] !== other))
+      slot = (slot + 1) & (slots.length - 1);
+    return slot;
+  };
+  for (let entry = 0; entry < ones.length; entry++) slots[slotOf(ones[entry], others[entry])] = entry + 1;
+  return (one, other) => slots[slotOf(one, other)];
+}
+
 export const lookup: EncoderKind<LookupEncoder> = {
   columns({ of }) {
     const heldAs = (as: KeyColumn['as']): string[] =>
@@ -64,18 +78,15 @@ export const lookup: EncoderKind<LookupEncoder> = {
   prepare({ of, keys, values, otherwise }) {
     // A key's number is that of the last entry that has it.
     const known = keys.map((own) => new Map(own.map((key, entry) => [key, entry + 1])));
-    const [first, second] = of.map((column, at) => keyFinder(column, known[at]));
-    const pairOf = (one: number, other: number): number => one * (values.length + 1) + other;
-    const idOf = (at: number, entry: number): number => known[at].get(keys[at][entry]) as number;
-    const byPair =
-      of.length > 1 && new Map(values.map((value, entry) => [pairOf(idOf(0, entry), idOf(1, entry)), value]));
+    const finders = of.map((column, at) => keyFinder(column, known[at]));
+    const [ones, others] = keys.map((own, at) => Int32Array.from(own, (key) => known[at].get(key) as number));
+    const entryOf = others && pairFinder(ones, others);
+    const results = Float64Array.from([otherwise, ...values]);
     return (frame, rows) => {
-      const [firsts, seconds] = [first(frame, rows), second?.(frame, rows)];
+      const [firsts, seconds] = finders.map((find) => find(frame, rows));
       const found = new Float64Array(rows.length);
-      for (let i = 0; i < rows.length; i++) {
-        if (byPair) found[i] = byPair.get(pairOf(firsts[i], seconds[i])) ?? otherwise;
-        else found[i] = firsts[i] > 0 ? values[firsts[i] - 1] : otherwise;
-      }
+      for (let i = 0; i < rows.length; i++)
+        found[i] = results[seconds ? entryOf(firsts[i], seconds[i]) : firsts[i]];
       return { kind: 'numeric', values: found };
     };
   },
