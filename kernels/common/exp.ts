@@ -53,7 +53,10 @@ export function exponentiate(values: usize, count: i32): void {
     v128.store(values, exp(v128.load(values)));
 }
 
-/** 1 / (1 + exp(-value)), in half the steps: with exp(r) as a quotient, one division serves for both. */
+/**
+ * 1 / (1 + exp(-value)), in half the steps: with exp(r) as a quotient, one division serves for both. Its relative
+ * error grows with the value's size, to 1e-13 at 700.
+ */
 // @inline
 export function logistic(values: v128): v128 {
   const x = bounded(f64x2.neg(values));

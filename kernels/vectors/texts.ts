@@ -3,6 +3,9 @@
 const INLINE_BYTES: u32 = 12;
 /** Less than a page, so every byte between two strings lies in a page of one of them, and may be read. */
 const WIDEST_GAP: u64 = 2048;
+const MOST_STRETCH_BYTES: u64 = 1 << 20;
+/** Of a longer text, only so many and its last word are hashed. */
+const DIGEST_BYTES: usize = 512;
 
 // @inline
 export function isLong(value: usize): bool {
@@ -25,7 +28,7 @@ export function takeStretch(
   let low: u64 = 0;
   let high: u64 = 0;
   let next = first;
-  for (; next < rows; next++) {
+  for (; next < rows && high - low < MOST_STRETCH_BYTES; next++) {
     const value = values + (next << 4);
     if (!isLong(value) || !load<i32>(places + (next << 2))) continue;
     const start = load<u64>(value, 8);
@@ -44,9 +47,10 @@ export function takeStretch(
 /** Stands in for the pointer of a long string that has been copied. Its last word may overlap the one before. */
 // @inline
 export function digestOf(value: usize): u64 {
-  const last = load<usize>(value, 8) + load<u32>(value) - 8;
+  const start = load<usize>(value, 8);
+  const last = start + load<u32>(value) - 8;
   let digest = load<u64>(last);
-  for (let at = load<usize>(value, 8); at < last; at += 8)
+  for (let at = start, end = min(last, start + DIGEST_BYTES); at < end; at += 8)
     digest = rotl(digest * 0x1f83d9abfb41bd, 29) + load<u64>(at);
   return digest;
 }
@@ -57,6 +61,7 @@ export function isSameText(one: usize, other: usize): bool {
   const last = load<usize>(one, 8) + load<u32>(one) - 8;
   const apart = load<usize>(other, 8) - load<usize>(one, 8);
   let differences = load<u64>(last) ^ load<u64>(last + apart);
-  for (let at = load<usize>(one, 8); at < last; at += 8) differences |= load<u64>(at) ^ load<u64>(at + apart);
+  for (let at = load<usize>(one, 8); apart && !differences && at < last; at += 8)
+    differences |= load<u64>(at) ^ load<u64>(at + apart);
   return differences === 0;
 }

@@ -101,10 +101,8 @@ export async function joinableOf(
   }
   if (shard.bytes > MOST_JOINED_TEXT_BYTES) return undefined;
   const { textLines, linesSql } = await import('../formats/text/pieces.js');
-  return {
-    parts: await textLines(plan, supplies, access),
-    from: (lines, shared) => linesSql(lines, supplies, shared),
-  };
+  const parts = await textLines(plan, supplies, access);
+  return parts && { parts, from: (lines, shared) => linesSql(lines, supplies, shared) };
 }
 
 /** Turns DuckDB's failure to read a shard into one that names the shard. */

@@ -8,7 +8,7 @@ import { duckdbApi, duckdbBindings } from '../sql/duckdb-library.js';
 const FUNCTION = 'fanfold_sink';
 const LOOKUP = 'fanfold_lookup';
 const POLL_MILLISECONDS = 10;
-/** A statement that has asked for no lookup during this many has most likely failed. */
+/** A statement that asks for no lookup during this many has most likely failed. If not, one of Node's threads ends it. */
 const MOST_IDLE_POLLS = 50;
 
 /** Work that needs no more of DuckDB's memory. It is done before the next visit, while DuckDB reads on. */

@@ -32,6 +32,8 @@ export const INLINE_BYTES = 12;
 
 /** DuckDB's vectors have 2,048 rows, of up to 16 bytes. */
 const MOST_ROWS = 2048;
+/** A vector with more long text than this is coded in parts, as the kernel's memory never shrinks. */
+const TEXT_BYTES = 4 * 2 ** 20;
 
 const VALUES = FIRST_ADDRESS;
 const DISTINCT = VALUES + 16 * MOST_ROWS;
@@ -67,19 +69,21 @@ export function hasInfinity(span: Span): boolean {
 }
 
 /**
- * Copies the long strings into the kernel's memory, which may grow. Fetching takes a microsecond, and DuckDB gives
- * every row a pointer of its own, so neighbours are fetched together.
+ * Copies long strings into the kernel's memory, which may grow, and returns the number of rows that it had room for.
+ * Fetching takes a microsecond, and DuckDB mostly gives each row a pointer of its own, so neighbours go together.
  */
-function fetchLongTexts(rows: number): void {
-  for (let row = 0, copy = TEXTS; row < rows; ) {
+function fetchLongTexts(rows: number): number {
+  let row = 0;
+  for (let copy = TEXTS; row < rows && copy < TEXTS + TEXT_BYTES; ) {
     const { kernel, buffer } = vectorKernel(copy);
     row = kernel.takeStretch(VALUES, PLACES, row, rows, STRETCH, copy);
     const [length] = new Float64Array(buffer, STRETCH + 8, 1);
-    if (length === 0) return;
+    if (length === 0) break;
     const bytes = duckdbBindings().get_data_from_pointer(buffer, STRETCH, length);
     new Uint8Array(vectorKernel(copy + length).buffer, copy).set(bytes);
     copy += length;
   }
+  return row;
 }
 
 /** Gives the string that starts at one of the words that `codeRows` shows. */
@@ -94,7 +98,7 @@ export function textReader(words: Int32Array): (at: number) => string {
 
 /**
  * Writes a code for each of the span's values, and `MISSING` for a null. They are numbers of 8 bytes, or strings of 16.
- * `encode` sees each different value once, in the order in which they come, and writes their codes.
+ * `encode` sees each different value of a part once, in the order in which they come, and writes their codes.
  */
 export function codeRows(
   span: Span,
@@ -102,9 +106,8 @@ export function codeRows(
   encode: (words: Int32Array, codes: Int32Array) => void,
   into: Int32Array,
 ): void {
-  const { rows } = span;
-  markNulls(span, new Int32Array(loaded(span, size).buffer, PLACES, rows).fill(1), 0);
-  if (size === 16) fetchLongTexts(rows);
+  markNulls(span, new Int32Array(loaded(span, size).buffer, PLACES, span.rows).fill(1), 0);
+  const rows = size === 16 ? fetchLongTexts(span.rows) : span.rows;
   const { kernel, buffer } = vectorKernel(TEXTS);
   const count = kernel.findDistinct(DISTINCT, PLACES, VALUES, size, rows);
   const table = new Int32Array(buffer, TABLE, 1 + count);
@@ -112,4 +115,11 @@ export function codeRows(
   encode(new Int32Array(buffer, DISTINCT, (count * size) / 4), table.subarray(1));
   kernel.lookUp(PLACES, TABLE, rows);
   into.set(new Int32Array(buffer, PLACES, rows));
+  if (rows < span.rows)
+    codeRows(
+      { ...span, start: span.start + rows, rows: span.rows - rows },
+      size,
+      encode,
+      into.subarray(rows),
+    );
 }

@@ -1,17 +1,20 @@
 // Synthetic tables, laid out as statistics offices and reporting tools lay theirs out.
 import fc from 'fast-check';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { textOf } from '../../../src/model/values/cells.js';
 import { readCsv } from '../../../src/read/formats/csv/csv.js';
-import { findFooter } from '../../../src/read/formats/grid/footer.js';
 import { noFindings } from '../../../src/read/formats/reader.js';
 import { read } from '../support.js';
 
 /** The reader alone, fed in parts of this size. */
-async function cut(text, options = {}, size = 2 ** 16) {
+async function cut(text, options = {}, size = 2 ** 16, onPart = (_) => {}) {
   const bytes = Buffer.from(text);
   async function* stream() {
-    for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+    for (let at = 0; at < bytes.length; at += size) {
+      const part = bytes.subarray(at, at + size);
+      onPart(part.length / bytes.length);
+      yield part;
+    }
   }
   const [found, rows] = [noFindings(), []];
   for await (const batch of readCsv({ name: 'a.csv', bytes: bytes.length, options, stream }, found))
@@ -87,23 +90,23 @@ describe('below a table', () => {
     expect((await cut(text)).rows).toHaveLength(6);
   });
 
+  it('a total is found though losses far above it make it less than the last rows add up to', async () => {
+    const lines = Array.from({ length: 100 }, (_, row) => `shop ${row},${100 + row},${row < 50 ? -30 : 23}`);
+    const { rows, warnings } = await cut(`shop,sales,profit\n${lines.join('\n')}\nCompany,14950,-350\n`);
+    expect([rows.length, warnings]).toEqual([100, ['footer-rows']]);
+  });
+
   it.each([
-    ['one rare value', ['z', 3, 4, 90, 7], 0, 7],
-    ['the sums, of which one is less than its terms', ['World', 21, -1, 5, 42], 1, 6],
-  ])('the file is added up only for a row that may be its total: %s', async (_, last, passes, start) => {
-    const body = [4, -5, 6, -7, 2, -1].map((change, at) => [
-      'abcdef'[at],
-      at + 1,
-      change,
-      at === 2 ? 5 : 0,
-      7,
-    ]);
-    const rows = [...body, last].map((cells, at) => ({ line: at + 2, cells: cells.map(String) }));
-    const sumUpTo = vi.fn(async (line, sums) => {
-      for (const row of rows) if (row.line < line) sums.add(row);
+    ['stops at a larger one', 90, 1],
+    ['goes on while there is none', 9, 2],
+  ])('the search for the terms of a rare last value %s', async (_, early, expected) => {
+    const lines = Array.from({ length: 100_000 }, (_, row) => `shop,${row % 7},${row === 5 ? early : 0}`);
+    let passes = 0;
+    const { rows } = await cut(`name,items,toll\n${lines.join('\n')}\nshop,3,12\n`, {}, 2 ** 14, (share) => {
+      passes += share;
     });
-    expect((await findFooter(rows, 5, sumUpTo)).start).toBe(start);
-    expect(sumUpTo).toHaveBeenCalledTimes(passes);
+    expect(rows).toHaveLength(100_001);
+    expect(Math.round(passes)).toBe(expected);
   });
 
   it('a total is found below columns that are mostly withheld', async () => {

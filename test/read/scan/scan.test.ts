@@ -98,6 +98,11 @@ describe('scanShard and collectShard', () => {
           `'a rather ' || range * 31 % 5003 || ' long label'`,
           (row) => `a rather ${(row * 31) % 5003} long label`,
         ],
+        // Megabytes in one vector, which differ only far from both ends.
+        large: [
+          `if(range < 300, repeat('x', 20000) || range % 100 || repeat('y', 20000), NULL)`,
+          (row) => (row < 300 ? `${'x'.repeat(20_000)}${row % 100}${'y'.repeat(20_000)}` : null),
+        ],
         rare: [
           `CASE range % 3001 WHEN 0 THEN repeat('x', 13 + range // 2) WHEN 1 THEN '' WHEN 2 THEN NULL ELSE 'y' END`,
           (row) => ['x'.repeat(row % 3001 ? 0 : 13 + (row >> 1)), null, null, 'y'][Math.min(3, row % 3001)],

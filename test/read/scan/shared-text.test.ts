@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { collectShard } from '../../../src/read/scan/scan.js';
 import { openTable } from '../../../src/read/table.js';
@@ -42,4 +43,19 @@ it('a scan finds the rows that the profile found, whatever stands around them in
   const ids = [100, 200, 300, 400, 500].map((first) => [1, 2, 3, 4, 5].map((row) => first + row));
   expect(found).toEqual(ids.map((own) => [own, own.map((id) => `n${id}`)]));
   expect(plans[0].options).toMatchObject({ delimiter: ',', headerRow: 1, footerRows: 0 });
+});
+
+it('a small file that unpacks to megabytes gives all its rows', async () => {
+  const names = Array.from({ length: 30_000 }, (_, row) => `${'name '.repeat(20)}${row % 9}`);
+  const path = await folderOf({
+    'a.csv.gz': gzipSync(`id,name\n${names.map((name) => `1,${name}\n`).join('')}`),
+  });
+  const [plan] = (await openTable({ path }, {})).plans;
+  const [, found] = await collectShard(
+    plan,
+    { derive: {}, outputs: [number('id'), category('name')] },
+    {},
+    collector,
+  );
+  expect(found).toEqual(names);
 });

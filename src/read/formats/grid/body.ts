@@ -108,7 +108,13 @@ function quote(row: Row): string {
   return `line ${row.line}, which starts with ${shown(textAt(row, firstFilled(row)))}`;
 }
 
-async function sumUpTo(line: number, sums: Sums, grid: Grid, file: TableFile): Promise<void> {
+async function sumUpTo(
+  line: number,
+  sums: Sums,
+  isDone: () => boolean,
+  grid: Grid,
+  file: TableFile,
+): Promise<void> {
   const add = (rows: Row[]): void => {
     for (const row of withNullValues(rows, file.options.nullValues)) {
       const { block } = row;
@@ -118,7 +124,10 @@ async function sumUpTo(line: number, sums: Sums, grid: Grid, file: TableFile): P
       if (block) freeNow([block.bytes.buffer as ArrayBuffer]);
     }
   };
-  for await (const rows of rowsAfterHeader(grid, file, noFindings(), sums.columns)) add(rows);
+  for await (const rows of rowsAfterHeader(grid, file, noFindings(), sums.columns)) {
+    add(rows);
+    if (isDone()) return;
+  }
 }
 
 /** `tail` is the end of the table, with all of its footer. */
@@ -130,8 +139,8 @@ async function withoutFooter(tail: Row[], grid: Grid, file: TableFile, found: Fi
   if (options.footerRows !== undefined)
     return options.footerRows === 0 ? tail : before(filled.at(-options.footerRows)?.line ?? 0);
 
-  const { start, suspect } = await findFooter(filled, found.names.length, (line, sums) =>
-    sumUpTo(line, sums, grid, file),
+  const { start, suspect } = await findFooter(filled, found.names.length, (line, sums, isDone) =>
+    sumUpTo(line, sums, isDone, grid, file),
   );
   if (start === filled.length) found.settled = { ...found.settled, footerRows: 0 };
   const warn = (code: string, message: string): number =>

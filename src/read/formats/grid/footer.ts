@@ -88,12 +88,12 @@ export interface Footer {
 
 /**
  * `rows` are the table's last rows that are not empty. `sumUpTo` adds up the whole table above a line, which takes
- * another pass over the file, so it is called only when a row may be a total.
+ * another pass over the file, so it is called only when a row may be a total, and stops once `isDone`.
  */
 export async function findFooter(
   rows: Row[],
   width: number,
-  sumUpTo: (line: number, sums: Sums) => Promise<void>,
+  sumUpTo: (line: number, sums: Sums, isDone: () => boolean) => Promise<void>,
 ): Promise<Footer> {
   if (rows.length < 2) return { start: rows.length };
   const pattern = patternOf(rows, width);
@@ -101,7 +101,9 @@ export async function findFooter(
   const mayBeTotal = (row: Row): boolean => sums.mayBeTotal(row);
   let from = rows.length;
   while (from > 1 && (isLoose(rows[from - 1], pattern) || mayBeTotal(rows[from - 1]))) from--;
-  if (rows.slice(from).some(mayBeTotal)) await sumUpTo(rows[from].line, sums);
+  const last = rows.slice(from);
+  if (last.some(mayBeTotal))
+    await sumUpTo(last[0].line, sums, () => last.every((row) => sums.isRuledOut(row)));
 
   const isSummary = (row: Row): boolean =>
     isLoose(row, pattern) || sums.labelOf(row) !== undefined || sums.isTotal(row);

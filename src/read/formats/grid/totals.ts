@@ -78,22 +78,22 @@ export class Sums {
 
   /** Goes by the last rows alone, so it may be wrong in saying yes. */
   mayBeTotal(row: Row): boolean {
-    const filled = this.columns.filter(({ at, mark }) => Number.isFinite(numberOf(row.cells[at], mark)));
-    if (filled.length === 0) return false;
+    if (!this.columns.some(({ at, mark }) => Number.isFinite(numberOf(row.cells[at], mark)))) return false;
     if (this.labelOf(row) !== undefined || this.isUnlabelled(row)) return true;
     const above = this.pattern.rows.filter((other) => other.line < row.line && !this.labelOf(other));
-    const candidates = filled.flatMap(({ at, mark }) => {
-      const values = above.map(({ cells }) => numberOf(cells[at], mark));
-      const { sum, largest } = tallyOf(values);
+    const towers = ({ at, mark }: Column): boolean => {
+      const { sum, largest } = tallyOf(above.map(({ cells }) => numberOf(cells[at], mark)));
       const size = Math.abs(numberOf(row.cells[at], mark));
-      const reaches = size > 0 && size >= (1 - ROUNDING) * Math.abs(sum);
-      const mayCancel = values.some((value) => value < 0) && values.some((value) => value > 0);
-      return reaches || mayCancel ? [{ reaches, towers: size > largest }] : [];
-    });
-    // As in `isTotal`, one large value among ordinary ones is not enough: any column of mostly zeros has such rows.
-    const towering = candidates.filter(({ towers }) => towers);
-    const isTelling = towering.length > 1 || candidates.length * 2 > filled.length;
-    return above.length > 1 && isTelling && towering.some(({ reaches }) => reaches);
+      return size > largest && size >= (1 - ROUNDING) * Math.abs(sum);
+    };
+    return above.length > 1 && this.columns.some(towers);
+  }
+
+  /** True once no further row could make this one a total: it has no label, and no figure beyond those added. */
+  isRuledOut(row: Row): boolean {
+    const isBeyond = ({ at, mark, tally }: Column): boolean =>
+      Math.abs(numberOf(row.cells[at], mark)) > tally.largest;
+    return this.labelOf(row) === undefined && !this.columns.some(isBeyond);
   }
 
   add(row: Row): void {

@@ -8,6 +8,7 @@ import type { SourceAccess } from '../../files/types.js';
 import type { Piece } from '../../scan/types.js';
 import { cellReader } from '../../typing/supplies.js';
 import type { ShardPlan, Supply } from '../../typing/types.js';
+import { lengthOf } from '../bytes/streams.js';
 import { plainTypeOf } from '../csv/blocks/convert.js';
 import { blockReader } from '../csv/blocks/threads.js';
 import { literalPath, readParquetSql } from '../parquet/local-copy.js';
@@ -111,16 +112,22 @@ function rowsOf(
   return readRows(format, { shard, options, access, ...noFindings() }, blocks);
 }
 
-/** All the rows of a small shard, for `linesSql`. */
+/** All the rows of a small shard, for `linesSql`. Undefined if it unpacks to more than should wait in memory. */
 export async function textLines(
   plan: ShardPlan,
   supplies: Supply[],
   access: SourceAccess,
-): Promise<string[]> {
+): Promise<string[] | undefined> {
   const lineOf = lineWriter(supplies, plan);
-  const lines: string[] = [];
-  for await (const rows of rowsOf(plan, access)) for (const row of rows) lines.push(lineOf(row));
-  return lines;
+  const batches: string[][] = [];
+  let length = 0;
+  for await (const rows of rowsOf(plan, access)) {
+    const lines = rows.map(lineOf);
+    batches.push(lines);
+    length += lengthOf(lines);
+    if (length > WRITE_LENGTH) return undefined;
+  }
+  return batches.flat();
 }
 
 /** What follows FROM to read the lines of shards that have the same supplies. */
