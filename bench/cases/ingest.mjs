@@ -10,7 +10,6 @@ const SOURCES = { 'small shards': smallShards, 'large shards': largeShards };
 /** The recipe's filtered features and targets, written for these files alone: no other era's names or codes. */
 function bareQuery(files, { filter }) {
   return `
-    CREATE OR REPLACE TABLE features AS
     FROM (
       SELECT
         hour(tpepPickupDateTime) AS pickup_hour,
@@ -45,21 +44,24 @@ const BARE_SPLITS = `
 function sidesFor(workspace, [name, folderOf]) {
   const ours = async () =>
     ingest(workspace, workspace.recipe(await folderOf(workspace)), await warmUpShard(workspace));
-  const bare = (after) => async () =>
+  const bare = (statementOf, fetches) => async () =>
     runJob('duckdb', {
-      sql: `${bareQuery(parquetFiles(await folderOf(workspace)), workspace.recipe())};${after}`,
-      warmUp: `${bareQuery([await warmUpShard(workspace)], workspace.recipe())};${after}`,
+      sql: statementOf(bareQuery(parquetFiles(await folderOf(workspace)), workspace.recipe())),
+      warmUp: statementOf(bareQuery([await warmUpShard(workspace)], workspace.recipe())),
       threads: THREADS,
+      fetches,
     });
+  const kept = (query) => `CREATE OR REPLACE TABLE features AS ${query}`;
   return [
     [`Fanfold, ${name}`, ours],
-    [`DuckDB, ${name}`, bare('')],
-    [`DuckDB with splits, ${name}`, bare(BARE_SPLITS)],
+    [`DuckDB, ${name}`, bare(kept)],
+    [`DuckDB into Node, ${name}`, bare((query) => query, true)],
+    [`DuckDB with splits, ${name}`, bare((query) => `${kept(query)}; ${BARE_SPLITS}`)],
   ];
 }
 
 function judgeSource(name, sides) {
-  const [ours, bare, split] = ['Fanfold', 'DuckDB', 'DuckDB with splits'].map(
+  const [ours, bare, fetched, split] = ['Fanfold', 'DuckDB', 'DuckDB into Node', 'DuckDB with splits'].map(
     (side) => sides[`${side}, ${name}`],
   );
   const isLarge = name === 'large shards';
@@ -75,6 +77,11 @@ function judgeSource(name, sides) {
       values: ratios(assembled, bare),
       target: isLarge ? atMost(2) : undefined,
       sides: [ours, bare],
+    }),
+    verdict(`Ingest of ${name}: that query with its rows fetched into Node, against leaving them in DuckDB`, {
+      values: ratios(fetched, bare),
+      sides: [fetched, bare],
+      flaw: unlessSame(fetched, bare, 'rows'),
     }),
     verdict(`Ingest of ${name}: DuckDB with its own splits and counts, against that one query`, {
       values: ratios(split, bare),

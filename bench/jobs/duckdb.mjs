@@ -3,14 +3,29 @@ import { readFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { now, since } from './timing.mjs';
 
-export async function run({ scriptFile, sql = readFileSync(scriptFile, 'utf8'), warmUp, threads }) {
+/** Brings each vector of the result into Node, and looks at none. */
+async function fetchRows(connection, sql) {
+  let rows = 0;
+  for await (const chunk of await connection.stream(sql)) {
+    for (let column = 0; column < chunk.columnCount; column++) chunk.getColumnVector(column);
+    rows += chunk.rowCount;
+  }
+  return rows;
+}
+
+async function rowsWritten(connection, sql) {
+  return Number((await connection.runAndReadAll(sql)).getRows()[0]?.[0]);
+}
+
+export async function run({ scriptFile, sql = readFileSync(scriptFile, 'utf8'), warmUp, threads, fetches }) {
   const instance = await DuckDBInstance.create(':memory:', {
     autoinstall_known_extensions: 'false',
     ...(threads && { threads: String(threads) }),
   });
   const connection = await instance.connect();
-  if (warmUp) await connection.run(warmUp);
+  const execute = fetches ? fetchRows : rowsWritten;
+  if (warmUp) await execute(connection, warmUp);
   const start = now();
-  const [[written]] = (await connection.runAndReadAll(sql)).getRows();
-  return { ...since(start), rows: Number(written) };
+  const rows = await execute(connection, sql);
+  return { ...since(start), rows };
 }
