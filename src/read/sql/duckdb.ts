@@ -7,7 +7,7 @@ import { join, resolve, sep } from 'node:path';
 import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
 import { messageOf } from '../../support/errors.js';
-import { machineBytes, scansAtOnce } from '../../support/machine.js';
+import { machineBytes } from '../../support/machine.js';
 import { allowedFolders } from '../files/access.js';
 import type { SourceAccess } from '../files/types.js';
 import { betweenVisits, registerSink } from '../scan/sink.js';
@@ -119,8 +119,7 @@ export async function connect(access?: SourceAccess): Promise<Connection> {
     for (const [key, each] of databases) if (each === started) databases.delete(key);
     return connect(access);
   }
-  // A confined database has too little memory for further scans.
-  const threads = access?.threads && (access.allow ? access.threads : scansAtOnce(access.threads));
+  const threads = access?.threads;
   if (threads && threads !== database.threads) {
     // The number of threads changes no result, so a change can wait for a later connection.
     if (await betweenVisits(() => connection.run(`SET GLOBAL threads = ${Math.trunc(threads)}`)))

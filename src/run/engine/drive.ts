@@ -1,7 +1,6 @@
 // Drives a pipeline inside this process. It has no queue and no replay: scaling out is Durable Functions' job.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure } from '../../support/errors.js';
-import { scansAtOnce } from '../../support/machine.js';
 import type { RunProgress } from '../records/record.js';
 import type { Activity, Outcome, Pipeline, PipelineEnd, Step, TaskInput } from './steps.js';
 
@@ -9,7 +8,7 @@ import type { Activity, Outcome, Pipeline, PipelineEnd, Step, TaskInput } from '
 const BACKOFF = [100, 500, 2_000];
 
 export interface DriveOptions {
-  /** How many tasks of a fan-out run at once. Reading may take a few more. */
+  /** How many tasks of a fan-out run at once. */
   concurrency: number;
   onProgress?: (progress: RunProgress) => void;
 }
@@ -44,7 +43,7 @@ async function attempt(activity: Activity, input: TaskInput): Promise<Outcome> {
 
 async function fanOut(
   activity: Activity,
-  { activity: name, input, count: total = 0 }: Step,
+  { input, count: total = 0 }: Step,
   { concurrency, onProgress }: DriveOptions,
 ): Promise<Outcome> {
   const stage = input.stage ?? '';
@@ -61,7 +60,6 @@ async function fanOut(
     }
   };
   onProgress?.({ stage, done, total });
-  const lanes = name === 'ingest' ? scansAtOnce(concurrency) : concurrency;
-  await Promise.all(Array.from({ length: lanes }, takeTasks));
+  await Promise.all(Array.from({ length: concurrency }, takeTasks));
   return failed?.outcome ?? { ok: true, value: {} };
 }
