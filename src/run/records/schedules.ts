@@ -1,16 +1,17 @@
 // Specs that the timer runs whenever their source has something new.
 
 import * as z from 'zod';
+import type { SourceAccess } from '../../source/files/types.js';
 import { splitSecret } from '../../source/source.js';
 import { checkValue, specError } from '../../spec/issues.js';
 import { placesOf } from '../../spec/related.js';
 import { DURATION, MODEL_NAME, type Spec } from '../../spec/schema.js';
 import type { Row, Store, Table } from '../../store/store.js';
 import { getOrReset, passOver } from '../../store/unreadable-row.js';
-import { fieldError, InputError } from '../../support/errors.js';
+import { fieldError, InputError, unlessDamaged } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { RunRecords } from './run-records.js';
-import { withIdsExcluded, withoutFilledSplit } from './schedule-format-1.js';
+import { withIdsExcluded, withoutFilledSplit, withTextKept } from './schedule-format-1.js';
 
 export const scheduleFields = z.strictObject({
   name: z.string().regex(MODEL_NAME, 'Use at most 100 letters, digits, dashes, dots and underscores.'),
@@ -84,8 +85,18 @@ export class Schedules {
       if (runId) excluding ??= await withIdsExcluded(stored.spec, this.runs, runId);
     const schedule = { ...stored, spec: withoutFilledSplit(excluding ?? stored.spec) };
     // The next run will no longer show what was left out.
-    if (excluding) await this.rows.replace(SCHEDULES, stored.name, { format: 2, ...schedule }, etag);
+    if (excluding) await this.rows.replace(SCHEDULES, stored.name, { format, ...schedule }, etag);
     return schedule;
+  }
+
+  /** The spec to run. A schedule of format 1 gets the last of its migration here, since that reads its source. */
+  async specToRun(schedule: Schedule, access: SourceAccess): Promise<Spec> {
+    const row = await this.rows.get(SCHEDULES, schedule.name).catch(unlessDamaged);
+    if (row?.value.format !== 1) return schedule.spec;
+    // A source that cannot be read is left for the run to report, and is tried again at the next tick.
+    const spec = await withTextKept(schedule.spec, access).catch(unlessDamaged);
+    if (spec) await this.rows.replace(SCHEDULES, schedule.name, { format: 2, ...schedule, spec }, row.etag);
+    return spec ?? schedule.spec;
   }
 
   async get(name: string): Promise<Schedule> {

@@ -11,7 +11,7 @@ import { type PreviewOptions, previewSources } from '../estimate/preview.js';
 import type { RunDetails } from '../records/details.js';
 import { newRunId } from '../records/run-id.js';
 import { RunRecords } from '../records/run-records.js';
-import { type Claim, LAST_RUNS, type Schedule } from '../records/schedules.js';
+import { type Claim, LAST_RUNS, type Schedule, Schedules } from '../records/schedules.js';
 
 /** How long a tick may take between claiming a run id and creating that run. */
 const CLAIM_MS = 5 * 60_000;
@@ -34,9 +34,11 @@ export type Tick = { started: true; runId: string } | { started: false; reason: 
 
 /** Of any ticks that overlap each other or the schedule's last run, on any machines, one run results. */
 export async function tickSchedule(
-  { name, spec, every }: Schedule,
+  schedule: Schedule,
   { store, launch, access = { own: store.account }, owned, now = new Date(), admit }: TickHost,
 ): Promise<Tick> {
+  const { name, every } = schedule;
+  const spec = await new Schedules(store).specToRun(schedule, access);
   const runs = new RunRecords(store);
   const claims = store.table<Claim>('locks');
 

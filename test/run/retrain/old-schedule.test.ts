@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { RunRecords } from '../../../src/run/records/run-records.js';
 import { LAST_RUNS, Schedules } from '../../../src/run/records/schedules.js';
+import { tickSchedule } from '../../../src/run/retrain/schedule-tick.js';
 import { parseSpec } from '../../../src/spec/parse.js';
 import { scratchFolder, syntheticRows, testHost, writeCsv } from '../../support/runs.js';
 
@@ -46,4 +47,53 @@ test('a plain learner takes an id as any other does, unless a schedule of 0.1.0 
   expect((await run(migrated)).experiments[0].categorical).toEqual(['colour']);
   await runs.remove(runId);
   expect((await schedules.get('old')).spec).toEqual(migrated);
+});
+
+test('a schedule of 0.1.0 keeps as text the amounts and placeholders that its spec takes as text', async () => {
+  const priced = syntheticRows(200).map(({ y }, at) => ({
+    y,
+    ...Object.fromEntries(
+      ['price', 'cost', 'plan', 'tier', 'tag', 'fee'].map((name, step) => [
+        name,
+        `$${1 + ((at >> step) % 7)}`,
+      ]),
+    ),
+    code: at % 10 === 0 ? '..' : at % 3,
+    store: at % 4,
+  }));
+  const old = parseSpec({
+    source: { path: writeCsv(scratch('priced.csv'), priced) },
+    derive: { total: "CAST(replace(price, '$', '') AS DOUBLE) * cost", band: 'tier' },
+    filter: ["code <> '..'", "tag || '' LIKE '$%'"],
+    holdout: 0.2,
+    experiments: [
+      {
+        target: 'y',
+        numeric: ['total', 'fee'],
+        categorical: ['plan', 'band', 'store'],
+        models: [{ learner: 'linear-regression' }],
+      },
+    ],
+  });
+  const schedules = new Schedules(store);
+  await store.table('schedules').insert('schedules', 'priced', { format: 1, name: 'priced', spec: old });
+  await schedules.put({ name: 'new', spec: old });
+  const specOfTick = async (name: string) => {
+    const tick = await tickSchedule(await schedules.get(name), { store, launch: async () => {} });
+    return new RunRecords(store).spec(tick.runId);
+  };
+
+  const migrated = await specOfTick('priced');
+  expect(migrated.source.types).toEqual({
+    price: 'text',
+    plan: 'text',
+    tier: 'text',
+    tag: 'text',
+    code: 'text',
+  });
+  expect((await schedules.get('priced')).spec).toEqual(migrated);
+  const { rows: counts, experiments } = await run(migrated);
+  expect(counts.kept).toBe(180);
+  expect(Object.keys(experiments[0].coefficients)).toContain('plan=$5');
+  expect(await specOfTick('new')).toEqual(old);
 });
