@@ -6,7 +6,6 @@ import { ModelCache } from '../score/cache.js';
 import { InputError, redact } from '../support/errors.js';
 import { machineBytes } from '../support/machine.js';
 import { heavyLane } from './heavy/lane.js';
-import { isHeavy } from './heavy/rule.js';
 import { API_LIMITS } from './limits.js';
 import { openApiDocument } from './openapi.js';
 import { problemResponse } from './problem.js';
@@ -23,12 +22,12 @@ import { planRoutes } from './routes/plan.js';
 import { predictRoutes } from './routes/predict.js';
 import { runRoutes } from './routes/runs.js';
 import { scheduleRoutes } from './routes/schedules.js';
-import { type ScoringOptions, scoringRoutes } from './routes/scorings.js';
+import { scoringRoutes } from './routes/scorings.js';
 import { settleRoutes } from './routes/settle.js';
 import { sourceRoutes } from './routes/sources.js';
 import { uploadRoutes } from './routes/uploads.js';
 
-const ROUTE_GROUPS: ((context: ApiContext) => Route[])[] = [
+const ROUTE_GROUPS: ((context: ApiContext, models: ModelCache) => Route[])[] = [
   sourceRoutes,
   uploadRoutes,
   planRoutes,
@@ -41,6 +40,10 @@ const ROUTE_GROUPS: ((context: ApiContext) => Route[])[] = [
   scheduleRoutes,
   pageRoutes,
   healthRoutes,
+  predictRoutes,
+  inputRoutes,
+  scoringRoutes,
+  evaluationRoutes,
 ];
 
 const HEADERS = {
@@ -50,7 +53,7 @@ const HEADERS = {
   'X-Frame-Options': 'DENY',
 };
 
-export function createApi(options: ApiOptions & ScoringOptions): Hono {
+export function createApi(options: ApiOptions): Hono {
   const context: ApiContext = {
     ...options,
     access: { ...options.access, allow: options.access.allow ?? [] },
@@ -63,11 +66,7 @@ export function createApi(options: ApiOptions & ScoringOptions): Hono {
   };
   const models = new ModelCache(context.store);
   const routes: Route[] = [
-    ...ROUTE_GROUPS.flatMap((group) => group(context)),
-    ...predictRoutes(models, context.access),
-    ...inputRoutes(models),
-    ...scoringRoutes(context, options),
-    ...evaluationRoutes(context, options),
+    ...ROUTE_GROUPS.flatMap((group) => group(context, models)),
     route({
       method: 'get',
       path: '/openapi.json',
@@ -86,15 +85,7 @@ export function createApi(options: ApiOptions & ScoringOptions): Hono {
     for (const [name, value] of Object.entries(HEADERS)) http.res.headers.set(name, value);
   });
   const lane = context.hasSecondThread ? heavyLane(context) : undefined;
-  for (const { method, path, operationId, respond } of routes) {
-    const divert = (request: Request, body?: Buffer): Promise<Response> | undefined => {
-      if (!isHeavy(operationId, body)) return undefined;
-      // The second thread does not see the requests that move a name.
-      if (!lane) models.forgetReferences();
-      return lane?.(request, body);
-    };
-    app[method](honoPath(path), (http) => respond(http, divert));
-  }
+  for (const { method, path, respond } of routes) app[method](honoPath(path), (http) => respond(http, lane));
   for (const path of new Set(routes.map((route) => route.path))) {
     const Allow = routes
       .flatMap((route) => (route.path === path ? route.method.toUpperCase() : []))

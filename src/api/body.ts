@@ -1,5 +1,7 @@
 // Reads an untrusted request body, within the limits on size and nesting.
+
 import { parseSpecText } from '../spec/text.js';
+import { concatenated } from '../support/arrays.js';
 import { InputError, messageOf } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
 import { API_LIMITS } from './limits.js';
@@ -18,9 +20,10 @@ const typeOf = ({ headers }: Request): string => headers.get('Content-Type') ?? 
 const isYamlIn = (request: Request, { yaml }: BodyFormat): boolean =>
   yaml === true && YAML_TYPE.test(typeOf(request));
 
-export async function readBody(request: Request, format: BodyFormat): Promise<Buffer> {
+/** The bytes have their memory to themselves, so that it can be handed to another thread. */
+export async function readBody(request: Request, format: BodyFormat): Promise<Buffer<ArrayBuffer>> {
   const limit = isYamlIn(request, format) ? API_LIMITS.yamlBytes : (format.bytes ?? API_LIMITS.jsonBytes);
-  return Buffer.concat(await readParts(request, limit));
+  return Buffer.from(concatenated(await readParts(request, limit), Uint8Array).buffer as ArrayBuffer);
 }
 
 /** A request with no body reads as `{}`. */

@@ -15,6 +15,8 @@ export interface ApiOptions {
   access: SourceAccess;
   /** Starts the pipeline of a run that is already recorded. It may be called twice for one run. */
   launch(runId: string): Promise<void>;
+  /** The same for a scoring or an evaluation. */
+  launchScoring(runId: string): Promise<void>;
   maxConcurrentRuns?: number;
   /** The memory of a machine that trains, for estimates. Default: this one's. */
   machineBytes?: number;
@@ -56,6 +58,8 @@ interface Description<Query, Shape, Body> {
   status?: 200 | 202;
   /** Needs no function key. */
   anonymous?: boolean;
+  /** It may compute for long, so it is answered on a second thread, which can launch no run or scoring. */
+  heavy?: true | ((body: Buffer) => boolean);
 }
 
 interface Input<Query, Body> {
@@ -64,14 +68,14 @@ interface Input<Query, Body> {
   body: Body;
   /** For headers, in and out. */
   http: Context;
+  isHeavy: boolean;
 }
 
+export type Lane = (request: Request, body?: Buffer<ArrayBuffer>) => Promise<Response>;
+
 export interface Route extends Description<unknown, unknown, unknown> {
-  /** `divert` may take a request over, once its body has been read. */
-  respond(
-    http: Context,
-    divert?: (request: Request, body?: Buffer) => Promise<Response> | undefined,
-  ): Promise<Response>;
+  /** `lane` takes a heavy request over, once its body has been read. */
+  respond(http: Context, lane?: Lane): Promise<Response>;
 }
 
 /** `handle` gets checked input, and returns the reply's value: an object, the text of a page, or a `Download`. */
@@ -81,31 +85,29 @@ export function route<Query, Shape, Body = Shape>(
   },
 ): Route {
   const { handle, ...description } = declaration;
-  const { query, headers, body, status = 200 } = declaration;
+  const { query, headers, body, heavy, status = 200 } = declaration;
   const checkBody = body && (body.parse ?? ((value: unknown) => checked(body.schema, value)));
   return {
     ...description,
-    async respond(http, divert) {
+    async respond(http, lane) {
       const bytes = body && (await readBody(http.req.raw, body));
-      const diverted = divert?.(http.req.raw, bytes);
-      if (diverted) return diverted;
+      const isHeavy = heavy === true || Boolean(bytes && heavy?.(bytes));
+      if (isHeavy && lane) return lane(http.req.raw, bytes);
       if (headers) checked(headers, http.req.header());
       const reply = await handle({
         params: http.req.param(),
         query: (query && checked(query, http.req.query())) as Query,
         body: (bytes && checkBody?.(await parseBody(http.req.raw, body, bytes))) as Body,
         http,
+        isHeavy,
       });
       if (reply instanceof Download) {
-        return http.body(
-          Readable.toWeb(Readable.from(reply.parts, { highWaterMark: 1 })) as ReadableStream,
-          status,
-          {
-            'Content-Type': FILE_TYPE,
-            'Content-Length': String(reply.bytes),
-            'Content-Disposition': `attachment; filename="${reply.name}"`,
-          },
-        );
+        const stream = Readable.toWeb(Readable.from(reply.parts, { highWaterMark: 1 })) as ReadableStream;
+        return http.body(stream, status, {
+          'Content-Type': FILE_TYPE,
+          'Content-Length': String(reply.bytes),
+          'Content-Disposition': `attachment; filename="${reply.name}"`,
+        });
       }
       return typeof reply === 'string' ? http.html(reply, status) : http.json(reply, status);
     },

@@ -1,4 +1,5 @@
 // What a run would choose for a spec. The run's own stages are driven up to training, so the two cannot disagree.
+
 import type { Settled as SettledForecast } from '../forecast/settle-setup.js';
 import type { Task } from '../model/model.js';
 import type { Split } from '../model/split.js';
@@ -14,6 +15,7 @@ import { type ActivityName, createActivities } from './activities.js';
 import { drive } from './engine/drive.js';
 import { Plans } from './engine/plans.js';
 import type { Pipeline } from './engine/steps.js';
+import { MEMORY_SHARE } from './estimate/memory.js';
 import type { ForecastPlan } from './forecast/plans.js';
 import { RunRecords } from './records/run-records.js';
 import { runPipeline } from './run-pipeline.js';
@@ -88,7 +90,7 @@ function* untilSettled(runId: string): Pipeline<ActivityName> {
 }
 
 /** Works in a temporary store, so it leaves no run behind. It stops when `access.signal` aborts. */
-export async function settleRun(spec: Spec, access: SourceAccess, memoryBytes: number): Promise<Settled> {
+export async function settleRun(spec: Spec, access: SourceAccess, machineBytes: number): Promise<Settled> {
   access.signal?.throwIfAborted();
   const [scratch, compute] = [new Scratch(access), new Compute(1)];
   try {
@@ -96,10 +98,10 @@ export async function settleRun(spec: Spec, access: SourceAccess, memoryBytes: n
     const records = new RunRecords(store);
     const run = await records.create(spec, { trigger: 'http', owned: true });
     access.signal?.addEventListener('abort', () => void records.cancel(run.runId).catch(() => {}));
-    const activities = createActivities({ store, access, compute, memoryBytes });
+    const activities = createActivities({ store, access, compute, memoryBytes: MEMORY_SHARE * machineBytes });
     const { failure } = await drive(untilSettled(run.runId), activities, { concurrency: 1 });
     if (failure) throw fromFailure(failure);
-    const plans = new Plans(store.blobs, () => async () => {});
+    const plans = new Plans(store.blobs);
     if (isForecast(spec)) return ofForecasts(spec, await plans.get(run.runId, 'draw'));
     return ofTraining(await trainingPlanOf({ plans, run }));
   } finally {

@@ -1,6 +1,6 @@
 /** Typed arrays, one after another. */
 export function concatenated<
-  T extends Int32Array | Uint32Array | Int8Array | Float32Array | Float64Array = Float64Array,
+  T extends Int32Array | Uint32Array | Int8Array | Uint8Array | Float32Array | Float64Array = Float64Array,
 >(parts: T[], type: new (length: number) => T = Float64Array as never): T {
   const whole = new type(parts.reduce((sum, { length }) => sum + length, 0));
   let at = 0;

@@ -25,6 +25,7 @@ export async function testApi(options = {}) {
     store,
     access: { allow: [ALLOWED] },
     launch: async (runId) => void launched.push(runId),
+    launchScoring: async (runId) => void launched.push(runId),
     logError: (message) => logged.push(message),
     ...options,
   });

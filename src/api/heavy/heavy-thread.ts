@@ -1,10 +1,12 @@
 // The entry point of the second thread, which holds its own copy of the API.
-import { parentPort, workerData } from 'node:worker_threads';
+
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import type { TokenCredential } from '@azure/core-auth';
 import { createBirpc } from 'birpc';
 import { openStore } from '../../store/open.js';
 import { createApi } from '../app.js';
 import type { FirstThread, HeavySettings, SecondThread } from './protocol.js';
+import { channelOver } from './protocol.js';
 
 const { location, signsIn, access, ...options } = workerData as HeavySettings;
 
@@ -24,11 +26,7 @@ const first = createBirpc<FirstThread, SecondThread>(
       };
     },
   },
-  {
-    post: (data) => parentPort?.postMessage(data),
-    on: (hear) => void parentPort?.on('message', hear),
-    timeout: -1,
-  },
+  channelOver(parentPort as MessagePort),
 );
 
 // If the store cannot be opened, the thread ends, and the next request starts another.

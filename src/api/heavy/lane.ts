@@ -1,26 +1,20 @@
 // Hands heavy requests to the second thread, which starts with the first of them.
+
 import { existsSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { type BirpcReturn, createBirpc } from 'birpc';
 import pLimit from 'p-limit';
 import { builtFile } from '../../support/package.js';
-import type { ApiContext } from '../route.js';
+import type { ApiContext, Lane } from '../route.js';
 import type { FirstThread, HeavySettings, SecondThread } from './protocol.js';
+import { channelOver } from './protocol.js';
 
 /** Each may hold a model, a table's first rows or a large reply. */
 const AT_ONCE = 2;
 
-export type Lane = (request: Request, body?: Buffer) => Promise<Response>;
-
 /** Undefined in an app whose bundler has left the thread's script behind. */
-export function heavyLane({
-  store,
-  access,
-  machineBytes,
-  basePath,
-  ownsRuns,
-  logError,
-}: ApiContext): Lane | undefined {
+export function heavyLane(context: ApiContext): Lane | undefined {
+  const { store, access, machineBytes, basePath, ownsRuns, logError } = context;
   const script = builtFile('src', 'api', 'heavy', 'heavy-thread.js');
   if (!existsSync(script)) return undefined;
   const { own: _, signIn, ...plainAccess } = access;
@@ -42,11 +36,7 @@ export function heavyLane({
         getToken: async (of, scopes, tenantId) => credentials[of]?.getToken(scopes, { tenantId }) ?? null,
         logError,
       },
-      {
-        post: (data) => worker.postMessage(data),
-        on: (hear) => void worker.on('message', hear),
-        timeout: -1,
-      },
+      channelOver(worker),
     );
     worker.on('error', (error) => {
       second = undefined;
@@ -60,12 +50,7 @@ export function heavyLane({
   return ({ method, url, headers }, body) =>
     inTurn(async () => {
       second ??= start();
-      const reply = await second.answer({
-        method,
-        url,
-        headers: [...headers],
-        body: body && new Uint8Array(body),
-      });
+      const reply = await second.answer({ method, url, headers: [...headers], body });
       return new Response(reply.body, reply);
     });
 }

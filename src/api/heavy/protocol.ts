@@ -1,4 +1,6 @@
+import type { MessagePort, Worker } from 'node:worker_threads';
 import type { AccessToken } from '@azure/core-auth';
+import type { ChannelOptions } from 'birpc';
 import type { ApiOptions } from '../route.js';
 
 /** What the second thread needs to make the same API. A credential cannot cross, so it asks the first for tokens. */
@@ -25,3 +27,13 @@ export interface FirstThread {
   ): Promise<AccessToken | null>;
   logError(message: string): void;
 }
+
+/** For either end of the calls. A body changes threads without being copied. */
+export const channelOver = (port: Worker | MessagePort): ChannelOptions & { timeout: number } => ({
+  post(call: { a?: Partial<Message>[]; r?: Partial<Message> }) {
+    const body = (call.a?.[0] ?? call.r)?.body;
+    port.postMessage(call, body ? [body.buffer] : []);
+  },
+  on: (hear) => void port.on('message', hear),
+  timeout: -1,
+});

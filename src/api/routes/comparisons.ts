@@ -22,10 +22,7 @@ export function comparisonRoutes({ store }: ApiContext): Route[] {
       query: z.object({ runs: runIds }),
       reply: z.object({ contests: z.array(contestSchema) }),
       async handle({ query }) {
-        const runs = [...new Set(query.runs.split(','))].map(async (runId) => ({
-          result: await records.result(runId),
-          details: await records.details(runId),
-        }));
+        const runs = [...new Set(query.runs.split(','))].map((runId) => records.whole(runId));
         return { contests: contestsOf(await Promise.all(runs)) };
       },
     }),

@@ -75,6 +75,7 @@ export function downloadRoutes({ store, access }: ApiContext): Route[] {
       summary: "A version's own file, or what fanfold export writes",
       query: z.object({ format: formatSchema.default('json') }),
       reply: 'file',
+      heavy: true,
       async handle({ params, query: { format } }) {
         const version = await resolveVersion(`${params.name}@${params.version}`, store);
         const content = await contentOf(version, format);
@@ -92,6 +93,7 @@ export function downloadRoutes({ store, access }: ApiContext): Route[] {
         format: z.enum(['csv', 'parquet']).default('csv'),
       }),
       reply: 'file',
+      heavy: true,
       async handle({ params: { id }, query: { experiment, format } }) {
         const { writePredictions } = await import('../../run/predictions/write.js');
         return withScratch(access, async (scratch) => {

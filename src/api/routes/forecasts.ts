@@ -1,4 +1,5 @@
 // Forecasts by a stored model, and the pictures of a run that trained one.
+
 import { readFile } from 'node:fs/promises';
 import * as z from 'zod';
 import { asForecast } from '../../model/forecast/kind.js';
@@ -11,8 +12,8 @@ import { InputError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { API_LIMITS } from '../limits.js';
 import { type ApiContext, Download, type Route, route } from '../route.js';
+import { scoredBySchema, warningsSchema } from '../schemas.js';
 import { checkUntrustedSource } from '../untrusted.js';
-import { scoredBySchema, warningsSchema } from './predict.js';
 
 /** More than this many rows are fetched as CSV. */
 const MOST_JSON_ROWS = 200_000;
@@ -55,6 +56,7 @@ export function forecastRoutes({ store, access }: ApiContext): Route[] {
         rows: z.array(forecastRow),
         warnings: warningsSchema,
       }),
+      heavy: true,
       async handle({ params, body, http }) {
         const stored = await resolveVersion(params.name, store);
         const { name, version } = stored;
@@ -99,8 +101,9 @@ export function forecastRoutes({ store, access }: ApiContext): Route[] {
           .describe('The series that have a picture: the largest, then the worst forecast.'),
         html: z.string().describe('Figures with inline SVG, whose text is escaped.'),
       }),
+      heavy: true,
       async handle({ params, query }) {
-        const [result, details] = await Promise.all([records.result(params.id), records.details(params.id)]);
+        const { result, details } = await records.whole(params.id);
         const experiment = result.experiments.find(({ name }) => name === (query.experiment ?? name));
         const pictures = details.experiments.find(({ name }) => name === experiment?.name)?.forecast;
         if (!experiment || !pictures?.series[query.series])

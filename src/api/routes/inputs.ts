@@ -1,4 +1,5 @@
 // What a caller, or a form, needs to know to ask a model for a prediction.
+
 import * as z from 'zod';
 import { encodersOf, type ModelFile } from '../../model/model.js';
 import { allLinks } from '../../model/related.js';
@@ -8,6 +9,7 @@ import type { Distribution } from '../../model/watch/distribution.js';
 import type { ModelCache } from '../../score/cache.js';
 import { InputError } from '../../support/errors.js';
 import { DAY_SECONDS } from '../../support/wall-time.js';
+import type { ApiContext } from '../route.js';
 import { type Route, route } from '../route.js';
 
 const inputSchema = z.object({
@@ -76,7 +78,7 @@ async function hasReasons(file: ModelFile): Promise<boolean> {
   }
 }
 
-export function inputRoutes(models: ModelCache): Route[] {
+export function inputRoutes(_: ApiContext, models: ModelCache): Route[] {
   return [
     route({
       method: 'get',

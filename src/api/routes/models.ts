@@ -9,6 +9,7 @@ import { MODEL_NAME } from '../../spec/schema.js';
 import { unlessDamaged } from '../../support/errors.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
 import { type ApiContext, type Route, route } from '../route.js';
+import { score, scores, taskSchema } from '../schemas.js';
 
 const versionNumber = z.int().min(1).max(999_999_999);
 const versionsQuery = pageQuery(/^\d{1,9}$/);
@@ -18,13 +19,13 @@ const versionSchema = z.object({
   version: versionNumber,
   runId: z.string(),
   createdAt: z.iso.datetime(),
-  task: z.enum(['regression', 'classification']),
+  task: taskSchema,
   target: z.string(),
   learner: z.string(),
   params: z.looseObject({}),
   metric: z.string(),
-  crossValidated: z.number().nullable(),
-  holdout: z.record(z.string(), z.number().nullable()),
+  crossValidated: score,
+  holdout: scores,
   trainRows: z.int(),
   sourceVersion: z.string(),
   fanfoldVersion: z.string(),

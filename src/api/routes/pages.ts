@@ -13,8 +13,9 @@ export function pageRoutes({ store }: ApiContext): Route[] {
       operationId: 'getReport',
       summary: 'The report of a run that has succeeded, as one self-contained page',
       reply: 'html',
+      heavy: true,
       async handle({ params, http }) {
-        const [result, details] = await Promise.all([records.result(params.id), records.details(params.id)]);
+        const { result, details } = await records.whole(params.id);
         const { renderReport } = await import('../../report/render.js');
         http.header(POLICY_HEADER, REPORT_POLICY);
         return renderReport(result, details);

@@ -38,6 +38,7 @@ export function planRoutes({ access, machineBytes, ownsRuns }: ApiContext): Rout
       summary: "Estimate a run's time, memory and cost, without starting it",
       body: runRequest,
       reply: planSchema,
+      heavy: true,
       async handle({ body, http }): Promise<RunPlan> {
         const spec = await checkUntrustedSpec(body, access);
         const [{ estimateRun }, { MEMORY_SHARE }] = await Promise.all([

@@ -4,23 +4,13 @@ import type { PredictOptions } from '../../model/rows/public-types.js';
 import type { ModelCache } from '../../score/cache.js';
 import { type Asking, askingSchema, parseAsking } from '../../score/related/places.js';
 import { scoreRows } from '../../score/score-rows.js';
-import type { SourceAccess } from '../../source/files/types.js';
 import { fieldError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { API_LIMITS } from '../limits.js';
+import type { ApiContext } from '../route.js';
 import { type Route, route } from '../route.js';
+import { scoredBySchema, warningsSchema } from '../schemas.js';
 import { checkUntrustedAsking } from '../untrusted.js';
-
-export const scoredBySchema = z.object({ name: z.string(), version: z.int() });
-
-export const warningsSchema = z.array(
-  z.object({
-    code: z.string(),
-    message: z.string(),
-    column: z.string().optional(),
-    details: z.looseObject({}).optional(),
-  }),
-);
 
 export const relatedSchema = z
   .object({
@@ -77,7 +67,16 @@ function parseBody(body: unknown): { rows: Row[]; options: PredictOptions; askin
   );
 }
 
-export function predictRoutes(models: ModelCache, access: SourceAccess): Route[] {
+const QUICK = { bytes: 64_000, rows: 100 };
+
+/** Judged without parsing, which is itself the first cost of a large body. Each row opens a brace. */
+function hasManyRows(body: Buffer): boolean {
+  if (body.length > QUICK.bytes) return true;
+  const text = body.toString('latin1');
+  return text.split('{').length - 2 > (text.includes('"explain"') ? 1 : QUICK.rows);
+}
+
+export function predictRoutes({ access }: ApiContext, models: ModelCache): Route[] {
   return [
     route({
       method: 'post',
@@ -99,7 +98,10 @@ export function predictRoutes(models: ModelCache, access: SourceAccess): Route[]
         related: relatedSchema,
         warnings: warningsSchema,
       }),
-      async handle({ params, body: { rows, options, asking } }) {
+      heavy: hasManyRows,
+      async handle({ params, body: { rows, options, asking }, isHeavy }) {
+        // The second thread does not see the requests that move a name.
+        if (isHeavy) models.forgetReferences();
         const model = await models.get(params.name);
         const asked = {
           ...(await checkUntrustedAsking(asking, access)),

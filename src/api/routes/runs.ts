@@ -1,19 +1,19 @@
 import * as z from 'zod';
 import { deleteRun } from '../../run/delete-run.js';
-import type { RunProgress, RunRecord } from '../../run/records/record.js';
+import type { RunRecord } from '../../run/records/record.js';
 import { RUN_ID } from '../../run/records/run-id.js';
 import { RunRecords } from '../../run/records/run-records.js';
+import type { ListedRun } from '../../run/records/status.js';
 import { cancelRun, listedRun, runStatus } from '../../run/records/status.js';
 import { RECIPES, recipeSpec } from '../../spec/recipes.js';
 import { parseRequest } from '../../spec/request.js';
 import { specSchema } from '../../spec/schema.js';
 import type { Warning } from '../../support/warning.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
-import { IDEMPOTENCY_HEADER } from '../protocol.js';
 import { type ApiContext, type Route, route } from '../route.js';
-import { idempotencyHeaders, RunStarter } from '../run-starter.js';
-import type { Standings } from '../runs/standings.js';
-import { RunSummaries, summarySchema } from '../runs/summaries.js';
+import { idempotencyHeaders, starter } from '../run-starter.js';
+import { runSummaries, summarySchema } from '../runs/summaries.js';
+import { entrySchema, score, scoredBySchema, scores, warningsSchema } from '../schemas.js';
 import { checkUntrustedSpec } from '../untrusted.js';
 
 const recipeRequest = specSchema.partial().extend({
@@ -26,23 +26,16 @@ const recipeRequest = specSchema.partial().extend({
 
 export const runRequest = { schema: z.union([specSchema, recipeRequest]), parse: parseRequest, yaml: true };
 
-const runSchema = z.object({
-  runId: z.string(),
+const runSchema = entrySchema.extend({
   name: z.string(),
-  status: z.enum(['running', 'succeeded', 'failed', 'cancelled']),
   trigger: z.enum(['cli', 'http', 'timer', 'library']),
-  createdAt: z.iso.datetime(),
-  finishedAt: z.iso.datetime().optional(),
   stage: z.string(),
   progress: z.object({ stage: z.string(), done: z.int(), total: z.int() }).optional(),
-  error: z.object({ code: z.string(), message: z.string(), badInput: z.boolean() }).optional(),
-}) satisfies z.ZodType<Partial<RunRecord> & { progress?: RunProgress }>;
+}) satisfies z.ZodType<Partial<ListedRun>>;
 
 export const listedRunSchema = runSchema.extend({ summary: summarySchema.optional() });
 
-const scores = z.record(z.string(), z.number().nullable());
 const choice = z.object({ learner: z.string(), params: z.looseObject({}) });
-const score = z.number().nullable();
 
 const candidateSchema = choice.extend({
   folds: z.array(score),
@@ -50,7 +43,6 @@ const candidateSchema = choice.extend({
   std: score,
   rowFraction: z.number().optional(),
 });
-const warningList = z.array(z.object({ code: z.string(), message: z.string() }));
 
 const leaderboardSchema = z.object({
   round: z.int(),
@@ -86,18 +78,19 @@ const resultSchema = z.object({
       candidates: z.array(candidateSchema),
       best: choice,
       holdout: scores,
-      model: z.object({ name: z.string(), version: z.int(), uri: z.string() }),
+      model: scoredBySchema.extend({ uri: z.string() }),
     }),
   ),
-  warnings: warningList,
+  warnings: warningsSchema,
 });
 
 export function runRoutes(context: ApiContext): Route[] {
   const records = new RunRecords(context.store);
-  const starter = new RunStarter(context);
-  const summaries = new RunSummaries(records);
+  const hasMoved = ({ stage }: RunRecord): boolean => stage !== 'start';
+  const start = starter(context, { path: '/runs', records, launch: context.launch, hasMoved });
+  const summarised = runSummaries(records);
   // Loaded on first use, as it brings in the learners.
-  let standings: Promise<Standings> | undefined;
+  let standings: Promise<(run: RunRecord) => Promise<Leaderboard>> | undefined;
   return [
     route({
       method: 'post',
@@ -110,8 +103,7 @@ export function runRoutes(context: ApiContext): Route[] {
       reply: runSchema,
       async handle({ body, http }) {
         const spec = await checkUntrustedSpec(body, context.access);
-        const run = await starter.start(spec, http.req.header(IDEMPOTENCY_HEADER));
-        http.header('Location', `${context.basePath}/runs/${run.runId}`);
+        const run = await start(http, spec, (entry) => records.create(spec, { trigger: 'http', ...entry }));
         return listedRun(records, run);
       },
     }),
@@ -121,17 +113,17 @@ export function runRoutes(context: ApiContext): Route[] {
       operationId: 'listRuns',
       summary: 'List runs, newest first, with their scores',
       query: pageQuery(RUN_ID),
-      reply: z.object({ runs: z.array(listedRunSchema), next: nextSchema, warnings: warningList.optional() }),
+      reply: z.object({
+        runs: z.array(listedRunSchema),
+        next: nextSchema,
+        warnings: warningsSchema.optional(),
+      }),
       async handle({ query }) {
         const warnings: Warning[] = [];
-        const list = (limit: number) =>
-          records.list({
-            after: query.cursor,
-            limit,
-            onUnreadable: ({ code, message }) => warnings.push({ code, message }),
-          });
+        const onUnreadable = ({ code, message }: Warning) => warnings.push({ code, message });
+        const list = (limit: number) => records.list({ after: query.cursor, limit, onUnreadable });
         const { items, next } = await onePage(query.limit, list, (run) => run.runId);
-        return { runs: await summaries.of(items), next, ...(warnings.length > 0 && { warnings }) };
+        return { runs: await summarised(items), next, ...(warnings.length > 0 && { warnings }) };
       },
     }),
     route({
@@ -158,8 +150,8 @@ export function runRoutes(context: ApiContext): Route[] {
       reply: leaderboardSchema,
       async handle({ params }): Promise<Leaderboard> {
         const run = await records.get(params.id);
-        standings ??= import('../runs/standings.js').then(({ Standings }) => new Standings(context.store));
-        return (await standings).of(run);
+        standings ??= import('../runs/standings.js').then(({ standingsIn }) => standingsIn(context.store));
+        return (await standings)(run);
       },
     }),
     route({

@@ -1,12 +1,11 @@
-import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { RunRecords } from '../../run/records/run-records.js';
 import { type Schedule, Schedules, scheduleFields } from '../../run/records/schedules.js';
 import { parseRequest } from '../../spec/request.js';
 import { unlessDamaged } from '../../support/errors.js';
-import { Admission } from '../admission.js';
+import { admission } from '../admission.js';
 import { type ApiContext, type Route, route } from '../route.js';
-import { RunSummaries, type SummarisedRun } from '../runs/summaries.js';
+import { runSummaries, type SummarisedRun } from '../runs/summaries.js';
 import { checkUntrustedSpec } from '../untrusted.js';
 import { listedRunSchema } from './runs.js';
 
@@ -16,19 +15,16 @@ const scheduleSchema = scheduleFields.extend({
 
 export type ListedSchedule = Schedule & { lastRun?: SummarisedRun };
 
-// Loaded on first use, as it brings in the readers.
-const ticks = () => import('../../run/retrain/schedule-tick.js');
-
 export function scheduleRoutes({ store, access, launch, ownsRuns, maxConcurrentRuns }: ApiContext): Route[] {
   const schedules = new Schedules(store);
   const records = new RunRecords(store);
-  const summaries = new RunSummaries(records);
-  const admission = new Admission(store, records, maxConcurrentRuns);
+  const summarised = runSummaries(records);
+  const admit = admission(store, records, maxConcurrentRuns);
 
   async function withLastRun(schedule: Schedule): Promise<ListedSchedule> {
     const runId = await schedules.lastRunId(schedule.name);
     const run = runId && (await records.find(runId).catch(unlessDamaged));
-    return run ? { ...schedule, lastRun: (await summaries.of([run]))[0] } : schedule;
+    return run ? { ...schedule, lastRun: (await summarised([run]))[0] } : schedule;
   }
 
   return [
@@ -59,11 +55,9 @@ export function scheduleRoutes({ store, access, launch, ownsRuns, maxConcurrentR
       async handle({ params }) {
         const schedule = await schedules.get(params.name);
         const spec = await checkUntrustedSpec(parseRequest(schedule.spec), access);
-        const admit = () => admission.admit(randomUUID());
-        return (await ticks()).tickSchedule(
-          { ...schedule, spec },
-          { store, access, launch, owned: ownsRuns, admit },
-        );
+        // Loaded on first use, as it brings in the readers.
+        const { tickSchedule } = await import('../../run/retrain/schedule-tick.js');
+        return tickSchedule({ ...schedule, spec }, { store, access, launch, owned: ownsRuns, admit });
       },
     }),
     route({

@@ -1,25 +1,22 @@
-// Scoring a whole source in the background.
+// Scoring a whole source in the background. An evaluation is a scoring that writes no rows.
 
 import * as z from 'zod';
-import { Registry } from '../../publish/registry.js';
 import { resolveVersion } from '../../publish/resolve.js';
 import { RUN_ID } from '../../run/records/run-id.js';
-import { type ScoringRecord, ScoringRecords, type ScoringResult } from '../../run/scoring/scoring-records.js';
+import type { ScoringRequest } from '../../run/scoring/scoring-records.js';
+import { type ScoringRecord, ScoringRecords } from '../../run/scoring/scoring-records.js';
+import type { ModelCache } from '../../score/cache.js';
+import type { ScoringSource } from '../../score/layout.js';
 import { scoringSourceSchema } from '../../score/layout.js';
-import { prepareModel } from '../../score/prepare.js';
+import type { Asking } from '../../score/related/places.js';
 import { askingSchema, checkAsking, momentFor } from '../../score/related/places.js';
 import { InputError } from '../../support/errors.js';
 import { nextSchema, onePage, pageQuery } from '../paging.js';
-import { IDEMPOTENCY_HEADER } from '../protocol.js';
 import { type ApiContext, type Route, route } from '../route.js';
-import { idempotencyHeaders, Starter } from '../run-starter.js';
+import { idempotencyHeaders, starter } from '../run-starter.js';
+import { entrySchema, scoredBySchema, warningsSchema } from '../schemas.js';
 import { checkUntrustedAsking, checkUntrustedSource } from '../untrusted.js';
-import { optionsSchema, relatedSchema, scoredBySchema, warningsSchema } from './predict.js';
-
-export interface ScoringOptions {
-  /** Starts the pipeline of a scoring that is already recorded. Without it, there are no `/scorings` routes. */
-  launchScoring?(runId: string): Promise<void>;
-}
+import { optionsSchema, relatedSchema } from './predict.js';
 
 export const requestSchema = z.strictObject({
   model: z.string().min(1).max(200).describe('NAME, NAME@3 or NAME@ALIAS. It is fixed to a version at once.'),
@@ -32,17 +29,12 @@ export const requestSchema = z.strictObject({
   ...askingSchema.shape,
 });
 
-export const scoringSchema = z.object({
-  runId: z.string(),
-  status: z.enum(['running', 'succeeded', 'failed', 'cancelled']),
+export const scoringSchema = entrySchema.extend({
   model: scoredBySchema,
   source: scoringSourceSchema,
   outputFormat: z.enum(['parquet', 'csv']),
   options: optionsSchema.optional(),
   asking: askingSchema.optional(),
-  createdAt: z.iso.datetime(),
-  finishedAt: z.iso.datetime().optional(),
-  error: z.object({ code: z.string(), message: z.string(), badInput: z.boolean() }).optional(),
 });
 
 export const detailsSchema = z.object({
@@ -56,60 +48,95 @@ export const detailsSchema = z.object({
 
 const isAnyGiven = (options: object): boolean => Object.keys(options).length > 0;
 
-const shown = ({ format: _format, owner: _owner, shards: _shards, ...scoring }: ScoringRecord) => scoring;
+interface Background<Body> {
+  noun: 'Scoring' | 'Evaluation';
+  summaries: { start: string; get: string; cancel: string };
+  schemas: { request: z.ZodType<Body>; state: z.ZodObject; result: z.ZodObject };
+  /** What to record, once the source and the related tables are known to be allowed. */
+  requestOf(body: Body): Promise<ScoringRequest>;
+  find(id: string): Promise<ScoringRecord>;
+  shown(record: ScoringRecord): object;
+}
 
-export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOptions): Route[] {
-  if (!launchScoring) return [];
-  const { store, access, ownsRuns, basePath } = context;
-  const records = new ScoringRecords(store);
-  const starter = new Starter(context, {
-    records,
-    async create({ model, source, format, related, asOf, ...options }: z.infer<typeof requestSchema>, runId) {
-      const { name, version } = await resolveVersion(model, store);
-      return records.create(
-        {
-          model: { name, version },
-          source,
-          outputFormat: format,
-          ...(isAnyGiven(options) && { options }),
-          ...((related || asOf !== undefined) && { asking: { related, asOf } }),
-        },
-        { runId, owned: ownsRuns },
-      );
-    },
-    launch: launchScoring,
-    hasMoved: ({ shards }) => shards !== undefined,
-  });
-
+/** The routes that start, follow and cancel a scoring or an evaluation. */
+export function backgroundRoutes<Body extends Asking & { source: ScoringSource }>(
+  context: ApiContext,
+  { noun, summaries, schemas, requestOf, find, shown }: Background<Body>,
+): Route[] {
+  const { store, access, launchScoring: launch } = context;
+  const [path, records] = [`/${noun.toLowerCase()}s`, new ScoringRecords(store)];
+  const start = starter(context, { path, records, launch, hasMoved: ({ shards }) => shards !== undefined });
   return [
     route({
       method: 'post',
-      path: '/scorings',
-      operationId: 'startScoring',
-      summary: 'Score every shard of a source, to files in the store',
+      path,
+      operationId: `start${noun}`,
+      summary: summaries.start,
       headers: idempotencyHeaders('scoring'),
-      body: { schema: requestSchema },
+      body: { schema: schemas.request },
       status: 202,
-      reply: scoringSchema,
+      reply: schemas.state,
       async handle({ body, http }) {
         // A request that is refused must take no seat.
-        const { model, source: _source, format: _format, related, asOf, ...options } = body;
-        const asking = await checkUntrustedAsking({ related, asOf }, access);
-        const version = await resolveVersion(model, store);
-        if (isAnyGiven({ ...options, ...asking })) {
-          const prepared = await prepareModel(await new Registry(store).read(version), version);
-          prepared.outputsFor(options);
-          checkAsking([prepared], asking);
-          momentFor(prepared, asking);
-        }
         const source = await checkUntrustedSource(body.source, access);
-        const scoring = await starter.start(
-          { ...body, source, ...asking },
-          http.req.header(IDEMPOTENCY_HEADER),
-        );
-        http.header('Location', `${basePath}/scorings/${scoring.runId}`);
-        return shown(scoring);
+        const allowed = { ...body, source, ...(await checkUntrustedAsking(body, access)) };
+        const request = await requestOf(allowed);
+        return shown(await start(http, allowed, (entry) => records.create(request, entry)));
       },
+    }),
+    route({
+      method: 'get',
+      path: `${path}/{id}`,
+      operationId: `get${noun}`,
+      summary: summaries.get,
+      reply: schemas.state.extend(schemas.result.partial().shape),
+      async handle({ params: { id } }) {
+        const found = await find(id);
+        if (found.status === 'succeeded') return { ...shown(found), ...(await records.result<object>(id)) };
+        return { ...shown(found), progress: await records.progress(found) };
+      },
+    }),
+    route({
+      method: 'post',
+      path: `${path}/{id}/cancel`,
+      operationId: `cancel${noun}`,
+      summary: summaries.cancel,
+      reply: schemas.state,
+      async handle({ params: { id } }) {
+        const ended = await records.cancel((await find(id)).runId);
+        if (ended.status === 'cancelled') return shown(ended);
+        throw new InputError('conflict', `${noun} ${id} has already ${ended.status}.`);
+      },
+    }),
+  ];
+}
+
+export function scoringRoutes(context: ApiContext, models: ModelCache): Route[] {
+  const records = new ScoringRecords(context.store);
+  const shown = ({ format: _format, owner: _owner, shards: _shards, ...scoring }: ScoringRecord) => scoring;
+  return [
+    ...backgroundRoutes(context, {
+      noun: 'Scoring',
+      summaries: {
+        start: 'Score every shard of a source, to files in the store',
+        get: "A scoring's progress, or its files once it has succeeded",
+        cancel: 'Stop a scoring, and remove what it has written',
+      },
+      schemas: { request: requestSchema, state: scoringSchema, result: detailsSchema },
+      async requestOf({ model, source, format, related, asOf, ...given }) {
+        const { name, version } = await resolveVersion(model, context.store);
+        const options = isAnyGiven(given) ? given : undefined;
+        const asking = related || asOf !== undefined ? { related, asOf } : undefined;
+        if (options || asking) {
+          const prepared = await models.get(`${name}@${version}`);
+          prepared.outputsFor(given);
+          checkAsking([prepared], { related, asOf });
+          momentFor(prepared, { asOf });
+        }
+        return { model: { name, version }, source, outputFormat: format, options, asking };
+      },
+      find: (id) => records.get(id),
+      shown,
     }),
     route({
       method: 'get',
@@ -122,31 +149,6 @@ export function scoringRoutes(context: ApiContext, { launchScoring }: ScoringOpt
         const list = (limit: number) => records.list({ after: query.cursor, limit });
         const { items, next } = await onePage(query.limit, list, ({ runId }) => runId);
         return { scorings: items.filter(({ evaluation }) => !evaluation).map(shown), next };
-      },
-    }),
-    route({
-      method: 'get',
-      path: '/scorings/{id}',
-      operationId: 'getScoring',
-      summary: "A scoring's progress, or its files once it has succeeded",
-      reply: scoringSchema.extend(detailsSchema.partial().shape),
-      async handle({ params }) {
-        const scoring = await records.get(params.id);
-        if (scoring.status === 'succeeded')
-          return { ...shown(scoring), ...(await records.result<ScoringResult>(params.id)) };
-        return { ...shown(scoring), progress: await records.progress(scoring) };
-      },
-    }),
-    route({
-      method: 'post',
-      path: '/scorings/{id}/cancel',
-      operationId: 'cancelScoring',
-      summary: 'Stop a scoring, and remove what it has written',
-      reply: scoringSchema,
-      async handle({ params }) {
-        const scoring = await records.cancel(params.id);
-        if (scoring.status === 'cancelled') return shown(scoring);
-        throw new InputError('conflict', `Scoring ${params.id} has already ${scoring.status}.`);
       },
     }),
   ];

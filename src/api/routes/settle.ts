@@ -2,6 +2,7 @@
 
 import pLimit from 'p-limit';
 import * as z from 'zod';
+import { bytesOfFiles } from '../../features/related/sources.js';
 import type { Settled } from '../../run/settle.js';
 import { listShards } from '../../source/files/listing.js';
 import { ROLES } from '../../spec/infer.js';
@@ -9,14 +10,14 @@ import { placesOf } from '../../spec/related.js';
 import { InputError } from '../../support/errors.js';
 import { API_LIMITS } from '../limits.js';
 import { type ApiContext, type Route, route } from '../route.js';
+import { taskSchema, warningsSchema } from '../schemas.js';
 import { checkUntrustedSpec } from '../untrusted.js';
-import { warningsSchema } from './predict.js';
 import { runRequest } from './runs.js';
 
 const experimentSchema = z.object({
   name: z.string().describe('The model that gains a version.'),
   target: z.string(),
-  task: z.enum(['regression', 'classification']),
+  task: taskSchema,
   classes: z.array(z.string()).optional().describe('With two, the second is the positive one.'),
   metric: z.string(),
   features: z.array(z.object({ column: z.string(), role: z.enum([...ROLES, 'series', 'known', 'trait']) })),
@@ -48,25 +49,17 @@ export function settleRoutes({ access, machineBytes }: ApiContext): Route[] {
         'The task, classes, features and split that a run would choose, or the error that would stop it',
       body: runRequest,
       reply: settledSchema,
+      heavy: true,
       async handle({ body, http }): Promise<Settled> {
         const spec = await checkUntrustedSpec(body, access);
-        const shards = (
-          await Promise.all(placesOf(spec).map(({ place }) => listShards(place, access)))
-        ).flat();
-        const files = new Map(shards.map(({ uri, bytes }) => [uri, bytes]));
-        if ([...files.values()].reduce((sum, bytes) => sum + bytes, 0) > API_LIMITS.describedBytes)
-          throw tooLarge();
-        const [{ settleRun }, { MEMORY_SHARE }] = await Promise.all([
-          import('../../run/settle.js'),
-          import('../../run/estimate/memory.js'),
-        ]);
+        const shards = await Promise.all(placesOf(spec).map(({ place }) => listShards(place, access)));
+        if (bytesOfFiles(shards.flat()) > API_LIMITS.describedBytes) throw tooLarge();
+        const { settleRun } = await import('../../run/settle.js');
         const late = AbortSignal.timeout(1000 * API_LIMITS.settleSeconds);
         const signal = AbortSignal.any([late, http.req.raw.signal]);
-        return inTurn(() => settleRun(spec, { ...access, signal }, MEMORY_SHARE * machineBytes)).catch(
-          (error) => {
-            throw signal.aborted ? tooLarge() : error;
-          },
-        );
+        return inTurn(() => settleRun(spec, { ...access, signal }, machineBytes)).catch((error) => {
+          throw signal.aborted ? tooLarge() : error;
+        });
       },
     }),
   ];

@@ -1,14 +1,15 @@
 // Looking at the allowed sources before a run: their folders, and one table's columns.
+
 import pLimit from 'p-limit';
 import * as z from 'zod';
 import { sourceSchema } from '../../source/source.js';
 import { ROLES } from '../../spec/infer.js';
 import { API_LIMITS } from '../limits.js';
 import { type ApiContext, type Route, route } from '../route.js';
+import { taskSchema, warningsSchema } from '../schemas.js';
 import { UPLOADS } from '../settings.js';
 import { browse, rootsOf } from '../sources/browse.js';
 import { checkUntrustedSource } from '../untrusted.js';
-import { warningsSchema } from './predict.js';
 import { takesUploads } from './uploads.js';
 
 const listingSchema = z.object({
@@ -41,7 +42,7 @@ const descriptionSchema = z.object({
       max: z.unknown(),
       role: z.enum([...ROLES, 'unused']).describe('What a run would make of it as a feature.'),
       why: z.string().optional().describe('Why it would be unused.'),
-      task: z.enum(['regression', 'classification']).optional().describe('Absent if it cannot be a target.'),
+      task: taskSchema.optional().describe('Absent if it cannot be a target.'),
     }),
   ),
   firstRows: z.array(z.array(z.string().nullable())).describe('As text, in the order of the columns.'),
@@ -78,6 +79,7 @@ export function sourceRoutes(context: ApiContext): Route[] {
       summary: "A source's columns with their types and roles, its first rows, and the reader's warnings",
       body: { schema: sourceSchema },
       reply: descriptionSchema,
+      heavy: true,
       async handle({ body, http }): Promise<Description> {
         const source = await checkUntrustedSource(body, access);
         const { describeSource } = await import('../sources/describe.js');

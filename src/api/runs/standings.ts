@@ -21,29 +21,37 @@ const KEPT_SCORES = 50_000;
 
 const foldsDone = ({ folds }: CandidateResult): number => folds.filter((score) => score !== null).length;
 
-export class Standings {
-  private readonly plans: Plans;
-  private readonly jobResults: JobResults;
-  /** A job's result never changes, so each poll reads only the new ones. */
-  private readonly scores = new LRUCache<string, Scores>({ max: KEPT_SCORES });
+/** A run's standings are empty until training is planned, and once `gc` has removed the plans. */
+export function standingsIn({ blobs }: Store) {
+  const [plans, jobResults] = [new Plans(blobs), new JobResults(blobs)];
+  // A job's result never changes, so each poll reads only the new ones.
+  const known = new LRUCache<string, Scores>({ max: KEPT_SCORES });
 
-  constructor({ blobs }: Store) {
-    // Only saving a plan reports damage, and this saves none.
-    this.plans = new Plans(blobs, () => async () => {});
-    this.jobResults = new JobResults(blobs);
+  async function read(job: Job): Promise<Scores | undefined> {
+    const scores = known.get(job.output) ?? (await jobResults.read<Scores>(job).catch(unlessDamaged));
+    if (scores) known.set(job.output, scores);
+    return scores;
   }
 
-  /** Empty until training is planned, and once `gc` has removed the plans. */
-  async of(run: RunRecord) {
-    const context = { plans: this.plans, jobResults: this.jobResults, run };
+  /** Tasks start in order, so a stretch of which none has ended is as far as the run has come. */
+  async function readEnded(jobs: Job[]): Promise<(Scores | undefined)[]> {
+    const results: (Scores | undefined)[] = [];
+    for (let start = 0; start < jobs.length; start += READS_AT_ONCE) {
+      const stretch = await Promise.all(jobs.slice(start, start + READS_AT_ONCE).map(read));
+      if (!stretch.some(Boolean)) break;
+      results.push(...stretch);
+    }
+    return results;
+  }
+
+  return async (run: RunRecord) => {
+    const context = { plans, jobResults, run };
     const training = await trainingPlanOf(context).catch(unlessDamaged);
     const experiments = training?.experiments ?? [];
     const rounds = Math.max(0, ...experiments.map(({ rounds }) => rounds.length));
     const [isTraining, later = 1] = /^train(?:-(\d+))?$/.exec(run.stage) ?? [];
     const round = isTraining ? Number(later) : rounds;
-    const boards = await readLeaderboards(context, round, (jobs) => this.readEnded(jobs)).catch(
-      unlessDamaged,
-    );
+    const boards = await readLeaderboards(context, round, readEnded).catch(unlessDamaged);
     if (!boards) return { round: 0, rounds, experiments: [] };
     return {
       round,
@@ -68,25 +76,5 @@ export class Standings {
         };
       }),
     };
-  }
-
-  /** Tasks start in order, so a stretch of which none has ended is as far as the run has come. */
-  private async readEnded(jobs: Job[]): Promise<(Scores | undefined)[]> {
-    const results: (Scores | undefined)[] = [];
-    for (let start = 0; start < jobs.length; start += READS_AT_ONCE) {
-      const stretch = await Promise.all(
-        jobs.slice(start, start + READS_AT_ONCE).map((job) => this.read(job)),
-      );
-      if (!stretch.some(Boolean)) break;
-      results.push(...stretch);
-    }
-    return results;
-  }
-
-  private async read(job: Job): Promise<Scores | undefined> {
-    const scores =
-      this.scores.get(job.output) ?? (await this.jobResults.read<Scores>(job).catch(unlessDamaged));
-    if (scores) this.scores.set(job.output, scores);
-    return scores;
-  }
+  };
 }

@@ -1,4 +1,5 @@
 // The few figures of each run's result that a list shows.
+
 import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import * as z from 'zod';
@@ -8,11 +9,10 @@ import type { ExperimentResult } from '../../run/records/result.js';
 import type { RunRecords } from '../../run/records/run-records.js';
 import { type ListedRun, listedRun } from '../../run/records/status.js';
 import { unlessDamaged } from '../../support/errors.js';
+import { score, scoredBySchema } from '../schemas.js';
 
 const KEPT_SUMMARIES = 10_000;
 const PARALLEL_READS = 32;
-
-const score = z.number().nullable();
 
 const headlineSchema = z.object({
   name: z.string(),
@@ -21,10 +21,10 @@ const headlineSchema = z.object({
   score: score.describe('On the holdout if there is one, else across the folds.'),
   baseline: score,
   learner: z.string().describe('The winner, or blend.'),
-  model: z.object({ name: z.string(), version: z.int() }),
+  model: scoredBySchema,
   promotion: z.object({ alias: z.string(), promoted: z.boolean(), reason: z.string() }).optional(),
   inService: z
-    .looseObject({ version: z.int(), isWorse: z.boolean().optional(), summary: z.string() })
+    .object({ version: z.int(), isWorse: z.boolean().optional(), summary: z.string() })
     .optional()
     .describe('How the model in service did on the new rows.'),
   driftSince: z.int().optional().describe('The version whose rows the drift is from.'),
@@ -41,62 +41,35 @@ export type Headline = z.infer<typeof headlineSchema>;
 type Summary = z.infer<typeof summarySchema>;
 export type SummarisedRun = ListedRun & { summary?: Summary };
 
-function headlineOf(experiment: ExperimentResult): Headline {
-  const { name, target, metric, best, blend, model, promotion, inService, drift, driftSince } = experiment;
-  const { score, baseline } = headlineScore(experiment);
-  return {
-    name,
-    target,
-    metric,
-    score,
-    baseline,
-    learner: blend ? 'blend' : best.learner,
-    model: { name: model.name, version: model.version },
-    promotion: promotion && {
-      alias: promotion.alias,
-      promoted: promotion.promoted,
-      reason: promotion.reason,
+/** The schema leaves out all that it does not name. */
+const headlineOf = (experiment: ExperimentResult): Headline =>
+  headlineSchema.parse({
+    ...experiment,
+    ...headlineScore(experiment),
+    learner: experiment.blend ? 'blend' : experiment.best.learner,
+    drifted: experiment.drift?.filter(({ drifted }) => drifted).map(({ column }) => column),
+  });
+
+export function runSummaries(records: RunRecords): (runs: RunRecord[]) => Promise<SummarisedRun[]> {
+  // A result never changes.
+  const kept = new LRUCache<string, Summary>({
+    max: KEPT_SUMMARIES,
+    async fetchMethod(runId) {
+      const outline = await records.outline(runId);
+      // Without a holdout, the score is a candidate's.
+      const needsCandidates = outline.experiments.some((each) => headlineScore(each).score === null);
+      const { rows, warnings, experiments } = needsCandidates ? await records.result(runId) : outline;
+      return {
+        rows: rows.train + rows.holdout,
+        warnings: warnings.map(({ code }) => code),
+        experiments: experiments.map(headlineOf),
+      };
     },
-    inService: inService && {
-      version: inService.version,
-      isWorse: inService.isWorse,
-      summary: inService.summary,
-    },
-    driftSince,
-    drifted: drift?.filter(({ drifted }) => drifted).map(({ column }) => column),
-  };
-}
-
-export class RunSummaries {
-  private readonly records: RunRecords;
-  /** A result never changes. */
-  private readonly kept = new LRUCache<string, Summary>({ max: KEPT_SUMMARIES });
-  private readonly limit = pLimit(PARALLEL_READS);
-
-  constructor(records: RunRecords) {
-    this.records = records;
-  }
-
-  of(runs: RunRecord[]): Promise<SummarisedRun[]> {
-    return this.limit.map(runs, async (run) => ({
-      ...(await listedRun(this.records, run)),
-      ...(run.status === 'succeeded' && { summary: await this.summary(run.runId).catch(unlessDamaged) }),
+  });
+  const limit = pLimit(PARALLEL_READS);
+  return (runs) =>
+    limit.map(runs, async (run) => ({
+      ...(await listedRun(records, run)),
+      ...(run.status === 'succeeded' && { summary: await kept.fetch(run.runId).catch(unlessDamaged) }),
     }));
-  }
-
-  private async summary(runId: string): Promise<Summary> {
-    const known = this.kept.get(runId);
-    if (known) return known;
-    const outline = await this.records.outline(runId);
-    // Without a holdout, the score is a candidate's.
-    const needsCandidates = outline.experiments.some((each) => headlineScore(each).score === null);
-    const { rows, warnings, experiments } = needsCandidates ? await this.records.result(runId) : outline;
-    const summary = {
-      rows: rows.train + rows.holdout,
-      warnings: warnings.map(({ code }) => code),
-      experiments: experiments.map(headlineOf),
-    };
-    this.kept.set(runId, summary);
-    return summary;
-  }
 }

@@ -25,7 +25,7 @@ async function writeReport(given: string, options: StoreOptions & { out?: string
   const store = await openStore(options.store);
   const runs = new RunRecords(store);
   const runId = given === 'latest' ? await latestSuccess(runs, store.location) : given;
-  const [result, details] = await Promise.all([runs.result(runId), runs.details(runId)]);
+  const { result, details } = await runs.whole(runId);
   const { renderReport } = await import('../../report/render.js');
   const page = await renderReport(result, details);
 

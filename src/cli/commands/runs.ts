@@ -63,7 +63,7 @@ export function register(program: Command): void {
 
 async function openRuns({ remote, store }: RunsOptions): Promise<Runs> {
   if (remote !== undefined) return new (await import('../remote.js')).Remote(remote);
-  const [{ openStore }, { RunRecords }, { RunSummaries }] = await Promise.all([
+  const [{ openStore }, { RunRecords }, { runSummaries }] = await Promise.all([
     import('../../store/open.js'),
     import('../../run/records/run-records.js'),
     import('../../api/runs/summaries.js'),
@@ -71,7 +71,7 @@ async function openRuns({ remote, store }: RunsOptions): Promise<Runs> {
   const opened = await openStore(store);
   const records = new RunRecords(opened);
   return {
-    list: async (limit, after) => new RunSummaries(records).of(await records.list({ limit, after })),
+    list: async (limit, after) => runSummaries(records)(await records.list({ limit, after })),
     show: (runId) => runStatus(records, runId),
     cancel: (runId) => cancelRun(records, runId),
     delete: async (runId) => (await import('../../run/delete-run.js')).deleteRun(opened, runId),

@@ -1,4 +1,5 @@
 // Related tables are read as any source is, but what is said about one must name it.
+import type { Shard } from '../../source/files/types.js';
 import type { Source } from '../../source/source.js';
 import { fieldError, InputError } from '../../support/errors.js';
 import type { Warning } from '../../support/warning.js';
@@ -26,3 +27,7 @@ export async function aboutTable<Result>(
 
 export const warningsOfTable = (name: string, warnings: Warning[]): Warning[] =>
   warnings.map(({ column: _, ...warning }) => ({ ...warning, message: `In ${name}: ${warning.message}` }));
+
+/** A file that is read in several shards counts once. */
+export const bytesOfFiles = (shards: Shard[]): number =>
+  [...new Map(shards.map(({ uri, bytes }) => [uri, bytes])).values()].reduce((sum, bytes) => sum + bytes, 0);

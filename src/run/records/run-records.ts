@@ -120,6 +120,10 @@ export class RunRecords extends Ledger<RunRecord> {
     return this.readPart(runId, 'details');
   }
 
+  async whole(runId: string): Promise<{ result: RunResult; details: RunDetails }> {
+    return { result: await this.result(runId), details: await this.details(runId) };
+  }
+
   private async resultRow(runId: string): Promise<Omit<ResultRow, 'format'>> {
     const row = await this.results.get(runId, 'result');
     if (!row) throw this.lost(runId, 'result', `is gone from ${this.store.location}`);

@@ -13,7 +13,7 @@ import {
   withVectors,
 } from '../../features/related/events.js';
 import { keysOf } from '../../features/related/histories.js';
-import { aboutTable } from '../../features/related/sources.js';
+import { aboutTable, bytesOfFiles } from '../../features/related/sources.js';
 import { type Answer, summarise } from '../../features/related/sweep.js';
 import type { Categories } from '../../model/frame.js';
 import { type Link, ownKeys } from '../../model/related.js';
@@ -123,10 +123,7 @@ async function fromTable(lookout: Lookout, link: Link, taken: Taken, askers: Col
   const { mostBytes } = lookout.asking;
   if (mostBytes !== undefined) {
     const shards = await aboutTable(field, () => listShards(source, access));
-    if (
-      [...new Map(shards.map(({ uri, bytes }) => [uri, bytes])).values()].reduce((a, b) => a + b, 0) >
-      mostBytes
-    ) {
+    if (bytesOfFiles(shards) > mostBytes) {
       const remedy = `Send each row's own under "${link.name}", or score a source with POST /scorings.`;
       throw fieldError('related-too-large', field, `is too large to read while a request waits. ${remedy}`);
     }
