@@ -25,7 +25,7 @@ export async function reconcileRuns(
 ): Promise<string[]> {
   const done: string[] = [];
   const faults: string[] = [];
-  for await (const run of runs.running()) {
+  for await (const run of runs.withStatus('running')) {
     if (run.owner) continue;
     const name = `The ${runs.noun} ${run.runId}`;
     try {

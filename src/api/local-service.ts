@@ -29,7 +29,8 @@ export async function startService(options: ServiceOptions): Promise<Listening &
   const [runs, scorings] = [new RunRecords(store), new ScoringRecords(store)];
   // A restarted container has its old name and process id, so its dead runs would pass for live ones.
   for (const ledger of [runs, scorings])
-    for await (const record of ledger.running()) if (isOwn(record)) await ledger.interrupt(record.runId);
+    for await (const record of ledger.withStatus('running'))
+      if (isOwn(record)) await ledger.interrupt(record.runId);
   for (const scoring of await scorings.list())
     if (scoring.error?.code === 'interrupted') await scorings.tidy(scoring);
 

@@ -1,8 +1,9 @@
 // From forecasts beside what came, to an evaluation.
+
 import { forecastScores, scoredSteps } from '../forecast/scores.js';
 import type { Replay } from '../forecast/use/replay.js';
 import type { BootstrapOptions } from '../judge/metrics/bootstrap.js';
-import type { Evaluation, ModelEvaluation } from '../judge/metrics/evaluation.js';
+import type { ModelEvaluation } from '../judge/metrics/evaluation.js';
 import { bootstrapInterval } from '../judge/metrics/index.js';
 import { leadOf, stretchesOf } from '../judge/metrics/lead.js';
 import type { MetricName } from '../judge/metrics/types.js';
@@ -10,25 +11,19 @@ import type { Paths } from '../model/forecast/blend.js';
 import { isCounted } from '../model/forecast/clock.js';
 import type { ForecastFile } from '../model/forecast/file.js';
 import { USUAL_LEVEL } from '../model/forecast/intervals.js';
-import { formatAmount, formatShare, metricLabel } from '../report/format.js';
+import { formatAmount, metricLabel } from '../report/format.js';
 import { describeForecast } from '../report/verdict.js';
 import { counted } from '../support/format.js';
 import { mix } from '../support/random.js';
-import { toWallTime } from '../support/wall-time.js';
-import { hasFallen, LEAST_ROWS } from './conclude.js';
-import { describeLead, titleOf } from './summary.js';
+import { hasFallen, periodOf } from './conclude.js';
+import type { Concluded } from './record.js';
+import { describeCoverage, describeLead, periodInWords, titleOf } from './summary.js';
 
 /** A model, or a column of the user's own forecasts, which has no file and no bounds. */
 export interface Rival extends Pick<Paths, 'predictions'>, Partial<Omit<Paths, 'predictions'>> {
   name: string;
   version?: number;
   file?: ForecastFile;
-}
-
-export interface Concluded {
-  evaluation: Evaluation;
-  /** Stands for the rows. */
-  tally: { digest: number };
 }
 
 const FEWEST_CASES = 8;
@@ -53,10 +48,8 @@ export function concludeForecasts(found: Replay, rivals: Rival[]): Concluded | u
   if (places.length === 0) return undefined;
   const resampling = resamplingOfSteps(found, places);
   const times = Float64Array.from(places, (at) => found.times[at]).sort();
-  const period = isCounted(reading.clock.form)
-    ? undefined
-    : { from: toWallTime(times[0]), to: toWallTime(times[times.length - 1]) };
-  const rows = `${counted(places.length, 'value')}${period ? ` from ${period.from.slice(0, 10)} to ${period.to.slice(0, 10)}` : ''}`;
+  const period = isCounted(reading.clock.form) ? undefined : periodOf(times[0], times[times.length - 1]);
+  const rows = counted(places.length, 'value') + periodInWords(period);
   const naive = forecastScores(outcomes, { predictions: found.naive });
 
   const models = rivals.map((rival, at): ModelEvaluation => {
@@ -67,11 +60,12 @@ export function concludeForecasts(found: Replay, rivals: Rival[]): Concluded | u
       file?.lineage.metric === metric ? (file.lineage.holdout[metric] ?? undefined) : undefined;
     // One holdout is itself a matter of luck, so the model must also have fallen below its earlier backtests.
     const usual = Math.max(promised ?? 0, file?.lineage.crossValidated ?? 0);
-    const isWorse =
-      promised === undefined
-        ? undefined
-        : places.length >= LEAST_ROWS &&
-          hasFallen(metric, scores[metric], interval, usual, file?.lineage.interval);
+    const isWorse = hasFallen(
+      metric,
+      { scores, interval, rows: places.length },
+      promised === undefined ? undefined : usual,
+      file,
+    );
     const covered = scores.coverage ?? 0;
     const width =
       lows && highs && places.reduce((sum, place) => sum + highs[place] - lows[place], 0) / places.length;
@@ -81,8 +75,7 @@ export function concludeForecasts(found: Replay, rivals: Rival[]): Concluded | u
       describeForecast(metric, scores, naive, rows, setup.seasons),
       promised !== undefined &&
         `Its run promised ${metricLabel(metric)} ${formatAmount(promised)}, and it had ${formatAmount(scores[metric] ?? Number.NaN)}.`,
-      file &&
-        `Its ${formatShare(USUAL_LEVEL, 0)} intervals held ${formatShare(covered, 0)} of the true values.`,
+      file && describeCoverage({ level: USUAL_LEVEL, covered }),
       lead && describeLead(lead, titleOf(rivals[0])),
     ];
     return {
@@ -102,8 +95,5 @@ export function concludeForecasts(found: Replay, rivals: Rival[]): Concluded | u
     (sum, at) => (sum + mix(Math.round(1e6 * actuals[at]), found.times[at])) >>> 0,
     0,
   );
-  return {
-    evaluation: { rows: places.length, target, metric, period, models, warnings: [] },
-    tally: { digest },
-  };
+  return { evaluation: { rows: places.length, target, metric, period, models, warnings: [] }, digest };
 }

@@ -1,4 +1,5 @@
 // From a tally to an evaluation.
+
 import { countTrainedOn } from '../columns/row-hashes.js';
 import { repeated, usualOf } from '../judge/holdout/baseline.js';
 import type { BootstrapOptions } from '../judge/metrics/bootstrap.js';
@@ -7,6 +8,7 @@ import { allScores, bootstrapInterval, higherIsBetter, score } from '../judge/me
 import { leadOf, stretchesOf } from '../judge/metrics/lead.js';
 import type { Interval, MetricName, Scored, Scores } from '../judge/metrics/types.js';
 import { shortfall } from '../judge/sweep/selection.js';
+import type { AnyModel } from '../model/forecast/kind.js';
 import { scoresFrom, weightOf } from '../passes/holdout-sums.js';
 import { formatCount } from '../support/format.js';
 import { toWallTime } from '../support/wall-time.js';
@@ -29,13 +31,17 @@ export function resamplingOf({ times, groups }: Truth): BootstrapOptions {
   return { seed: 0, units: groups ? Int32Array.from(groups) : times && stretchesOf(times) };
 }
 
+export const periodOf = (first: number, last: number): Period => ({
+  from: toWallTime(first),
+  to: toWallTime(last),
+});
+
 /** `isDated` when the truth's times are seconds since 1970, and not some other order. */
 export function conclude(terms: Terms, contenders: Contender[], tally: Tally, isDated: boolean): Evaluation {
   const { target, metric, labels, costs } = terms;
   const { rows, sample, shares, span } = tally;
   const resampling = resamplingOf(sample);
-  const period: Period | undefined =
-    isDated && span[0] <= span[1] ? { from: toWallTime(span[0]), to: toWallTime(span[1]) } : undefined;
+  const period = isDated && span[0] <= span[1] ? periodOf(...span) : undefined;
   const scoreds = contenders.map((contender, at) =>
     besideTruth(terms, sample, shares[at].sample, thresholdOf(contender, terms)),
   );
@@ -60,7 +66,11 @@ export function conclude(terms: Terms, contenders: Contender[], tally: Tally, is
       file?.lineage.metric === metric
         ? (file.lineage.holdout[metric] ?? file.lineage.crossValidated ?? undefined)
         : undefined;
-    const levels = levelsOf(contender);
+    const coverage = levelsOf(contender).map((level, place) => ({
+      level,
+      covered: bounds[2 * place] / weightOf(sums),
+      width: bounds[2 * place + 1] / weightOf(sums),
+    }));
     const figures = {
       name,
       version,
@@ -68,19 +78,8 @@ export function conclude(terms: Terms, contenders: Contender[], tally: Tally, is
       interval,
       baseline,
       promised,
-      isWorse:
-        promised === undefined
-          ? undefined
-          : rows >= LEAST_ROWS &&
-            hasFallen(metric, scores[metric], interval, promised, file?.lineage.interval),
-      coverage:
-        levels.length > 0
-          ? levels.map((level, place) => ({
-              level,
-              covered: bounds[2 * place] / weightOf(sums),
-              width: bounds[2 * place + 1] / weightOf(sums),
-            }))
-          : undefined,
+      isWorse: hasFallen(metric, { scores, interval, rows }, promised, file),
+      coverage: coverage.length > 0 ? coverage : undefined,
       cost: costs && whole.confusion && only !== OF_ORDER ? costOf(whole.confusion, costs) : undefined,
       lead: at > 0 && shared ? leadOf(shared, scoreds[0], scored, resampling) : undefined,
       trainedOn: trainedOn(contender, tally, at),
@@ -88,14 +87,8 @@ export function conclude(terms: Terms, contenders: Contender[], tally: Tally, is
     const setting = { terms, rows, period, confusion: whole.confusion, first: contenders[0] };
     return { ...figures, summary: summarise(figures, setting) };
   });
-  return {
-    rows,
-    target,
-    metric,
-    period,
-    models,
-    warnings: models.flatMap((model) => warningsOf(model, rows)),
-  };
+  const warnings = models.flatMap((model) => warningsOf(model, rows));
+  return { rows, target, metric, period, models, warnings };
 }
 
 /** A model of 0.1.0 does not record what was usual, and so meets the best constant for these very rows. */
@@ -128,12 +121,13 @@ function around(
 /** Both scores are uncertain, so the fall must pass both their margins, added as independent errors are. */
 export function hasFallen(
   metric: MetricName,
-  now: number | null,
-  interval: Interval | undefined,
-  promised: number,
-  then?: Interval,
-): boolean {
-  if (typeof now !== 'number' || !interval) return false;
+  { scores, interval, rows }: Pick<ModelEvaluation, 'scores' | 'interval'> & { rows: number },
+  promised: number | undefined,
+  file?: AnyModel,
+): boolean | undefined {
+  if (promised === undefined) return undefined;
+  const [now, then] = [scores[metric], file?.lineage.interval];
+  if (typeof now !== 'number' || !interval || rows < LEAST_ROWS) return false;
   const [best, worst] = higherIsBetter(metric) ? (['high', 'low'] as const) : (['low', 'high'] as const);
   const margin = Math.hypot(interval[best] - now, then ? then[worst] - promised : 0);
   const room = higherIsBetter(metric) ? 1 - promised : promised;
@@ -169,11 +163,6 @@ function warningsOf(model: ModelEvaluation, rows: number): Warning[] {
     model.trainedOn === rows
       ? 'these rows'
       : `about ${formatCount(model.trainedOn)} of these ${formatCount(rows)} rows`;
-  return [
-    {
-      code: 'trained-on',
-      message: `${titleOf(model)} seems to have been trained on ${which}, which flatters it. The score is kept off its record. Evaluate it on rows that came after its training.`,
-      details: { rows: model.trainedOn },
-    },
-  ];
+  const message = `${titleOf(model)} seems to have been trained on ${which}, which flatters it. The score is kept off its record. Evaluate it on rows that came after its training.`;
+  return [{ code: 'trained-on', message, details: { rows: model.trainedOn } }];
 }

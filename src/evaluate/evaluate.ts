@@ -3,9 +3,8 @@
 import { resolve } from 'node:path';
 import { joinHere } from '../features/related/in-process.js';
 import type { Evaluation } from '../judge/metrics/evaluation.js';
-import { asForecast, asRowModel, isForecastFile } from '../model/forecast/kind.js';
-import type { ModelFile } from '../model/model.js';
-import type { ModelVersion } from '../publish/registry.js';
+import { asRowModel, isForecastFile } from '../model/forecast/kind.js';
+import type { FoundModel } from '../publish/resolve.js';
 import { resolveAnyModel } from '../publish/resolve.js';
 import { readTrainingNotes } from '../publish/training-notes.js';
 import { labelledSource, parseScoringSource } from '../score/layout.js';
@@ -34,13 +33,11 @@ export interface EvaluateOptions extends LoadModelOptions, RelatedOptions {
   versusColumn?: string;
 }
 
-export async function entrantOf(
-  file: ModelFile,
-  stored?: { store: Store; version: ModelVersion },
-): Promise<Entrant> {
-  const notes = stored && (await readTrainingNotes(stored.store, stored.version));
+export async function entrantOf({ model, version }: FoundModel, store?: Store): Promise<Entrant> {
+  const file = asRowModel(model);
+  const notes = store && version && (await readTrainingNotes(store, version));
   return {
-    ...(await prepareModel(file, stored?.version)),
+    ...(await prepareModel(file, version)),
     name: file.name,
     // Rows of any other date are new to the hashes, though their outcomes are made of the same events.
     trainedRows: outcomeWindow(file) > 0 ? undefined : notes?.rows,
@@ -66,17 +63,11 @@ export async function evaluate(
     paths.some(isUrl) && (store || options.store) ? (await open()).account : undefined;
   if (isForecastFile(found[0].model)) {
     const { evaluateForecasts } = await import('./forecasts.js');
-    const forecasts = found.map(({ model: file, version }) => ({
-      file: asForecast(file),
-      version: version?.version,
-    }));
     const access = { own: await ownFor([path]) };
-    return withRecord(store, await evaluateForecasts(forecasts, given, versusColumn, access), origin);
+    return withRecord(store, await evaluateForecasts(found, given, versusColumn, access), origin);
   }
 
-  const models = await mapSettled(found, 1, async ({ model: file, version }) =>
-    entrantOf(asRowModel(file), version && { store: await open(), version }),
-  );
+  const models = await mapSettled(found, 1, (each) => entrantOf(each, store));
   const field = { models, versusColumn, asking: parseAsking(options) };
   const sources = relatedOf(field);
   const own = await ownFor([path, ...sources.map(({ source }) => source.path)]);

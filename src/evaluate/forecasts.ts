@@ -1,21 +1,25 @@
 // Evaluates forecasts. Rows up to a model's end are its history. Later ones are forecast, a horizon at a time.
+
 import { byKey, continued, keyText } from '../forecast/use/merge.js';
 import { type Reading, readSeries } from '../forecast/use/read-series.js';
 import { alignedTo, joinReplays, type Replay, replay } from '../forecast/use/replay.js';
 import { periodFinder, timeOf } from '../model/forecast/calendar.js';
 import { spellTime } from '../model/forecast/clock.js';
 import { FORECAST_LIMITS, type ForecastFile } from '../model/forecast/file.js';
+import { asForecast } from '../model/forecast/kind.js';
 import { lengthOf } from '../model/forecast/panel.js';
 import { byName, nameKey } from '../model/values/names.js';
+import type { FoundModel } from '../publish/resolve.js';
 import type { ScoringSource } from '../score/layout.js';
-import { Scratch } from '../source/files/open.js';
+import { withScratch } from '../source/files/open.js';
 import type { SourceAccess } from '../source/files/types.js';
 import { InputError } from '../support/errors.js';
 import { counted } from '../support/format.js';
 import { distinctWarnings } from '../support/warning.js';
-import { type Concluded, concludeForecasts, type Rival } from './conclude-forecasts.js';
+import { concludeForecasts, type Rival } from './conclude-forecasts.js';
+import type { Concluded } from './record.js';
 
-export interface Forecasting {
+interface Forecasting {
   file: ForecastFile;
   version?: number;
 }
@@ -38,30 +42,24 @@ export function withRunsScales(found: Replay, { series }: ForecastFile): Replay 
 }
 
 export async function evaluateForecasts(
-  models: Forecasting[],
+  found: FoundModel[],
   source: ScoringSource,
   versusColumn: string | undefined,
   access: SourceAccess,
 ): Promise<Concluded> {
+  const models = found.map(({ model, version }) => ({ file: asForecast(model), version: version?.version }));
   const [{ file: first }] = models;
   for (const { file } of models) checkAlike(first, file);
-  const reading: Reading = { access, scratch: new Scratch(access), warnings: [] };
-  try {
+  return withScratch(access, async (scratch) => {
+    const reading: Reading = { access, scratch, warnings: [] };
     const replays: Replay[] = [];
     for (const { file } of models) replays.push(await replayOn(file, models, source, reading));
     const [own] = replays;
     const rivals: Rival[] = models.map(({ file, version }, at) => {
-      const aligned = (figures: Float64Array): Float64Array =>
-        at === 0 ? figures : alignedTo(own, replays[at], figures);
-      const { predictions, lows, highs } = replays[at];
-      return {
-        name: file.name,
-        version,
-        file,
-        predictions: aligned(predictions),
-        lows: aligned(lows),
-        highs: aligned(highs),
-      };
+      const [predictions, lows, highs] = (['predictions', 'lows', 'highs'] as const).map((path) =>
+        at === 0 ? own[path] : alignedTo(own, replays[at], replays[at][path]),
+      );
+      return { name: file.name, version, file, predictions, lows, highs };
     });
     if (versusColumn)
       rivals.push({
@@ -69,22 +67,14 @@ export async function evaluateForecasts(
         predictions: await columnBeside(own, first, versusColumn, source, reading),
       });
     const concluded = concludeForecasts(own, rivals);
-    if (concluded)
-      return {
-        ...concluded,
-        evaluation: {
-          ...concluded.evaluation,
-          warnings: distinctWarnings(reading.warnings, ({ message }) => message),
-        },
-      };
+    concluded?.evaluation.warnings.push(...distinctWarnings(reading.warnings, ({ message }) => message));
+    if (concluded) return concluded;
     const end = Math.max(...models.map(({ file }) => file.lineage.trainedThrough?.value ?? 0));
     throw new InputError(
       'no-rows',
       `The input has no value of "${first.target}" to forecast${versusColumn ? ` beside one of "${versusColumn}"` : ''}: training went up to ${spellTime(first.reading.clock.form, end)}, and a score on those rows would flatter it. Give rows that came later.`,
     );
-  } finally {
-    await reading.scratch.clear();
-  }
+  });
 }
 
 function checkAlike(first: ForecastFile, other: ForecastFile): void {
@@ -140,23 +130,17 @@ async function columnBeside(
 ): Promise<Float64Array> {
   const { input, setup } = file;
   const isListed = byName(input.columns).has(nameKey(column));
-  const { panels } = await readSeries(
-    {
-      ...file,
-      input: isListed
-        ? input
-        : { ...input, columns: [...input.columns, { name: column, kind: 'number', type: 'DOUBLE' }] },
-      reading: {
-        ...file.reading,
-        target: column,
-        aggregate: file.reading.aggregate === 'count' ? 'sum' : file.reading.aggregate,
-      },
-      setup: { ...setup, known: [], traits: [] },
-    },
-    source,
-    'history',
-    reading,
-  );
+  const columns = isListed
+    ? input.columns
+    : [...input.columns, { name: column, kind: 'number' as const, type: 'DOUBLE' }];
+  const aggregate = file.reading.aggregate === 'count' ? 'sum' : file.reading.aggregate;
+  const asTarget: ForecastFile = {
+    ...file,
+    input: { ...input, columns },
+    reading: { ...file.reading, target: column, aggregate },
+    setup: { ...setup, known: [], traits: [] },
+  };
+  const { panels } = await readSeries(asTarget, source, 'history', reading);
   const steps = own.times.length / own.keys.length;
   const casesOf = new Map<string, number[]>();
   for (const [at, key] of own.keys.entries()) casesOf.set(key, [...(casesOf.get(key) ?? []), at]);

@@ -2,7 +2,12 @@ import type { Evaluation } from '../judge/metrics/evaluation.js';
 import { Evaluations, type RecordedEvaluation } from '../publish/evaluations.js';
 import type { Store } from '../store/store.js';
 import { redact } from '../support/errors.js';
-import type { Tally } from './tally.js';
+
+export interface Concluded {
+  evaluation: Evaluation;
+  /** Stands for the rows. */
+  digest: number;
+}
 
 type Origin = Pick<RecordedEvaluation, 'source' | 'evaluatedAt' | 'runId'>;
 
@@ -12,11 +17,11 @@ type Origin = Pick<RecordedEvaluation, 'source' | 'evaluatedAt' | 'runId'>;
  */
 export async function record(
   store: Store,
-  { rows, metric, period, models: [model] }: Evaluation,
-  { digest }: Pick<Tally, 'digest'>,
+  { evaluation, digest }: Concluded,
   origin: Origin,
 ): Promise<RecordedEvaluation | undefined> {
-  const { version, trainedOn, lead: _, ...figures } = model;
+  const { rows, metric, period, models } = evaluation;
+  const { version, trainedOn, lead: _, ...figures } = models[0];
   if (version === undefined || trainedOn) return undefined;
   const entry = { ...figures, version, metric, rows, period, ...origin, source: redact(origin.source) };
   await new Evaluations(store).add(entry, `${rows}-${digest}`);
@@ -26,10 +31,10 @@ export async function record(
 /** The same, for those who asked for the whole evaluation. Without a store there is no record. */
 export async function withRecord(
   store: Store | undefined,
-  { evaluation, tally }: { evaluation: Evaluation; tally: Pick<Tally, 'digest'> },
+  concluded: Concluded,
   origin: Origin,
 ): Promise<Evaluation> {
-  const [first, ...others] = evaluation.models;
-  const recorded = Boolean(store && (await record(store, evaluation, tally, origin)));
-  return { ...evaluation, models: [{ ...first, recorded }, ...others] };
+  const [first, ...others] = concluded.evaluation.models;
+  const recorded = Boolean(store && (await record(store, concluded, origin)));
+  return { ...concluded.evaluation, models: [{ ...first, recorded }, ...others] };
 }

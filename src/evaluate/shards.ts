@@ -1,6 +1,6 @@
 // Tallies each shard of an evaluation, in this process or another, and then adds the tallies up.
+
 import { gather, selectRows } from '../columns/selection.js';
-import type { Evaluation } from '../judge/metrics/evaluation.js';
 import { outputsPerRow } from '../model/matrix.js';
 import { visitFrames } from '../score/shard-frames.js';
 import type { SourceAccess } from '../source/files/types.js';
@@ -9,6 +9,7 @@ import { counted } from '../support/format.js';
 import { conclude } from './conclude.js';
 import { type Answers, answersFor, type Contender, type Truth, termsOf } from './contender.js';
 import type { EvaluationPlan, Field, ShardTask } from './plan.js';
+import type { Concluded } from './record.js';
 import { addTallies, type Tally, tallyOf } from './tally.js';
 import { readTruth, UNKNOWN_CLASS } from './truth.js';
 
@@ -35,12 +36,8 @@ export async function tallyShard(
 ): Promise<Tallied> {
   const terms = termsOf(field.models[0].file);
   const { labels } = terms;
-  const {
-    target = new Float64Array(),
-    weights,
-    theirs,
-    ...rest
-  } = await readTruth(reading, terms, task.truth, access);
+  const read = await readTruth(reading, terms, task.truth, access);
+  const { target = new Float64Array(), weights, times, groups, theirs } = read;
   const holdsClasses = reading.projection.outputs[reading.roles.indexOf('theirs')]?.as === 'category';
   const { input, lineage } = field.models[0].file;
   const missingCodes = (!labels && input.target?.missingCodes) || [];
@@ -60,8 +57,8 @@ export async function tallyShard(
   const truth: Truth = {
     target: gather(target, kept),
     weights: picked(weights),
-    times: picked(rest.times?.map((time) => (noTimes?.includes(time) ? Number.NaN : time))),
-    groups: picked(rest.groups),
+    times: picked(times?.map((time) => (noTimes?.includes(time) ? Number.NaN : time))),
+    groups: picked(groups),
   };
 
   const answers: Answers[] = [];
@@ -71,12 +68,8 @@ export async function tallyShard(
     await visitFrames(model, task.models[at], access, (frame, first) => {
       const start = next;
       while (kept[next] < first + frame.rows) next++;
-      if (next > start)
-        add(
-          frame,
-          kept.subarray(start, next).map((row) => row - first),
-          start,
-        );
+      const rows = kept.subarray(start, next).map((row) => row - first);
+      if (rows.length > 0) add(frame, rows, start);
     });
     const { name, bytes } = task.truth.shard;
     const isOfOwnSource = model.file.lineage.sources?.some(
@@ -97,7 +90,7 @@ export function finishEvaluation(
   field: Field,
   { reading, warnings }: EvaluationPlan,
   shards: Tallied[],
-): { evaluation: Evaluation; tally: Tally } {
+): Concluded {
   const terms = termsOf(field.models[0].file);
   const reasons = (Object.keys(LEFT_OUT) as (keyof typeof LEFT_OUT)[]).flatMap((reason) => {
     const rows = shards.reduce((sum, { leftOut }) => sum + leftOut[reason], 0);
@@ -105,12 +98,8 @@ export function finishEvaluation(
   });
   const tallies = shards.flatMap(({ tally }) => tally ?? []);
   if (tallies.length === 0) {
-    const classes = terms.labels
-      ? `, one of ${terms.labels
-          .slice(0, 10)
-          .map((label) => `"${label}"`)
-          .join(', ')}`
-      : '';
+    const labels = terms.labels?.slice(0, 10).map((label) => `"${label}"`);
+    const classes = labels ? `, one of ${labels.join(', ')}` : '';
     throw new InputError(
       'no-rows',
       `No row can be evaluated: the input has ${reasons.join(', and ') || 'none'}. Give rows with an outcome in "${terms.target}"${classes}.`,
@@ -119,5 +108,6 @@ export function finishEvaluation(
   const tally = addTallies(tallies);
   const evaluation = conclude(terms, contendersOf(field), tally, reading.isDated);
   const left = reasons.map((reason) => ({ code: 'rows-left-out', message: `Left out ${reason}.` }));
-  return { evaluation: { ...evaluation, warnings: [...evaluation.warnings, ...left, ...warnings] }, tally };
+  evaluation.warnings.push(...left, ...warnings);
+  return { evaluation, digest: tally.digest };
 }

@@ -19,24 +19,30 @@ interface Setting {
 export const titleOf = ({ name, version }: Pick<Contender, 'name' | 'version'>): string =>
   version === undefined ? name : `${name}@${version}`;
 
+export function periodInWords(period?: Period): string {
+  if (!period) return '';
+  const [from, to] = [period.from.slice(0, 10), period.to.slice(0, 10)];
+  return from === to ? ` of ${from}` : ` from ${from} to ${to}`;
+}
+
+export const describeCoverage = ({ level, covered }: { level: number; covered: number }): string =>
+  `Its ${formatShare(level, 0)} intervals held ${formatShare(covered, 0)} of the true values.`;
+
 export function summarise(model: Omit<ModelEvaluation, 'summary'>, setting: Setting): string {
   const { scores, promised, isWorse, coverage, cost, lead, trainedOn } = model;
   const { terms, rows, period, confusion, first } = setting;
   const metric = lead?.metric ?? terms.metric;
   const baseline = metric === terms.metric ? model.baseline : null;
-  const [from, to] = period ? [period.from.slice(0, 10), period.to.slice(0, 10)] : [];
-  const when = !period ? '' : from === to ? ` of ${from}` : ` from ${from} to ${to}`;
   const showing = { metric, scores, baseline, positiveClass: terms.labels?.[1], confusion };
   const told = coverage?.findLast(({ level }) => level <= TOLD_LEVEL);
   const promise =
     promised !== undefined && `Its run promised ${metricLabel(terms.metric)} ${formatAmount(promised)}`;
   return [
     isWorse && 'It has got worse.',
-    describeShowing(showing, `${counted(rows, 'row')}${when}`),
+    describeShowing(showing, counted(rows, 'row') + periodInWords(period)),
     promise &&
       `${promise}${isWorse ? `, and ${formatAmount(scores[terms.metric] as number)} is further from that than chance explains` : ''}.`,
-    told &&
-      `Its ${formatShare(told.level, 0)} intervals held ${formatShare(told.covered, 0)} of the true values.`,
+    told && describeCoverage(told),
     cost && describeCost(cost),
     lead && describeLead(lead, titleOf(first)),
     trainedOn && 'Do not count on that: it seems to have been trained on some of these rows.',

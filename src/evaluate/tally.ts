@@ -46,19 +46,12 @@ export function sampledShare({ labels }: Terms, allRows: number): number {
 
 export function besideTruth(
   terms: Terms,
-  truth: Truth,
+  { target, weights }: Truth,
   predictions: Float64Array,
   threshold?: number,
 ): Scored {
   const { labels = [], metricParams } = terms;
-  return {
-    target: truth.target,
-    weights: truth.weights,
-    predictions,
-    classes: labels.length,
-    threshold,
-    metricParams,
-  };
+  return { target, weights, predictions, classes: labels.length, threshold, metricParams };
 }
 
 /** `share` of the rows go into the sample. */

@@ -57,10 +57,18 @@ export async function resolveVersion(reference: string, store: Store): Promise<M
 }
 
 /** As `resolveAnyModel`, for what scores rows. */
+export interface FoundModel<Model = AnyModel> {
+  model: Model;
+  /** Absent for a model that came from a file. */
+  version?: ModelVersion;
+}
+
+/** As `resolveAnyModel`, for what scores rows. */
 export async function resolveModel(
-  ...reference: Parameters<typeof resolveAnyModel>
-): Promise<{ model: ModelFile; version?: ModelVersion }> {
-  const { model, version } = await resolveAnyModel(...reference);
+  reference: string,
+  openStore: () => Promise<Store>,
+): Promise<FoundModel<ModelFile>> {
+  const { model, version } = await resolveAnyModel(reference, openStore);
   return { model: asRowModel(model), version };
 }
 
@@ -68,7 +76,7 @@ export async function resolveModel(
 export async function resolveAnyModel(
   reference: string,
   openStore: () => Promise<Store>,
-): Promise<{ model: AnyModel; version?: ModelVersion }> {
+): Promise<FoundModel> {
   const entry = await stat(reference).catch(() => undefined);
   if (entry?.isFile()) return { model: readAnyModelFile(await readFile(reference), reference) };
   if (/[/\\]|\.json$/.test(reference)) {
@@ -89,11 +97,6 @@ export async function bareNameWarnings(name: string, version: number, store: Sto
   const meaning = current
     ? `still means version ${current.version}`
     : 'means no version until one is promoted';
-  return [
-    {
-      code: 'not-in-service',
-      experiment: name,
-      message: `The name "${name}" ${meaning}. To use this run's model, call it ${name}@${version} or promote it.`,
-    },
-  ];
+  const message = `The name "${name}" ${meaning}. To use this run's model, call it ${name}@${version} or promote it.`;
+  return [{ code: 'not-in-service', experiment: name, message }];
 }

@@ -17,6 +17,7 @@ import { runPass } from './passes/finish.js';
 import { planPasses } from './passes/rounds.js';
 import type { RunRecord } from './records/record.js';
 import { PUBLISH_STAGE, RunRecords } from './records/run-records.js';
+import { endedTask } from './records/task-log.js';
 import { assemble } from './stages/assemble.js';
 import { bind, survey } from './stages/bind-and-survey.js';
 import type { Dependencies, JobRunner, Planner, RunContext } from './stages/context.js';
@@ -58,14 +59,8 @@ export type ActivityName = keyof typeof HANDLERS | 'fail';
 export const ACTIVITY_NAMES = [...Object.keys(HANDLERS), 'fail'] as ActivityName[];
 
 export function createActivities(dependencies: Dependencies): Record<ActivityName, Activity> {
-  const {
-    store,
-    access,
-    compute,
-    memoryBytes = defaultMemoryBytes(),
-    taskSeconds = Infinity,
-    gbSeconds = Infinity,
-  } = dependencies;
+  const { store, access, compute, taskSeconds = Infinity, gbSeconds = Infinity } = dependencies;
+  const { memoryBytes = defaultMemoryBytes() } = dependencies;
   const records = new RunRecords(store);
   const onDamage = (runId: string) => (uri: string) => records.warnings.noteRepair(runId, uri);
   const plans = new Plans(store.blobs, onDamage);
@@ -131,16 +126,7 @@ function planning(loggedAs: string, planner: Planner): Handler {
     if (!planned) return {};
     const { stage, plan, ...news } = planned;
     const count = (await context.plans.save(runId, stage, plan)).tasks.length;
-    const task = {
-      runId,
-      stage: loggedAs,
-      label: `plan ${stage}`,
-      startedAt,
-      endedAt: Date.now(),
-      reused: false,
-      jobs: 0,
-      reusedJobs: 0,
-    };
+    const task = endedTask({ runId, stage: loggedAs, label: `plan ${stage}`, startedAt });
     await Promise.all([
       count > 0 && context.records.enterStage(runId, stage, count),
       context.records.tasks.recordPlanning(task, stage),
@@ -166,12 +152,7 @@ function working<J extends Job>(runJob: JobRunner<J>): Handler {
     const found = await mapSettled(jobs, jobs.length, (job) =>
       context.jobResults.ensure(job, () => inLane(plan, () => runJob(context, job))),
     );
-    const reusedJobs = found.filter(Boolean).length;
-    const reused = reusedJobs === jobs.length;
-    await context.records.tasks.record(
-      { runId, stage, label, startedAt, endedAt: Date.now(), reused, jobs: jobs.length, reusedJobs },
-      index,
-    );
+    await context.records.tasks.record(endedTask({ runId, stage, label, startedAt }, found), index);
     return {};
   };
 }

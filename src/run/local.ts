@@ -1,9 +1,9 @@
 // The in-process host, behind the command line, `fanfold serve` and the library.
+
 import type { SourceAccess } from '../source/files/types.js';
 import { checkExpressions } from '../spec/parse.js';
 import { splitSecrets } from '../spec/related.js';
 import type { Spec } from '../spec/schema.js';
-import type { Store } from '../store/store.js';
 import { fromFailure } from '../support/errors.js';
 import { type ActivityName, createActivities } from './activities.js';
 import { drive } from './engine/drive.js';
@@ -13,15 +13,13 @@ import type { RunProgress, RunRecord } from './records/record.js';
 import type { RunResult } from './records/result.js';
 import { RunRecords } from './records/run-records.js';
 import { runPipeline } from './run-pipeline.js';
+import type { Dependencies } from './stages/context.js';
 import { Compute } from './threads/compute.js';
 
-export interface LocalHostOptions {
-  store: Store;
+export interface LocalHostOptions extends Pick<Dependencies, 'store' | 'memoryBytes' | 'gbSeconds'> {
   /** Default: any local path or public blob, and the store's own account. */
   access?: SourceAccess;
   threads?: number;
-  memoryBytes?: number;
-  gbSeconds?: number;
   /** Threads that were started earlier, to overlap their start-up with other work. The host closes them. */
   compute?: Compute;
 }
@@ -33,22 +31,10 @@ export class LocalHost {
   private readonly compute: Compute;
   private readonly activities: Record<ActivityName, Activity>;
 
-  constructor({
-    store,
-    access,
-    threads,
-    memoryBytes,
-    gbSeconds,
-    compute = new Compute(threads),
-  }: LocalHostOptions) {
+  constructor({ threads, compute = new Compute(threads), ...options }: LocalHostOptions) {
+    const access = { own: options.store.account, threads: compute.threads, ...options.access };
     this.compute = compute;
-    this.activities = createActivities({
-      store,
-      compute,
-      memoryBytes,
-      gbSeconds,
-      access: { own: store.account, threads: compute.threads, ...access },
-    });
+    this.activities = createActivities({ ...options, access, compute });
   }
 
   /** Resolves when the run has ended, however it did. */

@@ -7,8 +7,6 @@ import { writeOutputs } from '../../support/output-file.js';
 import { type StoreOptions, withStoreOptions } from '../options.js';
 import { printJson, printText } from '../output.js';
 
-const PAGE_SIZE = 50;
-
 export function register(program: Command): void {
   withStoreOptions(program.command('report'))
     .description("write a run's report as one self-contained HTML file")
@@ -36,13 +34,7 @@ async function writeReport(given: string, options: StoreOptions & { out?: string
 }
 
 async function latestSuccess(runs: RunRecords, location: string): Promise<string> {
-  let after: string | undefined;
-  do {
-    const page = await runs.list({ after, limit: PAGE_SIZE });
-    const found = page.find(({ status }) => status === 'succeeded');
-    if (found) return found.runId;
-    after = page[PAGE_SIZE - 1]?.runId;
-  } while (after);
+  for await (const { runId } of runs.withStatus('succeeded')) return runId;
   throw new InputError(
     'not-found',
     `No run in ${location} has succeeded yet. Start one with "fanfold run", or choose another --store.`,

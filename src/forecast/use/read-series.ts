@@ -1,7 +1,7 @@
 // Reads a source as a trained model's series, in this process, one bucket at a time.
 
 import { pickVector } from '../../features/batches.js';
-import { bucketsFor, Dealer, readBucket } from '../../features/buckets.js';
+import { bucketsFor, readBucket } from '../../features/buckets.js';
 import { scratchShelf } from '../../features/scratch-shelf.js';
 import { columnsOfClock } from '../../model/forecast/clock.js';
 import type { ForecastFile } from '../../model/forecast/file.js';
@@ -16,9 +16,9 @@ import type { SourceAccess } from '../../source/files/types.js';
 import { counted } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import { inspectSource, type SourceTable } from '../../table/table.js';
-import { addUp, type Coverage, joinCoverage } from '../series/events.js';
+import { seriesDealer, undatedWarnings } from '../series/dealer.js';
 import { gather } from '../series/gather.js';
-import { batchOf, type Gathering, placesOf, withTraits } from '../series/places.js';
+import { type Gathering, placesOf, withTraits } from '../series/places.js';
 import { type Span, spanOf, spanWarnings } from '../series/span.js';
 import { quoted } from '../series/words.js';
 import { prepareReader } from './reader.js';
@@ -38,21 +38,18 @@ export interface ReadSeries {
   panels(): AsyncIterable<Panel>;
 }
 
-const byRole = (sides: SideColumn[]): ColumnsByRole => ({
+export const byRole = (sides: SideColumn[]): ColumnsByRole => ({
   numeric: sides.filter(({ levels }) => !levels).map(({ column }) => column),
   categorical: sides.filter(({ levels }) => levels).map(({ column }) => column),
 });
 
 /** The columns that make a model's series, given those of its traits that are to be read. */
 export function columnsOf(
-  {
-    reading: { clock, series, target, aggregate },
-    setup,
-    filters,
-  }: Pick<ForecastFile, 'reading' | 'setup' | 'filters'>,
+  { reading, setup, filters }: Pick<ForecastFile, 'reading' | 'setup' | 'filters'>,
   traits: SideColumn[],
   part: 'history' | 'future' = 'history',
 ): ColumnsByRole {
+  const { clock, series, target, aggregate } = reading;
   const ofHistory = part === 'history' ? [...(aggregate === 'count' ? [] : [target]), ...filters] : [];
   return distinctColumns([
     columnsOfClock(clock),
@@ -101,32 +98,20 @@ export async function readSeries(
   const shelf = scratchShelf(scratch);
   const buckets =
     places.time === 0 ? 1 : bucketsFor(table.plans.reduce((sum, { rows }) => sum + rows * places.width, 0));
-  const dealer = new Dealer({ keys: places.time, buckets }, (name, bytes) => shelf.put('', name, bytes));
-  let [coverage, undated]: [Coverage, number] = [[], 0];
-  for (const plan of table.plans) {
-    await visitFrames(reader, plan, access, (all) => {
-      const frame = part === 'history' ? filtered(all, model.filters) : all;
-      const batch = batchOf(frame, gathering);
-      undated += frame.rows - batch.rows;
-      const added = aggregate && addUp(batch, places, calendar);
-      if (added) coverage = coverage.concat(added.coverage);
-      if (coverage.length > 100_000) coverage = joinCoverage([coverage]);
-      dealer.add(added ? added.batch : batch);
-    });
-  }
-  const deals = [{ name: '', value: await dealer.finish() }];
-  const span =
-    aggregate && (part === 'history' ? spanOf(joinCoverage([coverage]), calendar, model.quiet) : ALWAYS);
+  const dealer = seriesDealer({ gathering, calendar, buckets }, (name, bytes) => shelf.put('', name, bytes));
+  const add = (frame: Frame): void => dealer.add(part === 'history' ? filtered(frame, model.filters) : frame);
+  for (const plan of table.plans) await visitFrames(reader, plan, access, add);
+  const dealt = await dealer.finish();
+  const span = aggregate && (part === 'history' ? spanOf(dealt.coverage, calendar, model.quiet) : ALWAYS);
   if (span) warnings.push(...spanWarnings(span, calendar, reading.clock));
-  if (undated > 0)
-    warnings.push({ code: 'undated-rows', message: `Left out ${counted(undated, 'row')} with no time.` });
+  warnings.push(...undatedWarnings(dealt.undated));
   return {
     table,
     series,
     span,
     async *panels() {
       for (let bucket = 0; bucket < buckets; bucket++) {
-        const batch = await readBucket(shelf, deals, bucket);
+        const batch = await readBucket(shelf, [{ name: '', value: dealt }], bucket);
         const { panel, findings } = gather(batch, {
           gathering,
           calendar,

@@ -1,5 +1,7 @@
 // Drives a pipeline inside this process. It has no queue and no replay: scaling out is Durable Functions' job.
+
 import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { toFailure } from '../../support/errors.js';
 import type { RunProgress } from '../records/record.js';
 import type { Activity, Outcome, Pipeline, PipelineEnd, Step, TaskInput } from './steps.js';
@@ -47,19 +49,14 @@ async function fanOut(
   { concurrency, onProgress }: DriveOptions,
 ): Promise<Outcome> {
   const stage = input.stage ?? '';
-  let next = 0;
-  let done = 0;
-  let failed: { index: number; outcome: Outcome } | undefined;
-  const takeTasks = async (): Promise<void> => {
-    while (next < total && !failed) {
-      const index = next++;
-      const outcome = await attempt(activity, { ...input, index });
-      if (outcome.ok) onProgress?.({ stage, done: ++done, total });
-      else if (index < ((failed as { index: number } | undefined)?.index ?? total))
-        failed = { index, outcome };
-    }
-  };
+  let [done, hasFailed] = [0, false];
   onProgress?.({ stage, done, total });
-  await Promise.all(Array.from({ length: concurrency }, takeTasks));
-  return failed?.outcome ?? { ok: true, value: {} };
+  const outcomes = await pLimit(concurrency).map(new Array(total).keys(), async (index) => {
+    if (hasFailed) return undefined;
+    const outcome = await attempt(activity, { ...input, index });
+    if (outcome.ok) onProgress?.({ stage, done: ++done, total });
+    else hasFailed = true;
+    return outcome;
+  });
+  return outcomes.find((outcome) => outcome?.ok === false) ?? { ok: true, value: {} };
 }

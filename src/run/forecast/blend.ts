@@ -1,4 +1,5 @@
 // Joins the buckets' backtests, and settles the blend, its scores and its pictures.
+
 import { drawPictures } from '../../forecast/pictures.js';
 import { type Judgement, judge } from '../../forecast/train/judge.js';
 import { joinTrials, type Trial } from '../../forecast/train/trial.js';
@@ -8,7 +9,8 @@ import { USUAL_LEVEL } from '../../model/forecast/intervals.js';
 import { mapSettled } from '../../support/parallel.js';
 import { jobFor } from '../engine/job-results.js';
 import type { ForecastPictures } from '../records/forecast.js';
-import type { JobRunner, RunContext } from '../stages/context.js';
+import type { JobRunner } from '../stages/context.js';
+import type { PlanOne } from './plans.js';
 import { type ForecastJob, kept, panelsOf, settledOf, stageOf } from './plans.js';
 
 export interface Blended extends Omit<Judgement, 'paths' | 'steps'> {
@@ -19,27 +21,20 @@ export interface Blended extends Omit<Judgement, 'paths' | 'steps'> {
 
 const PARALLEL_READS = 8;
 
-export async function planBlend(context: RunContext, experiment: number) {
+export const planBlend: PlanOne = async (context, experiment) => {
   const { jobs } = await stageOf(context, 'backtest', experiment);
   const { metric } = await settledOf(context, experiment);
-  const job = jobFor('blend', [jobs.map(({ output }) => output), metric]);
-  return { own: undefined, jobs: [{ ...job, stage: 'blend' as const, experiment, label: 'blend' }] };
-}
+  return { jobs: [{ ...jobFor('blend', [jobs.map(({ output }) => output), metric]), label: 'blend' }] };
+};
 
 export const blend: JobRunner<ForecastJob> = async (context, { experiment }) => {
-  const { setup, gathering, metric, windows, commonEnd, rates, census } = await settledOf(
-    context,
-    experiment,
-  );
+  const settled = await settledOf(context, experiment);
+  const { setup, gathering, metric, windows, commonEnd, rates, census } = settled;
   const { jobs } = await stageOf(context, 'backtest', experiment);
-  const trialAt = async (cut: number): Promise<Trial> =>
-    joinTrials(
-      await mapSettled(
-        jobs.filter((job) => job.cut === cut),
-        PARALLEL_READS,
-        (job) => kept<Trial>(context, job, 'trial'),
-      ),
-    );
+  const trialAt = async (cut: number): Promise<Trial> => {
+    const own = jobs.filter((job) => job.cut === cut);
+    return joinTrials(await mapSettled(own, PARALLEL_READS, (job) => kept<Trial>(context, job, 'trial')));
+  };
   const trials = await mapSettled(windows, 1, ({ cut }) => trialAt(cut));
   const members = byKind((kind) => membersFor(kind, rates.direct > 0));
   const { paths, steps, ...judged } = judge(trials, {

@@ -18,25 +18,20 @@ export interface ForecastJob extends Job {
   bucket?: number;
   /** How many of each series' last periods it must not see. */
   cut?: number;
+  /** Those that it deals. */
+  chunks?: Required<Job>[];
 }
 
 /** `experiments` has what the planner settled for each. */
-export interface ForecastPlan<Own = undefined, J extends ForecastJob = ForecastJob> extends Plan<J> {
+export interface ForecastPlan<Own = undefined> extends Plan<ForecastJob> {
   experiments: Own[];
 }
 
-export function planOf<Own, J extends ForecastJob>(
-  { spec }: RunContext,
-  planned: { own: Own; jobs: (J & { label: string })[] }[],
-): ForecastPlan<Own, J> {
-  const tasks = planned.flatMap(({ jobs }) =>
-    jobs.map(({ label, ...job }) => ({
-      label: `${spec.experiments[job.experiment].name}: ${label}`,
-      jobs: [job as unknown as J],
-    })),
-  );
-  return { tasks, experiments: planned.map(({ own }) => own) };
-}
+/** Plans one experiment's part of a stage: what it settles for the later ones, and a task for each job. */
+export type PlanOne<Own = undefined> = (
+  context: RunContext,
+  experiment: number,
+) => Promise<{ own?: Own; jobs: (Omit<ForecastJob, 'stage' | 'experiment'> & { label: string })[] }>;
 
 /** One experiment's part of a stage's plan. */
 export async function stageOf<Own = undefined>(

@@ -3,19 +3,18 @@
 import { modelInput } from '../../experiment/model-input.js';
 import { Notes } from '../../experiment/notes.js';
 import { warnOfTidyings } from '../../experiment/tidying.js';
+import { undatedWarnings } from '../../forecast/series/dealer.js';
 import { compareKeys } from '../../forecast/series/gather.js';
 import { periodsInWords, stepInWords } from '../../forecast/series/words.js';
 import type { Settled } from '../../forecast/settle-setup.js';
-import { columnsOf } from '../../forecast/use/read-series.js';
-import { byKind, membersOf, type Weights } from '../../model/forecast/blend.js';
+import { byRole, columnsOf } from '../../forecast/use/read-series.js';
+import { byKind, type Weights } from '../../model/forecast/blend.js';
 import { timeOf } from '../../model/forecast/calendar.js';
 import { spellTime } from '../../model/forecast/clock.js';
 import { type ForecastFile, type StoredSeries, storedSeries } from '../../model/forecast/file.js';
-import type { Lineage } from '../../model/model.js';
 import type { Split } from '../../model/split.js';
 import { Registry } from '../../publish/registry.js';
-import { counted, formatScore } from '../../support/format.js';
-import { FANFOLD_VERSION } from '../../support/package.js';
+import { formatScore } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import type { ChunkSummary } from '../../table/chunks/chunk.js';
 import { jobsOf } from '../engine/plans.js';
@@ -24,7 +23,7 @@ import type { ExperimentResult } from '../records/result.js';
 import { countRows } from '../stages/assemble.js';
 import type { RunContext } from '../stages/context.js';
 import type { IngestPlan } from '../stages/ingest.js';
-import type { Published } from '../stages/publish-experiment.js';
+import type { Published, RunLineage } from '../stages/publish-experiment.js';
 import { learntAt } from './backtests.js';
 import type { Blended } from './blend.js';
 import { panelsOf, settledOf, stageOf } from './plans.js';
@@ -37,7 +36,7 @@ const sharesOf = (weights: Weights) =>
 export async function publishForecast(
   context: RunContext,
   index: number,
-  read: Pick<Lineage, 'sources' | 'tables'>,
+  origin: RunLineage,
 ): Promise<Published> {
   const { run, spec, plans, jobResults, store } = context;
   const { name } = spec.experiments[index];
@@ -57,6 +56,9 @@ export async function publishForecast(
   let series: StoredSeries[] = [];
   for await (const panel of panelsOf(context, index)) series = series.concat(storedSeries(panel, setup));
   const split = splitOf(settled, heldOut);
+  const columns = [...numeric, ...categorical];
+  const input = await modelInput({ ...spec, derive }, ingested.binding, columns, {}, { tidyings });
+  const through = timeOf(setup.calendar, lastPeriodOf(settled));
   const model: ForecastFile = {
     kind: 'forecast',
     name,
@@ -65,38 +67,21 @@ export async function publishForecast(
     reading,
     filters,
     quiet: span?.quiet,
-    input: await modelInput(
-      { ...spec, derive },
-      ingested.binding,
-      [...numeric, ...categorical],
-      {},
-      { tidyings },
-    ),
+    input,
     lineage: {
-      runId: run.runId,
-      fanfoldVersion: FANFOLD_VERSION,
-      createdAt: run.createdAt,
-      spec,
-      ...read,
+      ...origin,
       metric,
       crossValidated: figures.blendScores?.mean ?? null,
       holdout: figures.holdout,
       interval: figures.interval,
       split,
       trainRows: census.values,
-      trainedThrough: {
-        column: reading.clock.columns[0],
-        value: timeOf(setup.calendar, lastPeriodOf(settled)),
-      },
+      trainedThrough: { column: reading.clock.columns[0], value: through },
     },
     setup,
     blends,
     learnt: byKind((kind) =>
-      Object.fromEntries(
-        Object.entries(fitted[kind]).filter(([member]) =>
-          (membersOf(blends[kind].weights) as string[]).includes(member),
-        ),
-      ),
+      Object.fromEntries(Object.entries(fitted[kind]).filter(([member]) => member in blends[kind].weights)),
     ),
     series: series.sort((a, b) => compareKeys(a.key, b.key)),
   };
@@ -107,7 +92,6 @@ export async function publishForecast(
 
   const scored = figures.candidates.map(({ mean }) => mean ?? Infinity);
   const best = scored.indexOf(Math.min(...scored));
-  const sides = [...setup.known, ...setup.traits];
   const rows = { train: census.values - heldOut, holdout: heldOut };
   const result: ExperimentResult = {
     name,
@@ -118,8 +102,7 @@ export async function publishForecast(
     rows,
     split,
     fittedRows: census.values,
-    numeric: sides.filter(({ levels }) => !levels).map(({ column }) => column),
-    categorical: sides.filter(({ levels }) => levels).map(({ column }) => column),
+    ...byRole([...setup.known, ...setup.traits]),
     time: reading.clock.columns,
     ...figures,
     best: { learner: figures.candidates[best].learner, params: {}, index: best },
@@ -129,18 +112,17 @@ export async function publishForecast(
   };
   const notes = new Notes(name, index);
   warnOfTidyings(tidyings, notes);
-  const warnings = [...notes.warnings, ...settled.warnings, ...scoreWarnings(result)];
-  if (undated > 0)
-    warnings.push({ code: 'undated-rows', message: `Left out ${counted(undated, 'row')} with no time.` });
-  const followed = await succeedForecast(context, index, { settled, blended, result, warnings });
+  const warnings = [
+    ...notes.warnings,
+    ...settled.warnings,
+    ...scoreWarnings(result),
+    ...undatedWarnings(undated),
+  ];
+  const counts = countRows(ingested.binding, await jobResults.readAll<ChunkSummary>(jobsOf(ingested)));
   return {
-    result: followed.result,
+    ...(await succeedForecast(context, index, { settled, blended, result, warnings })),
     details: { name, forecast: blended.pictures },
-    warnings: followed.warnings.map((warning) => ({ ...warning, experiment: name })),
-    rows: {
-      ...countRows(ingested.binding, await jobResults.readAll<ChunkSummary>(jobsOf(ingested))),
-      ...rows,
-    },
+    rows: { ...counts, ...rows },
   };
 }
 

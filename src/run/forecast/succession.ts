@@ -1,7 +1,7 @@
-// Sets a run's forecast against the one in service, on the run's own series, and decides on promotion.
+// Sets a run's forecast against the one in service, on the run's own series.
+
 import { concludeForecasts, resamplingOfSteps } from '../../evaluate/conclude-forecasts.js';
 import { endsOf, withRunsScales } from '../../evaluate/forecasts.js';
-import { record } from '../../evaluate/record.js';
 import { scoredSteps } from '../../forecast/scores.js';
 import { withTraits } from '../../forecast/series/places.js';
 import type { Settled } from '../../forecast/settle-setup.js';
@@ -16,31 +16,25 @@ import { asForecast } from '../../model/forecast/kind.js';
 import type { Panel } from '../../model/forecast/panel.js';
 import { Registry } from '../../publish/registry.js';
 import { unlessDamaged } from '../../support/errors.js';
-import type { Warning } from '../../support/warning.js';
 import type { ExperimentResult } from '../records/result.js';
 import type { Contest } from '../retrain/contest.js';
-import { decidePromotion } from '../retrain/promotion.js';
-import { declineWarnings } from '../retrain/since-last.js';
+import type { Entry } from '../retrain/promotion.js';
+import { recordForRun } from '../retrain/since-last.js';
 import type { RunContext } from '../stages/context.js';
 import type { IngestPlan } from '../stages/ingest.js';
 import { learntAt } from './backtests.js';
 import type { Blended } from './blend.js';
 import { kept, stageOf } from './plans.js';
 
-interface Successor {
-  settled: Settled;
-  blended: Blended;
-  result: ExperimentResult;
-  warnings: Warning[];
-}
+type Successor = Pick<Entry, 'result' | 'warnings'> & { settled: Settled; blended: Blended };
 
-/** Gives the experiment's result and warnings, with what was found added. */
+/** Gives the version's entry for promotion, with the record of the model in service added to its result. */
 export async function succeedForecast(
   context: RunContext,
   index: number,
   successor: Successor,
-): Promise<Pick<Successor, 'result' | 'warnings'>> {
-  const { store, spec, run, plans } = context;
+): Promise<Entry> {
+  const { store, run, plans } = context;
   const { settled, result, warnings } = successor;
   const found = (await plans.get<IngestPlan>(run.runId, 'ingest')).champions?.[index] ?? null;
   const registry = new Registry(store);
@@ -56,16 +50,13 @@ export async function succeedForecast(
     concludeForecasts(met.served, [
       { ...met.served, name: result.name, version: found?.version, file: champion },
     ]);
-  const origin = { source: spec.source.path, evaluatedAt: run.createdAt, runId: run.runId };
-  const recorded = concluded && (await record(store, concluded.evaluation, concluded.tally, origin));
-  const entry = { result, warnings, unvouched: [], inService, champion, contest: met?.contest };
   return {
-    result: {
-      ...result,
-      inService: recorded,
-      promotion: spec.promote && (await decidePromotion(context, spec.promote, entry)),
-    },
-    warnings: [...declineWarnings(recorded), ...warnings],
+    result: { ...result, inService: concluded && (await recordForRun(context, concluded)) },
+    warnings,
+    unvouched: [],
+    inService,
+    champion,
+    contest: met?.contest,
   };
 }
 

@@ -32,17 +32,12 @@ export async function storePredictions(
   const { plans, run, store } = context;
   const ingested = await plans.get<IngestPlan>(run.runId, 'ingest');
   const { units } = await loadDataset(context);
+  const shards = jobsOf(ingested).map(({ plan }) => plan.shard);
   const stored: RunPredictions = {
     format: 1,
     classes: (await trainingPlanOf(context)).experiments[experiment].goal.classes,
     source: ingested.lineage ? undefined : (await plans.get<InspectPlan>(run.runId, 'inspect')).source,
-    shards: jobsOf(ingested).map(
-      ({
-        plan: {
-          shard: { identity, name, version },
-        },
-      }) => ({ identity, name, version }),
-    ),
+    shards: shards.map(({ identity, name, version }) => ({ identity, name, version })),
     parts: kept.map(({ rows, ...part }) => ({
       ...part,
       keys: toBase64(new Uint32Array(fromBase64(rows)).map((row) => units[row])),

@@ -106,12 +106,8 @@ async function sourceColumns(
       'This run was given its rows in memory, so they cannot be read again. Train on a file.',
     );
   const { shards, profiles } = await inspectSource(source, access);
-  return asWritten(
-    gatherColumns(shards, profiles, source),
-    source,
-    [],
-    /parquet$/i.test(out) ? 'typed' : 'text',
-  );
+  const form = /parquet$/i.test(out) ? 'typed' : 'text';
+  return asWritten(gatherColumns(shards, profiles, source), source, [], form);
 }
 
 /** With the columns that came from the related tables. */

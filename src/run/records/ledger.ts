@@ -77,12 +77,12 @@ export abstract class Ledger<R extends Entry = Entry> {
     return Promise.all(rows.map(({ value }) => this.settled(value)));
   }
 
-  /** All that are recorded as running, newest first. */
-  async *running(): AsyncGenerator<R> {
+  /** All that are recorded with a status, newest first. */
+  async *withStatus(wanted: RunStatus): AsyncGenerator<R> {
     let page: R[] = [];
     do {
       page = await this.list({ after: page.at(-1)?.runId, limit: PAGE });
-      yield* page.filter(({ status }) => status === 'running');
+      yield* page.filter(({ status }) => status === wanted);
     } while (page.length === PAGE);
   }
 

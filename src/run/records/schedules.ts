@@ -103,13 +103,8 @@ export class Schedules {
     const all = await this.list();
     const schedule = all.find((stored) => stored.name === name);
     if (schedule) return schedule;
-    throw new InputError(
-      'not-found',
-      `There is no schedule "${name}". ${suggest(
-        name,
-        all.map((stored) => stored.name),
-      )}`.trim(),
-    );
+    const names = all.map((stored) => stored.name);
+    throw new InputError('not-found', `There is no schedule "${name}". ${suggest(name, names)}`.trim());
   }
 
   async lastRunId(name: string): Promise<string | undefined> {

@@ -1,7 +1,8 @@
 // A row for each finished task of a run. Progress, stage times and the timeline all come from these.
+
+import { keysOf, removeRows } from '../../store/remove.js';
 import type { Store, Table } from '../../store/store.js';
 import { passOver } from '../../store/unreadable-row.js';
-import { mapSettled } from '../../support/parallel.js';
 import type { TaskRecord } from './details.js';
 import type { StageTime } from './result.js';
 
@@ -11,7 +12,14 @@ export interface LoggedTask extends TaskRecord {
   reusedJobs: number;
 }
 
-const DELETES_AT_ONCE = 16;
+/** A task that ends now. `found` says of each of its jobs whether the result was there already. */
+export function endedTask(
+  task: Pick<TaskRecord, 'runId' | 'stage' | 'label' | 'startedAt'>,
+  found: boolean[] = [],
+): LoggedTask {
+  const [jobs, reusedJobs] = [found.length, found.filter(Boolean).length];
+  return { ...task, endedAt: Date.now(), reused: jobs > 0 && reusedJobs === jobs, jobs, reusedJobs };
+}
 
 export class TaskLog {
   private readonly rows: Table<LoggedTask & { format: 1 }>;
@@ -22,10 +30,8 @@ export class TaskLog {
 
   /** A task that is delivered twice keeps its first record. */
   async record(task: LoggedTask, index: number): Promise<void> {
-    await this.rows.insert(task.runId, `${task.stage}--${String(index).padStart(6, '0')}`, {
-      format: 1,
-      ...task,
-    });
+    const key = `${task.stage}--${String(index).padStart(6, '0')}`;
+    await this.rows.insert(task.runId, key, { format: 1, ...task });
   }
 
   /** Kept apart from the planned stage's own tasks, which its progress counts. */
@@ -39,11 +45,7 @@ export class TaskLog {
 
   /** Returns how many rows there were, unreadable ones included. */
   async clear(runId: string, { dryRun = false } = {}): Promise<number> {
-    const keys: string[] = [];
-    const rows = await this.rows.list(runId, { onUnreadable: ({ key }) => keys.push(key) });
-    keys.push(...rows.map(({ key }) => key));
-    if (!dryRun) await mapSettled(keys, DELETES_AT_ONCE, (key) => this.rows.delete(runId, key));
-    return keys.length;
+    return dryRun ? (await keysOf(this.rows, runId)).length : removeRows(this.rows, runId);
   }
 
   /** In the order that they started. */

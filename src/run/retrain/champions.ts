@@ -19,6 +19,7 @@ import type { ExperimentSpec, Spec } from '../../spec/schema.js';
 import type { Store } from '../../store/store.js';
 import { InputError, unlessDamaged } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
+import { mapSettled } from '../../support/parallel.js';
 import type { RunContext } from '../stages/context.js';
 
 /** The version in service when the run began. `obstacle` says why it cannot be scored on this run's rows. */
@@ -36,64 +37,33 @@ export async function findChampions(
   binding: Binding,
 ): Promise<{ binding: Binding; champions: (ChampionVersion | null)[] }> {
   const { store, spec } = context;
-  const registry = new Registry(store);
-  const champions: (ChampionVersion | null)[] = [];
-  let { extraction } = binding;
-  for (const [index, { name }] of spec.experiments.entries()) {
-    const stored = await versionInService(context, name);
-    if (!stored) {
-      champions.push(null);
-      continue;
-    }
-    if (stored.forecast) {
-      champions.push({
-        version: stored.version,
-        checksum: stored.checksum,
-        task: stored.task,
-        obstacle: 'it is a forecast',
-      });
-      continue;
-    }
-    const model = await registry.read(stored).catch((error) => {
+  const extraction = { ...binding.extraction };
+
+  async function championOf(index: number): Promise<ChampionVersion | null> {
+    const stored = await versionInService(context, spec.experiments[index].name);
+    if (!stored) return null;
+    const { version, checksum, task, forecast } = stored;
+    const found = { version, checksum, task };
+    // A forecast's champion reads the run's series, so it needs nothing of the extraction.
+    if (binding.forecasts) return { ...found, obstacle: forecast ? undefined : 'it is not a forecast' };
+    if (forecast) return { ...found, obstacle: 'it is a forecast' };
+    const model = await new Registry(store).read(stored).catch((error) => {
       if (!(error instanceof InputError) || error.code !== 'damaged-model') throw error;
     });
-    if (!model) {
-      const { version, checksum, task } = stored;
-      champions.push({ version, checksum, task, obstacle: 'its file is damaged' });
-      continue;
-    }
+    if (!model) return { ...found, obstacle: 'its file is damaged' };
     const obstacle = otherRelations(model, spec) ?? (await findObstacle(model, binding, index));
-    champions.push({
-      version: stored.version,
-      checksum: stored.checksum,
-      task: model.task,
-      classes: model.classes?.labels,
-      obstacle,
-    });
-    if (obstacle) continue;
-    const { numeric, categorical } = columnsOfEncoders(encodersOf(model));
-    const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])].sort();
-    const time = new Columns(binding.columns).find(model.lineage.trainedThrough?.column ?? '');
-    if (time && time.kind !== 'text') numeric.push(time.name);
-    extraction = {
-      ...extraction,
-      numbers: union(extraction.numbers, numeric),
-      categories: union(extraction.categories, categorical),
-    };
+    if (!obstacle) {
+      const { numeric, categorical } = columnsOfEncoders(encodersOf(model));
+      const time = new Columns(binding.columns).find(model.lineage.trainedThrough?.column ?? '');
+      if (time && time.kind !== 'text') numeric.push(time.name);
+      extraction.numbers = [...new Set([...extraction.numbers, ...numeric])].sort();
+      extraction.categories = [...new Set([...extraction.categories, ...categorical])].sort();
+    }
+    return { ...found, classes: model.classes?.labels, obstacle };
   }
-  return { binding: { ...binding, extraction }, champions };
-}
 
-/** A forecast's champion reads the run's source for itself, so it needs nothing of the extraction. */
-export function forecastChampions(context: RunContext): Promise<(ChampionVersion | null)[]> {
-  return Promise.all(
-    context.spec.experiments.map(async ({ name }) => {
-      const stored = await versionInService(context, name);
-      if (!stored) return null;
-      const { version, checksum, task, forecast } = stored;
-      return { version, checksum, task, obstacle: forecast ? undefined : 'it is not a forecast' };
-    }),
-  );
+  const champions = await mapSettled([...spec.experiments.keys()], 1, championOf);
+  return { binding: { ...binding, extraction }, champions };
 }
 
 /** What the run's alias points at. A schedule that promotes nothing still watches what the bare name means. */

@@ -49,23 +49,12 @@ export async function tickSchedule(
 
   const hasSucceeded = last && (await runs.statusOf(last.value.runId)) === 'succeeded';
   const succeededRunId = hasSucceeded ? last.value.runId : last?.value.succeededRunId;
-  if (
-    hasSucceeded &&
-    every &&
-    now.getTime() - Date.parse(last.value.claimedAt) < 1000 * durationSeconds(every) - TIMER_SLACK_MS
-  ) {
+  const sinceLast = hasSucceeded ? now.getTime() - Date.parse(last.value.claimedAt) : Infinity;
+  if (every && sinceLast < 1000 * durationSeconds(every) - TIMER_SLACK_MS)
     return { started: false, reason: `its last run was less than ${every} ago` };
-  }
-  if (
-    succeededRunId &&
-    !(await hasNews(spec, runs.details(succeededRunId), {
-      access,
-      now,
-      jobResults: new JobResults(store.blobs),
-    }))
-  ) {
+  const preview = { access, now, jobResults: new JobResults(store.blobs) };
+  if (succeededRunId && !(await hasNews(spec, runs.details(succeededRunId), preview)))
     return { started: false, reason: `its source has nothing new since run ${succeededRunId}` };
-  }
 
   const runId = (await admit?.()) ?? newRunId(now);
   const claim: Claim = { format: 1, runId, claimedAt: now.toISOString(), succeededRunId };

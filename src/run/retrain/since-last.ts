@@ -1,7 +1,9 @@
 // What a run finds on the rows that have come since the last version: their drift, and how the model in service does.
+
 import { gather } from '../../columns/selection.js';
 import { conclude } from '../../evaluate/conclude.js';
 import { answersFor, termsOf } from '../../evaluate/contender.js';
+import type { Concluded } from '../../evaluate/record.js';
 import { record } from '../../evaluate/record.js';
 import { titleOf } from '../../evaluate/summary.js';
 import { tallyOf } from '../../evaluate/tally.js';
@@ -62,7 +64,7 @@ export function driftSince(
 
 /** Scores the model in service on the stretch of rows that no version has had, for its record. */
 export async function evaluateInService(
-  { store, run, spec }: RunContext,
+  context: RunContext,
   champion: Champion,
   last: Champion | undefined,
   { data, labels, dates }: Rows,
@@ -94,16 +96,17 @@ export async function evaluateInService(
   answers.add(data.frame, rows, 0);
   const tally = tallyOf(terms, [contender], truth, [answers]);
   const isDated = dates.includes(champion.file.lineage.trainedThrough?.column ?? '');
-  const origin = { source: spec.source.path, evaluatedAt: run.createdAt, runId: run.runId };
-  return record(store, conclude(terms, [contender], tally, isDated), tally, origin);
+  return recordForRun(context, {
+    evaluation: conclude(terms, [contender], tally, isDated),
+    digest: tally.digest,
+  });
 }
+
+export const recordForRun = ({ store, run, spec }: RunContext, concluded: Concluded) =>
+  record(store, concluded, { source: spec.source.path, evaluatedAt: run.createdAt, runId: run.runId });
 
 export function declineWarnings(inService: RecordedEvaluation | undefined): Warning[] {
   if (!inService?.isWorse) return [];
-  return [
-    {
-      code: 'got-worse',
-      message: `${titleOf(inService)} was in service for these rows. ${inService.summary}`,
-    },
-  ];
+  const message = `${titleOf(inService)} was in service for these rows. ${inService.summary}`;
+  return [{ code: 'got-worse', message }];
 }

@@ -1,4 +1,5 @@
-// What follows the publishing of a version: its notes, what has changed since the last one, and its promotion.
+// What follows the publishing of a version: its notes, and what has changed since the last one.
+
 import { rememberRows } from '../../columns/row-hashes.js';
 import type { Binding } from '../../experiment/binding.js';
 import { driftWarnings } from '../../judge/checks/drift.js';
@@ -10,34 +11,28 @@ import { type ModelVersion, Registry } from '../../publish/registry.js';
 import { type Method, writeTrainingNotes } from '../../publish/training-notes.js';
 import type { Spec } from '../../spec/schema.js';
 import { unlessDamaged } from '../../support/errors.js';
-import type { Warning } from '../../support/warning.js';
 import type { ExperimentResult } from '../records/result.js';
 import type { RunContext } from '../stages/context.js';
 import { loadData, trainingPlanOf } from '../stages/training-plan.js';
-import { type ChampionVersion, loadChampion } from './champions.js';
-import type { Contest } from './contest.js';
-import { decidePromotion } from './promotion.js';
-import { declineWarnings, driftSince, evaluateInService, outcomesOf, type Rows } from './since-last.js';
+import { loadChampion } from './champions.js';
+import type { Entry } from './promotion.js';
+import { driftSince, evaluateInService, outcomesOf, type Rows } from './since-last.js';
 
-export interface Successor {
+export interface Successor extends Pick<Entry, 'result' | 'warnings' | 'inService' | 'contest'> {
   published: ModelVersion;
-  result: ExperimentResult;
-  warnings: Warning[];
   binding: Binding;
   sources: Lineage['sources'];
   /** Those that its encoders read. */
   columns: ColumnsByRole;
   method: Method;
-  inService: ChampionVersion | null;
-  contest?: Contest;
 }
 
-/** Gives the experiment's result and warnings, with what was found added. */
+/** Gives the version's entry for promotion, with what was found added to its result and warnings. */
 export async function succeed(
   context: RunContext,
   index: number,
   { published, result, warnings, binding, sources, columns, method, inService, contest }: Successor,
-): Promise<Pick<Successor, 'result' | 'warnings'>> {
+): Promise<Entry> {
   const { store, spec, run } = context;
   const { name, version, target, trainRows } = published;
   const [data, labels] = [await loadData(context, index, true), result.classes];
@@ -76,13 +71,6 @@ export async function succeed(
   const unvouched = [...columns.numeric, ...columns.categorical].filter(
     (column) => !accepted.includes(column),
   );
-  const entry = { result, warnings, unvouched, inService, champion: champion?.file, contest };
-  return {
-    result: { ...found, promotion: spec.promote && (await decidePromotion(context, spec.promote, entry)) },
-    warnings: [
-      ...declineWarnings(found.inService),
-      ...warnings,
-      ...driftWarnings(found.drift, found.driftSince),
-    ],
-  };
+  const all = [...warnings, ...driftWarnings(found.drift, found.driftSince)];
+  return { result: found, warnings: all, unvouched, inService, champion: champion?.file, contest };
 }

@@ -8,11 +8,10 @@ import { activityOf, whileRunning } from '../engine/activity.js';
 import { JobResults } from '../engine/job-results.js';
 import { workStore } from '../engine/staged-parts.js';
 import type { Activity } from '../engine/steps.js';
-import type { Stage } from './context.js';
-import { join } from './joining.js';
 import type { ScoringActivityName } from './pipeline.js';
 import { ScoringRecords } from './scoring-records.js';
-import { bind, finish, inspect, list, relate, scoreShard } from './stages.js';
+import type { Stage } from './stages.js';
+import { bind, finish, inspect, join, list, relate, scoreShard } from './stages.js';
 
 export interface ScoringDependencies {
   store: Store;
@@ -20,12 +19,6 @@ export interface ScoringDependencies {
   /** How long one activity may take. Default: no limit. */
   taskSeconds?: number;
 }
-
-/** An evaluation's own stages are loaded on first use, as they bring in the metrics. */
-const orEvaluating =
-  (name: 'relate' | 'bind' | 'scoreShard' | 'finish', stage: Stage): Stage =>
-  async (context, ...place) =>
-    (context.scoring.evaluation ? (await import('./evaluation-stages.js'))[name] : stage)(context, ...place);
 
 export function createScoringActivities({
   store,
@@ -45,8 +38,8 @@ export function createScoringActivities({
         const own = { ...access, signal, work: workStore(jobResults) };
         const { name: modelName, version } = scoring.model;
         if (scoring.evaluation && (await new Registry(store).get(modelName, version)).forecast) {
-          const { finishForecastEvaluation } = await import('./forecast-evaluation.js');
-          if (isLast) await finishForecastEvaluation({ store, access: own, records, scoring });
+          const { evaluateWhole } = await import('./evaluation.js');
+          if (isLast) await records.succeed(scoring.runId, await evaluateWhole({ store, scoring }, own));
           return {};
         }
         const model = await models.get(`${modelName}@${version}`);
@@ -58,11 +51,11 @@ export function createScoringActivities({
   return {
     'score-list': activity(list),
     'score-inspect': activity(inspect),
-    'score-relate': activity(orEvaluating('relate', relate)),
+    'score-relate': activity(relate),
     'score-join': activity(join),
-    'score-bind': activity(orEvaluating('bind', bind)),
-    'score-shard': activity(orEvaluating('scoreShard', scoreShard)),
-    'score-finish': activity(orEvaluating('finish', finish), true),
+    'score-bind': activity(bind),
+    'score-shard': activity(scoreShard),
+    'score-finish': activity(finish, true),
     'score-close': activityOf(async ({ runId, failure }) => {
       await records.tidy(await (failure ? records.fail(runId, failure) : records.get(runId)));
       return {};

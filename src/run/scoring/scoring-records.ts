@@ -9,7 +9,7 @@ import { listBlobs, removeBlobs } from '../../store/remove.js';
 import type { BlobInfo, Store } from '../../store/store.js';
 import type { Warning } from '../../support/warning.js';
 import { ended, Ledger, type NewEntry } from '../records/ledger.js';
-import type { Entry } from '../records/record.js';
+import type { Entry, RunProgress } from '../records/record.js';
 
 export interface ScoringRequest {
   model: { name: string; version: number };
@@ -50,23 +50,17 @@ export class ScoringRecords extends Ledger<ScoringRecord> {
     return this.begin(request, entry);
   }
 
-  async progress({
-    runId,
-    status,
-    shards,
-  }: ScoringRecord): Promise<{ done: number; total: number } | undefined> {
+  async progress({ runId, status, shards }: ScoringRecord): Promise<Omit<RunProgress, 'stage'> | undefined> {
     if (status !== 'running' || shards === undefined) return undefined;
     const summaries = await listBlobs(this.store.blobs, `${folderOf(runId, 'work')}/summary-`);
-    return { done: summaries.filter(({ name }) => name.endsWith('.json')).length, total: shards };
+    return { done: summaries.length, total: shards };
   }
 
   /** What a scoring that has ended no longer needs. Unless it succeeded, its parts could be taken for all of them. */
   async leftovers({ runId, status }: Entry): Promise<BlobInfo[]> {
-    const folders =
-      status === 'running' ? [] : status === 'succeeded' ? ['work' as const] : (['rows', 'work'] as const);
-    return (
-      await Promise.all(folders.map((part) => listBlobs(this.store.blobs, `${folderOf(runId, part)}/`)))
-    ).flat();
+    if (status === 'running') return [];
+    const within = (part: 'rows' | 'work') => listBlobs(this.store.blobs, `${folderOf(runId, part)}/`);
+    return [...(status === 'succeeded' ? [] : await within('rows')), ...(await within('work'))];
   }
 
   async tidy(scoring: Entry): Promise<void> {

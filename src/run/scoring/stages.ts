@@ -1,145 +1,103 @@
 // The work of each stage of a scoring. Every step writes immutable blobs, so it may be repeated.
+// What they store goes when the scoring ends.
 
-import { readFile, stat } from 'node:fs/promises';
-import pLimit from 'p-limit';
-import { planFor } from '../../score/inputs.js';
-import type { ScoringLayout } from '../../score/layout.js';
-import { labelledSource, layOut, sourceFor } from '../../score/layout.js';
-import type { RelatedReport } from '../../score/related/report.js';
-import { type JoinedRows, joinForScoring, sourcesFor } from '../../score/related/table.js';
-import { type ScoredShards, scoreShards, sumUp } from '../../score/score-file.js';
-import { withScratch } from '../../source/files/open.js';
-import type { ShardPlan } from '../../source/typing/types.js';
-import { InputError } from '../../support/errors.js';
-import { formatBytes } from '../../support/format.js';
-import { writeOutput } from '../../support/output-file.js';
-import type { Warning } from '../../support/warning.js';
-import { tableFile } from '../../table/sql/write.js';
+import { labelledSource, sourceFor } from '../../score/layout.js';
+import { fingerprint } from '../../support/hash.js';
+import { mapSettled } from '../../support/parallel.js';
 import type { Job } from '../engine/job-results.js';
-import { type InspectPlan, inspectShard, planInspection, readInspection } from '../stages/inspection.js';
-import { jobOf, type ScoringContext, type Stage } from './context.js';
-import { type Joining, joined, relating } from './joining.js';
-import { folderOf, type ScoringRecord } from './scoring-records.js';
+import type { TaskOutput } from '../engine/steps.js';
+import { defaultMemoryBytes } from '../estimate/memory.js';
+import type { InspectPlan } from '../stages/inspection.js';
+import { inspectShard, planInspection, readInspection } from '../stages/inspection.js';
+import type { JoinContext, JoinPlan } from '../stages/joining.js';
+import { planJoin, readJoin, runJoinJob } from '../stages/joining.js';
+import type { ScoringContext, Work } from './context.js';
+import { SCORED_ROWS } from './scored-rows.js';
+import { folderOf } from './scoring-records.js';
 
-/** A part passes through memory on its way to the store. */
-const MOST_PART_BYTES = 512 * 2 ** 20;
 const PARALLEL_WRITES = 16;
 
-interface Outline {
-  shards: string[];
-  warnings: Warning[];
-  related?: RelatedReport;
-}
+export type Stage = (context: ScoringContext, index: number, stage?: string) => Promise<TaskOutput>;
 
-/** One shard as the model sees it, and as it is copied. */
-interface ShardTask {
-  plan: ShardPlan;
-  own: ShardPlan;
-}
-
-/** The names sort in the order of the input. */
-const partJob = (scoring: ScoringRecord, index: number): Job & { part: string } => ({
-  ...jobOf(scoring, `summary-${index}`),
-  part: `${folderOf(scoring.runId, 'rows')}/part-${String(index).padStart(5, '0')}.${scoring.outputFormat}`,
+const jobOf = ({ scoring }: ScoringContext, name: string): Job => ({
+  output: `${folderOf(scoring.runId, 'work')}/${name}.json`,
 });
 
-export const listingOf = ({ jobResults, scoring }: ScoringContext): Promise<InspectPlan> =>
-  jobResults.read<InspectPlan>(jobOf(scoring, 'listing'));
+/** The first value to be stored under a name is the one that stands. */
+const keep = (context: ScoringContext, name: string, make: () => unknown): Promise<boolean> =>
+  context.jobResults.ensure(jobOf(context, name), async () => ({ value: await make() }));
+
+const kept = <T>(context: ScoringContext, name: string): Promise<T> =>
+  context.jobResults.read(jobOf(context, name));
+
+/** An evaluation's is loaded on first use, as it brings in the metrics. */
+const workOf = async ({ scoring }: ScoringContext): Promise<Work> =>
+  scoring.evaluation ? (await import('./evaluation.js')).EVALUATION : SCORED_ROWS;
+
+async function laidOut(context: ScoringContext): ReturnType<Work['layOut']> {
+  const inspected = await readInspection(await kept(context, 'listing'), context.jobResults);
+  return (await workOf(context)).layOut(context, inspected);
+}
+
+const joinContext = (context: ScoringContext): JoinContext => ({
+  ...context,
+  memoryBytes: defaultMemoryBytes(),
+  jobFor: (kind, inputs) => jobOf(context, `${kind}-${fingerprint(inputs)}`),
+  planOf: (stage) => kept(context, stage),
+});
 
 export const list: Stage = async (context) => {
-  const { jobResults, scoring, model, access } = context;
-  await jobResults.ensure(jobOf(scoring, 'listing'), async () => ({
-    value: await planInspection(
-      (scoring.evaluation ? labelledSource : sourceFor)(model, scoring.source),
-      access,
-    ),
-  }));
-  // Read back, because the first listing to be stored is the one that stands.
-  const next = { stage: 'inspect', count: (await listingOf(context)).tasks.length };
+  const { scoring, model, access } = context;
+  const source = (scoring.evaluation ? labelledSource : sourceFor)(model, scoring.source);
+  await keep(context, 'listing', () => planInspection(source, access));
+  const next = { stage: 'inspect', count: (await kept<InspectPlan>(context, 'listing')).tasks.length };
   const mayJoin = model.file.input.related !== undefined || Boolean(scoring.evaluation?.versus.length);
   return { next, ...(mayJoin && { joins: true }) };
 };
 
 export const inspect: Stage = async (context, index) => {
-  const listing = await listingOf(context);
+  const listing = await kept<InspectPlan>(context, 'listing');
   for (const job of listing.tasks[index].jobs)
     await context.jobResults.ensure(job, () => inspectShard(listing, job, context.access));
   return {};
 };
 
-const joining: Joining<{ layout: ScoringLayout; table: JoinedRows }> = async (context) => {
-  const { jobResults, model } = context;
-  const { asking = {} } = context.scoring;
-  const layout = await layOut(model, await readInspection(await listingOf(context), jobResults));
-  return {
-    sources: sourcesFor(model, asking),
-    async *begin(related) {
-      return { layout, table: yield* joinForScoring(model, layout.table, related, asking, 'predict') };
-    },
-  };
+export const relate: Stage = async (context, _, after) => {
+  const { sources, begin } = await laidOut(context);
+  const next = await planJoin(joinContext(context), sources, begin, after);
+  if (!next) return {};
+  await keep(context, next.stage, () => next.plan);
+  return { next: { stage: next.stage, count: (await kept<JoinPlan>(context, next.stage)).tasks.length } };
 };
 
-export const relate = relating(joining);
-
-export const bind: Stage = async (context) => {
-  const { jobResults, records, scoring, model } = context;
-  const { layout, table } = await joined(context, joining);
-  const own = layout.ownFor(scoring.outputFormat);
-  await pLimit(PARALLEL_WRITES).map(table.plans, (plan, index) => {
-    const task: ShardTask = { plan: planFor(model, plan), own: own.plans[index] };
-    return jobResults.ensure(jobOf(scoring, `task-${index}`), async () => ({ value: task }));
-  });
-  const binding: Outline = {
-    shards: table.plans.map(({ shard }) => shard.name),
-    warnings: [...layout.warnings, ...table.warnings],
-    related: table.related,
-  };
-  await jobResults.ensure(jobOf(scoring, 'binding'), async () => ({ value: binding }));
-  await records.setShards(scoring.runId, table.plans.length);
-  return { next: { stage: 'score', count: table.plans.length } };
-};
-
-export const scoreShard: Stage = async ({ store, jobResults, scoring, model, access }, index) => {
-  const job = partJob(scoring, index);
-  await jobResults.ensure(job, async () => {
-    const { plan, own } = await jobResults.read<ShardTask>(jobOf(scoring, `task-${index}`));
-    return withScratch(access, async (scratch) => {
-      const path = await scratch.newPath(scoring.outputFormat);
-      const table = {
-        source: sourceFor(model, scoring.source),
-        plans: [plan],
-        own: { columns: own.columns, plans: [own] },
-      };
-      const summary = await writeOutput(tableFile(path), (draft) =>
-        scoreShards(model, table, model.outputsFor(scoring.options), draft, access),
-      );
-      if ((await stat(path)).size > MOST_PART_BYTES) {
-        const problem = `The scored rows of ${plan.shard.name} take more than ${formatBytes(MOST_PART_BYTES)}.`;
-        throw new InputError(
-          'shard-too-large',
-          `${problem} Split the file, or score it with "fanfold predict".`,
-        );
-      }
-      await store.blobs.create(job.part, await readFile(path));
-      return { value: summary };
-    });
-  });
+export const join: Stage = async (context, index, stage = '') => {
+  const plan = await kept<JoinPlan>(context, stage);
+  for (const job of plan.tasks[index].jobs)
+    await context.jobResults.ensure(job, () => runJoinJob(joinContext(context), plan, job));
   return {};
 };
 
-export const finish: Stage = async ({ store, jobResults, records, scoring, model }) => {
-  const { shards, warnings, related } = await jobResults.read<Outline>(jobOf(scoring, 'binding'));
-  const jobs = shards.map((_, index) => partJob(scoring, index));
-  const summaries = await jobResults.readAll<ScoredShards>(jobs);
-  await records.succeed(scoring.runId, {
-    ...sumUp(model, warnings, summaries),
-    related,
-    output: store.blobs.uri(folderOf(scoring.runId, 'rows')),
-    parts: jobs.map(({ part }, at) => ({
-      shard: shards[at],
-      uri: store.blobs.uri(part),
-      rows: summaries[at].rows,
-    })),
-  });
+export const bind: Stage = async (context) => {
+  const { sources, begin } = await laidOut(context);
+  const { plan, tasks } = await readJoin(joinContext(context), sources, begin);
+  await mapSettled([...tasks.keys()], PARALLEL_WRITES, (at) => keep(context, `task-${at}`, () => tasks[at]));
+  await keep(context, 'binding', () => plan);
+  await context.records.setShards(context.scoring.runId, tasks.length);
+  return { next: { stage: 'score', count: tasks.length } };
+};
+
+export const scoreShard: Stage = async (context, index) => {
+  const { doShard } = await workOf(context);
+  await keep(context, `summary-${index}`, async () =>
+    doShard(context, await kept(context, `task-${index}`), index, () => kept(context, 'binding')),
+  );
+  return {};
+};
+
+export const finish: Stage = async (context) => {
+  const { jobResults, records, scoring } = context;
+  const jobs = Array.from({ length: scoring.shards ?? 0 }, (_, index) => jobOf(context, `summary-${index}`));
+  const [outline, shards] = [await kept(context, 'binding'), await jobResults.readAll(jobs)];
+  await records.succeed(scoring.runId, await (await workOf(context)).finish(context, outline, shards));
   return {};
 };

@@ -12,7 +12,7 @@ import { bindProjection } from '../../table/sql/projection.js';
 import { type Job, jobFor } from '../engine/job-results.js';
 import type { Plan } from '../engine/plans.js';
 import { withStaging } from '../engine/staged-parts.js';
-import { type ChampionVersion, findChampions, forecastChampions } from '../retrain/champions.js';
+import { type ChampionVersion, findChampions } from '../retrain/champions.js';
 import { batchByShard } from './batches.js';
 import type { JobRunner, Planner } from './context.js';
 import { tableOfRun } from './related.js';
@@ -36,13 +36,8 @@ export interface SurveyPlan extends Plan<SurveyJob> {
 
 export const bind: Planner = async (context) => {
   const plan = await planSurvey(context.spec, await tableOfRun(context));
-  if (plan.binding.forecasts)
-    return {
-      stage: 'survey',
-      plan: { ...plan, champions: await forecastChampions(context) },
-      forecasts: true,
-    };
-  return { stage: 'survey', plan: { ...plan, ...(await findChampions(context, plan.binding)) } };
+  const found = await findChampions(context, plan.binding);
+  return { stage: 'survey', plan: { ...plan, ...found }, ...(plan.binding.forecasts && { forecasts: true }) };
 };
 
 export async function planSurvey(

@@ -1,4 +1,4 @@
-// Gathers one experiment's figures, writes its model and its version, and decides on promotion.
+// Gathers one experiment's figures, and writes its model and its version.
 
 import { modelInput } from '../../experiment/model-input.js';
 import type { Experiment } from '../../experiment/settle.js';
@@ -9,14 +9,13 @@ import type { Refit } from '../../judge/holdout/refit.js';
 import { columnsOfEncoders } from '../../model/encoders/index.js';
 import { encodersOf, type Lineage, learnerOf, type Member } from '../../model/model.js';
 import { Registry } from '../../publish/registry.js';
-import { FANFOLD_VERSION } from '../../support/package.js';
-import type { Warning } from '../../support/warning.js';
 import { withAttachment } from '../engine/job-results.js';
 import { figuresOfPasses } from '../passes/figures.js';
 import { storePredictions } from '../predictions/keep.js';
 import type { ExperimentDetails } from '../records/details.js';
 import type { ExperimentResult, RowCounts } from '../records/result.js';
 import { type Contest, methodOf } from '../retrain/contest.js';
+import type { Entry } from '../retrain/promotion.js';
 import { succeed } from '../retrain/succession.js';
 import type { FitResult } from '../threads/compute-worker.js';
 import type { Choice } from './choose.js';
@@ -25,20 +24,24 @@ import type { IngestPlan } from './ingest.js';
 import { type RefitPlan, readMembers } from './refit.js';
 import { trainingPlanOf } from './training-plan.js';
 
-export interface Published {
-  result: ExperimentResult;
+export interface Published extends Entry {
   details: ExperimentDetails;
-  warnings: Warning[];
   /** The run's rows, where passes have counted them. */
   rows?: Partial<RowCounts>;
 }
+
+/** What all the models of a run record of it. */
+export type RunLineage = Pick<
+  Lineage,
+  'runId' | 'fanfoldVersion' | 'createdAt' | 'spec' | 'sources' | 'tables'
+>;
 
 type Figures = Omit<ExperimentResult, 'model'>;
 
 export async function publishExperiment(
   context: RunContext,
   index: number,
-  read: Pick<Lineage, 'sources' | 'tables'>,
+  origin: RunLineage,
 ): Promise<Published> {
   const { run, spec, plans, jobResults, store } = context;
   const training = await trainingPlanOf(context);
@@ -64,13 +67,8 @@ export async function publishExperiment(
   const input = await modelInput(spec, binding, [...columns.numeric, ...columns.categorical], levels, goal);
   const { trainedThrough } = training;
   const split = { ...training.split, rows: passes?.run.holdout ?? training.split.rows };
-  // Nothing in the file comes from the clock, so a second delivery writes the very same bytes.
   const lineage: Lineage = {
-    runId: run.runId,
-    fanfoldVersion: FANFOLD_VERSION,
-    createdAt: run.createdAt,
-    spec,
-    ...read,
+    ...origin,
     metric,
     crossValidated: (choice.blendScores ?? choice.standings[choice.best]).mean,
     holdout,
@@ -81,28 +79,15 @@ export async function publishExperiment(
     trainedThrough: trainedThrough && { ...trainedThrough, value: passes?.latest ?? trainedThrough.value },
   };
   const { target, classes } = goal;
+  const { distributions } = checks;
   const published = await new Registry(store).publish(
-    {
-      name,
-      task,
-      target,
-      classes,
-      input,
-      threshold,
-      intervals,
-      distributions: checks.distributions,
-      lineage,
-    },
+    { name, task, target, classes, input, threshold, intervals, distributions, lineage },
     final?.membersJson ?? new TextDecoder().decode(await jobResults.readAttachment(modelJob)),
     learnerOf({ members: choice.members.map(({ candidate }) => candidate) }),
   );
 
-  const result: ExperimentResult = {
-    ...figures,
-    split,
-    fittedRows,
-    model: { name, version: published.version, uri: published.blob },
-  };
+  const model = { name, version: published.version, uri: published.blob };
+  const result: ExperimentResult = { ...figures, split, fittedRows, model };
   const warnings = [
     checks.warnings,
     scoreWarnings(result),
@@ -118,17 +103,12 @@ export async function publishExperiment(
     warnings,
     binding,
     columns,
-    sources: read.sources,
+    sources: origin.sources,
     method: methodOf(goal, choice),
     inService: job.inService,
     contest: scored.contest,
   });
-  return {
-    result: found.result,
-    details: { name, ...refit.details },
-    warnings: found.warnings.map((warning) => ({ ...warning, experiment: name })),
-    rows: passes?.run,
-  };
+  return { ...found, details: { name, ...refit.details }, rows: passes?.run };
 }
 
 /** The scored model's figures and decisions, with the members that were fitted on all the rows in place of its own. */

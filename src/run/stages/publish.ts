@@ -11,10 +11,13 @@ import { publishForecast } from '../forecast/publish.js';
 import type { RunDetails } from '../records/details.js';
 import type { RowCounts, RunResult } from '../records/result.js';
 import { PUBLISH_STAGE } from '../records/run-records.js';
-import { type LoggedTask, stageTimes } from '../records/task-log.js';
+import { endedTask, stageTimes } from '../records/task-log.js';
+import { decidePromotion } from '../retrain/promotion.js';
+import { declineWarnings } from '../retrain/since-last.js';
 import type { RunContext } from './context.js';
 import { type IngestPlan, sourcesOf } from './ingest.js';
 import type { InspectPlan } from './inspection.js';
+import type { Published } from './publish-experiment.js';
 import { publishExperiment } from './publish-experiment.js';
 import { trainingPlanOf } from './training-plan.js';
 
@@ -33,25 +36,17 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
   const shards = jobsOf(await plans.get<InspectPlan>(runId, 'inspect')).map(({ shard }) => shard);
   const versions = [...(tableVersions(shards) ?? []), ...(ingested.lineage?.tables ?? [])];
   const tables = versions.length > 0 ? versions : undefined;
+  // Nothing in a model's file comes from the clock, so a second delivery writes the very same bytes.
+  const origin = { runId, fanfoldVersion: FANFOLD_VERSION, createdAt: run.createdAt, spec, sources, tables };
+  const publishOne = training ? publishExperiment : publishForecast;
   const published = await Promise.all(
-    spec.experiments.map((_, index) =>
-      (training ? publishExperiment : publishForecast)(context, index, { sources, tables }),
-    ),
+    spec.experiments.map(async (_, index) => putInService(context, await publishOne(context, index, origin))),
   );
   const unserved = await Promise.all(
     published.map(({ result: { model } }) => bareNameWarnings(model.name, model.version, context.store)),
   );
 
-  const own: LoggedTask = {
-    runId,
-    stage: PUBLISH_STAGE,
-    label: 'publish',
-    startedAt,
-    endedAt: Date.now(),
-    reused: false,
-    jobs: 0,
-    reusedJobs: 0,
-  };
+  const own = endedTask({ runId, stage: PUBLISH_STAGE, label: 'publish', startedAt });
   const log = [...(await records.tasks.list(runId)), own];
   const stages = stageTimes(log);
   const reused = stages.reduce((sum, stage) => sum + stage.reused, 0);
@@ -87,4 +82,16 @@ export async function publish(context: RunContext): Promise<TaskOutput> {
   };
   await records.succeed(result, details);
   return {};
+}
+
+/** Decides on a version's promotion, and gives it with all that is to be said of it. */
+async function putInService(context: RunContext, published: Published): Promise<Published> {
+  const { promote } = context.spec;
+  const { result } = published;
+  const warnings = [...declineWarnings(result.inService), ...published.warnings];
+  return {
+    ...published,
+    result: { ...result, promotion: promote && (await decidePromotion(context, promote, published)) },
+    warnings: warnings.map((warning) => ({ ...warning, experiment: result.name })),
+  };
 }

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readFileSync, statSync, unlinkSync, writeFileSync, writevSync } from 'node:fs';
+import { statSync, unlinkSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { checkBlobName, decodeSegment, encodeSegment } from '../names.js';
@@ -13,9 +13,6 @@ import {
   unlessMissing,
 } from './files.js';
 
-/** Up to here a blocking call costs less than the trips through Node's thread pool. */
-const SMALL_BYTES = 256 * 1024;
-
 const statOf = (path: string) => unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
 
 /** A blob is written under a scratch name, and linked into place once it is whole and on the disk. */
@@ -25,12 +22,9 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
   return {
     async create(name, content, { isDisposable } = {}) {
       const path = pathOf(name);
-      const parts = Array.isArray(content) ? content : [content];
       const draft = scratchPath();
       try {
-        const bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
-        if (bytes <= SMALL_BYTES) writePartsSync(draft, parts, bytes);
-        else await writeFile(draft, parts);
+        await writeFile(draft, content);
         if (!isDisposable) await flush(draft);
         const changed = [dirname(path)];
         // The folder is nearly always there already.
@@ -50,12 +44,7 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
 
     async read(name) {
       const path = pathOf(name);
-      const stats = statOf(path);
-      if (!stats?.isFile()) return undefined;
-      const content =
-        stats.size <= SMALL_BYTES
-          ? unlessMissing(() => readFileSync(path))
-          : await readFile(path).catch(ignoreMissing);
+      const content = statOf(path)?.isFile() && (await readFile(path).catch(ignoreMissing));
       if (!content) return undefined;
       // Small buffers are slices of a shared pool, which a caller could neither align to nor transfer.
       const isWhole = content.byteLength === content.buffer.byteLength;
@@ -75,17 +64,6 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
 
     uri: pathOf,
   };
-}
-
-function writePartsSync(path: string, parts: Uint8Array[], bytes: number): void {
-  const file = openSync(path, 'w');
-  try {
-    const written = bytes > 0 ? writevSync(file, parts) : 0;
-    // A write that stops short does not say why, and the next one will.
-    if (written < bytes) writeFileSync(file, Buffer.concat(parts).subarray(written));
-  } finally {
-    closeSync(file);
-  }
 }
 
 function* walk(folder: string, above: string, prefix: string): Generator<BlobInfo> {
