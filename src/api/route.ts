@@ -1,11 +1,11 @@
 // A route is declared once. The same schemas check its requests and describe it in the OpenAPI document.
+
 import { Readable } from 'node:stream';
 import type { Context } from 'hono';
 import type * as z from 'zod';
 import type { SourceAccess } from '../source/files/types.js';
-import { checkValue, specError } from '../spec/issues.js';
+import { parseAs } from '../spec/issues.js';
 import type { Store } from '../store/store.js';
-import { InputError } from '../support/errors.js';
 import { type BodyFormat, parseBody, readBody } from './body.js';
 import { FILE_TYPE } from './protocol.js';
 
@@ -86,17 +86,17 @@ export function route<Query, Shape, Body = Shape>(
 ): Route {
   const { handle, ...description } = declaration;
   const { query, headers, body, heavy, status = 200 } = declaration;
-  const checkBody = body && (body.parse ?? ((value: unknown) => checked(body.schema, value)));
+  const checkBody = body && (body.parse ?? ((value: unknown) => parseAs('bad-request', body.schema, value)));
   return {
     ...description,
     async respond(http, lane) {
       const bytes = body && (await readBody(http.req.raw, body));
       const isHeavy = heavy === true || Boolean(bytes && heavy?.(bytes));
       if (isHeavy && lane) return lane(http.req.raw, bytes);
-      if (headers) checked(headers, http.req.header());
+      if (headers) parseAs('bad-request', headers, http.req.header());
       const reply = await handle({
         params: http.req.param(),
-        query: (query && checked(query, http.req.query())) as Query,
+        query: (query && parseAs('bad-request', query, http.req.query())) as Query,
         body: (bytes && checkBody?.(await parseBody(http.req.raw, body, bytes))) as Body,
         http,
         isHeavy,
@@ -112,11 +112,4 @@ export function route<Query, Shape, Body = Shape>(
       return typeof reply === 'string' ? http.html(reply, status) : http.json(reply, status);
     },
   };
-}
-
-function checked<T>(schema: z.ZodType<T>, value: unknown): T {
-  const result = checkValue(schema, value);
-  if (!result.issues) return result.value;
-  const { message, issues } = specError(result.issues);
-  throw new InputError('bad-request', message, issues);
 }

@@ -9,9 +9,10 @@ import { listShards } from '../source/files/listing.js';
 import { isUnder, parseBlobUrl } from '../source/files/location.js';
 import type { SourceAccess } from '../source/files/types.js';
 import { isUrl, splitSecret } from '../source/source.js';
+import { withAbsoluteSource } from '../spec/file.js';
 import { LIMITS } from '../spec/limits.js';
 import { checkExpressions } from '../spec/parse.js';
-import { placeOf, relatedTables, withPaths } from '../spec/related.js';
+import { placeOf, relatedTables } from '../spec/related.js';
 import type { Spec } from '../spec/schema.js';
 import { fieldError, InputError } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
@@ -25,7 +26,7 @@ export async function checkUntrustedSpec(spec: Spec, access: SourceAccess): Prom
   await checkUntrustedSource(spec.source, access);
   for (const { field, table } of relatedTables(spec.related))
     await aboutTable(field, () => checkUntrustedSource(placeOf(table), access));
-  return withPaths(spec, (path) => (isUrl(path) ? path : resolve(path)));
+  return withAbsoluteSource(spec, '.');
 }
 
 /** The related tables of a request, checked as a source is. */

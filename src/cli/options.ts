@@ -20,3 +20,5 @@ export function parseCount(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a whole number, 1 or more.');
   return Number(text);
 }
+
+export const collect = (value: string, values: string[] = []): string[] => [...values, value];

@@ -4,7 +4,7 @@ import { DATE_ORDERS } from '../model/values/dates.js';
 import { FORMAT_NAMES } from '../source/formats/index.js';
 import { DECLARED_TYPES, type Source, sourceSchema } from '../source/source.js';
 import { InputError } from '../support/errors.js';
-import { parseNumber } from './options.js';
+import { collect, parseNumber } from './options.js';
 
 export interface SourceOptions extends Omit<Source, 'path' | 'version' | 'types' | 'nullValues'> {
   source?: string;
@@ -47,9 +47,7 @@ export function withSourceOptions(command: Command): Command {
     ).argParser(parseNumber),
     new Option('--sheet <name>', 'the sheet of a workbook, the file in a zip, or the key in a JSON document'),
     new Option('--type <column=type>', `${DECLARED_TYPES.join(', ')} (repeatable)`).argParser(addType),
-    new Option('--null-value <text>', 'a further spelling of missing (repeatable)').argParser(
-      (text, others: string[] = []) => [...others, text],
-    ),
+    new Option('--null-value <text>', 'a further spelling of missing (repeatable)').argParser(collect),
   ];
   command
     .option('--source <path>', 'a file, folder, glob, or https://, wasb(s):// or abfss:// URL', onlySource)

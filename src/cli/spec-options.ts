@@ -2,9 +2,10 @@
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { nameKey } from '../model/values/names.js';
-import type { Fields } from '../spec/request.js';
+import { type Fields, isFields } from '../spec/issues.js';
+import { DEFAULT_RECIPE, recipeSpec } from '../spec/recipes.js';
 import { InputError } from '../support/errors.js';
-import { parseNumber } from './options.js';
+import { collect, parseNumber } from './options.js';
 import { printNote } from './output.js';
 import { type SourceOptions, sourceOverrides, withSourceOptions } from './source-options.js';
 
@@ -30,8 +31,6 @@ export interface SpecOptions extends SourceOptions {
   seed?: number;
   checks: boolean;
 }
-
-const collect = (value: string, values: string[] = []): string[] => [...values, value];
 
 function addRole(text: string, roles: Record<string, string> = {}): Record<string, string> {
   const at = text.lastIndexOf('=');
@@ -88,16 +87,12 @@ export async function requestFrom(
   options: SpecOptions,
   isRemote = false,
 ): Promise<unknown> {
-  const { recipe, target, sample, seed, checks } = options;
+  const { recipe, target, sample, seed } = options;
   if ([specPath, recipe, target].filter((given) => given !== undefined).length > 1) {
     throw new InputError('bad-usage', 'Give only one of a spec, --recipe and --target.');
   }
-  const [{ readSpecFile, withAbsoluteSource }, { isFields, withOverrides }, { DEFAULT_RECIPE, recipeSpec }] =
-    await Promise.all([
-      import('../spec/file.js'),
-      import('../spec/request.js'),
-      import('../spec/recipes.js'),
-    ]);
+  const { readSpecFile, withAbsoluteSource } = await import('../spec/file.js');
+  const { withOverrides } = await import('../spec/request.js');
   const source = sourceOverrides(options);
   if (target !== undefined && !source.path)
     throw new InputError('bad-usage', '--target needs --source, the table to learn from.');
@@ -116,26 +111,13 @@ export async function requestFrom(
   const experiments = Array.isArray(own)
     ? own.map((experiment) => withForecast(withColumnOptions(experiment, options), forecastFrom(options)))
     : undefined;
-  const changes = {
-    source,
-    sample,
-    seed,
-    experiments,
-    holdout: holdoutFrom(options),
-    checks: checks ? undefined : false,
-  };
+  const [holdout, checks] = [holdoutFrom(options), options.checks ? undefined : false];
+  const changes = { source, sample, seed, experiments, holdout, checks };
   return withOverrides(base, isRemote ? changes : withAbsoluteSource(changes, '.'));
 }
 
-function forecastFrom({
-  horizon,
-  time,
-  series,
-  every,
-  aggregate,
-  known,
-  holidays,
-}: SpecOptions): Fields | undefined {
+function forecastFrom(options: SpecOptions): Fields | undefined {
+  const { horizon, time, series, every, aggregate, known, holidays } = options;
   const given = Object.entries({ horizon, time, series, every, aggregate, known, holidays }).filter(
     ([, value]) => value !== undefined,
   );

@@ -1,6 +1,8 @@
 // Tells which rows a model was trained on, from 32 bits of each.
+
 import { type ColumnsByRole, categoriesOf, type Frame, numbersOf, type Selection } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
+import { firstAtLeast } from '../model/watch/distribution.js';
 import { mix, streamKey } from '../support/random.js';
 import { thin } from './selection.js';
 
@@ -33,6 +35,7 @@ function bitsOf(value: number): number {
 
 const keyOf = (level: string): number => streamKey(0, level.toLowerCase());
 
+/** Stored, and met again in other files and formats, so it forgives precision and case as `copyKeys` must not. */
 export function hashRows(
   frame: Frame,
   rows: Selection,
@@ -74,15 +77,8 @@ export function rememberRows(
   return { columns, hashes, share: some.length / trainedRows, chance: repeated / some.length };
 }
 
-export function isAmong({ hashes }: RowHashes, hash: number): boolean {
-  let [low, high] = [0, hashes.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (hashes[middle] < hash) low = middle + 1;
-    else high = middle;
-  }
-  return hashes[low] === hash;
-}
+export const isAmong = ({ hashes }: RowHashes, hash: number): boolean =>
+  hashes[firstAtLeast(hashes, hash)] === hash;
 
 /** Stands for a set of rows in any order. Those of two sets add up, modulo 2 ** 32. */
 export const digestOf = (hashes: Uint32Array): number => hashes.reduce((sum, hash) => (sum + hash) >>> 0, 0);

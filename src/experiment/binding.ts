@@ -1,6 +1,5 @@
 import { columnsOfFeatures } from '../encode/fit-encoders.js';
-import type { Relations } from '../features/related/training.js';
-import { entityKeys } from '../features/related/training.js';
+import { entityKeys, type Relations } from '../features/related/training.js';
 import type { ForecastColumns } from '../forecast/settle-reading.js';
 import { quoteName } from '../source/duckdb/quote.js';
 import { splitSecret } from '../source/source.js';
@@ -9,7 +8,7 @@ import { isForecast } from '../spec/forecast.js';
 import { targetOf } from '../spec/parse.js';
 import type { PlotSpec, Spec } from '../spec/schema.js';
 import { type Splits, splitsOf } from '../spec/splits.js';
-import { fieldError, InputError } from '../support/errors.js';
+import { badSpec, blaming, fieldError } from '../support/errors.js';
 import type { ColumnUse, Extraction } from '../table/chunks/extraction.js';
 import type { Projection } from '../table/scan/types.js';
 import { bindProjection } from '../table/sql/projection.js';
@@ -19,7 +18,7 @@ import { kinOfTarget, numbersBehind } from './kin.js';
 import { asFuture, futureColumns, refuseFuture, splitByAsOf } from './relations.js';
 import { clueColumns } from './split/names.js';
 import { askedSplit, bindSplits, checkGaps } from './split/stated.js';
-import { Columns } from './table-columns.js';
+import { Columns, usesOf } from './table-columns.js';
 
 export interface Binding {
   /** The table's own columns, and the same with the derived ones. */
@@ -48,7 +47,7 @@ export async function bindSpec(spec: Spec, layout: TableLayout, relations?: Rela
   if (layout.plans.every(({ rows }) => rows === 0))
     throw fieldError('no-rows', 'source.path', `${splitSecret(spec.source.path).path} has no rows.`);
   const bind = (field: string, outputs: Projection['outputs']) =>
-    atField(field, bindProjection(layout.columns, { derive, outputs }));
+    bindProjection(layout.columns, { derive, outputs }).catch(blaming(field));
   const columns = new Columns((await bind('derive', [])).columns);
 
   const uses: ColumnUse[] = [];
@@ -89,13 +88,10 @@ export async function bindSpec(spec: Spec, layout: TableLayout, relations?: Rela
     bound.leftOut = bound.leftOut.filter(({ column }) => !relations?.future.includes(column));
     const { numeric, categorical } = columnsOfFeatures(bound.features);
     refuseFuture([...numeric, ...categorical], future, field);
+    const weight = bound.weight ? [bound.weight] : [];
     const own: ColumnUse[] = [
       { column: bound.target.column, as: bound.target.as },
-      ...[...numeric, ...(bound.weight ? [bound.weight] : [])].map((column) => ({
-        column,
-        as: 'number' as const,
-      })),
-      ...[...categorical, ...bound.mayBeCodes].map((column) => ({ column, as: 'category' as const })),
+      ...usesOf({ numeric: [...numeric, ...weight], categorical: [...categorical, ...bound.mayBeCodes] }),
     ];
     await bind(field, own.map(toOutput));
     uses.push(...own);
@@ -162,29 +158,18 @@ const toOutput = ({ column, as }: ColumnUse): Projection['outputs'][number] => (
   as,
 });
 
-async function atField<T>(field: string, work: Promise<T>): Promise<T> {
-  try {
-    return await work;
-  } catch (error) {
-    throw error instanceof InputError ? fieldError(error.code, field, error.message) : error;
-  }
-}
-
 async function checkConditions(
   conditions: string[],
   field: string,
   bind: (field: string, outputs: Projection['outputs']) => Promise<{ outputs: Column[] }>,
 ): Promise<void> {
   if (conditions.length === 0) return;
-  const { outputs } = await bind(
-    field,
-    conditions.map((sql) => ({ sql, as: 'category' })),
-  );
+  const asked = conditions.map((sql) => ({ sql, as: 'category' as const }));
+  const { outputs } = await bind(field, asked);
   // Whole numbers pass, because tables often hold flags as 0 and 1.
   const wrong = outputs.findIndex(({ kind }) => kind !== 'boolean' && kind !== 'integer');
   if (wrong < 0) return;
-  throw fieldError(
-    'bad-spec',
+  throw badSpec(
     field,
     `"${conditions[wrong]}" gives ${outputs[wrong].type}, not true or false. Write a condition, such as x > 0.`,
   );
@@ -195,19 +180,12 @@ function bindPlot(plot: PlotSpec, field: string, columns: Columns, uses: ColumnU
     const { name: column, kind } = columns.get(name, `${field}.${axis}`);
     const isNumber = kind === 'integer' || kind === 'number';
     if (!isNumber && !mayBeCategory)
-      throw fieldError(
-        'bad-spec',
-        `${field}.${axis}`,
-        `"${column}" must hold numbers for a ${plot.kind} plot.`,
-      );
+      throw badSpec(`${field}.${axis}`, `"${column}" must hold numbers for a ${plot.kind} plot.`);
     uses.push({ column, as: isNumber ? 'number' : 'category' });
     return column;
   };
-  return {
-    ...plot,
-    x: use(plot.x, 'x', plot.kind === 'bar' || plot.kind === 'box'),
-    y: plot.y && use(plot.y, 'y', false),
-  };
+  const mayBeCategory = plot.kind === 'bar' || plot.kind === 'box';
+  return { ...plot, x: use(plot.x, 'x', mayBeCategory), y: plot.y && use(plot.y, 'y', false) };
 }
 
 function requiredColumns(

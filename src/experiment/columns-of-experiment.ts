@@ -11,7 +11,7 @@ import { LIMITS } from '../spec/limits.js';
 import { targetOf } from '../spec/parse.js';
 import { columnsWithRole, statedTask } from '../spec/rules.js';
 import type { ExperimentSpec } from '../spec/schema.js';
-import { fieldError } from '../support/errors.js';
+import { badSpec, fieldError } from '../support/errors.js';
 import type { ColumnUse } from '../table/chunks/extraction.js';
 import type { Columns } from './table-columns.js';
 
@@ -57,7 +57,7 @@ export function bindExperiment(
   );
   const weight = experiment.weight && columns.getNumeric(experiment.weight, `${field}.weight`).name;
   if (weight === target.name)
-    throw fieldError('bad-spec', `${field}.weight`, `"${weight}" is the target. Name another column.`);
+    throw badSpec(`${field}.weight`, `"${weight}" is the target. Name another column.`);
   if (statedTask(experiment) === 'regression')
     columns.getNumeric(target.name, `${field}.target`, 'use task: classification');
 
@@ -81,15 +81,10 @@ export function bindExperiment(
     return column;
   });
   if (terms.flat().includes(target.name)) {
-    throw fieldError('bad-spec', field, `"${target.name}" is the target, so it cannot be a feature too.`);
+    throw badSpec(field, `"${target.name}" is the target, so it cannot be a feature too.`);
   }
   const unwanted = terms.flat().find((name) => excluded.includes(name));
-  if (unwanted)
-    throw fieldError(
-      'bad-spec',
-      `${field}.exclude`,
-      `"${unwanted}" is in the formula too. Keep one of them.`,
-    );
+  if (unwanted) throw badSpec(`${field}.exclude`, `"${unwanted}" is in the formula too. Keep one of them.`);
   const roleOf = (name: string): FeatureRole =>
     stated.get(name) ?? namedRole(columns.get(name, field), field);
   const withRole = (role: FeatureRole, names: string[]): string[] =>
@@ -156,8 +151,7 @@ function formulaOf(experiment: ExperimentSpec, stated: string[]): Formula {
 function canInteract(name: string, role: FeatureRole, named: Set<string>, field: string): boolean {
   if (role === 'numeric' || role === 'categorical') return true;
   if (!named.has(name)) return false;
-  throw fieldError(
-    'bad-spec',
+  throw badSpec(
     `${field}.formula`,
     `"${name}" is a ${role}, which cannot be part of an interaction. Derive a number or a category from it.`,
   );
@@ -172,14 +166,12 @@ function bindMonotone(
   const entries = Object.entries(monotone).map(([stated, direction]) => {
     const { name } = columns.get(stated, field);
     if (features.interactions.some(({ numeric }) => numeric.includes(name)))
-      throw fieldError(
-        'bad-spec',
+      throw badSpec(
         field,
         `"${name}" is part of an interaction, which could undo the constraint. Remove one of them.`,
       );
     if (!features.numeric.includes(name))
-      throw fieldError(
-        'bad-spec',
+      throw badSpec(
         field,
         `"${name}" is not a numeric feature. List it under numeric, or remove its constraint.`,
       );
@@ -191,16 +183,12 @@ function bindMonotone(
 function namedRole(column: Column, field: string): FeatureRole {
   const byType = roleByType(column);
   if (byType.role !== 'unused') return byType.role;
-  throw fieldError('bad-spec', `${field}.formula`, `"${column.name}" is ${byType.why}.`);
+  throw badSpec(`${field}.formula`, `"${column.name}" is ${byType.why}.`);
 }
 
 function targetUse(experiment: ExperimentSpec, { name, kind, type }: Column, field: string): ColumnUse['as'] {
   if (kind === 'other')
-    throw fieldError(
-      'bad-spec',
-      `${field}.target`,
-      `"${name}" has the type ${type}, which cannot be predicted.`,
-    );
+    throw badSpec(`${field}.target`, `"${name}" has the type ${type}, which cannot be predicted.`);
   const task =
     statedTask(experiment) ?? (kind === 'text' || kind === 'boolean' ? 'classification' : undefined);
   return task === 'classification' ? 'category' : 'number';

@@ -1,42 +1,32 @@
 // Matches a forecast's names to the table's columns. What the rows must decide is left as a list of candidates.
+
 import type { ForecastColumns } from '../forecast/settle-reading.js';
 import { type Clock, columnsOfClock, type TimeForm } from '../model/forecast/clock.js';
 import { distinctColumns } from '../model/frame.js';
 import type { Column } from '../source/typing/types.js';
 import { type ForecastSpec, listOf } from '../spec/forecast.js';
 import type { ExperimentSpec } from '../spec/schema.js';
-import { fieldError } from '../support/errors.js';
+import { badSpec, fieldError } from '../support/errors.js';
 import type { ColumnUse } from '../table/chunks/extraction.js';
-import type { Columns } from './table-columns.js';
+import { datePartOf } from './split/names.js';
+import { type Columns, usesOf } from './table-columns.js';
 
-const PARTS = {
-  year: /(^|\b|_)(year|yr|jahr|ann[ée]e|a[ñn]o)$/i,
-  quarter: /(^|\b|_)(quarter|qtr|q)$/i,
-  month: /(^|\b|_)(month|mon|mo|mnth|monat|mois|mes)$/i,
-  week: /(^|\b|_)(week|wk|weeknum|week_?(no|num|number|of_?year))$/i,
-  day: /^(day|day_?of_?month|dom)$/i,
-  hour: /(^|\b|_)(hour|hr|hour_?of_?day)$/i,
-};
 const COUNTS_TIME = /year|quarter|month|week|day|date|time|period|step|^(yr|wk|t|ds|index)$/i;
 const MOST_CLOCKS = 6;
 const MOST_OTHERS = 60;
 
 const isNumber = ({ kind }: Column): boolean => kind === 'integer' || kind === 'number';
 
-/** Whether a column's name says that it holds a part of a date. */
-const partOf = (name: string): string | undefined =>
-  Object.entries(PARTS).find(([, pattern]) => pattern.test(name))?.[0];
-
 function formsOf({ name, kind, type }: Column): TimeForm[] {
   if (kind === 'time') return [type === 'DATE' ? 'date' : /TZ|ZONE/.test(type) ? 'instant' : 'timestamp'];
-  if (kind === 'integer' && partOf(name) === 'year') return ['year', 'yyyymm', 'integer'];
+  if (kind === 'integer' && datePartOf(name) === 'year') return ['year', 'yyyymm', 'integer'];
   return kind === 'integer' ? ['yyyymmdd', 'yyyymm', 'integer'] : ['number'];
 }
 
 /** The ways in which these columns may tell the time, the likeliest first. */
 function clocksIn(columns: Column[], timeColumn?: string): Clock[] {
   const part = (name: string, kind: Column['kind']): Column | undefined =>
-    columns.find((column) => column.kind === kind && partOf(column.name) === name);
+    columns.find((column) => column.kind === kind && datePartOf(column.name) === name);
   const ofParts = (form: TimeForm, first?: Column): Clock[] => {
     const parts = form
       .split('-')
@@ -65,8 +55,7 @@ function statedClocks(names: string[], columns: Columns, field: string): Clock[]
   const named = names.map((name) => columns.get(name, field));
   const clocks = clocksIn(named).filter((clock) => clock.columns.length === named.length);
   if (clocks.length > 0) return clocks;
-  throw fieldError(
-    'bad-spec',
+  throw badSpec(
     field,
     'can join a date and an hour, or a year and its month, day, week or quarter, each named so. For any other parts, derive one date from them.',
   );
@@ -87,7 +76,7 @@ export function bindForecast(
     ? undefined
     : columns.getNumeric(target, `${field}.target`, 'count its rows with forecast.aggregate: count');
   if (amount?.kind === 'time')
-    throw fieldError('bad-spec', `${field}.target`, `"${amount.name}" is a time. Forecast an amount.`);
+    throw badSpec(`${field}.target`, `"${amount.name}" is a time. Forecast an amount.`);
   const taken = new Set([
     amount,
     ...(series ?? []),
@@ -123,22 +112,12 @@ export function bindForecast(
     target: amount?.name ?? target,
     clocks: clocks.slice(0, MOST_CLOCKS),
     keys: keys.map(({ name }) => name),
-    dateParts: series ? [] : keys.filter(({ name }) => partOf(name)).map(({ name }) => name),
+    dateParts: series ? [] : keys.filter(({ name }) => datePartOf(name)).map(({ name }) => name),
     known: known?.map(({ name }) => name),
     others: others.map(({ name }) => name),
     texts: sides.filter(({ kind }) => kind === 'text').map(({ name }) => name),
   };
-  const parts = distinctColumns(bound.clocks.map(columnsOfClock));
-  const numbers = [...(amount ? [amount.name] : []), ...parts.numeric];
-  const uses = [
-    ...[...numbers, ...sides.filter(({ kind }) => kind !== 'text').map(({ name }) => name)].map((column) => ({
-      column,
-      as: 'number' as const,
-    })),
-    ...[...bound.keys, ...bound.texts, ...parts.categorical].map((column) => ({
-      column,
-      as: 'category' as const,
-    })),
-  ];
-  return { bound, uses };
+  const numeric = [amount ?? [], sides.filter(({ kind }) => kind !== 'text')].flat().map(({ name }) => name);
+  const own = { numeric, categorical: [...bound.keys, ...bound.texts] };
+  return { bound, uses: usesOf(distinctColumns([own, ...bound.clocks.map(columnsOfClock)])) };
 }

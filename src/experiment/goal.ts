@@ -1,8 +1,7 @@
 // Settles what an experiment predicts and from what, where its spec left that open.
 
 import { rowsWithValue, selectRows } from '../columns/selection.js';
-import type { FeatureSet } from '../encode/fit-encoders.js';
-import { columnsOfFeatures } from '../encode/fit-encoders.js';
+import { columnsOfFeatures, type FeatureSet } from '../encode/fit-encoders.js';
 import { caseWarnings } from '../judge/checks/spellings.js';
 import type { MetricName } from '../judge/metrics/types.js';
 import { categoriesOf, numbersOf, type Selection } from '../model/frame.js';
@@ -13,7 +12,7 @@ import { metricOfLoss, metricParamsOf } from '../spec/losses.js';
 import { statedTask } from '../spec/rules.js';
 import type { ExperimentSpec } from '../spec/schema.js';
 import type { Dataset } from '../split/dataset.js';
-import { fieldError } from '../support/errors.js';
+import { badSpec, fieldError } from '../support/errors.js';
 import { isAmount, rangeOf } from './amounts.js';
 import type { ExperimentColumns } from './columns-of-experiment.js';
 import type { Goal } from './data.js';
@@ -72,14 +71,12 @@ function checkGoal(
 ): void {
   const count = classes?.labels.length ?? 0;
   if (count > 2 && stated.threshold !== undefined)
-    throw fieldError(
-      'bad-spec',
+    throw badSpec(
       `${field}.threshold`,
       `needs two classes, and "${target}" has ${count}. Remove it, or derive a two-valued target.`,
     );
   if (count > 2 && Object.keys(monotone).length > 0)
-    throw fieldError(
-      'bad-spec',
+    throw badSpec(
       `${field}.monotone`,
       `needs an amount or two classes, and "${target}" has ${count} classes. Remove it, or set task: regression.`,
     );
@@ -88,8 +85,7 @@ function checkGoal(
     .subarray(0, trainRows + holdoutRows)
     .find((value) => value < 0);
   if (negative !== undefined)
-    throw fieldError(
-      'bad-spec',
+    throw badSpec(
       `${field}.metric`,
       `${metric} is for amounts of 0 or more, and "${target}" holds ${negative}. Filter such rows out, or use rmse.`,
     );
@@ -173,8 +169,7 @@ function taskFromRows(
 function settleMetric(stated: ExperimentSpec, classes: number, notes: Notes): MetricName {
   const { metric } = stated;
   if (classes > 2 && (metric === 'auc' || metric === 'prAuc')) {
-    throw fieldError(
-      'bad-spec',
+    throw badSpec(
       `${notes.field}.metric`,
       `${metric} needs two classes, and the target has ${classes}. Use logLoss, accuracy or f1.`,
     );

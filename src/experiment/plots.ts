@@ -1,8 +1,10 @@
 // Summaries of the training rows for the report's plots.
+
 import { assignBins, categoricalBins, numericBins, quantile, sortedValues } from '../columns/distribution.js';
 import { histogram } from '../columns/histogram.js';
 import { countLevels, labelsOf } from '../columns/levels.js';
 import { gather, thin } from '../columns/selection.js';
+import { groupBy } from '../features/groups.js';
 import {
   type Categories,
   compareLabels,
@@ -68,24 +70,18 @@ function spreadBetween(binOfRow: Int32Array, target: Numbers): number {
 }
 
 export function summarisePlot(frame: Frame, rows: Selection, { kind, x, y = '', title }: PlotSpec): DataPlot {
-  if (kind === 'histogram') {
+  if (kind === 'histogram')
     return {
       kind,
       x,
       title: title ?? `Distribution of ${x}`,
       histogram: histogram(numbersOf(frame, x), rows),
     };
-  }
   if (kind === 'scatter') {
     const [xs, ys] = [numbersOf(frame, x), numbersOf(frame, y)];
-    const points = Array.from(thin(rows, SCATTER_POINTS), (row): [number, number] => [xs[row], ys[row]]);
-    return {
-      kind,
-      x,
-      y,
-      title: title ?? `${y} against ${x}`,
-      points: points.filter((point) => !point.some(Number.isNaN)),
-    };
+    const drawn = Array.from(thin(rows, SCATTER_POINTS), (row): [number, number] => [xs[row], ys[row]]);
+    const points = drawn.filter((point) => !point.some(Number.isNaN));
+    return { kind, x, y, title: title ?? `${y} against ${x}`, points };
   }
   const categories = labelsOf(frame, x);
   const groups = groupsOf(categories, rows);
@@ -119,15 +115,10 @@ function groupsOf(categories: Categories, rows: Selection): Group[] {
 
 function membersOf(groups: Group[], { codes, dictionary }: Categories, rows: Selection): Selection[] {
   const indexOf = new Map(groups.map(({ level }, index) => [level, index]));
-  const groupOfCode = Int32Array.from(
-    ['', ...dictionary],
-    (level) => indexOf.get(level) ?? groups.length - 1,
-  );
-  const next = new Int32Array(groups.length);
-  for (let at = 1; at < groups.length; at++) next[at] = next[at - 1] + groups[at - 1].rows;
-  const members = new Int32Array(rows.length);
-  for (let i = 0; i < rows.length; i++) members[next[groupOfCode[codes[rows[i]] + 1]]++] = rows[i];
-  return groups.map((group, at) => members.subarray(next[at] - group.rows, next[at]));
+  const groupOfCode = ['', ...dictionary].map((level) => indexOf.get(level) ?? groups.length - 1);
+  const groupOfRow = rows.map((row) => groupOfCode[codes[row] + 1]);
+  const { order, starts } = groupBy(groupOfRow, groups.length);
+  return groups.map((_, at) => order.subarray(starts[at], starts[at + 1]).map((place) => rows[place]));
 }
 
 function boxOf(label: string, values: Numbers, members: Selection): Box | undefined {

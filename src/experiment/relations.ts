@@ -5,7 +5,7 @@ import { nameKey } from '../model/values/names.js';
 import type { Column } from '../source/typing/types.js';
 import { DEFAULT_SPLIT, type Spec } from '../spec/schema.js';
 import { namesSplit } from '../spec/splits.js';
-import { fieldError } from '../support/errors.js';
+import { badSpec } from '../support/errors.js';
 import { ingredientsOf } from './model-input.js';
 
 type Asked = Pick<Spec, 'holdout' | 'folds'>;
@@ -47,9 +47,5 @@ export const asFuture = (column: string): [string, string] => [column, 'made fro
 export function refuseFuture(features: string[], future: string[], field: string): void {
   const column = features.find((name) => future.includes(name));
   if (column === undefined) return;
-  throw fieldError(
-    'bad-spec',
-    field,
-    `"${column}" is made from what happens later, so it cannot be a feature.`,
-  );
+  throw badSpec(field, `"${column}" is made from what happens later, so it cannot be a feature.`);
 }

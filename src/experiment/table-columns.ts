@@ -1,8 +1,10 @@
-import { nameKey } from '../model/values/names.js';
+import type { ColumnsByRole } from '../model/frame.js';
+import { byName, nameKey } from '../model/values/names.js';
 import { CLOCK } from '../source/typing/column-types.js';
 import type { Column } from '../source/typing/types.js';
 import { fieldError } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
+import type { ColumnUse } from '../table/chunks/extraction.js';
 
 /** A table's columns, derived ones included, found by name whatever its case. */
 export class Columns {
@@ -11,7 +13,7 @@ export class Columns {
 
   constructor(columns: Column[]) {
     this.all = columns;
-    this.byKey = new Map(columns.map((column) => [nameKey(column.name), column]));
+    this.byKey = byName(columns);
   }
 
   find(name: string): Column | undefined {
@@ -49,3 +51,8 @@ export class Columns {
     );
   }
 }
+
+export const usesOf = ({ numeric, categorical }: ColumnsByRole): ColumnUse[] => [
+  ...numeric.map((column) => ({ column, as: 'number' as const })),
+  ...categorical.map((column) => ({ column, as: 'category' as const })),
+];

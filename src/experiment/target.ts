@@ -8,7 +8,7 @@ import type { Numbers } from '../model/matrix.js';
 import type { Classes } from '../model/model.js';
 import { isMissing, isNoAnswer } from '../model/values/numbers.js';
 import { LIMITS } from '../spec/limits.js';
-import { fieldError } from '../support/errors.js';
+import { badSpec, fieldError } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
 import { suggest } from '../support/suggest.js';
 import type { ExperimentColumns } from './columns-of-experiment.js';
@@ -77,8 +77,7 @@ export function findClasses(
   const labels = byFrequency.toSorted(compareLabels);
   if (labels.length > 2) {
     if (positiveClass === undefined) return { labels, kind };
-    throw fieldError(
-      'bad-spec',
+    throw badSpec(
       `${field}.positiveClass`,
       `needs two classes, and "${target.column}" has ${labels.length}. Remove it, or derive a two-valued target.`,
     );
@@ -104,7 +103,7 @@ export function findLabel(labels: string[], stated: string, field: string): stri
     labels.find((label) => label.toLowerCase() === stated.toLowerCase()) ??
     labels.find((label) => sameSense?.test(label));
   if (found !== undefined) return found;
-  throw fieldError('bad-spec', field, `"${stated}" is not one of the classes. ${suggest(stated, labels)}`);
+  throw badSpec(field, `"${stated}" is not one of the classes. ${suggest(stated, labels)}`);
 }
 
 /** The value or class index of each row. NaN where the target is missing, or is a class that training never saw. */

@@ -1,6 +1,8 @@
 // Batches of rows in memory: joining several into one, and picking rows out of one.
+
 import type { Categories } from '../model/frame.js';
 import { withRoom } from '../support/memory.js';
+import type { Chunk } from '../table/chunks/chunk.js';
 import type { ColumnBatch } from '../table/scan/types.js';
 
 export type Vector = ColumnBatch['vectors'][number];
@@ -21,7 +23,7 @@ export class Levels {
     return code;
   }
 
-  recode({ codes, dictionary }: Categories, rows: number, into: Int32Array, at = 0): void {
+  recode({ codes, dictionary }: Chunk['categories'][number], rows: number, into: Int32Array, at = 0): void {
     if (this.last.dictionary !== dictionary) this.last = { dictionary, codes: [] };
     const own = this.last.codes;
     while (own.length < dictionary.length) own.push(this.codeOf(dictionary[own.length]));

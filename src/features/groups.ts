@@ -20,54 +20,16 @@ export function groupBy(groupOfRow: Int32Array, groups: number): Groups {
   return { order, starts };
 }
 
-/** A run this short is quicker to sort by insertion. */
-const SHORT_RUN = 24;
-
-interface Timed {
-  rows: Int32Array;
-  times: Float64Array;
-}
-
-/** A merge sort of the rows together with their times. It takes a third as long as `sort` with a comparison. */
-function sortRun(own: Timed, spare: Timed, start: number, end: number): void {
-  const { rows, times } = own;
-  if (end - start <= SHORT_RUN) {
-    for (let next = start + 1; next < end; next++) {
-      const row = rows[next];
-      const time = times[next];
-      let at = next;
-      for (; at > start && times[at - 1] > time; at--) {
-        rows[at] = rows[at - 1];
-        times[at] = times[at - 1];
-      }
-      rows[at] = row;
-      times[at] = time;
-    }
-    return;
-  }
-  const middle = (start + end) >>> 1;
-  sortRun(own, spare, start, middle);
-  sortRun(own, spare, middle, end);
-  if (times[middle - 1] <= times[middle]) return;
-  const length = middle - start;
-  for (let at = 0; at < length; at++) {
-    spare.rows[at] = rows[start + at];
-    spare.times[at] = times[start + at];
-  }
-  for (let left = 0, right = middle, at = start; left < length; at++) {
-    const isRight = right < end && times[right] < spare.times[left];
-    rows[at] = isRight ? rows[right] : spare.rows[left];
-    times[at] = isRight ? times[right++] : spare.times[left++];
-  }
-}
-
 /** Rows of one time keep their order. No time may be missing. Gives the times in the new order. */
 export function sortByTime({ order, starts }: Groups, times: ArrayLike<number>): Float64Array {
-  const own = { rows: order, times: pickNumbers(times, order) };
-  const spare = { rows: new Int32Array(order.length >>> 1), times: new Float64Array(order.length >>> 1) };
-  for (let group = 0; group + 1 < starts.length; group++)
-    sortRun(own, spare, starts[group], starts[group + 1]);
-  return own.times;
+  for (let group = 0; group + 1 < starts.length; group++) {
+    // Most tables are in the order of time already.
+    let at = starts[group] + 1;
+    while (at < starts[group + 1] && times[order[at - 1]] <= times[order[at]]) at++;
+    if (at < starts[group + 1])
+      order.subarray(starts[group], starts[group + 1]).sort((a, b) => times[a] - times[b]);
+  }
+  return pickNumbers(times, order);
 }
 
 /** One code for each combination of the first `keys` vectors, in which a missing value counts as empty text. */

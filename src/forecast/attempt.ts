@@ -1,10 +1,11 @@
 // Tries a table's clocks, to find the one by which its rows make regular series.
+
 import { findTidyings, type Tidying, tidy } from '../columns/tidying.js';
 import { type Clock, isCounted, numberOfPart } from '../model/forecast/clock.js';
 import { type Categories, categoriesOf, compareText, type Frame } from '../model/frame.js';
 import { type ForecastSpec, listOf } from '../spec/forecast.js';
 import { durationSeconds } from '../spec/splits.js';
-import { fieldError } from '../support/errors.js';
+import { badSpec, fieldError } from '../support/errors.js';
 import { NAMED_STEPS, type Step } from './series/infer-calendar.js';
 import { type Arrangement, arrange, FEW_REPEATS } from './series/infer-series.js';
 import { type LatestRows, latestRows } from './series/latest-rows.js';
@@ -93,8 +94,7 @@ async function bestAttempt(
     if (clock.form === 'date-hour' && new Set(latest.frame.numbers.get(clock.columns[1])).size === 1)
       continue;
     if (every && isCounted(clock.form)) {
-      throw fieldError(
-        'bad-spec',
+      throw badSpec(
         `${field}.every`,
         `needs dates, but ${quoted(clock.columns)} holds plain numbers. Leave it out, or derive a date.`,
       );

@@ -1,7 +1,8 @@
 // A country's public holidays. The library is large, so it is loaded only here, and a model keeps the dates it needs.
+
 import { type Calendar, timeOf } from '../model/forecast/calendar.js';
 import type { Holidays } from '../model/forecast/setup.js';
-import { fieldError } from '../support/errors.js';
+import { badSpec } from '../support/errors.js';
 import { DAY_SECONDS, monthAt } from '../support/wall-time.js';
 
 /** A model can go on from newer rows for this long. */
@@ -17,20 +18,18 @@ export async function holidaysOf(
   field: string,
 ): Promise<Holidays> {
   if (calendar.unit === 'numbers')
-    throw fieldError('bad-spec', field, 'needs dates, but the times are plain numbers. Leave it out.');
+    throw badSpec(field, 'needs dates, but the times are plain numbers. Leave it out.');
   const { default: Library } = await import('date-holidays');
   const [country, region] = place.toUpperCase().split('-');
   const library = new Library();
   const regions = Object.keys(library.getStates(country) ?? {});
   if (!(country in library.getCountries()))
-    throw fieldError(
-      'bad-spec',
+    throw badSpec(
       field,
       `"${country}" is no country that has holidays here. Use its two-letter ISO code, such as US or GB.`,
     );
   if (region !== undefined && !regions.includes(region))
-    throw fieldError(
-      'bad-spec',
+    throw badSpec(
       field,
       `${country} has no region "${region}". Use one of: ${[country, ...regions.map((each) => `${country}-${each}`)].join(', ')}.`,
     );

@@ -1,10 +1,11 @@
 // Works out how a table's rows make series, and says each choice.
+
 import type { Tidying } from '../columns/tidying.js';
 import { type Calendar, periodFinder, stepSeconds, WEEK_SECONDS } from '../model/forecast/calendar.js';
 import { type Clock, isCounted } from '../model/forecast/clock.js';
 import type { Frame } from '../model/frame.js';
 import type { ForecastSpec } from '../spec/forecast.js';
-import { fieldError } from '../support/errors.js';
+import { badSpec, fieldError } from '../support/errors.js';
 import type { Warning } from '../support/warning.js';
 import { type Candidates, stepOf, tidiedAttempt } from './attempt.js';
 import { calendarOfEvents, NAMED_STEPS, type Step } from './series/infer-calendar.js';
@@ -50,8 +51,7 @@ export async function settleReading(
     : arranged.calendar;
   const datePart = series.find((column) => columns.dateParts.includes(column));
   if (datePart) {
-    throw fieldError(
-      'bad-spec',
+    throw badSpec(
       `${field}.time`,
       `"${datePart}" looks like a part of the time, but could not be joined to ${quoted(clock.columns)}. Derive one date from them and name it here, or name the column in forecast.series if it does tell series apart.`,
     );

@@ -1,10 +1,11 @@
 import type { SourceAccess } from '../source/files/types.js';
 import { readSpecFile, withAbsoluteSource } from '../spec/file.js';
+import { type Fields, isFields } from '../spec/issues.js';
 import { checkExpressions } from '../spec/parse.js';
-import { type Fields, isFields, parseRequest } from '../spec/request.js';
+import { parseRequest } from '../spec/request.js';
 import type { RunSpec, Spec } from '../spec/schema.js';
 import { type StoreHandle, storeBehind } from '../store/handle.js';
-import { fieldError, InputError } from '../support/errors.js';
+import { badSpec, InputError } from '../support/errors.js';
 import type { RunProgress } from './records/record.js';
 import type { RunResult } from './records/result.js';
 
@@ -59,8 +60,7 @@ async function withSpooledRows(
   signal: AbortSignal | undefined,
   start: (spec: Spec, access: SourceAccess) => Promise<RunResult>,
 ): Promise<RunResult> {
-  if (source.path !== undefined)
-    throw fieldError('bad-spec', 'source', 'has both rows and a path. Give one.');
+  if (source.path !== undefined) throw badSpec('source', 'has both rows and a path. Give one.');
   const specFor = (hash: string): Spec =>
     parseRequest({ ...request, source: { ...source, path: `rows:${hash}/rows`, format: 'jsonl' } });
   // A cursor can be read only once, so the spec's faults are found first.

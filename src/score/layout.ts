@@ -1,10 +1,11 @@
 // Lays a source out for one model, so that each column has the type that it had in training. Reads no file.
+
 import type * as z from 'zod';
 import type { Need } from '../model/rows/needs.js';
 import { type Source, sourceSchema } from '../source/source.js';
 import { asWritten, type OwnColumns } from '../source/typing/as-written.js';
 import { gatherColumns, settleColumns, warningsAbout } from '../source/typing/layout.js';
-import { parseUsage } from '../spec/issues.js';
+import { parseAs } from '../spec/issues.js';
 import type { Warning } from '../support/warning.js';
 import { bindProjection } from '../table/sql/projection.js';
 import type { InspectedSource, SourceTable } from '../table/table.js';
@@ -23,7 +24,7 @@ export type ScoringSource = z.infer<typeof scoringSourceSchema>;
 
 /** A path alone, or with its reading options. */
 export const parseScoringSource = (input: unknown, field?: string): ScoringSource =>
-  parseUsage(scoringSourceSchema, typeof input === 'string' ? { path: input } : input, field);
+  parseAs('bad-usage', scoringSourceSchema, typeof input === 'string' ? { path: input } : input, field);
 
 export interface ScoringLayout {
   /** As the model sees the rows. */

@@ -3,8 +3,9 @@ import { dirname, resolve } from 'node:path';
 import { formatByExtension } from '../source/formats/detect.js';
 import { isUrl } from '../source/source.js';
 import { InputError } from '../support/errors.js';
+import { isFields } from './issues.js';
 import { LIMITS } from './limits.js';
-import { type Fields, isFields } from './request.js';
+import { withPaths } from './related.js';
 import { parseSpecText } from './text.js';
 
 /** What a spec file holds, not yet checked, with its tables' paths taken from the file's own folder. */
@@ -27,15 +28,5 @@ export async function readSpecFile(path: string): Promise<unknown> {
   return isFields(request) ? withAbsoluteSource(request, dirname(path)) : request;
 }
 
-export function withAbsoluteSource(request: Fields, folder: string): Fields {
-  const absolute = (path: unknown): unknown =>
-    typeof path === 'string' && path !== '' && !isUrl(path) ? resolve(folder, path) : path;
-  const withTables = (owner: Fields): Fields => {
-    if (!isFields(owner.related)) return owner;
-    const tables = Object.entries(owner.related).map(([name, table]) => [name, placed(table)]);
-    return { ...owner, related: Object.fromEntries(tables) };
-  };
-  const placed = (table: unknown): unknown =>
-    isFields(table) ? { ...withTables(table), path: absolute(table.path) } : absolute(table);
-  return { ...withTables(request), ...(request.source !== undefined && { source: placed(request.source) }) };
-}
+export const withAbsoluteSource = <S extends object>(request: S, folder: string): S =>
+  withPaths(request, (path) => (path === '' || isUrl(path) ? path : resolve(folder, path)));

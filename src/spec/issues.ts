@@ -71,12 +71,12 @@ export function checkValue<T>(
   return { issues: issues.map(({ path, message }) => ({ field: fieldName([...at, ...path]), message })) };
 }
 
-/** For what a caller gives from code, which is no spec. `field` is the option that it came in. */
-export function parseUsage<T>(schema: z.ZodType<T>, value: unknown, field?: string): T {
+/** For what is no spec, such as a request or what a caller gives from code. `field` is the option that it came in. */
+export function parseAs<T>(code: string, schema: z.ZodType<T>, value: unknown, field?: string): T {
   const checked = checkValue(schema, value);
   if (!checked.issues) return checked.value;
-  const { message } = specError(checked.issues);
-  throw new InputError('bad-usage', field ? `${field}: ${message}` : message, checked.issues);
+  const { message, issues } = specError(checked.issues);
+  throw new InputError(code, field ? `${field}: ${message}` : message, issues);
 }
 
 interface Explained {
@@ -162,3 +162,8 @@ function fieldsAt(schema: z.core.$ZodType, path: PropertyKey[]): string[] {
   if (schema instanceof z.ZodArray) return fieldsAt(schema.element, rest);
   return schema instanceof z.ZodRecord ? fieldsAt(schema.valueType, rest) : [];
 }
+
+export type Fields = Record<string, unknown>;
+
+export const isFields = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);

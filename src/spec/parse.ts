@@ -1,28 +1,19 @@
-import { type FieldIssue, InputError } from '../support/errors.js';
+import { badSpec, type FieldIssue, InputError } from '../support/errors.js';
 import { fingerprint } from '../support/hash.js';
 import { checkExpression } from '../table/sql/expressions.js';
 import { parseFormula } from './formula.js';
-import { checkValue, specError } from './issues.js';
+import { checkValue, isFields, specError } from './issues.js';
 import { brokenRules } from './rules.js';
 import { type ExperimentSpec, type Spec, specSchema } from './schema.js';
 
 /** Checks all that can be checked without data or DuckDB, and fills in the defaults. A parsed spec parses to itself. */
 export function parseSpec(input: unknown): Spec {
-  if (typeof input !== 'object' || input === null || Array.isArray(input)) {
-    throw specError([
-      {
-        field: '',
-        message:
-          'A spec is a map with at least "source" and "experiments". "fanfold recipes tip-forest" prints one.',
-      },
-    ]);
-  }
+  const advice =
+    'A spec is a map with at least "source" and "experiments". "fanfold recipes tip-forest" prints one.';
+  if (!isFields(input)) throw specError([{ field: '', message: advice }]);
   // Zod would drop this key without a word.
-  if (Object.hasOwn((input as Spec).derive ?? {}, '__proto__')) {
-    throw specError([
-      { field: 'derive.__proto__', message: "cannot be a derived column's name. Choose another." },
-    ]);
-  }
+  if (Object.hasOwn(input.derive ?? {}, '__proto__'))
+    throw badSpec('derive.__proto__', "cannot be a derived column's name. Choose another.");
   const checked = checkValue(specSchema, input);
   if (checked.issues) throw specError(checked.issues);
   const { $schema: _, ...fields } = checked.value;

@@ -1,5 +1,5 @@
 // The built-in recipes: Microsoft's three Spark walkthroughs on New York taxi tips, and a forecast of the trips.
-import { fieldError } from '../support/errors.js';
+import { badSpec } from '../support/errors.js';
 import { suggest } from '../support/suggest.js';
 import type { PlotSpec, RunSpec } from './schema.js';
 
@@ -44,27 +44,17 @@ const features = {
 type Experiment = RunSpec['experiments'][number];
 type Model = NonNullable<Experiment['models']>[number];
 
-function tipped(name: string, learner: Model['learner'], params: Model['params']): Experiment {
-  return {
+const experimentOf =
+  ({ metric, ...aim }: Pick<Experiment, 'task' | 'target' | 'metric'>) =>
+  (name: string, learner: Model['learner'], params: Model['params']): Experiment => ({
     name,
-    task: 'classification',
-    target: 'tipped',
+    ...aim,
     ...features,
-    metric: 'auc',
+    metric,
     models: [{ learner, params }],
-  };
-}
-
-function tipAmount(name: string, learner: Model['learner'], params: Model['params']): Experiment {
-  return {
-    name,
-    task: 'regression',
-    target: 'tip_amount',
-    ...features,
-    metric: 'rmse',
-    models: [{ learner, params }],
-  };
-}
+  });
+const tipped = experimentOf({ task: 'classification', target: 'tipped', metric: 'auc' });
+const tipAmount = experimentOf({ task: 'regression', target: 'tip_amount', metric: 'rmse' });
 
 const forestGrid = { maxBins: 32, maxDepth: [5, 10], numTrees: [25, 50] };
 const elasticNetGrid = {
@@ -211,9 +201,5 @@ export function recipeSpec(name: string): RunSpec {
   const recipe = RECIPES.find((candidate) => candidate.name === name);
   if (recipe) return JSON.parse(JSON.stringify({ name, ...recipe.spec }));
   const names = RECIPES.map((candidate) => candidate.name);
-  throw fieldError(
-    'bad-spec',
-    'recipe',
-    `there is no recipe "${name.slice(0, 100)}". ${suggest(name, names)}`,
-  );
+  throw badSpec('recipe', `there is no recipe "${name.slice(0, 100)}". ${suggest(name, names)}`);
 }

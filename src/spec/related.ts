@@ -1,9 +1,11 @@
 // The spec's other tables, and the targets that are made from them.
+
 import * as z from 'zod';
 import { RELATED_LIMITS } from '../model/related.js';
 import { nameKey } from '../model/values/names.js';
 import { sourceSchema, splitSecret } from '../source/source.js';
 import { suggest } from '../support/suggest.js';
+import { type Fields, isFields } from './issues.js';
 import { LIMITS } from './limits.js';
 import { DURATION } from './names.js';
 
@@ -111,15 +113,18 @@ export const placesOf = <S extends Placed>({
   ...relatedTables(related).map(({ field, table }) => ({ field, place: placeOf(table) })),
 ];
 
-/** The same spec, with the path of its source and of each related table changed. */
-export function withPaths<S extends Placed>(spec: S, change: (path: string) => string): S {
-  const moved = <T extends Pick<RelatedTable, 'related'>>(owner: T): T => {
-    if (!owner.related) return owner;
-    const tables = Object.entries(owner.related);
-    const entries = tables.map(([name, table]) => [name, { ...moved(table), path: change(table.path) }]);
-    return { ...owner, related: Object.fromEntries(entries) };
+/** The same spec, with the path of its source and of each related table changed. It need not have been checked. */
+export function withPaths<S extends object>(spec: S, change: (path: string) => string): S {
+  const moved = (path: unknown): unknown => (typeof path === 'string' ? change(path) : path);
+  const withTables = (owner: Fields): Fields => {
+    if (!isFields(owner.related)) return owner;
+    const tables = Object.entries(owner.related).map(([name, table]) => [name, placed(table)]);
+    return { ...owner, related: Object.fromEntries(tables) };
   };
-  return { ...moved(spec), source: { ...spec.source, path: change(spec.source.path) } };
+  const placed = (table: unknown): unknown =>
+    isFields(table) ? { ...withTables(table), path: moved(table.path) } : moved(table);
+  const { source } = spec as Fields;
+  return { ...withTables(spec as Fields), ...(source !== undefined && { source: placed(source) }) } as S;
 }
 
 /** Takes the SAS tokens off a spec's URLs, so that it can be stored. */

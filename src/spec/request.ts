@@ -1,13 +1,9 @@
 // What a user asks to run: a spec, or a recipe with some fields replaced.
-import { fieldError } from '../support/errors.js';
+import { badSpec } from '../support/errors.js';
+import { type Fields, isFields } from './issues.js';
 import { parseSpec } from './parse.js';
 import { recipeSpec } from './recipes.js';
 import type { Spec } from './schema.js';
-
-export type Fields = Record<string, unknown>;
-
-export const isFields = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /**
  * Replaces top-level fields, but merges `source` and `sample`. Three short forms mirror the command line:
@@ -35,7 +31,7 @@ export function withOverrides(spec: Fields, { source, sample, from, to, ...other
 
 /** A recipe's window and sample suit its own source, so another path clears them. The schema stays. */
 function fromRecipe(name: unknown, overrides: Fields): Fields {
-  if (typeof name !== 'string') throw fieldError('bad-spec', 'recipe', "must be a recipe's name.");
+  if (typeof name !== 'string') throw badSpec('recipe', "must be a recipe's name.");
   const recipe: Fields = recipeSpec(name);
   const path = isFields(overrides.source) ? overrides.source.path : overrides.source;
   const base =

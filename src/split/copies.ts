@@ -7,8 +7,8 @@ import { mix, streamKey } from '../support/random.js';
 const PROBED_ROWS = 2_000;
 const SLOTS = 1 << 20;
 
-/** A hash of each row's values, whatever chunk holds it. Column c is read `c * stagger` rows further on. */
-export function hashRows(
+/** A hash of each row's exact values, whatever chunk holds it. Column c is read `c * stagger` rows further on. */
+export function copyKeys(
   frame: Frame,
   { numeric, categorical }: ColumnsByRole,
   rows: Selection = selectRows(0, frame.rows),
@@ -59,7 +59,7 @@ export function repeatCounter(
 ): (scored: Selection, train: Selection) => Repeats {
   const withTarget = (hashes: Int32Array, rows: Selection): Int32Array =>
     hashes.map((hash, i) => mix(hash, 4096 * target[rows[i]]) ^ mix(1, target[rows[i]]));
-  const hashes = hashRows(frame, features);
+  const hashes = copyKeys(frame, features);
   return (scored, train) => {
     const probes = thin(scored, PROBED_ROWS);
     const [own, known] = [gather(hashes, probes), gather(hashes, train)];
@@ -72,7 +72,7 @@ export function repeatCounter(
     return {
       inFeatures,
       shared: shareFound(withTarget(own, probes), whole),
-      byChance: shareFound(withTarget(hashRows(frame, features, probes, stagger), others), whole),
+      byChance: shareFound(withTarget(copyKeys(frame, features, probes, stagger), others), whole),
     };
   };
 }

@@ -3,7 +3,8 @@
 import { pickValues } from '../columns/pick.js';
 import { sharedArray } from '../columns/selection.js';
 import { findTidyings, type Tidying, tidy } from '../columns/tidying.js';
-import { type Categories, type Frame, numbersOf } from '../model/frame.js';
+import { Levels } from '../features/batches.js';
+import type { Frame } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
 import type { Splits } from '../spec/splits.js';
 import { freeNow } from '../support/memory.js';
@@ -39,18 +40,23 @@ export async function assembleDataset(
         ? sharedArray(Float64Array, rows)
         : sharedArray(Float32Array, rows),
   );
-  const categories = extraction.categories.map(() => new CategoryMerger(rows));
+  const categories = extraction.categories.map(() => ({
+    codes: sharedArray(Int32Array, rows),
+    levels: new Levels(),
+  }));
   let at = 0;
   for await (const chunk of chunks) {
     units.set(chunk.units, at);
     for (const [column, values] of chunk.numbers.entries()) numbers[column].set(values, at);
-    for (const [column, values] of chunk.categories.entries()) categories[column].add(values, at);
+    for (const [column, { codes, levels }] of categories.entries())
+      levels.recode(chunk.categories[column], chunk.units.length, codes, at);
     at += chunk.units.length;
   }
+  const merged = categories.map(({ codes, levels: { dictionary } }) => ({ codes, dictionary }));
   const frame: Frame = {
     rows,
     numbers: new Map(extraction.numbers.map((name, column) => [name, numbers[column]])),
-    categories: new Map(extraction.categories.map((name, column) => [name, categories[column].merged])),
+    categories: new Map(extraction.categories.map((name, column) => [name, merged[column]])),
   };
   // Before the split, or a year of 9999 would be the latest.
   const tidyings = findTidyings(frame, tidiable);
@@ -60,11 +66,7 @@ export async function assembleDataset(
     'where' in holdout
       ? new Uint8Array(numbers[numbers.length - 1])
       : splitHoldout(frame, units, holdout, extraction.seed);
-  const columns = [
-    units,
-    ...extraction.numbers.map((name) => numbersOf(frame, name)),
-    ...categories.map(({ merged }) => merged.codes),
-  ];
+  const columns = [units, ...frame.numbers.values(), ...categories.map(({ codes }) => codes)];
   const trainRows = putFirst(columns, sides, TRAIN);
   // Only a split by time leaves a gap.
   const holdoutRows = sides.includes(GAP)
@@ -75,25 +77,6 @@ export async function assembleDataset(
       )
     : rows - trainRows;
   return { frame, units, trainRows, holdoutRows, tidyings };
-}
-
-class CategoryMerger {
-  readonly merged: Categories;
-  private readonly codeOf = new Map<string, number>();
-
-  constructor(rows: number) {
-    this.merged = { codes: sharedArray(Int32Array, rows), dictionary: [] };
-  }
-
-  add({ codes, dictionary }: Chunk['categories'][number], at: number): void {
-    const { merged, codeOf } = this;
-    const recoded = new Int32Array(dictionary.length + 1).fill(-1);
-    dictionary.forEach((label, code) => {
-      if (!codeOf.has(label)) codeOf.set(label, merged.dictionary.push(label) - 1);
-      recoded[code + 1] = codeOf.get(label) as number;
-    });
-    for (let row = 0; row < codes.length; row++) merged.codes[at + row] = recoded[codes[row] + 1];
-  }
 }
 
 /** Puts the rows of one side before the others, and returns their number. The table is never held twice. */

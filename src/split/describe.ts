@@ -3,7 +3,7 @@
 import type { Split } from '../model/split.js';
 import type { Arrangement, Splits } from '../spec/splits.js';
 import { counted } from '../support/format.js';
-import { DAY_SECONDS } from '../support/wall-time.js';
+import { DAY_SECONDS, toWallTime } from '../support/wall-time.js';
 import type { Dataset } from './dataset.js';
 import { timesOf } from './times.js';
 import { unitKeys } from './units.js';
@@ -33,13 +33,8 @@ export function describeSplit(
   }
   if (time === undefined) return { by: 'random', reason, rows };
   const times = timesOf(frame, split).subarray(trainRows, trainRows + rows);
-  return {
-    by: 'time',
-    column: time,
-    reason,
-    rows,
-    period: periodOf(times, Boolean(calendar) || isDate(time)),
-  };
+  const period = periodOf(times, Boolean(calendar) || isDate(time));
+  return { by: 'time', column: time, reason, rows, period };
 }
 
 function periodOf(times: ArrayLike<number>, isDate: boolean): Split['period'] {
@@ -51,11 +46,6 @@ function periodOf(times: ArrayLike<number>, isDate: boolean): Split['period'] {
   const step = (sorted.find((time) => time > first) ?? first) - first;
   const seconds = last - first + step;
   const [unit, size] = UNITS.find(([, size]) => seconds >= 1.9 * size) ?? [];
-  const text = (time: number): string =>
-    new Date(1000 * time).toISOString().replace(/T00:00:00.000Z|\.000Z/, '');
-  return {
-    length: unit && size ? counted(Math.round(seconds / size), unit) : undefined,
-    from: text(first),
-    to: text(last),
-  };
+  const length = unit && size ? counted(Math.round(seconds / size), unit) : undefined;
+  return { length, from: toWallTime(first), to: toWallTime(last) };
 }

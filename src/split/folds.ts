@@ -1,7 +1,7 @@
 // Divides an experiment's training rows into folds.
 
 import { countLevels } from '../columns/levels.js';
-import { gather, isRun, sharedArray } from '../columns/selection.js';
+import { gather, sharedArray } from '../columns/selection.js';
 import { categoriesOf, compareLabels, type Frame, MISSING_LEVEL, type Selection } from '../model/frame.js';
 import type { Numbers } from '../model/matrix.js';
 import { LIMITS } from '../spec/limits.js';
@@ -121,20 +121,8 @@ function byUnit(split: { count: number } & Arrangement, input: FoldInput, scored
   }
   const { order, starts } = group === undefined ? units : largestFirst(units);
   const dealt = new Int16Array(rows.length);
-  // A group may hold several classes, so groups are balanced by size alone. Bytes keep the random reads in the cache.
-  if (strata && group === undefined) collect(new Int8Array(gather(strata, rows)), order, dealt);
+  // A group may hold several classes, so groups are balanced by size alone.
+  if (strata && group === undefined) for (let i = 0; i < order.length; i++) dealt[i] = strata[rows[order[i]]];
   dealToFolds(starts, dealt, LIMITS.classes, count);
-
-  // In two steps, as one would miss the cache twice for each row.
-  const foldOfPlace = isRun(rows) ? scoredIn.subarray(rows[0]) : new Int8Array(rows.length);
-  scatter(dealt, order, foldOfPlace);
-  if (!isRun(rows)) scatter(foldOfPlace, rows, scoredIn);
-}
-
-function collect(classes: Int8Array, places: Int32Array, into: Int16Array): void {
-  for (let i = 0; i < places.length; i++) into[i] = classes[places[i]];
-}
-
-function scatter(folds: Int8Array | Int16Array, places: Int32Array, into: Int8Array): void {
-  for (let i = 0; i < places.length; i++) into[places[i]] = folds[i];
+  for (let i = 0; i < order.length; i++) scoredIn[rows[order[i]]] = dealt[i];
 }

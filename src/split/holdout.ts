@@ -67,27 +67,7 @@ export function sidesFrom(times: Numbers, start: number, gap: number): Uint8Arra
 
 /** The `count` smallest draws. A unit that straddles the line goes to training, unless the holdout would be empty. */
 function byDraw(draws: Uint32Array, count: number): Uint8Array {
-  const limit = drawAtRank(draws, count);
-  const sides = sidesBelow(draws, limit);
-  return sides.includes(HOLDOUT) ? sides : sidesBelow(draws, limit + 1);
-}
-
-function sidesBelow(draws: Uint32Array, limit: number): Uint8Array {
-  const sides = new Uint8Array(draws.length);
-  // This gives HOLDOUT or TRAIN, and draws are too random for a branch.
-  for (let row = 0; row < draws.length; row++) sides[row] = +(draws[row] < limit);
-  return sides;
-}
-
-/** Draws are spread evenly, so counting their top bits leaves only a few to sort. */
-function drawAtRank(draws: Uint32Array, rank: number): number {
-  const counts = new Int32Array(2 ** 12);
-  for (let row = 0; row < draws.length; row++) counts[draws[row] >>> 20]++;
-  let bucket = 0;
-  let place = rank;
-  while (place >= counts[bucket]) place -= counts[bucket++];
-  const near = new Uint32Array(counts[bucket]);
-  for (let row = 0, found = 0; found < near.length; row++)
-    if (draws[row] >>> 20 === bucket) near[found++] = draws[row];
-  return near.sort()[place];
+  const sorted = draws.toSorted();
+  const limit = Math.max(sorted[count], sorted[0] + 1);
+  return new Uint8Array(draws.length).map((_, row) => (draws[row] < limit ? HOLDOUT : TRAIN));
 }

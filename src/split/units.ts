@@ -1,10 +1,9 @@
 import { labelsOf } from '../columns/levels.js';
-import { pickValues } from '../columns/pick.js';
-import { isRun, selectRows } from '../columns/selection.js';
+import { selectRows } from '../columns/selection.js';
 import type { Frame, Selection } from '../model/frame.js';
 import type { Arrangement } from '../spec/splits.js';
 import { mixAll, streamKey } from '../support/random.js';
-import { hashRows } from './copies.js';
+import { copyKeys } from './copies.js';
 
 /**
  * A random key for each row, shared by the rows that must stay on one side of a split: copies of one source row,
@@ -16,7 +15,7 @@ export function unitKeys(
   seed: number,
   { group, copies }: Pick<Arrangement, 'group' | 'copies'>,
 ): Uint32Array {
-  if (copies) return mixAll(streamKey(seed, 'copies'), new Uint32Array(hashRows(frame, copies).buffer));
+  if (copies) return mixAll(streamKey(seed, 'copies'), new Uint32Array(copyKeys(frame, copies).buffer));
   if (group === undefined) return units;
   const { codes, dictionary } = labelsOf(frame, group);
   const groupKey = streamKey(seed, 'group');
@@ -43,75 +42,17 @@ export function largestFirst({ order, starts }: Units): Units {
   return sorted;
 }
 
-/** From this many keys on, they are first parted by their top byte, so that each part is sorted within the cache. */
-const MANY_KEYS = 2 ** 19;
-
-interface Keyed {
-  keys: Int32Array;
-  order: Int32Array;
-}
-
-const partOf = ({ keys, order }: Keyed, from: number, to: number): Keyed => ({
-  keys: keys.subarray(from, to),
-  order: order.subarray(from, to),
-});
-
-/** A run's experiments mostly have the same rows, and are settled one straight after another. */
-let last: WeakRef<{ keysOfRows: Uint32Array; rows: Selection; units: Units }> | undefined;
-
 export function sortIntoUnits(keysOfRows: Uint32Array, rows: Selection): Units {
-  const known = last?.deref();
-  const isSameRun = (other: Selection): boolean =>
-    isRun(rows) && isRun(other) && other[0] === rows[0] && other.length === rows.length;
-  if (known?.keysOfRows === keysOfRows && isSameRun(known.rows)) return known.units;
-
-  const given: Keyed = { keys: new Int32Array(rows.length), order: selectRows(0, rows.length) };
-  const sorted: Keyed = { keys: new Int32Array(rows.length + 1), order: new Int32Array(rows.length) };
-  pickValues(keysOfRows, rows, new Uint32Array(given.keys.buffer));
-  if (rows.length < MANY_KEYS) {
-    sortByDigit(given, sorted, 0, 11);
-    sortByDigit(sorted, given, 11, 11);
-    sortByDigit(given, sorted, 22, 10);
-  } else {
-    const ends = sortByDigit(given, sorted, 24, 8);
-    for (let digit = 0, start = 0; digit < 256; start = ends[digit++]) {
-      const [part, spare] = [partOf(sorted, start, ends[digit]), partOf(given, 0, ends[digit] - start)];
-      sortByDigit(part, spare, 0, 12);
-      sortByDigit(spare, part, 12, 12);
-    }
+  // Each key is sorted together with its place, as the high and the low half of one number.
+  const halves = new Int32Array(2 * rows.length);
+  for (let at = 0; at < rows.length; at++) [halves[2 * at], halves[2 * at + 1]] = [at, keysOfRows[rows[at]]];
+  new BigUint64Array(halves.buffer).sort();
+  const [order, starts] = [new Int32Array(rows.length), new Int32Array(rows.length + 1)];
+  let units = 0;
+  for (let at = 0; at < rows.length; at++) {
+    order[at] = halves[2 * at];
+    if (at === 0 || halves[2 * at + 1] !== halves[2 * at - 1]) starts[units++] = at;
   }
-  const units = { order: sorted.order, starts: startsOfRuns(sorted.keys) };
-  last = new WeakRef({ keysOfRows, rows, units });
-  return units;
-}
-
-/**
- * One stable pass of a radix sort, which returns where each digit's keys end. The keys travel with their places, so
- * that every read is in order.
- */
-function sortByDigit({ keys, order }: Keyed, into: Keyed, shift: number, bits: number): Int32Array {
-  const { keys: toKeys, order: toOrder } = into;
-  const mask = (1 << bits) - 1;
-  const next = new Int32Array(mask + 2);
-  for (let i = 0; i < order.length; i++) next[((keys[i] >>> shift) & mask) + 1]++;
-  for (let digit = 1; digit < next.length; digit++) next[digit] += next[digit - 1];
-  for (let i = 0; i < order.length; i++) {
-    const to = next[(keys[i] >>> shift) & mask]++;
-    toKeys[to] = keys[i];
-    toOrder[to] = order[i];
-  }
-  return next;
-}
-
-/** Overwrites the keys, which have one spare place at their end. */
-function startsOfRuns(keys: Int32Array): Int32Array {
-  const length = keys.length - 1;
-  let count = 0;
-  for (let i = 0, before = ~keys[0]; i < length; i++) {
-    const key = keys[i];
-    if (key !== before) keys[count++] = i;
-    before = key;
-  }
-  keys[count] = length;
-  return keys.subarray(0, count + 1);
+  starts[units] = rows.length;
+  return { order, starts: starts.subarray(0, units + 1) };
 }

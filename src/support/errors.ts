@@ -48,6 +48,15 @@ export function fieldError(code: string, field: string, message: string): InputE
   return new InputError(code, `${field}: ${message}`, [{ field, message }]);
 }
 
+export const badSpec = (field: string, message: string): InputError => fieldError('bad-spec', field, message);
+
+/** For a `catch`: puts a fault of the input down to this field, and lets any other error go on. */
+export const blaming =
+  (field: string) =>
+  (error: unknown): never => {
+    throw error instanceof InputError ? fieldError(error.code, field, error.message) : error;
+  };
+
 /** Hides SAS signatures and keys. Every message passes through here before it is stored or shown. */
 export function redact(text: string): string {
   return text

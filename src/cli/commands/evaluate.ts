@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Evaluation } from '../../judge/metrics/evaluation.js';
 import { formatScore } from '../../support/format.js';
-import { type StoreOptions, withStoreOptions } from '../options.js';
+import { collect, type StoreOptions, withStoreOptions } from '../options.js';
 import { formatTable, printJson, printNote, printText, printWarnings } from '../output.js';
 import { type RelatedFlags, withRelatedOptions } from '../related-options.js';
 import { type SourceOptions, sourceFrom, withScoringOptions } from '../source-options.js';
@@ -27,11 +27,7 @@ export function register(program: Command): void {
     .description("score a model on rows whose outcome is known, and keep that on the version's record")
     .argument('<model>', 'name, name@3, name@production or a model file')
     .argument('<input>', 'a file, folder, glob, or https://, wasb(s):// or abfss:// URL')
-    .option(
-      '--versus <model>',
-      'set it against this model too; may be repeated',
-      (next, all: string[] = []) => [...all, next],
-    )
+    .option('--versus <model>', 'set it against this model too; may be repeated', collect)
     .option('--versus-column <column>', 'set it against the predictions, points or decisions in this column')
     .action(run);
 }

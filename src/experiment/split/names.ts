@@ -17,11 +17,31 @@ export const wordsOfName = (name: string): string[] =>
 const SUBJECTS =
   'subj|subject|patient|pat|customer|cust|user|client|member|person|participant|respondent|individual|child|kid|student|pupil|employee|worker|player|athlete|driver|speaker|writer|author|rater|animal|household|family|account|device|machine|engine|session|firm|company';
 
+/** The words for each part of a date. A finer part comes before those that its names end in, as `week_of_year` does. */
+const DATE_PARTS = {
+  hour: 'hour|hr|hour ?of ?day',
+  day: 'day|day ?of ?month|dom|d[ií]a|jour',
+  week: 'week|wk|week ?(?:no|num|number|of ?year)',
+  month: 'month|mnth|mon|mo|monat|mes|mois',
+  quarter: 'quarter|qtr|quartal|q',
+  year: '(?:fiscal|calendar|f)?year(?: ?id)?|yr|fy|jahr|a[ñn]o|anno|ann[ée]e',
+};
+
+/** The part of a date that a name ends in. A day's has no other word, as `week_day` and `pay_day` mean other things. */
+export function datePartOf(name: string): string | undefined {
+  const words = /\d$/.test(name) ? '' : wordsOfName(name).join(' ');
+  const fits = ([part, own]: string[]): boolean =>
+    new RegExp(`${part === 'day' ? '^' : '(?:^| )'}(?:${own})$`).test(words);
+  return Object.entries(DATE_PARTS).find(fits)?.[0];
+}
+
 export const NAMES = {
-  year: hasWord('(?:fiscal|calendar|f)?year(?:id)?|yr|fy|season|jahr|a[ñn]o|anno|ann[ée]e'),
-  quarter: hasWord('quarter|qtr|quartal'),
-  month: hasWord('month|mnth|mon|mo|monat|mes|mois'),
-  day: hasWord('day|dayofmonth|tag|d[ií]a|jour'),
+  // A season and a tag are mostly something else, so they count only here, where their values must be a date's.
+  year: hasWord(`${DATE_PARTS.year}|season`),
+  day: hasWord(`${DATE_PARTS.day}|tag`),
+  month: hasWord(DATE_PARTS.month),
+  // A survey's q1 has values from 1 to 4 too.
+  quarter: (name: string): boolean => !/\d/.test(name) && hasWord(DATE_PARTS.quarter)(name),
   date: hasWord('date|datetime|timestamp|time|ts|epoch|period|datum|fecha|yyyymm(?:dd)?|month|day'),
   counter: hasWord('date|timestamp|day|week|month|period|step'),
   /** A time that was over long before the row happened. */

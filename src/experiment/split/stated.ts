@@ -1,7 +1,7 @@
 import type { TableLayout } from '../../source/typing/types.js';
 import type { Spec } from '../../spec/schema.js';
 import { namesSplit, type Splits, splitsOf } from '../../spec/splits.js';
-import { fieldError } from '../../support/errors.js';
+import { badSpec } from '../../support/errors.js';
 import type { ColumnUse } from '../../table/chunks/extraction.js';
 import type { Columns } from '../table-columns.js';
 
@@ -16,7 +16,7 @@ export function checkGaps({ holdout, folds }: Spec, columns: Columns): void {
     const remedy = isTime
       ? `is a time, so give the gap a unit, such as ${split.gap}d or ${split.gap}h`
       : 'holds plain numbers, so give the gap as a number in its units';
-    throw fieldError('bad-spec', `${field}.gap`, `"${split.time}" ${remedy}.`);
+    throw badSpec(`${field}.gap`, `"${split.time}" ${remedy}.`);
   }
 }
 

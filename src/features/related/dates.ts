@@ -3,7 +3,7 @@ import { columnOf, SQL_TYPES } from '../../source/typing/column-types.js';
 import type { Column } from '../../source/typing/types.js';
 import { PICKED_AS_OF } from '../../spec/related.js';
 import type { Spec } from '../../spec/schema.js';
-import { fieldError } from '../../support/errors.js';
+import { badSpec, fieldError } from '../../support/errors.js';
 import type { Join, SpanOf } from './join.js';
 import type { Prepared } from './prepare.js';
 import type { Table } from './rounds.js';
@@ -18,11 +18,7 @@ const FEWEST_WINDOWS = 2.5;
 export function pickedColumn({ outcomes = {} }: Stated, columns: Column[]): Column {
   if (byName(columns).has(PICKED_AS_OF)) {
     const remedy = `Say asOf: ${PICKED_AS_OF} to predict at those times, or rename the column to have dates picked.`;
-    throw fieldError(
-      'bad-spec',
-      'asOf',
-      `is needed, as the source has a column "${PICKED_AS_OF}". ${remedy}`,
-    );
+    throw badSpec('asOf', `is needed, as the source has a column "${PICKED_AS_OF}". ${remedy}`);
   }
   const isNumbers = Object.values(outcomes).some(({ within }) => typeof within === 'number');
   return columnOf(PICKED_AS_OF, isNumbers ? SQL_TYPES.number : SQL_TYPES.time);
@@ -43,7 +39,7 @@ export function checkWindows({ outcomes = {}, related = {} }: Stated, tables: Ma
       time.kind === 'time'
         ? `is a time, so give a unit, such as ${within}d`
         : 'holds plain numbers, so give a number';
-    throw fieldError('bad-spec', `outcomes.${name}.within`, `"${time.name}" ${remedy}.`);
+    throw badSpec(`outcomes.${name}.within`, `"${time.name}" ${remedy}.`);
   }
 }
 

@@ -1,9 +1,10 @@
 // Adds to a table what its related tables say of each row: deal both by key, sweep each bucket, attach the answers.
+
 import type { Link } from '../../model/related.js';
 import { byName, nameKey } from '../../model/values/names.js';
 import { narrowPlan } from '../../source/typing/layout.js';
 import type { Column, ShardPlan } from '../../source/typing/types.js';
-import { fieldError } from '../../support/errors.js';
+import { badSpec } from '../../support/errors.js';
 import type { Projection } from '../../table/scan/types.js';
 import { TASK_VALUES } from '../buckets.js';
 import type { When } from './answer.js';
@@ -61,11 +62,7 @@ function refuseTakenNames(own: Column[], tables: Prepared[]): void {
   for (const { field, columns } of tables) {
     for (const column of columns) {
       if (taken.has(nameKey(column.name)))
-        throw fieldError(
-          'bad-spec',
-          field,
-          `makes a column "${column.name}", and there is one already. Rename one.`,
-        );
+        throw badSpec(field, `makes a column "${column.name}", and there is one already. Rename one.`);
       taken.set(nameKey(column.name), column);
     }
   }

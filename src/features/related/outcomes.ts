@@ -7,7 +7,7 @@ import type { Summary } from '../../model/related.js';
 import { nameKey } from '../../model/values/names.js';
 import { quoteName } from '../../source/duckdb/quote.js';
 import type { Column } from '../../source/typing/types.js';
-import { fieldError, InputError } from '../../support/errors.js';
+import { blaming, fieldError } from '../../support/errors.js';
 import { outputsFor } from '../../table/scan/outputs.js';
 import type { Projection } from '../../table/scan/types.js';
 import { checkExpression, enclosed, expressionError } from '../../table/sql/expressions.js';
@@ -108,19 +108,15 @@ export async function bindOutcomes(
   let { columns } = table;
   for (const outcome of outcomes) {
     Object.assign(derive, outcome.derive);
-    try {
-      ({ columns } = await bindProjection(table.columns, { derive, outputs: [] }));
-      for (const summary of outcome.summaries) {
-        const isText = columns.some(({ name, kind }) => name === summary.column && kind === 'text');
-        const isPicked = summary.kind === 'first' || summary.kind === 'last';
-        const isCategory =
-          summary.kind === 'distinct' || summary.kind === 'commonest' || (isText && isPicked);
-        const outputs = summary.column && !isCategory ? outputsFor([summary.column], 'number') : [];
-        await bindProjection(table.columns, { derive, outputs });
-        summaries.push({ ...summary, isCategory });
-      }
-    } catch (error) {
-      throw error instanceof InputError ? fieldError(error.code, outcome.field, error.message) : error;
+    const bind = (outputs: Projection['outputs']) =>
+      bindProjection(table.columns, { derive, outputs }).catch(blaming(outcome.field));
+    ({ columns } = await bind([]));
+    for (const summary of outcome.summaries) {
+      const isText = columns.some(({ name, kind }) => name === summary.column && kind === 'text');
+      const isPicked = summary.kind === 'first' || summary.kind === 'last';
+      const isCategory = summary.kind === 'distinct' || summary.kind === 'commonest' || (isText && isPicked);
+      await bind(summary.column && !isCategory ? outputsFor([summary.column], 'number') : []);
+      summaries.push({ ...summary, isCategory });
     }
   }
   return { derive, summaries, columns };

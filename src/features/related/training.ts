@@ -5,7 +5,7 @@ import { byName, nameKey } from '../../model/values/names.js';
 import { keyPairs, type RelatedTable } from '../../spec/related.js';
 import type { Spec } from '../../spec/schema.js';
 import { durationSeconds } from '../../spec/splits.js';
-import { fieldError } from '../../support/errors.js';
+import { badSpec, fieldError } from '../../support/errors.js';
 import type { Warning } from '../../support/warning.js';
 import type { When } from './answer.js';
 import { mostSummaries } from './choose.js';
@@ -105,12 +105,7 @@ export async function* joinForTraining(
     ...partsOfOutcome(name, value, durationSeconds(within)),
   }));
   const taken = outcomes.find(({ name }) => byName(source.columns).has(nameKey(name)));
-  if (taken)
-    throw fieldError(
-      'bad-spec',
-      `outcomes.${taken.name}`,
-      'is also a column of the source. Give it another name.',
-    );
+  if (taken) throw badSpec(`outcomes.${taken.name}`, 'is also a column of the source. Give it another name.');
   checkWindows(spec, tables);
   const gap = Math.max(0, ...outcomes.map(({ summaries }) => summaries[0].ahead as number));
   const entities = rowsOf(source.plans);

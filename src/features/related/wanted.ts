@@ -1,8 +1,9 @@
 // A link that is to be made, and the rows that ask for it, held against their tables' columns.
+
 import type { Link, Summary } from '../../model/related.js';
 import { byName, nameKey } from '../../model/values/names.js';
 import type { Column } from '../../source/typing/types.js';
-import { fieldError } from '../../support/errors.js';
+import { badSpec, fieldError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { outputsFor } from '../../table/scan/outputs.js';
 import type { Projection } from '../../table/scan/types.js';
@@ -46,11 +47,7 @@ export function columnNamed(columns: Column[], name: string, field: string, tabl
 export function checkIsTime({ name, kind, whyText }: Column, field: string): void {
   if (kind === 'time' || kind === 'integer' || kind === 'number') return;
   const why = whyText ? `, because ${whyText}` : '';
-  throw fieldError(
-    'bad-spec',
-    field,
-    `"${name}" is ${kind}${why}. Name a column of dates or times, or give it a type.`,
-  );
+  throw badSpec(field, `"${name}" is ${kind}${why}. Name a column of dates or times, or give it a type.`);
 }
 
 export function bindKeys(
@@ -68,7 +65,7 @@ export function bindKeys(
   if ((column.kind === 'time') === (asOf.kind === 'time')) return { on: pairs, time: column.name };
   const [dates, numbers] = column.kind === 'time' ? [column, asOf] : [asOf, column];
   const problem = `"${dates.name}" holds dates and "${numbers.name}" holds plain numbers, so they cannot be compared.`;
-  throw fieldError('bad-spec', `${field}.time`, `${problem} Give both the same type.`);
+  throw badSpec(`${field}.time`, `${problem} Give both the same type.`);
 }
 
 /** The source, with those of its derived columns that a key or `asOf` needs. */

@@ -1,7 +1,8 @@
 // Sorts a table's other columns into those that describe a series, those known ahead, and those to leave out.
+
 import type { SideColumn } from '../../model/forecast/setup.js';
 import { compareText } from '../../model/frame.js';
-import { fieldError } from '../../support/errors.js';
+import { badSpec } from '../../support/errors.js';
 import type { Grouping } from './infer-series.js';
 import type { LatestRows } from './latest-rows.js';
 
@@ -51,11 +52,7 @@ export function sortSides(
     if (!texts.includes(column)) return { column };
     const all = levels.get(column);
     if (all) return { column, levels: ['', ...[...all].sort(compareText)] };
-    throw fieldError(
-      'bad-spec',
-      field,
-      `"${column}" has too many different texts to learn from. Derive a coarser column.`,
-    );
+    throw badSpec(field, `"${column}" has too many different texts to learn from. Derive a coarser column.`);
   };
   const sides: Sides = { known: (stated ?? []).map(knownAs), traits: [], unknown: [], short: [] };
   for (const column of others) {

@@ -8,7 +8,7 @@ import { placesOf } from '../../spec/related.js';
 import { DURATION, MODEL_NAME, type Spec } from '../../spec/schema.js';
 import type { Row, Store, Table } from '../../store/store.js';
 import { getOrReset, passOver } from '../../store/unreadable-row.js';
-import { fieldError, InputError, unlessDamaged } from '../../support/errors.js';
+import { badSpec, InputError, unlessDamaged } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { RunRecords } from './run-records.js';
 import { withIdsExcluded, withoutFilledSplit, withTextKept } from './schedule-format-1.js';
@@ -56,8 +56,7 @@ export class Schedules {
     if (issues) throw specError(issues);
     const signed = placesOf(spec).find(({ place }) => splitSecret(place.path).signedUrl);
     if (signed) {
-      throw fieldError(
-        'bad-spec',
+      throw badSpec(
         `${signed.field}.path`,
         'must not carry a SAS token, as a schedule is stored. Put the signed URL in FANFOLD_ALLOWED_SOURCES, and give it here without its query.',
       );

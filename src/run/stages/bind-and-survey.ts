@@ -5,7 +5,7 @@ import type { Source } from '../../source/source.js';
 import { narrowPlan } from '../../source/typing/layout.js';
 import type { ShardPlan, TableLayout } from '../../source/typing/types.js';
 import type { Spec } from '../../spec/schema.js';
-import { fieldError } from '../../support/errors.js';
+import { badSpec } from '../../support/errors.js';
 import { countShardDays } from '../../table/chunks/extract.js';
 import { projectionOf } from '../../table/chunks/extraction.js';
 import { bindProjection } from '../../table/sql/projection.js';
@@ -54,11 +54,7 @@ export async function planSurvey(
   };
   if (!source.from && !source.to && !spec.source.lastMonths) return { ...bound, tasks: [] };
   if (!timeColumn)
-    throw fieldError(
-      'bad-spec',
-      'source.timeColumn',
-      'is needed, to say which column the window applies to.',
-    );
+    throw badSpec('source.timeColumn', 'is needed, to say which column the window applies to.');
   const { needed } = await bindProjection(layout.columns, projectionOf(binding.extraction));
   const jobs = layout.plans.map((plan) => {
     const whole = { ...plan, columns: layout.columns };

@@ -1,4 +1,5 @@
 // Where a model's related tables are when it scores, and the moment that rows ask about. The model file says neither.
+
 import * as z from 'zod';
 import type { RelatedSource } from '../../features/related/sources.js';
 import { allLinks, type Link } from '../../model/related.js';
@@ -7,7 +8,7 @@ import { readValues } from '../../model/rows/read-values.js';
 import { numberOf } from '../../model/values/convert.js';
 import { byName, nameKey } from '../../model/values/names.js';
 import { SQL_TYPES } from '../../source/typing/column-types.js';
-import { parseUsage } from '../../spec/issues.js';
+import { parseAs } from '../../spec/issues.js';
 import { type Place, placeSchema, placesIn } from '../../spec/related.js';
 import { fieldError, InputError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
@@ -33,7 +34,7 @@ export type Asking = z.infer<typeof askingSchema>;
 
 export function parseAsking({ related, asOf }: { related?: unknown; asOf?: unknown } = {}): Asking {
   if (related === undefined && asOf === undefined) return {};
-  return parseUsage(askingSchema, { related, asOf: asOf instanceof Date ? asOf.toJSON() : asOf });
+  return parseAs('bad-usage', askingSchema, { related, asOf: asOf instanceof Date ? asOf.toJSON() : asOf });
 }
 
 /** Refuses a table or a moment that none of the models has a use for, since the caller must have meant another. */

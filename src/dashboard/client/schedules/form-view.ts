@@ -1,9 +1,10 @@
 // Adds a schedule, from the spec of a run or from one that is written here.
+
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Description } from '../../../api/routes/sources.js';
 import { clip } from '../../../report/format.js';
 import { DEFAULT_ALIAS } from '../../../spec/names.js';
-import { fieldError, InputError } from '../../../support/errors.js';
+import { badSpec, InputError } from '../../../support/errors.js';
 import { api } from '../service/api.js';
 import type { Draft } from '../start/draft.js';
 import { fromYaml, toYaml, withoutDefaults } from '../start/specs.js';
@@ -28,7 +29,7 @@ import { keep, recall } from '../ui/session.js';
 const OFFERED_RUNS = 50;
 
 function parseSpec(text: string): Draft {
-  if (text.trim() === '') throw fieldError('bad-spec', 'spec', 'Choose a run above, or write a spec.');
+  if (text.trim() === '') throw badSpec('spec', 'Choose a run above, or write a spec.');
   return fromYaml(text) as Draft;
 }
 

@@ -1,7 +1,8 @@
 // Specs as the user reads and writes them.
+
 import { parse, stringify } from 'yaml';
 import type { Spec } from '../../../spec/schema.js';
-import { fieldError, messageOf } from '../../../support/errors.js';
+import { badSpec, messageOf } from '../../../support/errors.js';
 
 const DEFAULTS: Partial<Spec> = {
   derive: {},
@@ -18,7 +19,7 @@ export function fromYaml(text: string): unknown {
   try {
     return parse(text);
   } catch (error) {
-    throw fieldError('bad-spec', 'spec', `is not valid JSON or YAML: ${messageOf(error)}`);
+    throw badSpec('spec', `is not valid JSON or YAML: ${messageOf(error)}`);
   }
 }
 

@@ -1,9 +1,10 @@
 // Starts a run from a table. The form edits a spec, and shows what the service settles for it.
+
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { RunPlan } from '../../../api/routes/plan.js';
 import type { Description } from '../../../api/routes/sources.js';
 import type { Settled } from '../../../run/settle.js';
-import { type FieldIssue, fieldError, type InputError, messageOf } from '../../../support/errors.js';
+import { badSpec, type FieldIssue, type InputError, messageOf } from '../../../support/errors.js';
 import { api, type ListedModel } from '../service/api.js';
 import { address, linkWith, remember } from '../ui/address.js';
 import { inPageWords, namesReadingOption } from '../ui/advice.js';
@@ -120,10 +121,10 @@ function workbench(screen: Screen): () => TemplateResult {
       await Promise.all([settlement.ended(), models.ended()]);
       const [{ target, formula }] = draft.experiments;
       if (typed?.error) throw typed.error;
-      if (!target && !formula) throw fieldError('bad-spec', 'target', 'Choose the column to predict.');
+      if (!target && !formula) throw badSpec('target', 'Choose the column to predict.');
       if (settlement.error && !isTooLarge()) throw settlement.error;
       const refusal = nameRefusal(choosing(), models.value ?? []);
-      if (refusal) throw fieldError('bad-spec', 'experiments[0].name', refusal);
+      if (refusal) throw badSpec('experiments[0].name', refusal);
       return request();
     });
 

@@ -1,7 +1,8 @@
 // Starts a run from a recipe or a written spec, and shows each error at the field that it is about.
+
 import { html, type TemplateResult } from 'lit-html';
 import type { RunPlan } from '../../../api/routes/plan.js';
-import { fieldError } from '../../../support/errors.js';
+import { badSpec } from '../../../support/errors.js';
 import { api } from '../service/api.js';
 import { address, remember } from '../ui/address.js';
 import { Call } from '../ui/call.js';
@@ -66,7 +67,7 @@ export function showSpecStart(screen: Screen): void {
   const draft = typedSoFar();
 
   function request(): string {
-    if (draft.spec.trim() === '') throw fieldError('bad-spec', 'spec', 'Write or paste a spec first.');
+    if (draft.spec.trim() === '') throw badSpec('spec', 'Write or paste a spec first.');
     return draft.spec;
   }
 
