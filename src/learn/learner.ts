@@ -84,6 +84,8 @@ export interface ByDraws<P> {
   by: 'draws';
   /** Why these parameters need all their rows in one task, with the remedy. */
   refuse?(params: P): string | undefined;
+  /** How many trees its model has, with this many outputs for a row. */
+  trees(params: P, outputs: number): number;
   /** The parameters of each round's grove, when a round draws this share of the training rows. */
   groves(params: P, share: number): P[];
   /**

@@ -35,7 +35,7 @@ const PHONE_NAME =
 
 /** With fewer values, all of them may differ by chance. */
 const ENOUGH_VALUES = 30;
-const MOST_CLASSES_INFERRED = 10;
+export const MOST_CLASSES_INFERRED = 10;
 
 /** Values with this many words are sentences, even when they repeat. Shorter ones are names only if there are many. */
 const SENTENCE_WORDS = 5;

@@ -112,7 +112,7 @@ function isWide({ rows, features: { numeric, categorical } }: TableShape, rowsEa
   return columns > WIDE.columns && rows < rowsEach * columns;
 }
 
-const stepsOf = ({ numIterations = 0, learningRate = 0 }: Params): number =>
+export const stepsOf = ({ numIterations = 0, learningRate = 0 }: Params): number =>
   Number(numIterations) * Number(learningRate);
 
 function boosterLadders(shape: TableShape, effort: Effort): Candidate[][] {
@@ -221,20 +221,6 @@ export function forAllRows({ learner, params, encoding, ladder }: Candidate, sha
     params: { ...params, numIterations: Math.round(numIterations / Math.sqrt(share)) },
     encoding,
   };
-}
-
-/** The sweep for a table that has not been read yet, with each ladder cut where it usually ends. For estimates. */
-export function expectedCandidates(
-  shape: Pick<TableShape, 'rows' | 'features' | 'classes' | 'folds'>,
-  effort?: Effort,
-): Candidate[] {
-  const all = defaultCandidates(
-    { ...shape, spread: 1, metric: shape.classes > 0 ? 'logLoss' : 'rmse', isOrdered: false },
-    effort,
-  );
-  return all.filter(
-    ({ params, ladder }) => ladder === undefined || stepsOf(params) <= 1 + Math.sqrt(shape.rows) / 2,
-  );
 }
 
 /** Target means from a sample would be too good to be true on that sample's rows, when all rows are trained on. */

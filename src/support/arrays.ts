@@ -10,3 +10,6 @@ export function concatenated<
   }
   return whole;
 }
+
+export const sumOver = <T>(items: readonly T[], of: (item: T) => number): number =>
+  items.reduce((sum, item) => sum + of(item), 0);

@@ -22,16 +22,21 @@ async function previewOf(note) {
 }
 
 test('the memory that a run expects grows with its long texts, and not with labels or keys', async () => {
-  const peakOf = async (note) => {
+  const loadOf = async (note) => {
     const { spec, binding, jobs } = await previewOf(note);
-    const load = await probeLoad(binding, jobs, {});
-    expect(largestLoad(binding, jobs).textBytes).toBeGreaterThanOrEqual(load.textBytes);
-    return peakBytes(spec, binding, load, 1);
+    const largest = largestLoad(spec, binding, jobs);
+    const load = await probeLoad(largest, jobs, {});
+    expect(largest.textBytes).toBeGreaterThanOrEqual(load.textBytes);
+    return load;
   };
-  const keys = await peakOf('md5(range::VARCHAR)');
-  expect(await peakOf("repeat('long label ', 90) || range % 5")).toBe(keys);
+  const [keys, labels] = [
+    await loadOf('md5(range::VARCHAR)'),
+    await loadOf("repeat('long label ', 90) || range % 5"),
+  ];
+  expect([keys.textBytes, labels.textBytes]).toEqual([0, 0]);
   // The host and a thread each hold them, at the least.
-  expect((await peakOf('repeat(md5(range::VARCHAR), 4)')) - keys).toBeGreaterThan(2 * 128 * ROWS);
+  const texts = await loadOf('repeat(md5(range::VARCHAR), 4)');
+  expect(peakBytes(texts, 1) - peakBytes(keys, 1)).toBeGreaterThan(2 * 128 * ROWS);
 });
 
 test('a chunk has each row’s own text, though the scan lets go of the earlier ones', async () => {

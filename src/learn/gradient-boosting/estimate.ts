@@ -1,4 +1,5 @@
 import { outputsPerRow } from '../../model/matrix.js';
+import { sumOver } from '../../support/arrays.js';
 import type { DataSize } from '../learner.js';
 import { possibleLeaves } from '../trees/limits.js';
 import { maxLevels } from '../trees/params.js';
@@ -12,10 +13,15 @@ const SQUARED_GRADIENT = 2;
 const LOG_LOSS_GRADIENT = 12;
 const MOVE_ROW = 0.8;
 const SUM_VALUE = 0.48;
-const SCAN_CELL = 2;
+const SCAN_CELL = 1.3;
+const COPY_LEAF = 150;
+/** What a column of a sparse feature costs a node, in cells. */
+const CELLS_OF_A_TERM = 10;
 /** The usual share of a level's rows that are in smaller children. */
 const SUMMED_SHARE = 0.35;
 
+/** An entry is held by column and by row. */
+const ENTRY_BYTES = 24;
 const MAX_STREAMED_DEPTH = 12;
 const HISTOGRAMS_BUDGET = 64e6;
 
@@ -43,17 +49,32 @@ export function estimateBoosting(
   const levels = Math.min(params.maxDepth, 2 * Math.log2(leaves + 1));
   const streamed = Math.min(levels, streamedDepth(params.maxDepth, features, wide));
   const summedLevels = 1 + SUMMED_SHARE * streamed + 2 * (levels - streamed);
+  const sparse = size.sparse ?? [];
+  const [terms, entries] = [sumOver(sparse, ({ width }) => width), sumOver(sparse, (own) => own.entries)];
+  const values = params.subsamplingRate * (params.colsampleByTree * features + entries);
   const row =
     (classes > 0 ? LOG_LOSS_GRADIENT : SQUARED_GRADIENT) +
     levels * MOVE_ROW +
-    summedLevels * features * SUM_VALUE;
-  const cells = leaves * features * meanBins(size, maxLevels(params));
+    summedLevels * values * SUM_VALUE;
+  // Only symmetric trees scan the cells that a small node leaves empty.
+  const filled = params.symmetric ? rows : rows / leaves;
+  const nodeCells =
+    features * Math.min(meanBins(size, maxLevels(params)), filled) +
+    Math.min(terms * CELLS_OF_A_TERM, entries * filled);
+  const cells = leaves * params.colsampleByTree * nodeCells;
 
   const scoreBytes = classes === 0 ? 8 : 8 + outputs * (outputs > 1 ? 16 : 8);
-  const rowBytes = features + scoreBytes + (wide ? 16 : 8) + 2 + (params.maxDepth > streamed ? 8 : 0);
+  const rowBytes =
+    features +
+    ENTRY_BYTES * entries +
+    scoreBytes +
+    (wide ? 16 : 8) +
+    2 +
+    (params.maxDepth > streamed ? 8 : 0);
   const treeBytes = 2 ** streamed * histogramBytes(features, wide) + 2 * leaves * nodeBytes(0);
   return {
-    seconds: (rows * features * BIN_VALUE + trees * (rows * row + cells * SCAN_CELL)) * 1e-9,
+    seconds:
+      (rows * features * BIN_VALUE + trees * (rows * row + cells * SCAN_CELL + leaves * COPY_LEAF)) * 1e-9,
     bytes: Math.ceil(rows * rowBytes + treeBytes + trees * leaves * 116 + 8e6),
   };
 }

@@ -14,6 +14,7 @@ export const boostingPasses: ByDraws<BoostingParams> = {
       ? 'earlyStoppingRounds needs all its rows in one task: list some values of numIterations instead'
       : undefined;
   },
+  trees: ({ numIterations }, outputs) => numIterations * outputs,
   // Draws that cover the rows twice are enough.
   groves: (params, share) =>
     groveSizes(params.numIterations, Math.min(MOST_ROUNDS, 2 / share)).map((numIterations) => ({

@@ -4,6 +4,8 @@ import type { DataSize } from '../learner.js';
 import { COLUMN_BYTES, KEPT_BYTES } from './slabs.js';
 
 const MOST_WEIGHTS = 500_000;
+/** What a row's loss costs, in values. */
+const LOSS = { squared: 4, log: 10 };
 const SECONDS_PER_VALUE = 1e-9;
 
 export interface Shape {
@@ -46,7 +48,10 @@ export function costOfPasses(
   const outputs = outputsPerRow(size.classes);
   const { entries } = shapeOf(size, maxCategories);
   const sparse = entries - size.numeric - size.levels.length;
-  const values = size.rows * outputs * (entries + sparse + 4);
+  // A row is read once for all its outputs.
+  const values =
+    size.rows *
+    (((outputs + 1) / 2) * (entries + sparse) + outputs * (size.classes > 0 ? LOSS.log : LOSS.squared));
   const solverValues = weightCount(size, maxCategories) * vectors;
   const loaded = Math.min(
     KEPT_BYTES,

@@ -1,3 +1,4 @@
+import { sumOver } from '../../support/arrays.js';
 import type { Learner } from '../learner.js';
 import { familyMethods } from '../linear/family.js';
 import { costOfPasses, refuseTooWide } from '../linear/size.js';
@@ -28,13 +29,17 @@ export const logisticRegression: Learner<LogisticParams> = {
     return -(l1 + l2 / 2);
   },
   estimate(members, size) {
-    const longest = (group: number[]): number => Math.max(...group.map((member) => members[member].maxIter));
+    // A strong penalty makes the problem round, and few passes then reach each digit of the tolerance.
+    const passesOf = (params: LogisticParams): number =>
+      Math.min(
+        params.maxIter + 2,
+        USUAL_PASSES,
+        Math.max(1, -Math.log10(params.tol)) *
+          Math.sqrt(1 + 1 / (Math.max(2, size.classes) * penaltyOf(params).l2)),
+      );
     return costOfPasses(size, {
       maxCategories: members[0].maxCategories,
-      passes: solverRuns(members).reduce(
-        (total, group) => total + Math.min(longest(group) + 2, USUAL_PASSES),
-        0,
-      ),
+      passes: sumOver(solverRuns(members), (group) => Math.max(...group.map((at) => passesOf(members[at])))),
       vectors: 2 * Math.max(...members.map((params) => params.corrections)) + 12,
     });
   },

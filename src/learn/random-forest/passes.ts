@@ -7,6 +7,7 @@ const MOST_ROUNDS = 16;
 
 export const forestPasses: ByDraws<ForestParams> = {
   by: 'draws',
+  trees: ({ numTrees }) => numTrees,
   // Draws that cover the rows once are enough.
   groves: (params, share) =>
     groveSizes(params.numTrees, Math.min(MOST_ROUNDS, 1 / share)).map((numTrees) => ({

@@ -4,7 +4,10 @@ import type { Engine } from './engine.js';
 
 export function sizeOf({ rows, features, classes }: TrainingSet): DataSize {
   const levels = features.flatMap((feature) => (feature.kind === 'categorical' ? [feature.levels] : []));
-  return { rows, numeric: features.length - levels.length, levels, classes };
+  const sparse = features.flatMap((feature) =>
+    feature.kind === 'sparse' ? [{ width: feature.width, entries: feature.columns.length / rows }] : [],
+  );
+  return { rows, numeric: features.length - levels.length - sparse.length, levels, sparse, classes };
 }
 
 export function featureCount({ numeric, levels }: DataSize): number {

@@ -5,6 +5,7 @@ import { planRounds } from '../../judge/sweep/halving.js';
 import { withScratch } from '../../source/files/open.js';
 import type { SourceAccess } from '../../source/files/types.js';
 import type { Spec } from '../../spec/schema.js';
+import { sumOver } from '../../support/arrays.js';
 import { numberCount } from '../../table/chunks/extraction.js';
 import { jobsOf } from '../engine/plans.js';
 import { passesCost } from '../passes/cost.js';
@@ -20,7 +21,7 @@ import {
   obstacleOf,
   shareForSearch,
 } from './limits.js';
-import { type Load, probeLoad } from './load.js';
+import { type Load, largestLoad, probeLoad } from './load.js';
 import { MEMORY_SHARE, peakBytes } from './memory.js';
 import { previewRun } from './preview.js';
 
@@ -41,8 +42,8 @@ const START_SECONDS = 0.6;
 const OTHER_TEXT_OVER_CSV = 4;
 /** What each thread after the first adds: threads share memory and caches, and wait for each other. */
 const FURTHER_THREAD = 0.7;
-/** A model's diagnostics work on samples, so they take about as long on any table. */
-const JUDGING_SECONDS = 0.3;
+/** A model's diagnostics work on samples, so they take about as long on any number of rows. */
+const JUDGING_SECONDS = { least: 0.5, aColumn: 0.015 };
 const CHECK_SHARE_OF_REFIT = 0.3;
 /** Past this many, a window's rows are judged from the folders alone, so that planning stays quick. */
 const SURVEYED_SHARDS = 200;
@@ -81,30 +82,37 @@ export async function estimateRun(
   const options = { access, now: new Date(), mostSurveyed: SURVEYED_SHARDS };
   const { inspected, surveyed, ingested, whole } = await withScratch(access, async (scratch) => {
     const plans = await previewRun(spec, options, scratch);
-    return { ...plans, whole: await probeLoad(plans.ingested.binding, jobsOf(plans.ingested), access) };
+    const shards = jobsOf(plans.ingested);
+    return {
+      ...plans,
+      whole: await probeLoad(largestLoad(spec, plans.ingested.binding, shards), shards, access),
+    };
   });
   const { binding } = ingested;
   const jobs = jobsOf(ingested);
   const allowance = { ...host, taskSeconds: ENGINE.taskSeconds };
   const isForecast = binding.forecasts !== undefined;
-  const isTooLarge =
-    !isForecast && peakBytes(spec, binding, whole, 1) > host.memoryBytes && !obstacleOf(spec);
-  const share = isTooLarge ? shareForSearch(allowance, spec, binding, whole) : undefined;
-  const passes = share === undefined ? undefined : passesCost(spec, binding, whole, share);
-  const load = { ...whole, rows: whole.rows * (share ?? 1) };
-  const columns = numberCount(binding.extraction) + binding.extraction.categories.length;
+  const isTooLarge = !isForecast && peakBytes(whole, 1) > host.memoryBytes && !obstacleOf(spec);
+  const share = isTooLarge ? shareForSearch(allowance, whole) : undefined;
+  const passes = share === undefined ? undefined : passesCost(whole, share);
+  const load = share === undefined ? whole : searchLoad(whole, share);
+  const columns = columnsOf(binding);
 
   const reading = [
     { stage: 'inspect', tasks: inspected.tasks.length, coreSeconds: readSeconds(jobs, 0) },
     { stage: 'survey', tasks: surveyed.tasks.length, coreSeconds: readSeconds(jobs, 1) },
-    { stage: 'ingest', tasks: ingested.tasks.length, coreSeconds: readSeconds(jobs, columns) },
+    {
+      stage: 'ingest',
+      tasks: ingested.tasks.length,
+      coreSeconds: readSeconds(jobs, columns) + whole.rows * whole.textBytes * RATES.secondsPerTextByte,
+    },
   ].filter(({ tasks }) => tasks > 0);
   const loadSeconds = isForecast
     ? 0
     : load.rows * columns * RATES.secondsPerAssembledCell + (jobs.length * RATES.secondsPerShard) / 4;
   const training = isForecast
     ? forecastStages(load.rows, columns, spec.experiments.length)
-    : trainingStages(spec, binding, load);
+    : trainingStages(load);
   const rounds = [
     ...reading,
     ...training.map((stage) => ({ ...stage, needsTable: true })),
@@ -112,12 +120,12 @@ export async function estimateRun(
   ];
   const { seconds, billedSeconds } = onAzure(rounds, loadSeconds, azure.instances);
   const cores = 1 + FURTHER_THREAD * (host.workers - 1);
-  const fits = isForecast || isWithin(allowance, spec, binding, whole);
+  const fits = isForecast || isWithin(allowance, whole);
   return {
     shards: jobs.length,
-    bytes: sourcesOf(ingested).reduce((sum, { bytes }) => sum + bytes, 0),
+    bytes: sumOver(sourcesOf(ingested), ({ bytes }) => bytes),
     rows: {
-      read: jobs.reduce((sum, { rows }) => sum + rows, 0),
+      read: sumOver(jobs, ({ rows }) => rows),
       training: Math.round(expectedSplit(binding, whole.rows).trainRows),
     },
     tasks: rounds.reduce((sum, { tasks }) => sum + tasks, plannersOf(rounds.length)),
@@ -127,14 +135,12 @@ export async function estimateRun(
       ...training,
       ...(passes?.stages ?? []),
     ],
-    peakBytes: isForecast
-      ? 2 * FORECAST_TASK_BYTES
-      : Math.round(peakBytes(spec, binding, load, host.threads)),
+    peakBytes: isForecast ? 2 * FORECAST_TASK_BYTES : Math.round(peakBytes(load, host.threads)),
     longestTaskSeconds: isForecast
       ? Math.max(...training.map(({ tasks, coreSeconds }) => coreSeconds / tasks))
-      : longestTaskSeconds(spec, binding, load, host.threads),
+      : longestTaskSeconds(load, host.threads),
     fits,
-    fractionThatFits: fits ? undefined : fractionThatFits(allowance, spec, binding, whole),
+    fractionThatFits: fits ? undefined : fractionThatFits(allowance, whole),
     passes: passes && {
       sampleRows: Math.round(load.rows),
       rounds: passes.rounds,
@@ -146,67 +152,71 @@ export async function estimateRun(
 }
 
 /** What a run in passes would be billed, on instances that give an activity this much memory. */
-export function gbSecondsInPasses(
-  spec: Spec,
-  binding: Binding,
-  jobs: IngestJob[],
-  load: Load,
-  share: number,
-  memoryBytes: number,
-): number {
-  const columns = numberCount(binding.extraction) + binding.extraction.categories.length;
+export function gbSecondsInPasses(jobs: IngestJob[], load: Load, share: number, memoryBytes: number): number {
   const stages = [
-    { stage: 'ingest', tasks: jobs.length, coreSeconds: readSeconds(jobs, columns) },
-    ...trainingStages({ ...spec, finalFit: 'training' }, binding, { ...load, rows: share * load.rows }),
-    ...passesCost(spec, binding, load, share).stages,
+    { stage: 'ingest', tasks: jobs.length, coreSeconds: readSeconds(jobs, columnsOf(load.binding)) },
+    ...trainingStages(searchLoad(load, share)),
+    ...passesCost(load, share).stages,
   ];
   return (onAzure(stages, 0, 1).billedSeconds * memoryBytes) / MEMORY_SHARE / 2 ** 30;
 }
+
+const columnsOf = ({ extraction }: Binding): number => numberCount(extraction) + extraction.categories.length;
+
+/** A search on a sample leaves the final fit to the rounds. */
+const searchLoad = (load: Load, share: number): Load => ({
+  ...load,
+  spec: { ...load.spec, finalFit: 'training' },
+  rows: share * load.rows,
+});
 
 function readSeconds(jobs: IngestJob[], columns: number): number {
   const ofShard = ({ plan }: IngestJob): number =>
     plan.format === 'parquet'
       ? plan.rows * columns * RATES.secondsPerCell
       : plan.shard.bytes * RATES.secondsPerTextByte * (plan.format === 'csv' ? 1 : OTHER_TEXT_OVER_CSV);
-  return jobs.reduce((sum, job) => sum + ofShard(job) + (columns > 0 ? 1 : 0.25) * RATES.secondsPerShard, 0);
+  return sumOver(jobs, ofShard) + jobs.length * (columns > 0 ? 1 : 0.25) * RATES.secondsPerShard;
 }
 
 /** A stage for each round of the sweep, one for the members of blends, and one for the models and their final fits. */
-function trainingStages(spec: Spec, binding: Binding, load: Load): StageCost[] {
+function trainingStages(load: Load): StageCost[] {
+  const { spec, binding } = load;
   const { trainRows, folds } = expectedSplit(binding, load.rows);
   const stages = new Map<string, StageCost>();
   const add = (stage: string, tasks: number, coreSeconds: number): void => {
     const sum = stages.get(stage) ?? { stage, tasks: 0, coreSeconds: 0 };
     stages.set(stage, { stage, tasks: sum.tasks + tasks, coreSeconds: sum.coreSeconds + coreSeconds });
   };
-  const meanSeconds = (families: FamilyCost[]): number =>
-    families.reduce((sum, { seconds }) => sum + seconds, 0) / families.length;
-  const wholes = spec.experiments.map((_, index) => familyCosts(spec, binding, index, trainRows));
+  const mean = (families: FamilyCost[], of: 'seconds' | 'aloneSeconds'): number =>
+    sumOver(families, (family) => family[of]) / families.length;
+  const wholes = spec.experiments.map((_, index) => familyCosts(load, index, trainRows));
   spec.experiments.forEach(({ search }, index) => {
     if (folds === 0) return;
     const foldRows = trainRows * (1 - 1 / folds);
-    const candidates = wholes[index].reduce((sum, { members }) => sum + members.length, 0);
+    const candidates = sumOver(wholes[index], (family) => family.candidates);
     planRounds(search, candidates, foldRows).forEach((round, at) => {
-      const families = familyCosts(spec, binding, index, foldRows * round.fraction);
+      const families = familyCosts(load, index, foldRows * round.fraction);
       const tasks = folds * Math.min(families.length, round.candidates);
-      add(at === 0 ? 'train' : `train-${at + 1}`, tasks, tasks * meanSeconds(families));
+      add(at === 0 ? 'train' : `train-${at + 1}`, tasks, tasks * mean(families, 'seconds'));
     });
   });
   const memberCounts = spec.experiments.map((experiment, index) =>
     folds > 0 ? Math.min(expectedMembers(experiment), wholes[index].length) : 1,
   );
   memberCounts.forEach((members, index) => {
-    if (members > 1) add('members', members, members * meanSeconds(wholes[index]));
+    if (members > 1) add('members', members, members * mean(wholes[index], 'aloneSeconds'));
   });
   memberCounts.forEach((members, index) => {
-    const longest = Math.max(...wholes[index].map(({ seconds }) => seconds));
+    const longest = Math.max(...wholes[index].map(({ aloneSeconds }) => aloneSeconds));
     add(
       'refit',
       1,
-      JUDGING_SECONDS + longest * (Number(members === 1) + (spec.checks ? CHECK_SHARE_OF_REFIT : 0)),
+      JUDGING_SECONDS.least +
+        JUDGING_SECONDS.aColumn * columnsOf(binding) +
+        longest * (Number(members === 1) + (spec.checks ? CHECK_SHARE_OF_REFIT : 0)),
     );
     if (spec.finalFit !== 'training' && trainRows < load.rows)
-      add('refit', members, members * meanSeconds(familyCosts(spec, binding, index, load.rows)));
+      add('refit', members, members * mean(familyCosts(load, index, load.rows), 'aloneSeconds'));
   });
   return [...stages.values()];
 }

@@ -1,19 +1,23 @@
 // What a run's fits would cost, by each learner's own estimate, before the table's values are known.
 
 import type { Binding } from '../../experiment/binding.js';
+import { refusal } from '../../experiment/candidates.js';
 import { groupFamilies } from '../../judge/sweep/families.js';
 import { learnerNamed } from '../../learn/index.js';
-import type { DataSize } from '../../learn/learner.js';
-import { type Candidate, fullParams, listCandidates } from '../../spec/candidates.js';
-import { expectedCandidates } from '../../spec/portfolio.js';
+import { type Candidate, fullParams, isLinear, listCandidates } from '../../spec/candidates.js';
+import { defaultCandidates, stepsOf } from '../../spec/portfolio.js';
 import type { Spec } from '../../spec/schema.js';
+import { sumOver } from '../../support/arrays.js';
+import type { Load } from './load.js';
 
-/** A learner estimates its warm fit alone. A task also encodes the rows, scores those held out, and compiles. */
-const TASK_OVER_FIT = 1.1;
-const GUESSED_LEVELS = 16;
-/** A time becomes itself, and its month, day, weekday and hour. */
-const FEATURES_OF_A_TIME = 5;
-const USUAL_MEMBERS = 3;
+/** Measured on one core. Terms are counted in a text's first characters only, and then found in all of them. */
+const SECONDS = { aFeature: 4e-8, aKey: 2e-7, aCountedCharacter: 1.5e-7, aCharacter: 4e-8 };
+const COUNTED_CHARACTERS = 2_000_000;
+/** A double, and an entry of a sparse feature. */
+const BYTES = { derived: 8, entry: 12 };
+/** The fewest rungs that a ladder climbs, and how many a linear one usually does. */
+const RUNGS = { least: 3, linear: 6 };
+const USUAL_MEMBERS = 2;
 
 /** How many models an experiment will probably refit: the members of its blend, or else one. */
 export function expectedMembers({ blend, models }: Spec['experiments'][number]): number {
@@ -21,8 +25,14 @@ export function expectedMembers({ blend, models }: Spec['experiments'][number]):
 }
 
 export interface FamilyCost {
-  members: Candidate[];
+  /** The member that a search will probably get to. */
+  last: Candidate;
+  candidates: number;
   seconds: number;
+  /** To fit `last` by itself. */
+  aloneSeconds: number;
+  /** To encode one row. */
+  rowSeconds: number;
   bytes: number;
 }
 
@@ -36,29 +46,55 @@ export function expectedSplit(
   };
 }
 
-/** What each of an experiment's families would cost on this many rows. */
-export function familyCosts(spec: Spec, binding: Binding, experiment: number, rows: number): FamilyCost[] {
+/** What each of an experiment's families would cost on this many rows, with their encoding. */
+export function familyCosts(load: Load, experiment: number, rows: number): FamilyCost[] {
+  const { spec, binding, problems } = load;
   const { models, search, effort } = spec.experiments[experiment];
-  const { target, features } = binding.experiments[experiment];
-  const classes = target.as === 'category' ? 2 : 0;
-  const size: DataSize = {
-    rows,
-    numeric:
-      features.numeric.length +
-      GUESSED_LEVELS * features.interactions.length +
-      FEATURES_OF_A_TIME * (features.time?.length ?? 0),
-    levels: features.categorical.map(() => GUESSED_LEVELS),
-    classes,
-  };
+  const problem = problems[experiment];
   const candidates = models
     ? listCandidates(models, search, spec.seed)
-    : expectedCandidates({ rows, features, classes, folds: expectedSplit(binding, rows).folds }, effort);
+    : defaultCandidates({ ...problem, rows, folds: expectedSplit(binding, rows).folds }, effort);
+  const mostSteps = (problem.reach ?? Infinity) * Math.sqrt(expectedSplit(binding, load.rows).trainRows);
+  const isClimbed = (candidate: Candidate, rung: number): boolean =>
+    candidate.ladder === undefined ||
+    (isLinear(candidate)
+      ? rung < RUNGS.linear
+      : rung < RUNGS.least || stepsOf(candidate.params) <= mostSteps);
+  const counting = sumOver(
+    problem.characters,
+    (each) => Math.min(rows * each, COUNTED_CHARACTERS) * SECONDS.aCountedCharacter,
+  );
+  const reading = sumOver(problem.characters, (each) => each * SECONDS.aCharacter);
   return groupFamilies(candidates, [...candidates.keys()], spec.taskPer).map((family) => {
     const members = family.map((index) => candidates[index]);
-    const learner = learnerNamed(members[0].learner);
-    const params = members.map(fullParams);
-    const isRefused = params.every((one) => learner.refuse?.(one, size));
-    const { seconds, bytes } = isRefused ? { seconds: 0, bytes: 0 } : learner.estimate(params, size);
-    return { members, seconds: TASK_OVER_FIT * seconds, bytes };
+    const climbed = members.filter(isClimbed);
+    const last = climbed[climbed.length - 1];
+    const size = { ...problem.encodedFor(last), rows };
+    const rowSeconds = reading + size.derived * SECONDS.aFeature + size.keyed * SECONDS.aKey;
+    const task = size.classes > 0 ? 'classification' : 'regression';
+    const isRefused = problem.reach !== undefined && members.every((one) => refusal(one, task, size));
+    const costOf = (some: Candidate[]): { seconds: number; bytes: number } => {
+      if (isRefused) return { seconds: 0, bytes: 0 };
+      const { seconds, bytes } = learnerNamed(last.learner).estimate(some.map(fullParams), size);
+      const entries = sumOver(size.sparse ?? [], ({ entries }) => entries);
+      return {
+        seconds: seconds + counting + rows * rowSeconds,
+        bytes: bytes + rows * (size.derived * BYTES.derived + entries * BYTES.entry),
+      };
+    };
+    return {
+      last,
+      candidates: members.length,
+      seconds: costOf(climbed).seconds,
+      aloneSeconds: costOf([last]).seconds,
+      rowSeconds,
+      bytes: costOf(members).bytes,
+    };
   });
+}
+
+/** The families of every experiment, on the training rows. */
+export function allFamilyCosts(load: Load): FamilyCost[] {
+  const { trainRows } = expectedSplit(load.binding, load.rows);
+  return load.problems.flatMap((_, index) => familyCosts(load, index, trainRows));
 }

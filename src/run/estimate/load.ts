@@ -1,15 +1,30 @@
-// How many rows a run will hold, and how wide they are, before its shards are read.
+// How many rows a run will hold, how wide they are and what it will make of them, before its shards are read.
 
+import { Readable } from 'node:stream';
 import type { Binding } from '../../experiment/binding.js';
+import { dataOf } from '../../experiment/data.js';
+import { settleExperiment } from '../../experiment/settle.js';
+import { tidiableColumns } from '../../experiment/tidying.js';
+import type { Frame } from '../../model/frame.js';
+import { outputsPerRow } from '../../model/matrix.js';
 import type { SourceAccess } from '../../source/files/types.js';
 import type { ShardPlan } from '../../source/typing/types.js';
+import type { Spec } from '../../spec/schema.js';
+import { assembleDataset } from '../../split/dataset.js';
+import { sumOver } from '../../support/arrays.js';
+import { FanfoldError } from '../../support/errors.js';
 import { extractChunk } from '../../table/chunks/extract.js';
 import { numberCount } from '../../table/chunks/extraction.js';
 import type { Window } from '../../table/chunks/window.js';
-import { mostTextBytes, probeTextBytes } from './text-load.js';
+import { countRows, requireRows } from '../stages/assemble.js';
+import { largestProblem, type Problem, sampledProblem } from './problem.js';
 
-const PROBED_SHARDS = 3;
-const PROBED = { rows: 20_000, textBytes: 2 ** 22 };
+const PROBED = { shards: 3, rows: 20_000, bytes: 2 ** 22 };
+/** A level up to this long, such as a UUID, is a key or a label, and is mostly repeated. */
+const LONGEST_LABEL = 40;
+const STRING_BYTES = 32;
+/** A file seldom packs its text more tightly. */
+const MOST_COMPRESSION = 10;
 
 export interface ShardLoad {
   plan: ShardPlan;
@@ -17,59 +32,102 @@ export interface ShardLoad {
   rows: number;
 }
 
-/** The rows that a run will hold, and the bytes of each one's columns. */
 export interface Load {
+  spec: Spec;
+  binding: Binding;
   rows: number;
+  /** Of a row's columns, and of its long texts beyond those. */
   rowBytes: number;
-  /** Of its long texts, beyond those. */
   textBytes: number;
+  /** One for each experiment. */
+  problems: Problem[];
 }
 
+/** The most numbers that any of its models gives for a row. */
+export const outputsOf = ({ problems }: Load): number =>
+  Math.max(1, ...problems.map(({ classes }) => outputsPerRow(classes)));
+
+const rowsOf = (shards: ShardLoad[]): number => sumOver(shards, ({ rows }) => rows);
+
 /** As if no filter dropped a row, every number needed double precision, and the files held little but text. */
-export function largestLoad(binding: Binding, shards: ShardLoad[]): Load {
-  const { extraction } = binding;
-  const rows = shards.reduce((sum, shard) => sum + shard.rows, 0);
+export function largestLoad(spec: Spec, binding: Binding, shards: ShardLoad[]): Load {
+  const { extraction, columns, experiments } = binding;
+  const files = new Map(shards.map(({ plan: { shard } }) => [shard.uri, shard.bytes]));
+  const hasText = columns.some(({ name, kind }) => kind === 'text' && extraction.categories.includes(name));
+  const textBytes = hasText ? MOST_COMPRESSION * [...files.values()].reduce((a, b) => a + b, 0) : 0;
   return {
-    rows: rows * (extraction.sample?.fraction ?? 1),
+    spec,
+    binding,
+    rows: rowsOf(shards) * (extraction.sample?.fraction ?? 1),
     rowBytes: 8 * numberCount(extraction) + 4 * extraction.categories.length,
-    textBytes:
-      mostTextBytes(
-        binding,
-        shards.map(({ plan }) => plan),
-      ) / Math.max(1, rows),
+    textBytes: textBytes / Math.max(1, rowsOf(shards)),
+    problems: experiments.map((own, index) => largestProblem(spec.experiments[index], own)),
   };
 }
 
-const probedAmong = (shards: ShardLoad[]): ShardLoad[] =>
-  shards
-    .slice(0, PROBED_SHARDS)
-    .map((_, at, { length }) => shards[Math.floor(((at + 0.5) * shards.length) / length)]);
-
-/** The largest load, with the text that the first rows of a few shards have. */
-export async function withProbedText(
-  binding: Binding,
-  shards: ShardLoad[],
-  access: SourceAccess,
-): Promise<Load> {
-  const probed = probedAmong(shards);
-  let textBytes = 0;
-  for (const { plan } of probed) textBytes += (await probeTextBytes(binding, plan, access)) / probed.length;
-  return { ...largestLoad(binding, shards), textBytes: Math.ceil(textBytes) };
+/** The texts that come once in a sample tell how much new text further rows bring. */
+function newTextBytes({ rows, categories }: Frame): number {
+  let bytes = 0;
+  for (const { codes, dictionary } of categories.values()) {
+    const counts = new Int32Array(dictionary.length);
+    for (const code of codes) if (code >= 0) counts[code]++;
+    for (const [code, text] of dictionary.entries())
+      if (counts[code] === 1 && text.length > LONGEST_LABEL) bytes += STRING_BYTES + Buffer.byteLength(text);
+  }
+  return Math.ceil(bytes / rows);
 }
 
-/** Reads a few shards, to learn what share of the rows the filters keep and how wide the numbers are. */
-export async function probeLoad(binding: Binding, shards: ShardLoad[], access: SourceAccess): Promise<Load> {
-  const largest = await withProbedText(binding, shards, access);
-  const most = Math.min(PROBED.rows, PROBED.textBytes / largest.textBytes);
-  let [read, dropped, narrow] = [0, 0, Infinity];
-  for (const { plan, window, rows } of probedAmong(shards)) {
-    const sample = { fraction: Math.min(1, most / rows), withReplacement: false };
-    const { summary } = await extractChunk(plan, { ...binding.extraction, sample }, window, access);
-    read += summary.read;
-    dropped += summary.dropped.reduce((sum, byRule) => sum + byRule, 0);
-    narrow = Math.min(narrow, summary.wide.filter((isWide) => !isWide).length);
-  }
-  return read === 0
-    ? largest
-    : { ...largest, rows: largest.rows * (1 - dropped / read), rowBytes: largest.rowBytes - 4 * narrow };
+/** Reads a sample of a few shards, and settles the experiments on it as the run will on all the rows. */
+export async function probeLoad(largest: Load, shards: ShardLoad[], access: SourceAccess): Promise<Load> {
+  const { spec, binding } = largest;
+  const probed = shards
+    .slice(0, PROBED.shards)
+    .map((_, at, { length }) => shards[Math.floor(((at + 0.5) * shards.length) / length)]);
+  const most = Math.min(
+    PROBED.rows,
+    PROBED.bytes / (largest.rowBytes + largest.textBytes / MOST_COMPRESSION),
+  );
+  const fraction = most / rowsOf(probed);
+  const isThinned = fraction < (spec.sample?.fraction ?? 1);
+  const isWhole = !isThinned && probed.length === shards.length;
+  const extraction = {
+    ...binding.extraction,
+    ...(isThinned && { sample: { fraction, withReplacement: false } }),
+  };
+  const extracted: Awaited<ReturnType<typeof extractChunk>>[] = [];
+  for (const { plan, window } of probed) extracted.push(await extractChunk(plan, extraction, window, access));
+  const summaries = extracted.map(({ summary }) => summary);
+  const counts = countRows(binding, summaries);
+  if (isWhole) requireRows(spec, counts);
+  const rows = largest.rows * (counts.read > 0 ? counts.kept / counts.read : 1);
+  if (counts.sampled === 0) return { ...largest, rows };
+
+  const { splits } = binding;
+  const chunks = Readable.from(extracted.map(({ chunk }) => chunk));
+  const dataset = await assembleDataset(
+    extraction,
+    splits.holdout,
+    summaries,
+    chunks,
+    tidiableColumns(binding),
+  );
+  const problems = largest.problems.map((guessed, index) => {
+    try {
+      const { experiment } = settleExperiment({ spec, binding, dataset, rowsRead: rowsOf(shards) }, index);
+      return sampledProblem(dataOf(dataset, experiment.goal, splits, spec.seed), experiment);
+    } catch (error) {
+      // The other rows may have what a sample lacks, such as a second class.
+      if (!(error instanceof FanfoldError) || isWhole || error.code === 'too-many-classes') throw error;
+      return { ...guessed, classes: Math.min(2, guessed.classes) };
+    }
+  });
+  const narrow = Math.min(...summaries.map(({ wide }) => wide.filter((isWide) => !isWide).length));
+  return {
+    spec,
+    binding,
+    rows,
+    rowBytes: largest.rowBytes - 4 * narrow,
+    textBytes: newTextBytes(dataset.frame),
+    problems,
+  };
 }

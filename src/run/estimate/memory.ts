@@ -1,10 +1,8 @@
 // What a run holds at its peak.
 
-import type { Binding } from '../../experiment/binding.js';
-import type { Spec } from '../../spec/schema.js';
 import { machineBytes } from '../../support/machine.js';
-import { expectedSplit, familyCosts } from './fits.js';
-import type { Load } from './load.js';
+import { allFamilyCosts, expectedSplit } from './fits.js';
+import { type Load, outputsOf } from './load.js';
 
 /** Node, DuckDB and the threads, before any row is held. */
 export const BASE_BYTES = 300 * 2 ** 20;
@@ -12,6 +10,8 @@ export const BASE_BYTES = 300 * 2 ** 20;
 const BOOKKEEPING_BYTES = 24;
 /** A row's place in a fold, its target and its prediction. Its numbers are read where they lie. */
 const FOLD_BYTES = 24;
+/** Each class's chance, in the few copies of the third of the rows that a fit is scored on. */
+const OUTPUT_BYTES = 10;
 const CODE_BYTES = 2;
 /** Measured. The host has a text and its copy on the way to a thread. A fit has another, and the text's terms. */
 const TEXT_COPIES = { host: 2.5, fit: 6.5 };
@@ -24,15 +24,12 @@ export function defaultMemoryBytes(): number {
 }
 
 /** The table is held once. Each thread that trains a fold lists and encodes its rows, and builds its learner's arrays. */
-export function peakBytes(
-  spec: Spec,
-  binding: Binding,
-  { rows, rowBytes, textBytes }: Load,
-  threads: number,
-): number {
+export function peakBytes(load: Load, threads: number): number {
+  const { binding, rows, rowBytes, textBytes } = load;
   const { trainRows, folds } = expectedSplit(binding, rows);
-  const costs = spec.experiments.flatMap((_, index) => familyCosts(spec, binding, index, trainRows));
-  const foldBytes = FOLD_BYTES + CODE_BYTES * binding.extraction.categories.length;
+  const costs = allFamilyCosts(load);
+  const foldBytes =
+    FOLD_BYTES + OUTPUT_BYTES * (outputsOf(load) - 1) + CODE_BYTES * binding.extraction.categories.length;
   const fit = Math.max(...costs.map(({ bytes }) => bytes)) + (folds > 0 ? trainRows * foldBytes : 0);
   return (
     BASE_BYTES +

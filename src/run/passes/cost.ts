@@ -1,12 +1,11 @@
 // What training in passes would take.
 
-import type { Binding } from '../../experiment/binding.js';
 import { drawnShare, drawsOf, grovesOf } from '../../passes/methods.js';
 import { fullParams } from '../../spec/candidates.js';
-import type { Spec } from '../../spec/schema.js';
+import { sumOver } from '../../support/arrays.js';
 import type { StageCost } from '../estimate/azure.js';
 import { expectedMembers, expectedSplit, familyCosts } from '../estimate/fits.js';
-import type { Load } from '../estimate/load.js';
+import { type Load, outputsOf } from '../estimate/load.js';
 import { groupRows } from './pieces.js';
 
 /** Measured on one core, for each value of a row: to fetch and check a piece, and to hand it to a thread. */
@@ -20,57 +19,48 @@ export interface PassesCost {
   stages: StageCost[];
 }
 
-/** As if each experiment's dearest candidate won, or with a blend its three dearest. */
-export function passesCost(
-  spec: Spec,
-  binding: Binding,
-  { rows, rowBytes, textBytes }: Load,
-  share: number,
-): PassesCost {
-  const cells = (rows * rowBytes) / 4;
+/** As if each experiment's dearest candidate won, or with a blend its two dearest. */
+export function passesCost(load: Load, share: number): PassesCost {
+  const { spec, binding, rows, rowBytes, textBytes } = load;
+  const outputs = outputsOf(load);
+  const fetching = ((rows * (rowBytes + textBytes)) / 4) * SECONDS_PER_PASSED_CELL;
   const { trainRows } = expectedSplit(binding, rows);
   const drawn = drawnShare(share, trainRows / rows);
-  const groups = Math.ceil(rows / groupRows(rowBytes, 1, drawn));
+  const groups = Math.ceil(rows / groupRows(rowBytes, outputs, drawn));
   const tracks = spec.experiments.flatMap((experiment, index) =>
-    familyCosts(spec, binding, index, rows * share)
-      .sort((a, b) => b.seconds - a.seconds)
+    familyCosts(load, index, rows * share)
+      .sort((a, b) => b.aloneSeconds - a.aloneSeconds)
       .slice(0, expectedMembers(experiment))
-      .map(({ members, seconds }) => {
-        const largest = members[members.length - 1];
-        const { numTrees, numIterations } = fullParams(largest) as Record<string, number | undefined>;
-        return {
-          rounds: grovesOf(largest, drawn).length || USUAL_LINEAR_PASSES,
-          trees: numTrees ?? numIterations ?? 0,
-          seconds,
-          isBoosted: drawsOf(largest)?.pull !== undefined,
-        };
-      }),
+      .map(({ last, aloneSeconds, rowSeconds }) => ({
+        rounds: grovesOf(last, drawn).length || USUAL_LINEAR_PASSES,
+        trees: drawsOf(last)?.trees(fullParams(last), outputs) ?? 0,
+        seconds: aloneSeconds,
+        encoding: rows * rowSeconds,
+        isBoosted: drawsOf(last)?.pull !== undefined,
+      })),
   );
   const rounds = Math.max(...tracks.map((track) => track.rounds));
-  const total = (some: typeof tracks, of: (track: (typeof tracks)[number]) => number): number =>
-    some.reduce((sum, track) => sum + of(track), 0);
   const stages = Array.from({ length: rounds }, (_, round): StageCost[] => {
     const going = tracks.filter((track) => track.rounds > round);
-    const scoring = total(going, (track) =>
+    const scoring = sumOver(going, (track) =>
       track.isBoosted ? (rows * track.trees * SECONDS_PER_TREE_ROW) / track.rounds : 0,
     );
     return [
       {
         stage: `pass-${round + 1}`,
         tasks: groups * going.length,
-        coreSeconds: going.length * cells * SECONDS_PER_PASSED_CELL + scoring,
+        coreSeconds: sumOver(going, ({ encoding }) => fetching + encoding) + scoring,
       },
       {
         stage: `step-${round + 1}`,
         tasks: going.length,
-        coreSeconds: total(
+        coreSeconds: sumOver(
           going,
-          (track) => track.seconds / track.rounds + 4 * share * cells * SECONDS_PER_PASSED_CELL,
+          (track) => track.seconds / track.rounds + share * (4 * fetching + track.encoding),
         ),
       },
     ];
   }).flat();
-  const held = rows - trainRows;
   const { length } = spec.experiments;
   stages.push(
     { stage: 'join', tasks: length, coreSeconds: length },
@@ -78,13 +68,17 @@ export function passesCost(
       stage: 'holdout',
       tasks: groups * length,
       coreSeconds:
-        length * cells * SECONDS_PER_PASSED_CELL +
-        2 * held * SECONDS_PER_TREE_ROW * total(tracks, ({ trees }) => trees),
+        length * fetching +
+        2 *
+          (1 - trainRows / rows) *
+          sumOver(tracks, ({ trees, encoding }) => encoding + rows * trees * SECONDS_PER_TREE_ROW),
     },
   );
-  const roundBytes = total(tracks, (track) =>
+  const roundBytes = sumOver(tracks, (track) =>
     track.trees > 0
-      ? track.rounds * trainRows * (drawn * (rowBytes + textBytes + 12) + 4 * Number(track.isBoosted))
+      ? track.rounds *
+        trainRows *
+        (drawn * (rowBytes + textBytes + 8 + 4 * outputs) + 4 * outputs * Number(track.isBoosted))
       : 0,
   );
   return {

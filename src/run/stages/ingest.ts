@@ -29,7 +29,6 @@ import { bindProjection } from '../../table/sql/projection.js';
 import { besideJob, type Job, jobFor, withAttachment } from '../engine/job-results.js';
 import { jobsOf, type Plan } from '../engine/plans.js';
 import { withStaging } from '../engine/staged-parts.js';
-import type { Fit } from '../estimate/limits.js';
 import { batchByShard } from './batches.js';
 import type { SurveyPlan } from './bind-and-survey.js';
 import type { JobRunner } from './context.js';
@@ -40,6 +39,16 @@ export interface IngestJob extends Required<Job> {
   window?: Required<Window>;
   /** About how many of the shard's rows are inside the window. */
   rows: number;
+}
+
+export interface Fit {
+  memoryMegabytes: number;
+  /** Set when the run trains in passes: the share of its rows that its search sees. */
+  share?: number;
+  /** With that: the bytes of a row's long texts and of its classes' scores, which make its pieces shorter. */
+  moreRowBytes?: number;
+  /** How many tasks one process may run at once, where its memory has no room for one on each thread. */
+  lanes?: { fits: number; light: number };
 }
 
 export interface IngestPlan extends Plan<IngestJob> {
@@ -157,7 +166,7 @@ export const ingest: JobRunner<IngestJob> = async ({ run, plans, access, dataset
           share: fit.share,
           pieceRows: Math.ceil(
             PIECE_BYTES /
-              (8 * (numberCount(extraction) + extraction.categories.length) + (fit.textBytes ?? 0)),
+              (8 * (numberCount(extraction) + extraction.categories.length) + (fit.moreRowBytes ?? 0)),
           ),
           stored: () => stored,
           onPiece(piece, index) {

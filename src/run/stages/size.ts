@@ -4,7 +4,8 @@ import type { DayCounts } from '../../table/chunks/window.js';
 import { jobFor, withAttachment } from '../engine/job-results.js';
 import { jobsOf } from '../engine/plans.js';
 import { gbSecondsInPasses } from '../estimate/estimate.js';
-import { checkLimits } from '../estimate/limits.js';
+import { checkLimits, isWithin } from '../estimate/limits.js';
+import { largestLoad, probeLoad } from '../estimate/load.js';
 import type { SurveyPlan } from './bind-and-survey.js';
 import type { Planner } from './context.js';
 import { type IngestPlan, planIngest } from './ingest.js';
@@ -27,11 +28,11 @@ export const size: Planner = async ({
     await jobResults.readAll<DayCounts>(jobsOf(surveyed)),
     new Date(run.createdAt),
   );
-  const [{ binding }, jobs] = [whole, jobsOf(whole)];
+  const jobs = jobsOf(whole);
   const allowance = { threads: compute.threads, memoryBytes, taskSeconds, gbSeconds };
-  const fit = await checkLimits(allowance, spec, binding, jobs, access, (load, share) =>
-    gbSecondsInPasses(spec, binding, jobs, load, share, memoryBytes),
-  );
+  const largest = largestLoad(spec, whole.binding, jobs);
+  const load = isWithin(allowance, largest) ? largest : await probeLoad(largest, jobs, access);
+  const fit = checkLimits(allowance, load, (share) => gbSecondsInPasses(jobs, load, share, memoryBytes));
   const { share } = fit;
   if (share === undefined) return { stage: 'ingest', plan: { ...whole, fit } satisfies IngestPlan };
   // Such a job's own result is a sample, so it has another name.
@@ -39,7 +40,7 @@ export const size: Planner = async ({
     ...task,
     jobs: task.jobs.map((job) => ({
       ...job,
-      ...withAttachment(jobFor('sample', [job.output, share, fit.textBytes])),
+      ...withAttachment(jobFor('sample', [job.output, share, fit.moreRowBytes])),
     })),
   }));
   return {

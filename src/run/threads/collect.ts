@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 
 const MOST_GROWTH_BYTES = 40 * 2 ** 20;
 
-let liveBytes = 0;
+let mostBytes = MOST_GROWTH_BYTES;
 let collect: (() => void) | undefined;
 
 /** Collects this thread's garbage. V8 does not count shared memory, so a dropped table could lie for ever. */
@@ -14,11 +14,12 @@ export function collectNow(): void {
   // Buffers are freed in the background, and a second collection waits for that.
   collect();
   collect();
-  liveBytes = getHeapStatistics().used_heap_size;
+  const { used_heap_size: heap, external_memory: buffers } = getHeapStatistics();
+  mostBytes = heap + buffers + Math.max(MOST_GROWTH_BYTES, heap / 4);
 }
 
-/** For between tasks. V8 goes by the machine's memory and not by a run's, and would keep each task's copy of the texts. */
+/** For between tasks. V8 goes by the machine's memory and not by a run's, and would keep each task's texts and scores. */
 export function collectIfGrown(): void {
-  if (getHeapStatistics().used_heap_size > liveBytes + Math.max(MOST_GROWTH_BYTES, liveBytes / 4))
-    collectNow();
+  const { used_heap_size: heap, external_memory: buffers } = getHeapStatistics();
+  if (heap + buffers > mostBytes) collectNow();
 }
