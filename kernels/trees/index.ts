@@ -29,4 +29,4 @@ export { useSparkAbsolute } from './losses/spark-absolute';
 export { useSparkLogistic } from './losses/spark-logistic';
 export { useSquared } from './losses/squared';
 export { useTweedie } from './losses/tweedie';
-export { beginScoring, chooseTrees, scoreBatch } from './score';
+export { rankValues, scoreBatch } from './score';

@@ -1,206 +1,234 @@
-// Adds up packed trees' leaves for staged rows. src/learn/trees/pack.ts writes the trees.
-// A tile of rows walks each tree eight at a time, without a branch: a leaf leads back to itself.
-import { BATCH_ADDRESS, get, set } from './base/arena';
+// Adds up packed trees' leaves for rows whose features are staged as bytes. src/learn/trees/pack.ts writes the trees.
+//
+// A tile of rows goes through a tree's top together, as masks with a bit for each row. So a split costs a few
+// instructions for all of them. The sides that a row took spell a byte, which tells where it has come out.
+// Below the top few rows share a split, and each walks on alone.
+import { BATCH_ADDRESS, clear, get, set } from './base/arena';
 import { inParallel } from './base/team';
-import { sortKey } from './bins/sort';
 
-export const WALK_ROWS = 512;
-/**
- * A tile holds runs of 64-bit cells, a cell for each row.
- * A numeric column has two runs of its values' sort keys: a missing value is lowest in the first, and highest
- * in the second. A categorical column has a bit for "unseen" and for each level.
- * With more bits than a cell has, its low bits say which of a node's masks holds the level, and the others which bit.
- * Splits on sparse features have a bit each, which the host works out and stages as a column of words.
- */
-export const RUN_BYTES = WALK_ROWS * 8 + 64;
-export const WORDS = -1;
-/** The bits of a cell, and of a node's `run`, that are the distance to a further mask. */
-export const MASK_CHOICE: u32 = 0x38;
-export const FIRST_LEVEL_BIT: u32 = 6;
-const MASK_LEVELS: u32 = 64 - FIRST_LEVEL_BIT;
-const LANES = 8;
-/** From this depth on, it pays to ask whether every lane has reached a leaf. */
-const EARLY_LEAF_DEPTH = 10;
+const TILE_ROWS = 512;
+/** As many as a byte has bits. */
+export const TOP_LEVELS = 8;
+/** Row r has the bit `r / MASK_BYTES` of the byte `r % MASK_BYTES`. */
+export const MASK_BYTES = TILE_ROWS / 8;
 
-/** A row goes to `above` when its cell, masked, is above the threshold. */
+// A thread's memory. It starts with a mask for each level, of the rows that went right there.
+const REACHED = TOP_LEVELS * MASK_BYTES;
+const PLACES = REACHED + (TOP_LEVELS + 1) * MASK_BYTES;
+const WALKING = PLACES + 4 * TILE_ROWS;
+/** A mask for each test of the tops, of the rows that go left. */
+export const ANSWERS = WALKING + 4 * TILE_ROWS;
+
+/** Its fields are followed by a bit for each value of the column's byte, which is set if that goes left. */
 @unmanaged
-export class PackedNode {
-  threshold: u64;
-  /** Where its run starts in a tile. */
-  run: usize;
-  otherwise: usize;
-  above: usize;
-  /** 0 for a split. */
-  leafValues: usize;
-  /** A split on many levels has four more after it. */
-  mask: u64;
+class Test {
+  /** Where the column starts among the staged bytes. */
+  column: usize;
+}
+
+/** A parent comes before its children. Each field is the distance to a mask from the first of its kind. */
+@unmanaged
+class TopSplit {
+  answer: usize;
+  /** The rows that reach it. Those that go right stay in that mask, and the others get the next. */
+  reached: usize;
+  level: usize;
+}
+
+/** A place is the address of a leaf's values, or 1 more than the address of such a split. */
+@unmanaged
+class DeepSplit {
+  test: Test;
+  right: usize;
+  left: usize;
 }
 
 @unmanaged
-export class PackedTree {
-  root: usize;
-  depth: i32;
+class PackedTree {
+  topSplits: usize;
+  /** Where the top splits end: a place for each byte that they can spell. */
+  exits: usize;
+  isDeep: i32;
   firstOutput: i32;
   outputCount: i32;
-  hasManyLevels: i32;
+}
+
+@unmanaged
+class Ensemble {
+  outputs: i32;
+  trees: usize;
+  treeCount: i32;
+  /** Their addresses. */
+  topTests: usize;
+  topTestCount: i32;
 }
 
 @unmanaged
 class Batch {
-  trees: usize;
-  treeCount: i32;
-  outputs: i32;
-  columns: i32;
-  /** For each column, its number of levels, 0 when it is numeric, or `WORDS`. */
-  levels: usize;
-  /** Doubles, column after column, `stride` apart. */
-  values: usize;
-  stride: i32;
+  ensemble: Ensemble;
+  bytes: usize;
   rows: i32;
   sums: usize;
-  /** One for each thread. */
+  /** The memory of each thread. */
   tiles: usize;
-  tileBytes: i32;
 }
 
-function currentBatch(): Batch {
-  return changetype<Batch>(BATCH_ADDRESS);
-}
-
-function fillNumbers(run: usize, values: usize, count: i32): void {
-  for (let i = 0; i < count; i++) {
-    const value = get<f64>(values, i);
-    const key = sortKey(value === 0 ? 0 : value);
-    set<u64>(run, i, isNaN(value) ? 0 : key);
-    set<u64>(run + RUN_BYTES, i, isNaN(value) ? u64.MAX_VALUE : key);
+/** Writes how many of `2 ** steps - 1` rising thresholds lie below each value, or 255 for a missing one. */
+export function rankValues(values: usize, count: i32, thresholds: usize, steps: i32, ranks: usize): void {
+  for (let row = 0; row < count; row++) {
+    const value = get<f64>(values, row);
+    let rank = 0;
+    for (let step = steps - 1; step >= 0; step--)
+      rank += i32(get<f64>(thresholds, rank + (1 << step) - 1) < value) << step;
+    set<u8>(ranks, row, u8(isNaN(value) ? 255 : rank));
   }
 }
 
-function fillLevels(run: usize, codes: usize, count: i32, levels: i32): void {
-  for (let i = 0; i < count; i++) {
-    const code = i32(get<f64>(codes, i));
-    const bit: u32 = u32(code) < u32(levels) ? code + 1 : 0;
-    if (levels < 64) set<u64>(run, i, u64(1) << u64(bit));
-    else
-      set<u64>(
-        run,
-        i,
-        (u64(1) << u64(FIRST_LEVEL_BIT + (bit % MASK_LEVELS))) | u64((bit / MASK_LEVELS) << 3),
-      );
+function answer(test: Test, bytes: usize, mask: usize): void {
+  const low = v128.load(changetype<usize>(test), offsetof<Test>());
+  const high = v128.load(changetype<usize>(test), offsetof<Test>() + 16);
+  const bits = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+  const column = bytes + test.column;
+  const seven = i8x16.splat(7);
+  const sixteen = i8x16.splat(16);
+  const thirtyOne = i8x16.splat(31);
+  for (let at = 0; at < MASK_BYTES; at += 16) {
+    let lefts = i8x16.splat(0);
+    for (let bit = 7; bit >= 0; bit--) {
+      const values = v128.load(column + at + bit * MASK_BYTES);
+      const index = v128.and(i16x8.shr_u(values, 3), thirtyOne);
+      const found = v128.or(i8x16.swizzle(low, index), i8x16.swizzle(high, v128.xor(index, sixteen)));
+      const own = i8x16.swizzle(bits, v128.and(values, seven));
+      lefts = i8x16.sub(i8x16.add(lefts, lefts), i8x16.eq(v128.and(found, own), own));
+    }
+    v128.store(mask + at, lefts);
   }
 }
 
-/** The cells past the last row keep what they held, and lead to some leaf all the same. */
-function fillTile(tile: usize, first: i32, count: i32): void {
-  const batch = currentBatch();
-  for (let column = 0, run = tile; column < batch.columns; column++) {
-    const values = batch.values + (usize(column * batch.stride + first) << 3);
-    const levels = get<i32>(batch.levels, column);
-    if (levels > 0) {
-      fillLevels(run, values, count, levels);
-      run += RUN_BYTES;
-    } else if (levels === WORDS) {
-      for (let i = 0; i < count; i++) set<u64>(run, i, get<u64>(values, i));
-      run += RUN_BYTES;
-    } else {
-      fillNumbers(run, values, count);
-      run += 2 * RUN_BYTES;
+// @inline
+function divide(reached: usize, answer: usize, level: usize, at: usize): void {
+  const rows = v128.load(reached + at);
+  const lefts = v128.and(rows, v128.load(answer + at));
+  const rights = v128.xor(rows, lefts);
+  v128.store(reached + at, rights);
+  v128.store(reached + at, lefts, MASK_BYTES);
+  v128.store(level + at, v128.or(v128.load(level + at), rights));
+}
+
+/** One of three steps that turn eight masks into a byte for each row, in place. `pattern` has the bits that stay. */
+// @inline
+function swapBits(masks: usize, distance: i32, pattern: u8): void {
+  const staying = i8x16.splat(pattern);
+  const apart = distance * MASK_BYTES;
+  for (let first = masks; first < masks + TILE_ROWS; first += 2 * apart) {
+    for (let at = first; at < first + apart; at += 16) {
+      const one = v128.load(at);
+      const other = v128.load(at + apart);
+      const change = v128.and(v128.xor(i16x8.shr_u(one, distance), other), staying);
+      v128.store(at, v128.xor(one, i16x8.shl(change, distance)));
+      v128.store(at + apart, v128.xor(other, change));
+    }
+  }
+}
+
+/** Leaves each row's byte at the tile's start. */
+function passTop(tree: PackedTree, tile: usize): void {
+  clear(tile, REACHED);
+  for (let at = 0; at < MASK_BYTES; at += 16) v128.store(tile + at, i8x16.splat(-1), REACHED);
+  for (let at = tree.topSplits, end = tree.exits; at < end; at += offsetof<TopSplit>()) {
+    const split = changetype<TopSplit>(at);
+    const reached = tile + REACHED + split.reached;
+    const answer = tile + ANSWERS + split.answer;
+    const level = tile + split.level;
+    divide(reached, answer, level, 0);
+    divide(reached, answer, level, 16);
+    divide(reached, answer, level, 32);
+    divide(reached, answer, level, 48);
+  }
+  swapBits(tile, 4, 0x0f);
+  swapBits(tile, 2, 0x33);
+  swapBits(tile, 1, 0x55);
+}
+
+/** Writes each row's leaf to `PLACES`. The rows take a step each in turn, so that none waits for memory alone. */
+function walkOn(exits: usize, tile: usize, bytes: usize, rows: i32): void {
+  const places = tile + PLACES;
+  const walking = tile + WALKING;
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    const place = get<usize>(exits, get<u8>(tile, row));
+    set<usize>(places, row, place);
+    set<i32>(walking, count, row);
+    count += i32(place & 1);
+  }
+  while (count > 0) {
+    const before = count;
+    count = 0;
+    for (let i = 0; i < before; i++) {
+      const row = get<i32>(walking, i);
+      const split = get<usize>(places, row) - 1;
+      const test = changetype<DeepSplit>(split).test;
+      const value: u32 = get<u8>(bytes + test.column, row);
+      const isLeft = (get<u32>(changetype<usize>(test) + offsetof<Test>(), value >> 5) >> value) & 1;
+      const place = get<usize>(split + offsetof<DeepSplit>('right'), isLeft);
+      set<usize>(places, row, place);
+      set<i32>(walking, count, row);
+      count += i32(place & 1);
     }
   }
 }
 
 // @inline
-function descend<Levels>(node: PackedNode, lane: usize): PackedNode {
-  const cell = load<u64>(lane + (sizeof<Levels>() > 1 ? node.run & ~MASK_CHOICE : node.run));
-  const masks = changetype<usize>(node) + (sizeof<Levels>() > 1 ? usize(cell) & node.run & MASK_CHOICE : 0);
-  const isAbove = (cell & load<u64>(masks, offsetof<PackedNode>('mask'))) > node.threshold;
-  // An indexed load: with a `select`, V8 loads every lane's fields first and runs out of registers.
-  return load<PackedNode>(changetype<usize>(node) + (usize(isAbove) << 2), offsetof<PackedNode>('otherwise'));
-}
-
-// @inline
-function addLeaf(leaf: PackedNode, sums: usize, count: i32): void {
-  store<f64>(sums, load<f64>(sums) + load<f64>(leaf.leafValues));
-  for (let k = 1; k < count; k++) set<f64>(sums, k, get<f64>(sums, k) + get<f64>(leaf.leafValues, k));
-}
-
-// @inline
-function areLeaves(a: PackedNode, b: PackedNode, c: PackedNode, d: PackedNode): bool {
-  return min(min(a.leafValues, b.leafValues), min(c.leafValues, d.leafValues)) > 0;
-}
-
-/** `Levels` is `u16` for a tree with a split on many levels, and otherwise `u8`. */
-function addTree<Levels>(tree: PackedTree, tile: usize, rows: i32, sums: usize): void {
-  const rowBytes = usize(currentBatch().outputs) << 3;
-  const count = tree.outputCount;
-  for (let lanes = tile, end = tile + (rows << 3); lanes < end; lanes += LANES * 8) {
-    let node0 = changetype<PackedNode>(tree.root);
-    let node1 = node0;
-    let node2 = node0;
-    let node3 = node0;
-    let node4 = node0;
-    let node5 = node0;
-    let node6 = node0;
-    let node7 = node0;
-    for (let depth = 0; depth < tree.depth; depth++) {
-      if (depth >= EARLY_LEAF_DEPTH && areLeaves(node0, node1, node2, node3)) {
-        if (areLeaves(node4, node5, node6, node7)) break;
-      }
-      node0 = descend<Levels>(node0, lanes);
-      node1 = descend<Levels>(node1, lanes + 8);
-      node2 = descend<Levels>(node2, lanes + 16);
-      node3 = descend<Levels>(node3, lanes + 24);
-      node4 = descend<Levels>(node4, lanes + 32);
-      node5 = descend<Levels>(node5, lanes + 40);
-      node6 = descend<Levels>(node6, lanes + 48);
-      node7 = descend<Levels>(node7, lanes + 56);
+function addLeaves(tree: PackedTree, tile: usize, rows: i32, sums: usize, outputs: i32, isDeep: bool): void {
+  const exits = tree.exits;
+  const rowBytes = usize(outputs) << 3;
+  for (let output = 0; output < tree.outputCount; output++) {
+    let sum = sums + (usize(tree.firstOutput + output) << 3);
+    for (let row = 0; row < rows; row++, sum += rowBytes) {
+      const leaf = isDeep ? get<usize>(tile + PLACES, row) : get<usize>(exits, get<u8>(tile, row));
+      store<f64>(sum, load<f64>(sum) + get<f64>(leaf, output));
     }
-    addLeaf(node0, sums, count);
-    addLeaf(node1, sums + rowBytes, count);
-    addLeaf(node2, sums + 2 * rowBytes, count);
-    addLeaf(node3, sums + 3 * rowBytes, count);
-    addLeaf(node4, sums + 4 * rowBytes, count);
-    addLeaf(node5, sums + 5 * rowBytes, count);
-    addLeaf(node6, sums + 6 * rowBytes, count);
-    addLeaf(node7, sums + 7 * rowBytes, count);
-    sums += LANES * rowBytes;
   }
+}
+
+function addTree(tree: PackedTree, tile: usize, bytes: usize, rows: i32, sums: usize, outputs: i32): void {
+  passTop(tree, tile);
+  if (tree.isDeep) {
+    walkOn(tree.exits, tile, bytes, rows);
+    addLeaves(tree, tile, rows, sums, outputs, true);
+  } else addLeaves(tree, tile, rows, sums, outputs, false);
 }
 
 function scoreTile(task: i32, thread: i32): void {
-  const batch = currentBatch();
-  const first = task * WALK_ROWS;
-  const rows = min(WALK_ROWS, batch.rows - first);
-  const tile = batch.tiles + thread * batch.tileBytes;
-  fillTile(tile, first, rows);
-  for (let i = 0; i < batch.treeCount; i++) {
-    const tree = changetype<PackedTree>(batch.trees + i * offsetof<PackedTree>());
-    const sums = batch.sums + (usize(first * batch.outputs + tree.firstOutput) << 3);
-    if (tree.hasManyLevels) addTree<u16>(tree, tile, rows, sums);
-    else addTree<u8>(tree, tile, rows, sums);
+  const batch = changetype<Batch>(BATCH_ADDRESS);
+  const ensemble = batch.ensemble;
+  const first = task * TILE_ROWS;
+  const rows = min(TILE_ROWS, batch.rows - first);
+  const tile = batch.tiles + thread * (ANSWERS + ensemble.topTestCount * MASK_BYTES);
+  const bytes = batch.bytes + first;
+  const sums = batch.sums + (usize(first * ensemble.outputs) << 3);
+  for (let i = 0; i < ensemble.topTestCount; i++)
+    answer(get<Test>(ensemble.topTests, i), bytes, tile + ANSWERS + i * MASK_BYTES);
+  for (let i = 0; i < ensemble.treeCount; i++) {
+    const tree = changetype<PackedTree>(ensemble.trees + i * offsetof<PackedTree>());
+    addTree(tree, tile, bytes, rows, sums, ensemble.outputs);
   }
 }
 
-export function beginScoring(outputs: i32, columns: i32, levels: usize, tiles: usize, tileBytes: i32): void {
-  const batch = currentBatch();
-  batch.outputs = outputs;
-  batch.columns = columns;
-  batch.levels = levels;
-  batch.tiles = tiles;
-  batch.tileBytes = tileBytes;
-}
-
-export function chooseTrees(trees: usize, count: i32): void {
-  currentBatch().trees = trees;
-  currentBatch().treeCount = count;
-}
-
-/** `sums` needs room for a whole number of tiles. */
-export function scoreBatch(values: usize, stride: i32, rows: i32, sums: usize, threads: i32): void {
-  const batch = currentBatch();
-  batch.values = values;
-  batch.stride = stride;
+/** Each column of `bytes` needs room for a whole number of tiles. */
+export function scoreBatch(
+  ensemble: usize,
+  bytes: usize,
+  rows: i32,
+  sums: usize,
+  tiles: usize,
+  threads: i32,
+): void {
+  const batch = changetype<Batch>(BATCH_ADDRESS);
+  batch.ensemble = changetype<Ensemble>(ensemble);
+  batch.bytes = bytes;
   batch.rows = rows;
   batch.sums = sums;
-  inParallel(scoreTile, (rows + WALK_ROWS - 1) / WALK_ROWS, threads);
+  batch.tiles = tiles;
+  inParallel(scoreTile, (rows + TILE_ROWS - 1) / TILE_ROWS, threads);
 }

@@ -1,19 +1,25 @@
 import type { Tree, TreeEnsemble } from './fitted.js';
-import { type FeatureMatrix, numberAt, UNSEEN } from './matrix.js';
+import { type Feature, type FeatureMatrix, numberAt, UNSEEN } from './matrix.js';
 /** One row's features, as the trees number them. A category is its code. */
 export interface TreeRow {
   values: Float64Array;
   isLevel: Uint8Array;
 }
 
-/** Returns a function that gives each row in turn. Every call overwrites the last result. */
-export function treeRows({ features }: FeatureMatrix): (row: number) => TreeRow {
+/** Trees number a sparse feature's columns one by one. This gives each feature's first, and which are categories. */
+export function columnsOfFeatures(features: Feature[]): { firsts: number[]; isLevel: Uint8Array } {
   const firsts = [0];
   for (const feature of features)
     firsts.push(firsts[firsts.length - 1] + (feature.kind === 'sparse' ? feature.width : 1));
-  const values = new Float64Array(firsts[features.length]);
-  const isLevel = new Uint8Array(values.length);
+  const isLevel = new Uint8Array(firsts[features.length]);
   for (const [index, { kind }] of features.entries()) if (kind === 'categorical') isLevel[firsts[index]] = 1;
+  return { firsts, isLevel };
+}
+
+/** Returns a function that gives each row in turn. Every call overwrites the last result. */
+export function treeRows({ features }: FeatureMatrix): (row: number) => TreeRow {
+  const { firsts, isLevel } = columnsOfFeatures(features);
+  const values = new Float64Array(isLevel.length);
   return (row) => {
     values.fill(0);
     features.forEach((feature, index) => {

@@ -44,9 +44,15 @@ export interface Kernels extends Record<`use${LossModule}`, (parameter: number) 
   boostTree(iteration: number, output: number, factor: number, stepSize: number, threads: number): Address;
   heldOutLoss(threads: number): number;
 
-  beginScoring(outputs: number, columns: number, levels: Address, tiles: Address, tileBytes: number): void;
-  chooseTrees(trees: Address, count: number): void;
-  scoreBatch(values: Address, stride: number, rows: number, sums: Address, threads: number): void;
+  rankValues(values: Address, count: number, thresholds: Address, steps: number, ranks: Address): void;
+  scoreBatch(
+    trees: Address,
+    bytes: Address,
+    rows: number,
+    sums: Address,
+    tiles: Address,
+    threads: number,
+  ): void;
 }
 
 /** What a thread needs to help. It may do so for as long as its seat holds its pass. */

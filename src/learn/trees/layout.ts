@@ -4,8 +4,7 @@ import { instantiate } from './kernels.js';
 export type Layout = Record<
   | `TEAM_${'SIGNAL' | 'SEATS' | 'HELPED'}`
   | `NODE_${'FEATURE' | 'BIN' | 'LEFT' | 'COVER' | 'VALUE' | 'GAIN' | 'LEFT_BINS' | 'CLASS_COUNTS'}`
-  | `PACKED_${'MASK' | 'THRESHOLD' | 'RUN' | 'OTHERWISE' | 'ABOVE' | 'LEAF_VALUES' | 'NODE_BYTES' | 'TREE_BYTES'}`
-  | `SCORE_${'TILE_ROWS' | 'RUN_BYTES' | 'WORDS' | 'MASK_CHOICE' | 'FIRST_LEVEL_BIT'}`,
+  | `SCORE_${'TOP_LEVELS' | 'MASK_BYTES' | 'ANSWERS'}`,
   number
 >;
 

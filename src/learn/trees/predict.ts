@@ -2,40 +2,30 @@ import type { Tree, TreeEnsemble } from '../../model/fitted.js';
 import type { FeatureMatrix } from '../../model/matrix.js';
 import { scaleSums } from '../../model/trees.js';
 import { type Engine, withEngine } from './engine.js';
-import { layout } from './layout.js';
 import { PackedTrees } from './pack.js';
-import { rowsPerBatch, stage, valuesOf } from './staging.js';
 
-const SECONDS_PER_TREE_ROW = 5e-9;
+const SECONDS_PER_TREE_ROW = 1.5e-9;
 
 /** Adds the trees' leaves, in order, to each row's sums. */
 type Adder = (matrix: FeatureMatrix, sums: Float64Array, threads: number) => void;
 
 /** Copies packed trees to the next free address, and makes room for them to score on up to `seats` threads. */
-function load(engine: Engine, packed: PackedTrees, count: number, outputs: number, seats: number): Adder {
-  const { kernels } = engine;
-  const { words, kinds, tileBytes } = packed;
-  const trees = engine.copyIn(words);
-  const levels = engine.copyIn(Int32Array.from(kinds));
+function load(engine: Engine, packed: PackedTrees, outputs: number, seats: number): Adder {
+  const { words, columns, batchRows, stride, tileBytes } = packed;
+  const ensemble = engine.copyIn(words);
+  const thresholds = engine.copyIn(Float64Array.from(columns.thresholds));
   const tiles = engine.allocate(seats, tileBytes);
-  const stride = rowsPerBatch(kinds.length + outputs);
-  const values = engine.newDoubles(stride * kinds.length);
-  const batchSums = engine.newDoubles((stride + layout().SCORE_TILE_ROWS) * outputs);
+  const values = engine.allocate(batchRows, 8);
+  const address = engine.allocate(columns.count, stride);
+  const batchSums = engine.newDoubles(batchRows * outputs);
+  const bytes = new Uint8Array(engine.memory.buffer, address, columns.count * stride);
 
   return ({ rows, features }, sums, threads) => {
-    kernels.beginScoring(outputs, kinds.length, levels, tiles, tileBytes);
-    kernels.chooseTrees(trees, count);
-    for (let from = 0; from < rows; from += stride) {
-      const to = Math.min(rows, from + stride);
-      packed.used.forEach((used, index) => {
-        if (!used) return;
-        const feature = features[index];
-        const places = used.staged.map((column) => column * stride);
-        if (feature.kind === 'sparse') used.tests?.stage(feature, from, to, values, places);
-        else stage(engine, valuesOf(feature), from, to, values.byteOffset + 8 * places[0]);
-      });
+    for (let from = 0; from < rows; from += batchRows) {
+      const to = Math.min(rows, from + batchRows);
+      columns.stage(features, { engine, from, to, bytes, stride, values, thresholds });
       batchSums.set(sums.subarray(from * outputs, to * outputs));
-      kernels.scoreBatch(values.byteOffset, stride, to - from, batchSums.byteOffset, threads);
+      engine.kernels.scoreBatch(ensemble, address, to - from, batchSums.byteOffset, tiles, threads);
       sums.set(batchSums.subarray(0, (to - from) * outputs), from * outputs);
     }
   };
@@ -53,7 +43,7 @@ export function addTrees(
     engine.borrow(() => {
       const threads = engine.threads(allowedThreads, matrix.rows * trees.length * SECONDS_PER_TREE_ROW);
       const packed = new PackedTrees(trees, outputs, matrix.features, engine.nextAddress());
-      load(engine, packed, trees.length, outputs, threads)(matrix, sums, threads);
+      load(engine, packed, outputs, threads)(matrix, sums, threads);
     }),
   );
 }
@@ -78,7 +68,7 @@ export function treePredictor(
         // The first allocation always has the same address, so the packed addresses stay right.
         engine.reset();
         packed ??= new PackedTrees(trees, base.length, matrix.features, engine.nextAddress());
-        loaded = { add: load(engine, packed, trees.length, base.length, threads), seats: threads };
+        loaded = { add: load(engine, packed, base.length, threads), seats: threads };
         engine.owner = loaded;
       }
       const sums = new Float64Array(matrix.rows * base.length);

@@ -14,7 +14,7 @@ export interface Branch extends Skeleton {
 }
 
 /** `tests` has the number of each split's test. */
-export function branchesOf(tree: Required<Tree>, tests: Int32Array): Branch[] {
+export function branchesOf(tree: Required<Tree>, tests: number[]): Branch[] {
   const { feature, left, right, leaves, covers } = tree;
   const stride = leaves.length / covers.length;
   const totals = new Float64Array(feature.length);

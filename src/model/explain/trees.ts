@@ -1,11 +1,12 @@
 // An ensemble's Shapley values are the sums of its trees'.
 import type { Tree, TreeEnsemble } from '../fitted.js';
 import type { FeatureMatrix } from '../matrix.js';
+import { SplitTests } from '../split-tests.js';
 import { scaleSums, treeRows } from '../trees.js';
 import { branchesOf } from './branches.js';
 import { leafChances, pathsOf } from './paths.js';
 import type { RawExplainer } from './raw-explainer.js';
-import { Groups, SplitTests } from './tests.js';
+import { answerer, Groups } from './tests.js';
 import { passesFor, TreeShap } from './tree-shap.js';
 
 /** The rows that are explained together, and the most that their answers or one branch's values may take. */
@@ -16,75 +17,86 @@ const hasCovers = (tree: Tree): tree is Required<Tree> => tree.covers !== undefi
 const outputsOf = ({ output }: Tree, base: number[]): number[] =>
   output === undefined ? [...base.keys()] : [output];
 
-/** Adds what was `found` for each row's group, which has `width` values, to the rows from `start` on. */
+/** The places that `spread` takes at once. */
+const LANES = 4;
+
+/** Adds what was `found` for each row's group, which has `width` values, to the sums of four places from `slot` on. */
 function spread(
-  sums: Float64Array,
-  start: number,
+  sums: Float64Array[],
+  slot: number,
   scales: Float64Array,
   groups: Int32Array,
   found: Float64Array,
   width: number,
-  slot: number,
 ): void {
-  for (let row = 0; row < scales.length; row++)
-    sums[start + row] += scales[row] * found[groups[row] * width + slot];
+  const [a, b, c, d] = [sums[slot], sums[slot + 1], sums[slot + 2], sums[slot + 3]];
+  for (let row = 0; row < scales.length; row++) {
+    const at = (Math.imul(groups[row], width) + slot) | 0;
+    const scale = scales[row];
+    a[row] += scale * found[at];
+    b[row] += scale * found[at + 1];
+    c[row] += scale * found[at + 2];
+    d[row] += scale * found[at + 3];
+  }
 }
 
 function prepareContributions(
   trees: Required<Tree>[],
   { base, scale }: TreeEnsemble,
+  { features }: FeatureMatrix,
 ): RawExplainer['contributions'] {
-  const tests = new SplitTests();
+  const tests = new SplitTests(features);
+  const owners = features.flatMap((feature, index) =>
+    Array<number>(feature.kind === 'sparse' ? feature.width : 1).fill(index),
+  );
   const branches = trees.flatMap((tree) =>
     branchesOf(tree, tests.of(tree)).map((branch) => {
-      const places = [...new Set(branch.feature)];
+      // A text's words all add to one feature.
+      const places = [...new Set(branch.feature.map((column) => owners[column]))];
+      while (places.length % LANES > 0) places.push(places[0]);
       return {
         paths: pathsOf(branch, branch.covers),
         outputs: outputsOf(tree, base),
         own: Int32Array.from(branch.tests),
         distinct: [...new Set(branch.tests)],
         places,
-        slots: Int32Array.from(branch.feature, (place) => places.indexOf(place)),
+        slots: Int32Array.from(branch.feature, (column) => places.indexOf(owners[column])),
       };
     }),
   );
-  const shap = new TreeShap(branches.map(({ paths }) => paths));
+  const [shap, answer] = [new TreeShap(branches.map(({ paths }) => paths)), answerer(tests.all)];
   const mostPlaces = branches.reduce((most, { places }) => Math.max(most, places.length), 0);
-  const slabRows = Math.min(SLAB.rows, SLAB.bytes / Math.max(tests.count, 8 * mostPlaces));
+  const slabRows = Math.min(SLAB.rows, SLAB.bytes / Math.max(tests.all.length, 8 * mostPlaces));
 
   return (matrix: FeatureMatrix, slopes: Float64Array) => {
     const byFeature = matrix.features.map(() => new Float64Array(matrix.rows));
-    const sumsOfPlace = matrix.features.flatMap((feature, index) =>
-      Array<Float64Array>(feature.kind === 'sparse' ? feature.width : 1).fill(byFeature[index]),
-    );
     const rowAt = treeRows(matrix);
-    const stride = 4 * Math.ceil(Math.min(slabRows, matrix.rows) / 4);
-    const answers = new Uint8Array(tests.count * stride);
+    const step = Math.ceil(Math.min(slabRows, matrix.rows));
+    // At a power of 2, a row's answers would all fall into one set of the processor's cache.
+    const stride = 4 * Math.ceil(step / 4) + 64;
+    const answers = new Uint8Array(tests.all.length * stride);
     const groups = new Groups(answers, stride);
-    const [found, isDone] = [new Float64Array(mostPlaces * stride), new Uint8Array(stride)];
-    for (let start = 0; start < matrix.rows; start += stride) {
-      const rows = Math.min(stride, matrix.rows - start);
-      for (let row = 0; row < rows; row++) tests.answer(rowAt(start + row), answers, row, stride);
+    const found = new Float64Array(mostPlaces * stride);
+    for (let start = 0; start < matrix.rows; start += step) {
+      const rows = Math.min(step, matrix.rows - start);
+      for (let row = 0; row < rows; row++) answer(rowAt(start + row).values, answers, row, stride);
+      const sumsOf = byFeature.map((sums) => sums.subarray(start));
       const scalesOf = base.map((_, output) =>
         new Float64Array(rows).map((_, row) => scale * slopes[(start + row) * base.length + output]),
       );
       for (const { paths, outputs, own, distinct, places, slots } of branches) {
-        const [count, width, groupOf] = [groups.sort(distinct, rows), places.length, groups.of];
+        const [sums, width] = [places.map((place) => sumsOf[place]), places.length];
         for (let offset = 0; offset < outputs.length; offset++) {
           const scales = scalesOf[outputs[offset]];
+          const count = groups.sort(distinct, scales);
+          if (count === 0) continue;
           found.fill(0, 0, count * width);
           for (let pass = 0; pass < passesFor(paths); pass++) {
             shap.load(paths, pass, offset, outputs.length);
-            isDone.fill(0, 0, count);
-            for (let row = 0, left = count; left > 0 && row < rows; row++) {
-              if (isDone[groupOf[row]] || scales[row] === 0) continue;
-              isDone[groupOf[row]] = 1;
-              left--;
-              shap.add(answers, own, stride, row, found, slots, width * groupOf[row]);
-            }
+            for (let group = 0; group < count; group++)
+              shap.add(answers, own, stride, groups.firsts[group], found, slots, width * group);
           }
-          for (let slot = 0; slot < width; slot++)
-            spread(sumsOfPlace[places[slot]], start, scales, groupOf, found, width, slot);
+          for (let slot = 0; slot < width; slot += LANES) spread(sums, slot, scales, groups.of, found, width);
         }
       }
     }
@@ -108,7 +120,7 @@ export function treeExplainer(model: TreeEnsemble): RawExplainer | undefined {
   return {
     expected: scaleSums(means, model),
     contributions(matrix, slopes) {
-      contribute ??= prepareContributions(trees, model);
+      contribute ??= prepareContributions(trees, model, matrix);
       return contribute(matrix, slopes);
     },
   };

@@ -79,6 +79,28 @@ it('equals a plain walk to the last bit, on thresholds, missing values and unsee
   fc.assert(property, { seed: 1, numRuns: 150 });
 });
 
+it.each([7, 8, 9, 12])(
+  'equals a plain walk through %i full levels, with more thresholds than a byte counts',
+  (depth) => {
+    const draw = drawer(depth);
+    const column = () => numbers(range(1300).map(() => (draw(20) > 0 ? draw(2000) / 8 - 100 : Number.NaN)));
+    const matrix = table([column(), column()]);
+    const splits = 2 ** depth - 1;
+    const child = (node) => (node < splits ? node : ~(node - splits));
+    const fullTree = () => ({
+      ...emptyTree(),
+      feature: range(splits).map(() => draw(2)),
+      threshold: range(splits).map(() => draw(2000) / 8 - 100),
+      missingLeft: range(splits).map(() => draw(2)),
+      left: range(splits).map((split) => child(2 * split + 1)),
+      right: range(splits).map((split) => child(2 * split + 2)),
+      leaves: range(splits + 1),
+    });
+    const model = { ...randomModel(draw, matrix), base: [0], trees: range(6).map(fullTree) };
+    expect(treePredictor(model)(matrix)).toEqual(naiveOutputs(model, matrix));
+  },
+);
+
 it('scores more rows than one batch, in single precision too', () => {
   const train = syntheticRows({ rows: 40_000, levelCounts: [6] });
   train.features[0].values = Float32Array.from(train.features[0].values);
