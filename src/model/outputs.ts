@@ -1,11 +1,12 @@
 // The columns that scored rows gain.
 
 import { fieldError } from '../support/errors.js';
+import type { Encode } from './encoders/kind.js';
 import { type ExplainRows, prepareExplainer } from './explain/index.js';
 import type { Frame, Selection } from './frame.js';
 import { type BoundRows, prepareIntervals } from './intervals.js';
 import { predictedClass } from './link.js';
-import type { Predictions } from './matrix.js';
+import type { Feature, Predictions } from './matrix.js';
 import type { Classes, ModelFile } from './model.js';
 import { type Accelerator, PLAIN, preparePredictor } from './predict.js';
 import type { ClassLabel, PredictOptions } from './rows/public-types.js';
@@ -135,17 +136,38 @@ function everyRow(count: number): Selection {
   return rows;
 }
 
+/** Members, intervals and reasons have many encoders in common. Each batch comes with `rows` of its own. */
+function encodingOnce({ encoder: prepare, outputs }: Accelerator): Accelerator {
+  const prepared = new Map<string, Encode>();
+  const remembering = (encode: Encode): Encode => {
+    const features = new WeakMap<Selection, Feature>();
+    return (frame, rows) => {
+      if (!features.has(rows)) features.set(rows, encode(frame, rows));
+      return features.get(rows) as Feature;
+    };
+  };
+  return {
+    outputs,
+    encoder(encoder) {
+      const key = JSON.stringify(encoder);
+      if (!prepared.has(key)) prepared.set(key, remembering(prepare(encoder)));
+      return prepared.get(key) as Encode;
+    },
+  };
+}
+
 /** Prepares a model once. The result refuses options that the model cannot meet. */
 export function prepareOutputs(
   model: ModelFile,
   origins: Origins,
-  accelerator: Accelerator = PLAIN,
+  given: Accelerator = PLAIN,
 ): (options?: PredictOptions) => Outputs {
+  const accelerator = encodingOnce(given);
   const predict = preparePredictor(model, accelerator);
   let bound: BoundRows | undefined;
   let reasons: Part | undefined;
-  return (given) => {
-    const options = given ?? {};
+  return (asked) => {
+    const options = asked ?? {};
     checkOptions(model, options);
     const { threshold = model.threshold, interval, explain } = options;
     const parts: Part[] = [predictionPart(model.classes, threshold)];

@@ -1,63 +1,142 @@
 // A text's words as numbers, so that it is cut once for all the encoders that read it, and no pair need be spelt.
+import { pairFinder } from './pairs.js';
 
 /** A batch that is being scored has no more texts. Those of a training table are too many to keep. */
 const MOST_KEPT_TEXTS = 4096;
+/** Batches share a lexicon until it has this many words. */
+const MOST_KEPT_WORDS = 2 ** 16;
+const SLOT_BITS = 16;
+/** Four of a slot's numbers hold a stretch's bytes, one its length and its count of words, and the rest those words. */
+const SLOT_SIZE = 8;
+const KEY_BYTES = 16;
+const SIZES = 4;
+const FIRST_WORD = 5;
+const SPACE = 32;
+const MIX = 0x9e3779b1;
+const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 
-export interface Lexicon {
+/** No word has a space in it, so a stretch between two spaces need be cut only when it is first met. */
+class Lexicon {
   /** By their numbers. It grows as texts are read. */
-  words: string[];
-  read(text: string): number[];
+  readonly words: string[] = [];
+  private readonly numbers = new Map<string, number>();
+  /** By its hash, the last short stretch. */
+  private readonly slots = new Int32Array(SLOT_SIZE << SLOT_BITS);
+  /** The text in hand, as bytes are several times as quick to read as a string. */
+  private bytes = new Uint8Array();
+  private view = new DataView(this.bytes.buffer);
+  private readonly cut: (text: string) => string[];
+
+  constructor(cut: (text: string) => string[]) {
+    this.cut = cut;
+  }
+
+  read(text: string): number[] {
+    if (this.bytes.length < 3 * text.length + KEY_BYTES) {
+      this.bytes = new Uint8Array(4 * text.length + KEY_BYTES);
+      this.view = new DataView(this.bytes.buffer);
+    }
+    const { bytes, slots } = this;
+    const { written } = encoder.encodeInto(text, bytes);
+    const found: number[] = [];
+    bytes[written] = SPACE;
+    for (let start = 0, end = 0; start < written; start = ++end) {
+      while (bytes[end] !== SPACE) end++;
+      const length = end - start;
+      const a = this.fourAt(start, end);
+      const b = this.fourAt(start + 4, end);
+      const c = this.fourAt(start + 8, end);
+      const d = this.fourAt(start + 12, end);
+      const slot =
+        SLOT_SIZE * (Math.imul(a ^ Math.imul(b ^ Math.imul(c ^ d, MIX), MIX), MIX) >>> (32 - SLOT_BITS));
+      const sizes = slots[slot + SIZES];
+      if (
+        sizes >> 2 === length &&
+        slots[slot] === a &&
+        slots[slot + 1] === b &&
+        slots[slot + 2] === c &&
+        slots[slot + 3] === d
+      ) {
+        for (let at = 0; at < (sizes & 3); at++) found.push(slots[slot + FIRST_WORD + at]);
+        continue;
+      }
+      const own = this.cut(decoder.decode(bytes.subarray(start, end))).map((word) => this.numberOf(word));
+      for (const number of own) found.push(number);
+      if (length <= KEY_BYTES && own.length <= SLOT_SIZE - FIRST_WORD)
+        slots.set([a, b, c, d, 4 * length + own.length, ...own], slot);
+    }
+    return found;
+  }
+
+  /** Four bytes, with zeros for those from `end` on. A branch here would be mispredicted. */
+  private fourAt(at: number, end: number): number {
+    const bits = 8 * (end - at);
+    return this.view.getInt32(at, true) & ((((1 << bits) - 1) | ((31 - bits) >> 31)) & ~(bits >> 31));
+  }
+
+  private numberOf(word: string): number {
+    return this.numbers.get(word) ?? this.numbers.set(word, this.words.push(word) - 1).size - 1;
+  }
 }
 
-const lexicons = new WeakMap<string[], Lexicon>();
+export interface NumberedTexts {
+  words: string[];
+  /** A missing text, whose code is -1, is empty. */
+  wordsAt(code: number): number[];
+}
 
-/** For the texts of one dictionary. */
-export function lexiconOf(dictionary: string[], cut: (text: string) => string[]): Lexicon {
-  const known = lexicons.get(dictionary);
+const batches = new WeakMap<string[], NumberedTexts>();
+let shared: Lexicon | undefined;
+
+export function numberTexts(dictionary: string[], cut: (text: string) => string[]): NumberedTexts {
+  const isBatch = dictionary.length <= MOST_KEPT_TEXTS;
+  const known = batches.get(dictionary);
   if (known) return known;
-  const [words, numbers]: [string[], Map<string, number>] = [[], new Map()];
-  const texts = dictionary.length <= MOST_KEPT_TEXTS ? new Map<string, number[]>() : undefined;
-  const numberOf = (word: string): number =>
-    numbers.get(word) ?? numbers.set(word, words.push(word) - 1).size - 1;
-  const read = (text: string): number[] => {
-    const found = texts?.get(text) ?? cut(text).map(numberOf);
-    texts?.set(text, found);
-    return found;
+  const lexicon = isBatch && shared && shared.words.length < MOST_KEPT_WORDS ? shared : new Lexicon(cut);
+  const read = (code: number): number[] => lexicon.read(dictionary[code] ?? '');
+  if (!isBatch) return { words: lexicon.words, wordsAt: read };
+  shared = lexicon;
+  const kept = new Array<number[]>(dictionary.length + 1);
+  const wordsAt = (code: number): number[] => {
+    kept[code + 1] ??= read(code);
+    return kept[code + 1];
   };
-  const lexicon = { words, read };
-  if (texts) lexicons.set(dictionary, lexicon);
-  return lexicon;
+  const texts = { words: lexicon.words, wordsAt };
+  batches.set(dictionary, texts);
+  return texts;
 }
 
 /**
  * Each term is a word, or two with a space between them. `spell` gives a lexicon's word as the terms have it.
- * The result visits the index of each term that a text has.
+ * The result visits the index of each term that the text with a code has.
  */
 export function termFinder(
   terms: string[],
   spell: (word: string) => string,
-): (lexicon: Lexicon) => (text: string, visit: (term: number) => void) => void {
+): (texts: NumberedTexts) => (code: number, visit: (term: number) => void) => void {
+  // From 1, so that 0 can stand for an unknown word, and for the one that a lone word lacks before it.
   const ids = new Map<string, number>();
-  const idOf = (word: string): number => ids.get(word) ?? ids.set(word, ids.size).size - 1;
-  const parts = terms.map((term) => term.split(' ').map(idOf));
-  const alone = new Int32Array(ids.size).fill(-1);
-  const pairs = new Map<number, number>();
-  const { size } = ids;
-  parts.forEach((own, term) => {
-    if (own.length === 1) alone[own[0]] = term;
-    else if (own.length === 2) pairs.set(own[0] * size + own[1], term);
+  const idOf = (word: string): number => ids.get(word) ?? ids.set(word, ids.size + 1).size;
+  const [firsts, lasts] = [new Int32Array(terms.length), new Int32Array(terms.length)];
+  terms.forEach((term, index) => {
+    const space = term.indexOf(' ');
+    firsts[index] = space < 0 ? 0 : idOf(term.slice(0, space));
+    lasts[index] = idOf(term.slice(space + 1));
   });
-  return ({ words, read }) => {
-    const own: number[] = [];
-    return (text, visit) => {
-      const numbers = read(text);
-      while (own.length < words.length) own.push(ids.get(spell(words[own.length])) ?? -1);
-      let before = -1;
-      for (const number of numbers) {
-        const id = own[number];
-        if (id >= 0 && alone[id] >= 0) visit(alone[id]);
-        const pair = before >= 0 && id >= 0 ? pairs.get(before * size + id) : undefined;
-        if (pair !== undefined) visit(pair);
+  const termOf = pairFinder(firsts, lasts);
+  const alone = Int32Array.from({ length: ids.size + 1 }, (_, id) => termOf(0, id));
+  const idsOfWords = new WeakMap<string[], number[]>();
+  return ({ words, wordsAt }) => {
+    const own = idsOfWords.get(words) ?? [];
+    idsOfWords.set(words, own);
+    return (code, visit) => {
+      const numbers = wordsAt(code);
+      while (own.length < words.length) own.push(ids.get(spell(words[own.length])) ?? 0);
+      for (let at = 0, before = 0; at < numbers.length; at++) {
+        const id = own[numbers[at]];
+        const pair = before > 0 && id > 0 ? termOf(before, id) : 0;
+        if (alone[id] > 0) visit(alone[id] - 1);
+        if (pair > 0) visit(pair - 1);
         before = id;
       }
     };

@@ -2,7 +2,8 @@ import { categoriesOf, type Frame, type Selection } from '../frame.js';
 import { asFlag, asNumber, asNumbers, asOneOf, asRecord, asText, asTexts } from '../guards.js';
 import type { SparseFeature } from '../matrix.js';
 import type { EncoderKind } from './kind.js';
-import { type Lexicon, lexiconOf, termFinder } from './numbered-words.js';
+import { type NumberedTexts, numberTexts, termFinder } from './numbered-words.js';
+import { RisingSet } from './rising-set.js';
 
 /** Scripts that put no space between words: Thai, Lao, Burmese, Khmer, kana and Han. */
 const UNSPACED_RANGES = [
@@ -85,7 +86,7 @@ export interface WordCountEncoder {
 
 /** `termsAt` gives the columns that a row has, in rising order. */
 export function termFeature(
-  { terms, weighting }: TextEncoder,
+  encoder: TextEncoder,
   rows: number,
   termsAt: (row: number) => Int32Array,
 ): SparseFeature {
@@ -93,6 +94,15 @@ export function termFeature(
   for (let row = 0; row < rows; row++) starts[row + 1] = starts[row] + termsAt(row).length;
   const columns = new Int32Array(starts[rows]);
   for (let row = 0; row < rows; row++) columns.set(termsAt(row), starts[row]);
+  return withWeights(encoder, starts, columns);
+}
+
+function withWeights(
+  { terms, weighting }: TextEncoder,
+  starts: Int32Array,
+  columns: Int32Array,
+): SparseFeature {
+  const rows = starts.length - 1;
   const values = new Float64Array(columns.length).fill(1);
   for (let row = 0; weighting && row < rows; row++) {
     const { weights, scale } = weighting;
@@ -106,31 +116,37 @@ export function termFeature(
 }
 
 /** Reads each distinct text of the rows once. A missing one is empty. */
-export function readTexts<T>(frame: Frame, column: string, rows: Selection, read: (text: string) => T): T[] {
+export function readTexts<T>(
+  frame: Frame,
+  column: string,
+  rows: Selection,
+  read: (text: string, code: number) => T,
+): T[] {
   const { codes, dictionary } = categoriesOf(frame, column);
-  const known = new Map<number, T>();
-  return Array.from(rows, (row) => {
-    const code = codes[row];
-    if (!known.has(code)) known.set(code, read(dictionary[code] ?? ''));
-    return known.get(code) as T;
-  });
+  const [known, found] = [new Array<T>(dictionary.length + 1), new Array<T>(rows.length)];
+  for (let at = 0; at < rows.length; at++) {
+    const code = codes[rows[at]];
+    known[code + 1] ??= read(dictionary[code] ?? '', code);
+    found[at] = known[code + 1];
+  }
+  return found;
 }
 
-const lexiconIn = (frame: Frame, column: string): Lexicon =>
-  lexiconOf(categoriesOf(frame, column).dictionary, wordsOf);
+const textsIn = (frame: Frame, column: string): NumberedTexts =>
+  numberTexts(categoriesOf(frame, column).dictionary, wordsOf);
 
-/** For a frame, what visits the index of each of the encoder's terms that a text has. */
+/** For a frame, what visits the index of each of the encoder's terms that the text with a code has. */
 function termsIn(
   encoder: TextEncoder,
-): (frame: Frame) => (text: string, visit: (term: number) => void) => void {
+): (frame: Frame) => (code: number, visit: (term: number) => void) => void {
   const { column, unit, keepsSigns, terms } = encoder;
   if (unit === 'words') {
     const finderFor = termFinder(terms, (word) => (keepsSigns ? word : word.replace(/[+#]+$/, '')));
-    return (frame) => finderFor(lexiconIn(frame, column));
+    return (frame) => finderFor(textsIn(frame, column));
   }
   const indexOf = new Map(terms.map((term, index) => [term, index]));
-  return () => (text, visit) =>
-    forEachTerm(text, encoder, (term) => {
+  return (frame) => (code, visit) =>
+    forEachTerm(categoriesOf(frame, column).dictionary[code] ?? '', encoder, (term) => {
       const index = indexOf.get(term);
       if (index !== undefined) visit(index);
     });
@@ -144,21 +160,29 @@ export const text: EncoderKind<TextEncoder> = {
   }),
   prepare(encoder) {
     const finderFor = termsIn(encoder);
-    const [own, isOwn] = [new Int32Array(encoder.terms.length), new Uint8Array(encoder.terms.length)];
-    let count = 0;
-    const note = (term: number): void => {
-      if (!isOwn[term]) own[count++] = term;
-      isOwn[term] = 1;
-    };
+    const found = new RisingSet(encoder.terms.length);
+    const note = (term: number): void => found.add(term);
     return (frame, rows) => {
-      const find = finderFor(frame);
-      const found = readTexts(frame, encoder.column, rows, (value) => {
-        count = 0;
-        find(value, note);
-        for (let at = 0; at < count; at++) isOwn[own[at]] = 0;
-        return own.slice(0, count).sort();
-      });
-      return termFeature(encoder, rows.length, (row) => found[row]);
+      const [find, { codes, dictionary }] = [finderFor(frame), categoriesOf(frame, encoder.column)];
+      const starts = new Int32Array(rows.length + 1);
+      // For each text, 1 more than the first row that has it.
+      const firstRows = new Int32Array(dictionary.length + 1);
+      let columns = new Int32Array(0);
+      for (let row = 0, end = 0; row < rows.length; row++) {
+        const code = codes[rows[row]];
+        const first = firstRows[code + 1];
+        if (first === 0) find(code, note);
+        const most = end + (first === 0 ? found.added : starts[first] - starts[first - 1]);
+        if (most > columns.length) {
+          const larger = new Int32Array(2 * most);
+          larger.set(columns);
+          columns = larger;
+        }
+        if (first === 0) [firstRows[code + 1], end] = [row + 1, found.drain(columns, end)];
+        else for (let at = starts[first - 1]; at < starts[first]; at++) columns[end++] = columns[at];
+        starts[row + 1] = end;
+      }
+      return withWeights(encoder, starts, columns.slice(0, starts[rows.length]));
     };
   },
   check({ column, unit, keepsSigns = false, terms, weighting }, name) {
@@ -179,11 +203,9 @@ export const wordCount: EncoderKind<WordCountEncoder> = {
   prepare:
     ({ column }) =>
     (frame, rows) => {
-      const { read } = lexiconIn(frame, column);
-      return {
-        kind: 'numeric',
-        values: Float64Array.from(readTexts(frame, column, rows, (value) => read(value).length)),
-      };
+      const { wordsAt } = textsIn(frame, column);
+      const counts = readTexts(frame, column, rows, (_, code) => wordsAt(code).length);
+      return { kind: 'numeric', values: new Float64Array(counts) };
     },
   check: ({ column }, name) => asText(column, `${name}.column`),
 };

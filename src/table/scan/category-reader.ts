@@ -54,9 +54,9 @@ export class CategoryReader {
     let code = this.codeOfText.get(text);
     if (code === undefined) {
       const category = categoryOf(text);
-      code = this.codeOfText.get(category) ?? this.dictionary.push(category) - 1;
+      code = category === text ? this.dictionary.push(text) - 1 : this.intern(category);
       this.length += text.length;
-      this.codeOfText.set(category, code).set(text, code);
+      this.codeOfText.set(text, code);
     }
     return code;
   }
