@@ -2,7 +2,7 @@
 import type { InputError } from '../../support/errors.js';
 import { unsupportedError } from '../faults.js';
 import { firstOf, joined } from './bytes/streams.js';
-import { decoderFor, readText } from './bytes/text.js';
+import { encodingOf, readText } from './bytes/text.js';
 import { isGzip, unpacked } from './bytes/unpack.js';
 import { extensionOf, formatByExtension, isVague } from './detect.js';
 import { FORMAT_NAMES, FORMATS, type Format } from './index.js';
@@ -17,7 +17,7 @@ const formatByMagic = (head: Buffer): Format | undefined =>
 /** UTF-16 has zero bytes too, but once it is decoded it has a table's delimiters, and no zeros. */
 async function isBinary(head: Buffer): Promise<boolean> {
   if (head.every((byte) => byte >= 9)) return false;
-  const text = new TextDecoder((await decoderFor(head)).encoding).decode(head);
+  const text = new TextDecoder(await encodingOf(head)).decode(head);
   return [...text].some((each) => each < '\t') || !/[\t\n\r,;|]/.test(text);
 }
 

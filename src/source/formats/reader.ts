@@ -49,8 +49,6 @@ export interface BlockReader {
   read(bytes: Uint8Array, dialect: Dialect): Promise<ReadBlock>;
   /** A reader for another pass, which adds up these columns. */
   summing(figures: Figure[]): BlockReader;
-  /** Ends the pass. */
-  close(): void;
 }
 
 /** About a megabyte of a CSV file's rows, so plain that no rule leaves one out. They were never made into cells. */

@@ -43,12 +43,16 @@ export async function firstOf<Part extends { length: number }>(
   return parts;
 }
 
-/** The same bytes in slices of one length, so that nothing later depends on how they happened to arrive. */
+/** The same bytes in slices of about one length, however they happened to arrive. None ends inside a character of UTF-8. */
 export async function* inSlices(stream: AsyncIterable<Buffer>, length: number): AsyncIterable<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   for await (const part of stream) {
     rest = rest.length > 0 ? Buffer.concat([rest, part]) : part;
-    for (; rest.length >= length; rest = rest.subarray(length)) yield rest.subarray(0, length);
+    while (rest.length >= length) {
+      const end = rest.subarray(0, length).findLastIndex((byte) => byte < 0x80) + 1 || length;
+      yield rest.subarray(0, end);
+      rest = rest.subarray(end);
+    }
   }
   if (rest.length > 0) yield rest;
 }

@@ -1,5 +1,5 @@
 // Reads a table whose columns are lined up with spaces, or only parted by them, as programs print tables.
-import { asText, slicesOf } from '../bytes/text.js';
+import { slicesOf, type TextPart } from '../bytes/text.js';
 import { checkLineLength } from '../bytes/unpack.js';
 import { isFigure, isValue } from '../grid/shape.js';
 import type { Row } from '../reader.js';
@@ -116,14 +116,14 @@ export function findSplitter(sample: string, hasHeader: boolean): Splitter | und
 }
 
 export async function* linesOf(
-  parts: AsyncIterable<Parameters<typeof asText>[0]>,
+  parts: AsyncIterable<TextPart>,
   split: Splitter,
   name: string,
 ): AsyncIterable<Row[]> {
   let [rest, line] = ['', 1];
   const rowOf = (text: string): Row => ({ line: line++, cells: split(text) });
   for await (const part of parts) {
-    for (const slice of slicesOf(asText(part))) {
+    for (const slice of slicesOf(part)) {
       // A CR at the very end may be half of a CRLF.
       const lines = (rest + slice).split(/\r\n|\r(?!$)|\n/);
       rest = lines.pop() ?? '';

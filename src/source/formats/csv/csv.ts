@@ -132,7 +132,7 @@ async function* readGrid(
       : whole;
   for await (const part of parts) {
     if (typeof part === 'string' || !('bytes' in part)) {
-      for (const slice of slicesOf(asText(part))) yield* feed(slice);
+      for (const slice of slicesOf(part)) yield* feed(slice);
       continue;
     }
     if (waiting) yield* feed('', true);

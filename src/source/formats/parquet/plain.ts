@@ -1,4 +1,4 @@
-// The least of parquet that DuckDB reads: optional columns, each with one plain page in a row group, uncompressed.
+// The least of parquet that DuckDB reads: optional columns, each with one page of values in a row group, uncompressed.
 
 export type PlainType = 'DOUBLE' | 'BIGINT' | 'VARCHAR';
 
@@ -15,11 +15,21 @@ export interface GroupSizes {
 
 export type RowGroup = GroupSizes & { bytes: Uint8Array };
 
+export interface Page {
+  /** A bit for each row that has a value. */
+  present: Uint8Array;
+  values: Uint8Array;
+  /** With these, the `count` values are a dictionary, and each row that has one has its code of two bytes. */
+  coded?: { count: number; codes: Uint8Array };
+}
+
 /** A value in Thrift's compact protocol: the code of its type, and its bytes. */
 type Thrift = [type: number, bytes: number[]];
 
 const PHYSICAL_TYPES: Record<PlainType, number> = { BIGINT: 2, DOUBLE: 5, VARCHAR: 6 };
-const [PLAIN, RLE, OPTIONAL, UTF8, DATA_PAGE, UNCOMPRESSED] = [0, 3, 1, 0, 0, 0];
+const [PLAIN, RLE, RLE_DICTIONARY, OPTIONAL, UTF8, UNCOMPRESSED] = [0, 3, 8, 1, 0, 0];
+const [DATA_PAGE, DICTIONARY_PAGE] = [0, 2];
+const CODE_BITS = 16;
 export const MAGIC = Buffer.from('PAR1');
 
 const varint = (value: number): number[] =>
@@ -49,14 +59,29 @@ function struct(fields: Record<number, Thrift>): Thrift {
   return [12, bytes];
 }
 
-/** What comes before a page's `length` bytes: a bit for each row that has a value, and then those values. */
-function pageStart(rows: number, length: number): Uint8Array {
-  const bitBytes = Math.ceil(rows / 8);
-  const run = varint(2 * bitBytes + 1);
-  const size = i32(4 + run.length + length);
-  const data = struct({ 1: i32(rows), 2: i32(PLAIN), 3: i32(RLE), 4: i32(RLE) });
-  const [, header] = struct({ 1: i32(DATA_PAGE), 2: size, 3: size, 5: data });
-  return Uint8Array.from([...header, ...word(run.length + bitBytes), ...run]);
+const bytesIn = (parts: ArrayLike<number>[]): number => parts.reduce((sum, { length }) => sum + length, 0);
+
+function partsOf(rows: number, { present, values, coded }: Page): ArrayLike<number>[] {
+  const withHeader = (
+    kind: number,
+    fields: Record<number, Thrift>,
+    ...parts: ArrayLike<number>[]
+  ): ArrayLike<number>[] => {
+    const size = i32(bytesIn(parts));
+    return [struct({ 1: i32(kind), 2: size, 3: size, ...fields })[1], ...parts];
+  };
+  // Bits and codes alike are packed in one run, whose length counts them by eights.
+  const run = varint(2 * present.length + 1);
+  const levels = [word(run.length + present.length), run, present];
+  const data = struct({ 1: i32(rows), 2: i32(coded ? RLE_DICTIONARY : PLAIN), 3: i32(RLE), 4: i32(RLE) });
+  if (!coded) return withHeader(DATA_PAGE, { 5: data }, ...levels, values);
+  const { count, codes } = coded;
+  const padding = new Uint8Array(-codes.length & 15);
+  const start = [CODE_BITS, ...varint(2 * Math.ceil(codes.length / 16) + 1)];
+  return [
+    ...withHeader(DICTIONARY_PAGE, { 7: struct({ 1: i32(count), 2: i32(PLAIN) }) }, values),
+    ...withHeader(DATA_PAGE, { 5: data }, ...levels, start, codes, padding),
+  ];
 }
 
 /** Writes a value in SQL's spelling, and returns its length in bytes. Undefined when it does not fit the type. */
@@ -74,13 +99,13 @@ export function writeValue(memory: Buffer, at: number, value: string, type: Plai
   return BigInt.asIntN(64, whole) === whole ? memory.writeBigInt64LE(whole, at) - at : undefined;
 }
 
-/** Joins the columns' pages, each a bit for every row and then the values, in a buffer that can move to another thread. */
-export function joinPages(rows: number, pages: Uint8Array[]): RowGroup {
-  const starts = pages.map(({ length }) => pageStart(rows, length));
-  const sizes = pages.map(({ length }, at) => starts[at].length + length);
+/** Joins the columns' pages in a buffer that can move to another thread. */
+export function joinPages(rows: number, pages: Page[]): RowGroup {
+  const parts = pages.map((page) => partsOf(rows, page));
+  const sizes = parts.map(bytesIn);
   const bytes = Buffer.allocUnsafeSlow(sizes.reduce((sum, size) => sum + size, 0));
   let end = 0;
-  for (const part of pages.flatMap((page, at) => [starts[at], page])) {
+  for (const part of parts.flat()) {
     bytes.set(part, end);
     end += part.length;
   }
@@ -95,7 +120,8 @@ export function rowGroupOf(
 ): RowGroup {
   const rows = values[0].length;
   const pages = columns.map((column, index) => {
-    let at = Math.ceil(rows / 8);
+    const first = Math.ceil(rows / 8);
+    let at = first;
     const room = values[index].reduce((sum, value) => sum + 8 + 3 * (value?.length ?? 0), at);
     const page = Buffer.allocUnsafe(room).fill(0, 0, at);
     values[index].forEach((value, row) => {
@@ -105,7 +131,7 @@ export function rowGroupOf(
       page[row >> 3] |= 1 << (row & 7);
       at += length;
     });
-    return page.subarray(0, at);
+    return { present: page.subarray(0, first), values: page.subarray(first, at) };
   });
   return joinPages(rows, pages);
 }

@@ -6,6 +6,7 @@ import { cellReader } from '../../../typing/supplies.js';
 import type { Supply } from '../../../typing/types.js';
 import {
   joinPages,
+  type Page,
   type PlainColumn,
   type PlainType,
   type RowGroup,
@@ -93,15 +94,29 @@ export function convertColumn(
 
 /** Undefined when some value does not fit its type. */
 export function convertBlock(block: SplitBlock, conversion: Conversion): RowGroup | undefined {
+  const { kernel, rows } = block;
   const { fields } = conversion;
-  const ends = [block.free + 8 * (1 + Math.max(...fields.map(({ supply }) => supply.nulls?.length ?? 0)))];
-  for (const [at, field] of fields.entries()) {
-    const end = convertColumn(block, field, valueReader(field.supply, conversion), ends[at]);
+  const table = block.free + 8 * (1 + Math.max(...fields.map(({ supply }) => supply.nulls?.length ?? 0)));
+  let present = table + kernel.TABLE_BYTES.value;
+  // The memory may yet grow, so the pages are taken from it at the end.
+  const pages: (() => Page)[] = [];
+  const between = (start: number, end: number): Uint8Array => block.memory.subarray(start, end);
+  for (const field of fields) {
+    const end = convertColumn(block, field, valueReader(field.supply, conversion), present);
     if (end === undefined) return undefined;
-    ends.push(end);
+    const [start, values, entries] = [present, present + Math.ceil(rows / 8), end + 2 * rows];
+    block.reserve(entries + end - values);
+    const codesEnd = kernel.encodeValues(values, end, Number(field.type === 'VARCHAR'), table, end, entries);
+    const [count, entriesEnd] = [kernel.entryCount.value, kernel.entriesEnd.value];
+    pages.push(() => ({
+      present: between(start, values),
+      values: codesEnd ? between(entries, entriesEnd) : between(values, end),
+      ...(codesEnd && { coded: { count, codes: between(end, codesEnd) } }),
+    }));
+    present = codesEnd ? entriesEnd : end;
   }
   return joinPages(
-    block.rows,
-    fields.map((_, at) => block.memory.subarray(ends[at], ends[at + 1])),
+    rows,
+    pages.map((page) => page()),
   );
 }

@@ -6,7 +6,7 @@ import type { BlockReader, Dialect, ReadBlock } from '../../reader.js';
 const BLOCK_BYTES = 2 ** 20;
 /** The end of a file is left as text, since notes and totals are looked for there. */
 const TAIL_BYTES = 2 ** 16;
-/** A smaller block would not repay the query that reads it. */
+/** A smaller block would not repay its row group. The first is no larger, since subtotals are looked for row by row. */
 const LEAST_BYTES = 2 ** 18;
 const LINE_FEED = 10;
 
@@ -20,6 +20,7 @@ export async function* withBlocks(
   let dialect: Dialect | undefined;
   let held = Buffer.alloc(0);
   let length = 0;
+  let wanted = LEAST_BYTES;
 
   function hold(part: Buffer): void {
     if (length + part.length > held.length) {
@@ -34,7 +35,7 @@ export async function* withBlocks(
   function cut(known: Dialect): void {
     const bytes = held.subarray(0, length);
     const end = bytes.lastIndexOf(LINE_FEED, length - TAIL_BYTES) + 1;
-    [held, length] = [Buffer.alloc(0), 0];
+    [held, length, wanted] = [Buffer.alloc(0), 0, BLOCK_BYTES];
     if (end > 0) hold(bytes.subarray(end));
     const next = end > 0 ? reader.read(bytes.subarray(0, end), known) : bytes.toString();
     // A failure is thrown in its turn.
@@ -42,24 +43,20 @@ export async function* withBlocks(
     queue.push(next);
   }
 
-  try {
-    for await (let part of parts) {
-      if (!dialect) {
-        const text = asText(part);
-        dialect = text.includes('\n') ? dialectNow() : undefined;
-        const end = dialect ? text.indexOf('\n') + 1 : text.length;
-        yield text.slice(0, end);
-        if (!dialect) continue;
-        part = text.slice(end);
-      }
-      hold(typeof part === 'string' ? Buffer.from(part) : part);
-      if (length >= BLOCK_BYTES + TAIL_BYTES) cut(dialect);
-      if (queue.length > reader.ahead) yield await queue.splice(0, 1)[0];
+  for await (let part of parts) {
+    if (!dialect) {
+      const text = asText(part);
+      dialect = text.includes('\n') ? dialectNow() : undefined;
+      const end = dialect ? text.indexOf('\n') + 1 : text.length;
+      yield text.slice(0, end);
+      if (!dialect) continue;
+      part = text.slice(end);
     }
-    if (dialect && length >= LEAST_BYTES + TAIL_BYTES) cut(dialect);
-    for (const next of queue) yield await next;
-    yield held.toString('utf8', 0, length);
-  } finally {
-    reader.close();
+    hold(typeof part === 'string' ? Buffer.from(part) : part);
+    if (length >= wanted + TAIL_BYTES) cut(dialect);
+    if (queue.length > reader.ahead) yield await queue.splice(0, 1)[0];
   }
+  if (dialect && length >= LEAST_BYTES + TAIL_BYTES) cut(dialect);
+  for (const next of queue) yield await next;
+  yield held.toString('utf8', 0, length);
 }

@@ -13,7 +13,11 @@ interface Kernel {
   keepCounts(cell: number, counts: number): void;
   convertCells(...addressesAndSizes: number[]): number;
   keepConverted(cell: number, row: number, present: number, length: number): void;
+  encodeValues(...addressesAndSizes: number[]): number;
   output: WebAssembly.Global;
+  entriesEnd: WebAssembly.Global;
+  entryCount: WebAssembly.Global;
+  TABLE_BYTES: WebAssembly.Global;
 }
 
 /** The kernel reads and writes a little past the end of a cell. */

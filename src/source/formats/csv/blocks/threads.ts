@@ -1,4 +1,4 @@
-// The threads that read blocks. The files that are being read share them, and they end with the last.
+// The threads that read blocks. The files that are being read share them.
 import { availableParallelism } from 'node:os';
 import workerpool from 'workerpool';
 import { builtFile } from '../../../../support/package.js';
@@ -8,9 +8,17 @@ import { runTask, type Work } from './task.js';
 
 /** Starting a thread costs about as much as reading this many blocks. */
 const BLOCKS_FOR_A_THREAD = 4;
+/** Long enough to last from one pass over a file to the next. A process cannot end meanwhile. */
+const IDLE_MILLISECONDS = 200;
 
 let pool: ReturnType<typeof workerpool.pool> | undefined;
-const readers = new Set<BlockReader>();
+let idle: NodeJS.Timeout | undefined;
+
+function endIfIdle(): void {
+  if (pool?.stats().activeTasks !== 0) return;
+  void pool.terminate();
+  pool = undefined;
+}
 
 /** For one pass over a file. `workNow` is asked as each block sets out. */
 export function blockReader(access: SourceAccess, workNow: (width: number) => Work): BlockReader {
@@ -22,18 +30,16 @@ export function blockReader(access: SourceAccess, workNow: (width: number) => Wo
     async read(bytes, dialect) {
       const task = { bytes, dialect, work: workNow(dialect.names.length) };
       if (threads === 1 || ++blocks < BLOCKS_FOR_A_THREAD) return { bytes, digest: runTask(task) };
-      readers.add(this);
       pool ??= workerpool.pool(builtFile('src', 'source', 'formats', 'csv', 'blocks', 'block-thread.js'), {
         maxWorkers: threads,
         workerType: 'thread',
         workerThreadOpts: { execArgv: [] },
       });
-      return pool.exec('digest', [task], { transfer: [bytes.buffer] });
-    },
-    close() {
-      if (!readers.delete(this) || readers.size > 0) return;
-      void pool?.terminate(true);
-      pool = undefined;
+      try {
+        return await pool.exec('digest', [task], { transfer: [bytes.buffer] });
+      } finally {
+        idle = idle?.refresh() ?? setTimeout(endIfIdle, IDLE_MILLISECONDS);
+      }
     },
   };
 }
