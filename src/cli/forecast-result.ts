@@ -1,8 +1,9 @@
 // A forecast's part of a run's result, and its model, for a person to read.
+
 import type { ForecastFile } from '../model/forecast/file.js';
 import type { KINDS } from '../model/forecast/history.js';
 import { describeBlend, formatShare } from '../report/format.js';
-import { rankCandidates } from '../report/ranking.js';
+import { rankMembers } from '../report/ranking.js';
 import type { ForecastSummary } from '../run/records/forecast.js';
 import type { ExperimentResult } from '../run/records/result.js';
 import { counted, formatCount, formatScore } from '../support/format.js';
@@ -12,28 +13,17 @@ export function forecastLines(
   experiment: ExperimentResult,
   { windows, sparse, sparseBlend }: ForecastSummary,
 ): string[] {
-  const { metric, blend = [], blendScores, holdout, baseline } = experiment;
-  const weightOf = (learner: string): string =>
-    formatShare(blend.find((member) => member.learner === learner)?.weight ?? 0, 0);
+  const { metric, holdout, baseline } = experiment;
   const others = ['mase', 'wape', 'smape', 'mae', 'rmse']
     .filter((name) => name !== metric)
     .map((name) => `${name} ${formatScore(holdout[name])}`);
   return [
     formatTable(
       [`${metric} in ${counted(Math.max(0, windows - 1), 'earlier backtest')}`, 'weight', 'member'],
-      [
-        [formatScore(blendScores?.mean), '', 'the blend'],
-        ...rankCandidates(experiment).map(({ learner, mean }) => [
-          formatScore(mean),
-          weightOf(learner),
-          learner,
-        ]),
-      ],
+      rankMembers(experiment).map(({ learner, mean, share = '' }) => [formatScore(mean), share, learner]),
     ),
     ...(sparseBlend
-      ? [
-          `sparse   ${formatCount(sparse)} series are mostly zeros: ${describeBlend(sparseBlend.map((member) => ({ ...member, params: {} })))}`,
-        ]
+      ? [`sparse   ${formatCount(sparse)} series are mostly zeros: ${describeBlend(sparseBlend)}`]
       : []),
     ...(metric in holdout
       ? [

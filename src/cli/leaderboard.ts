@@ -43,19 +43,7 @@ function formatRows({ rows, shards, tables = [], experiments }: RunResult): stri
 }
 
 function formatExperiment(experiment: ExperimentResult, warnings: Warning[]): string {
-  const {
-    name,
-    task,
-    target,
-    positiveClass,
-    metric,
-    inferred,
-    candidates,
-    best,
-    model,
-    promotion,
-    inService,
-  } = experiment;
+  const { name, task, target, positiveClass, metric, inferred, candidates, best, model } = experiment;
   const positive = positiveClass === undefined ? '' : ` = ${positiveClass}`;
   const decision = describeThreshold(experiment);
   const hasFolds = candidates[0].folds.length > 0;
@@ -68,7 +56,7 @@ function formatExperiment(experiment: ExperimentResult, warnings: Warning[]): st
     ...formatImportance(experiment),
     ...formatWeights(experiment),
   ];
-  const { forecast, fittedRows = 0, rows } = experiment;
+  const { forecast, fittedRows = 0, rows, promotion, inService } = experiment;
   const lines = [
     `${verdictOf(experiment, warnings)}\n`,
     ...inferred,

@@ -4,10 +4,9 @@ import { type Coefficients, coefficientsByName } from '../judge/holdout/coeffici
 import { printTrees } from '../learn/trees/print.js';
 import { featureLabels } from '../model/encoders/index.js';
 import type { ForecastFile } from '../model/forecast/file.js';
-import { isForecastFile } from '../model/forecast/kind.js';
+import { type AnyModel, isForecastFile } from '../model/forecast/kind.js';
 import { splitLabels } from '../model/matrix.js';
-import type { Member } from '../model/model.js';
-import { learnerOf, type ModelFile } from '../model/model.js';
+import { learnerOf, type Member, type ModelFile } from '../model/model.js';
 import { measuredOn } from '../model/split.js';
 import type { ModelVersion } from '../publish/registry.js';
 import { resolveAnyModel } from '../publish/resolve.js';
@@ -40,7 +39,7 @@ export async function showModel(reference: string, options: StoreOptions & { tre
       ...figures,
     });
   }
-  printText(formatTable([model.name + (version ? `@${version.version}` : ''), ''], factsOf(model, version)));
+  printFacts(model, version, factsOf(model));
   printFigures(figures);
   for (const [index, member] of members.entries()) {
     if (members.length > 1) printText(`\nMember ${index + 1}: ${describe(member)}`);
@@ -56,13 +55,7 @@ function showForecast(model: ForecastFile, version: ModelVersion | undefined, { 
   const { horizon, seasons, known } = setup;
   const figures = { horizon, seasons, known, series: series.length, weights, version: version?.version };
   if (json) printJson({ ...head, ...figures, checksum: version?.checksum, ...lineage });
-  else
-    printText(
-      formatTable(
-        [model.name + (version ? `@${version.version}` : ''), ''],
-        [...forecastFacts(model), ...lineageFacts(lineage, version)],
-      ),
-    );
+  else printFacts(model, version, forecastFacts(model));
 }
 
 const describe = ({ learner, params }: Member): string => `${learner} ${formatParams(params)}`;
@@ -92,8 +85,7 @@ function printMember(member: Member, { members, classes }: ModelFile, maxTrees: 
   }
 }
 
-function factsOf(model: ModelFile, version?: ModelVersion): string[][] {
-  const { task, target, classes, members, threshold, input, lineage } = model;
+function factsOf({ task, target, classes, members, threshold, input }: ModelFile): string[][] {
   const positive = classes?.labels.length === 2 ? `; the positive class is ${classes.labels[1]}` : '';
   return [
     ['predicts', `${target} (${task}${positive})`],
@@ -105,21 +97,21 @@ function factsOf(model: ModelFile, version?: ModelVersion): string[][] {
         : ['learner', describe(member)],
     ),
     ...(threshold === undefined ? [] : [['threshold', formatScore(threshold)]]),
-    ...lineageFacts(lineage, version),
   ];
 }
 
-function lineageFacts(lineage: ModelFile['lineage'], version?: ModelVersion): string[][] {
+/** Its own facts, and then its lineage. */
+function printFacts({ name, lineage }: AnyModel, version: ModelVersion | undefined, own: string[][]): void {
   const scores = Object.entries(lineage.holdout).map(([metric, score]) => `${metric} ${formatScore(score)}`);
-  return [
-    [
-      'folds',
-      lineage.crossValidated === null ? 'none' : `${lineage.metric} ${formatScore(lineage.crossValidated)}`,
-    ],
+  const { crossValidated: mean, metric } = lineage;
+  const facts = [
+    ...own,
+    ['folds', mean === null ? 'none' : `${metric} ${formatScore(mean)}`],
     ['holdout', scores.join(', ') || 'none'],
     ...(lineage.split ? [['scored on', `${measuredOn(lineage.split)}. ${lineage.split.reason}`]] : []),
     ['trained on', `${counted(lineage.trainRows, 'row')} of ${counted(lineage.sources.length, 'shard')}`],
     ['run', `${lineage.runId}, with Fanfold ${lineage.fanfoldVersion}`],
     ...(version ? [['checksum', version.checksum]] : []),
   ];
+  printText(formatTable([name + (version ? `@${version.version}` : ''), ''], facts));
 }

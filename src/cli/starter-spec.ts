@@ -4,29 +4,26 @@ import { Document, isMap, isScalar, visit } from 'yaml';
 import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from '../judge/metrics/table.js';
 import { byName, nameKey } from '../model/values/names.js';
 import type { Source } from '../source/source.js';
-import { type DescribedColumn, factsOf } from '../spec/column-facts.js';
-import { hasFewValues, inferRoles, inferTask, ROLES } from '../spec/infer.js';
+import { type ColumnFacts, hasFewValues, inferRoles, inferTask, ROLES, whyNoTarget } from '../spec/infer.js';
 import { InputError } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
 import { suggest } from '../support/suggest.js';
-import type { ColumnSummary } from '../table/sql/summary.js';
 
-function findTarget(columns: ColumnSummary[], wanted: string): ColumnSummary {
+function findTarget(columns: ColumnFacts[], wanted: string): ColumnFacts {
   const target = byName(columns).get(nameKey(wanted));
-  const names = columns.map(({ name }) => name);
-  if (!target)
+  if (!target) {
+    const names = columns.map(({ name }) => name);
     throw new InputError(
       'unknown-column',
       `--target: There is no column "${wanted}". ${suggest(wanted, names)}`,
     );
-  if (target.kind === 'time' || target.kind === 'other' || target.distinct < 2) {
-    const why = target.distinct < 2 ? 'has fewer than two values' : `is of type ${target.type}`;
-    throw new InputError(
-      'bad-target',
-      `--target: "${target.name}" ${why}. Choose a column of numbers or classes.`,
-    );
   }
-  return target;
+  const why = whyNoTarget(target);
+  if (!why) return target;
+  throw new InputError(
+    'bad-target',
+    `--target: "${target.name}" ${why}. Choose a column of numbers or classes.`,
+  );
 }
 
 /** Comments the keys of a map. Each line is made one line, whatever a column's name holds. */
@@ -39,15 +36,10 @@ function annotate(map: unknown, comments: Record<string, string[]>): void {
   }
 }
 
-export function starterSpec(
-  source: Source,
-  rows: number,
-  columns: DescribedColumn[],
-  wanted: string,
-): Document {
+export function starterSpec(source: Source, rows: number, columns: ColumnFacts[], wanted: string): Document {
   const target = findTarget(columns, wanted);
-  const task = inferTask(factsOf(target, rows));
-  const features = columns.filter((column) => column !== target).map((column) => factsOf(column, rows));
+  const task = inferTask(target);
+  const features = columns.filter((column) => column !== target);
   const others = inferRoles(features).map((role, index) => ({ name: features[index].name, ...role }));
   const withRole = (role: string): string[] =>
     others.filter((column) => column.role === role).map(({ name }) => name);
@@ -55,7 +47,7 @@ export function starterSpec(
     column.role === 'unused' ? [`Left out: ${column.name} (${column.why}).`] : [],
   );
   // Only a run can tell a rating from a few codes.
-  const isSettled = !hasFewValues(factsOf(target, rows));
+  const isSettled = !hasFewValues(target);
   const isRegression = task === 'regression';
   const experiment = {
     target: target.name,
@@ -90,7 +82,9 @@ export function starterSpec(
     ],
   });
   annotate(spec.getIn(['experiments', 0]), {
-    task: [`The target has ${target.distinct} distinct values, and is missing in ${target.nulls} rows.`],
+    task: [
+      `The target has ${target.distinct} distinct values, and is missing in ${rows - target.present} rows.`,
+    ],
     roles: [
       'To change how a column is used, name it here. For example: { store: categorical }. Inferred now:',
       ...ROLES.filter((role) => withRole(role).length > 0).map(

@@ -1,8 +1,7 @@
 import type { Tree, TreeEnsemble } from './fitted.js';
 import { asList, asNumber, asNumbers, asOneOf, asRecord, flaw, isIndex } from './guards.js';
 import { checkAtMost, MODEL_LIMITS } from './limits.js';
-import type { FeatureLabel } from './matrix.js';
-import { splitLabels } from './matrix.js';
+import { type FeatureLabel, splitLabels } from './matrix.js';
 
 /** Every later split and every leaf must be the child of exactly one split, which rules out cycles. */
 function checkChildren({ left, right }: Tree, name: string): void {
@@ -41,6 +40,7 @@ function checkSplits(tree: Tree, features: FeatureLabel[], name: string): void {
       throw flaw(`split ${split} of ${name} has no side for missing values`);
     const { levels } = features[feature];
     if (!levels) return;
+    checkAtMost(levels.length, MODEL_LIMITS.splitLevels, 'levels in a category that a tree splits');
     const set = tree.threshold[split];
     const isOwnSet = isIndex(set, usedSets.length) && usedSets[set]++ === 0;
     if (!isOwnSet || !tree.leftLevels[set].every((level) => isIndex(level, levels.length))) {

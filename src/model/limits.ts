@@ -5,6 +5,8 @@ export const MODEL_LIMITS = {
   classes: 100,
   members: 32,
   depth: 30,
+  /** Of a category that a tree splits. The scoring kernel holds a level in a byte. */
+  splitLevels: 255,
   /** Of one member: the columns that it reads, its encoders for each of them, its interactions, and its words. */
   columns: 5_000,
   encodersPerColumn: 100,

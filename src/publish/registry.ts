@@ -3,8 +3,7 @@
 import type { MetricName, Scores } from '../judge/metrics/types.js';
 import type { ForecastFile } from '../model/forecast/file.js';
 import { type AnyModel, asRowModel, notForRows } from '../model/forecast/kind.js';
-import type { ModelFile, Params, Task } from '../model/model.js';
-import type { Split } from '../model/split.js';
+import type { Lineage, ModelFile, Params, Task } from '../model/model.js';
 import { keysOf } from '../store/remove.js';
 import type { Store, Table } from '../store/store.js';
 import { passOver } from '../store/unreadable-row.js';
@@ -14,27 +13,20 @@ import { suggest } from '../support/suggest.js';
 import { readAnyModelFile, sealModel, writeModelFile } from './model-file.js';
 import { scoreOneRow } from './prove.js';
 
-export interface ModelVersion {
+export interface ModelVersion extends Omit<Lineage, 'sources' | 'trainedThrough'> {
   format: 1;
   name: string;
   version: number;
-  runId: string;
-  createdAt: string;
   task: Task;
   target: string;
   learner: string;
   params: Params;
   metric: MetricName;
-  crossValidated: number | null;
   holdout: Scores;
-  split?: Split;
   /** When the model is a forecast, which scores no rows. */
   forecast?: { horizon: number; reach: string; time: string[]; series: string[]; known: string[] };
-  trainRows: number;
-  spec: object;
   /** Stands for the version of every source file. The model file lists them one by one. */
   sourceVersion: string;
-  fanfoldVersion: string;
   /** SHA-256 of the file's `model` value. */
   checksum: string;
   blob: string;

@@ -58,7 +58,7 @@ export function describeParams(params: Params, encoding: string[] = []): string 
 }
 
 /** Each learner's share of a blend, the largest first. */
-export function describeBlend(blend: BlendMember[]): string {
+export function describeBlend(blend: Pick<BlendMember, 'learner' | 'weight'>[]): string {
   const shares = new Map<string, number>();
   for (const { learner, weight } of blend) shares.set(learner, (shares.get(learner) ?? 0) + weight);
   if (shares.size === 1) return `All are ${blend[0].learner}`;

@@ -1,9 +1,10 @@
 // What the command and both pages put first: the best candidates, the gravest warnings, and one score for each model.
+
 import { higherIsBetter } from '../judge/metrics/direction.js';
 import type { Params } from '../model/model.js';
 import type { CandidateResult, ExperimentResult } from '../run/records/result.js';
 import type { Warning } from '../support/warning.js';
-import { formatBeside, metricLabel } from './format.js';
+import { formatBeside, formatShare, metricLabel } from './format.js';
 
 export interface Ranked extends CandidateResult {
   rank: number;
@@ -83,4 +84,14 @@ export function headlineScore(experiment: ExperimentResult): {
   }
   const score = (experiment.blendScores ?? experiment.candidates[experiment.best.index])?.mean ?? null;
   return { score, baseline: experiment.baseline.mean, isOnHoldout: false, measured: 'across the folds' };
+}
+
+/** A forecast's blend, and then its members by rank. */
+export function rankMembers(experiment: ExperimentResult) {
+  const { blend = [], blendScores } = experiment;
+  const members = rankCandidates(experiment).map(({ learner, mean }) => {
+    const weight = blend.find((member) => member.learner === learner)?.weight ?? 0;
+    return { learner, mean, share: formatShare(weight, 0) };
+  });
+  return [{ learner: 'the blend', mean: blendScores?.mean ?? null, share: undefined }, ...members];
 }

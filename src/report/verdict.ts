@@ -101,16 +101,10 @@ const DOUBTS: Record<string, (column: string) => string> = {
 
 /** `warnings` are the whole run's. */
 export function verdictOf(experiment: ExperimentResult, warnings: Warning[]): string {
-  const { name, metric, holdout, positiveClass, confusion, split } = experiment;
-  if (experiment.forecast) {
+  const { name, metric, holdout, positiveClass, confusion, split, forecast } = experiment;
+  if (forecast) {
     if (!(metric in holdout)) return 'It was not scored, as its series are too short.';
-    return describeForecast(
-      metric,
-      holdout,
-      experiment.forecast.naive,
-      measuredOn(split),
-      experiment.forecast.seasons,
-    );
+    return describeForecast(metric, holdout, forecast.naive, measuredOn(split), forecast.seasons);
   }
   const { score, baseline, isOnHoldout } = headlineScore(experiment);
   if (score === null) return 'It was not scored, as it had neither a holdout nor folds.';
@@ -145,31 +139,25 @@ const MEANINGS: Partial<Record<MetricName, string>> = {
   logLoss: 'How little probability the model gave to what really happened. A confident mistake costs most.',
 };
 
+const TERMS = {
+  Holdout:
+    'Rows that were set aside before training. They had no say in any choice, so their score is the one to believe.',
+  Folds:
+    'Parts of the training rows. Each candidate is trained without a part and scored on it, to choose the winner.',
+  Baseline: 'The score of a constant guess, which is the same answer for every row.',
+  Interval: 'How far the score might move on another sample of such rows.',
+};
+
+const FORECAST_TERMS = {
+  Holdout:
+    'The last periods of each series, forecast from those before them. They had no say in that forecast.',
+  Baseline: 'The score of repeating the last season, which is called the seasonal naive.',
+  Interval: 'How far the score might move on another sample of such series.',
+};
+
 /** What the figures beside a verdict mean. */
 export function termsOf(metric: MetricName, isForecast = false): [term: string, meaning: string][] {
   const direction = `${higherIsBetter(metric) ? 'Higher' : 'Lower'} is better.`;
-  if (isForecast) {
-    return [
-      [metricLabel(metric), `${MEANINGS[metric] ?? ''} ${direction}`],
-      [
-        'Holdout',
-        'The last periods of each series, forecast from those before them. They had no say in that forecast.',
-      ],
-      ['Baseline', 'The score of repeating the last season, which is called the seasonal naive.'],
-      ['Interval', 'How far the score might move on another sample of such series.'],
-    ];
-  }
-  return [
-    [metricLabel(metric), `${MEANINGS[metric] ?? ''} ${direction}`],
-    [
-      'Holdout',
-      'Rows that were set aside before training. They had no say in any choice, so their score is the one to believe.',
-    ],
-    [
-      'Folds',
-      'Parts of the training rows. Each candidate is trained without a part and scored on it, to choose the winner.',
-    ],
-    ['Baseline', 'The score of a constant guess, which is the same answer for every row.'],
-    ['Interval', 'How far the score might move on another sample of such rows.'],
-  ];
+  const own = `${MEANINGS[metric] ?? ''} ${direction}`;
+  return [[metricLabel(metric), own], ...Object.entries(isForecast ? FORECAST_TERMS : TERMS)];
 }

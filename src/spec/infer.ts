@@ -158,3 +158,9 @@ export function inferTask(facts: ColumnFacts): Task {
   if (kind === 'text' || kind === 'boolean' || distinct === 2) return 'classification';
   return hasFewValues(facts) ? (taskByName(name) ?? 'classification') : 'regression';
 }
+
+/** Undefined for a column that a model could predict. */
+export function whyNoTarget({ kind, type, distinct }: ColumnFacts): string | undefined {
+  if (distinct < 2) return 'has fewer than two values';
+  return kind === 'time' || kind === 'other' ? `is of type ${type}` : undefined;
+}

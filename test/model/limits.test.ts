@@ -39,6 +39,13 @@ test('a model at the limits scores, with reasons', async () => {
 
 test.each([
   ['31 levels in a tree', { trees: [chain(31)] }],
+  [
+    '256 levels in a category',
+    {
+      encoders: [{ kind: 'categorical', column: 'x', levels: times(256, (at) => `l${at}`), pooled: false }],
+      trees: [chain(1)],
+    },
+  ],
   ['101 classes', { classes: 101 }],
   ['64 members', { members: 64 }],
   ['6000 encoders', { encoders: times(6000, () => x) }],

@@ -1,20 +1,18 @@
 // What `fanfold describe` and `fanfold init` say of a table, from no more of it than a request can wait for.
 
 import { clip } from '../../report/format.js';
-import { quoteName } from '../../source/duckdb/quote.js';
 import { listShards } from '../../source/files/listing.js';
 import type { Shard, SourceAccess } from '../../source/files/types.js';
 import { profileShard } from '../../source/formats/profile.js';
 import type { Source } from '../../source/source.js';
 import { resolveLayout } from '../../source/typing/layout.js';
-import { factsOf, withExamples } from '../../spec/column-facts.js';
-import { inferRoles, inferTask, type Role } from '../../spec/infer.js';
+import { describeColumns, firstCells } from '../../spec/column-facts.js';
+import { inferRoles, inferTask, type Role, whyNoTarget } from '../../spec/infer.js';
 import { InputError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { mapSettled } from '../../support/parallel.js';
-import { summarize } from '../../table/sql/summary.js';
-import { withDataView, withStaged } from '../../table/sql/view.js';
-import { type SourceTable, withProblemsAsText } from '../../table/table.js';
+import { withStaged } from '../../table/sql/view.js';
+import { withProblemsAsText } from '../../table/table.js';
 import { API_LIMITS } from '../limits.js';
 
 const MOST_SHARDS = 20;
@@ -30,20 +28,17 @@ export async function describeSource(given: Source, access: SourceAccess) {
   );
   const typed = { ...resolveLayout(shards, profiles, source), source, shards, profiles };
   const table = withProblemsAsText(typed);
-  const { summary, facts, firstRows } = await withStaged(table, access, async (staged) => {
-    const summary = await summarize(staged, access);
-    const described = await withExamples(staged, summary.columns, access);
-    return {
-      summary,
-      facts: described.map((each) => factsOf(each, summary.rows)),
-      firstRows: await firstRowsOf(staged, access),
-    };
-  });
+  const names = table.columns.map(({ name }) => name);
+  const { facts, cells, ...summary } = await withStaged(table, access, async (staged) => ({
+    ...(await describeColumns(staged, access)),
+    cells: await firstCells(staged, names, FIRST_ROWS, access),
+  }));
   const roles = inferRoles(facts);
   const columns = summary.columns.map(({ name, kind, type, nulls, distinct, min, max }, at) => {
     const isUnreadable = Boolean(typed.columns[at].problem);
     const role: Role = isUnreadable ? { role: 'unused', why: 'it cannot be read as it is' } : roles[at];
-    const canBeTarget = !isUnreadable && kind !== 'time' && kind !== 'other' && distinct > 1;
+    const why = role.role === 'unused' ? role.why : undefined;
+    const task = isUnreadable || whyNoTarget(facts[at]) ? undefined : inferTask(facts[at]);
     return {
       name,
       kind,
@@ -53,8 +48,8 @@ export async function describeSource(given: Source, access: SourceAccess) {
       min: brief(min),
       max: brief(max),
       role: role.role,
-      why: role.role === 'unused' ? role.why : undefined,
-      task: canBeTarget ? inferTask(facts[at]) : undefined,
+      why,
+      task,
     };
   });
   return {
@@ -62,7 +57,7 @@ export async function describeSource(given: Source, access: SourceAccess) {
     isPartial: shards.length < all.length,
     rows: summary.rows,
     columns,
-    firstRows,
+    firstRows: cells.map((row) => row.map(brief)),
     warnings: table.warnings,
   };
 }
@@ -84,13 +79,4 @@ function leadingShards(shards: Shard[]): Shard[] {
     `${first.name} is larger than the ${formatCount(API_LIMITS.describedBytes)} bytes that a request may describe. ` +
       'A run can still read it: write its spec, or use "fanfold init".',
   );
-}
-
-function firstRowsOf(table: SourceTable, access: SourceAccess): Promise<(string | null)[][]> {
-  const names = table.columns.map(({ name }) => name);
-  const cells = names.map((name) => `CAST(${quoteName(name)} AS VARCHAR)`).join(', ');
-  return withDataView(table, names, access, async (connection) => {
-    const rows = await (await connection.run(`SELECT ${cells} FROM data LIMIT ${FIRST_ROWS}`)).getRows();
-    return rows.map((row) => row.map((cell) => (cell === null ? null : clip(String(cell)))));
-  });
 }

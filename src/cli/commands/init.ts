@@ -33,29 +33,15 @@ async function save(content: string, path: string, inputs: string[], force = fal
 async function init(path: string | undefined, options: InitOptions): Promise<void> {
   const source = sourceFrom(options, path);
   const { openTable, withProblemsAsText } = await import('../../table/table.js');
-  const { summarize } = await import('../../table/sql/summary.js');
-  const { withStaged } = await import('../../table/sql/view.js');
-  const { withExamples } = await import('../../spec/column-facts.js');
+  const { describeColumns } = await import('../../spec/column-facts.js');
   const { starterSpec } = await import('../starter-spec.js');
   const table = await openTable({ ...source, isLearnt: true }, {});
   const readable = withProblemsAsText(table);
   printWarnings(readable.warnings);
-  const { rows, usable } = await withStaged(readable, {}, async (staged) => {
-    const { rows, columns } = await summarize(staged, {});
-    return {
-      rows,
-      usable: await withExamples(
-        staged,
-        columns.filter((_, at) => !table.columns[at].problem),
-      ),
-    };
-  });
-  const spec = starterSpec(
-    { ...source, path: pathInSpec(source.path, options.out) },
-    rows,
-    usable,
-    options.target,
-  );
+  const { rows, facts } = await describeColumns(readable, {});
+  const usable = facts.filter((_, at) => !table.columns[at].problem);
+  const written = { ...source, path: pathInSpec(source.path, options.out) };
+  const spec = starterSpec(written, rows, usable, options.target);
   const text = spec.toString({ flowCollectionPadding: false, lineWidth: 100 });
   if (splitSecret(source.path).signedUrl)
     printNote('The SAS token is left out of the spec. Give the whole URL to run with --source.');

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { isLoopback } from '../../api/protocol.js';
 import { InputError } from '../../support/errors.js';
-import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
+import { collect, parseCount, type StoreOptions, withStoreOptions } from '../options.js';
 import { printJson, printNote, printText } from '../output.js';
 
 interface ServeOptions extends StoreOptions {
@@ -23,23 +23,13 @@ export function register(program: Command): void {
     .description('serve the HTTP API and the dashboard, and train on this machine')
     .option('--port <n>', 'the port, or 0 for a free one', parsePort, DEFAULT_PORT)
     .option('--host <address>', 'where to listen; beyond loopback it needs FANFOLD_KEY', '127.0.0.1')
-    .option(
-      '--allow <source>',
-      'a folder or URL prefix that specs may read (repeatable)',
-      (source: string, earlier: string[] = []) => [...earlier, source],
-    )
+    .option('--allow <source>', 'a folder or URL prefix that specs may read (repeatable)', collect)
     .option('--threads <n>', 'threads for training (default: one for each core)', parseCount)
     .action(serve);
 }
 
-async function serve({
-  port,
-  host,
-  allow = [],
-  threads,
-  store: location,
-  json,
-}: ServeOptions): Promise<void> {
+async function serve(options: ServeOptions): Promise<void> {
+  const { port, host, allow = [], threads, store: location, json } = options;
   const key = keyFor(host);
   if (allow.includes('')) throw new InputError('bad-usage', '--allow is empty. Give it a folder or a URL.');
   const [{ openStore }, { readSettings }, { startService }] = await Promise.all([

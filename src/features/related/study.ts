@@ -1,16 +1,16 @@
 // Two looks at a related table that has a time: at its first rows, to choose the columns worth dealing, and at the
 // whole histories of one bucket, to choose windows and summaries.
+
 import { quantile } from '../../columns/distribution.js';
 import { storableLevels } from '../../columns/personal.js';
 import type { Tidying } from '../../columns/tidying.js';
 import type { Link } from '../../model/related.js';
 import { withScratch } from '../../source/files/open.js';
 import type { ShardPlan } from '../../source/typing/types.js';
-import { factsOf, withExamples } from '../../spec/column-facts.js';
+import { describeColumns } from '../../spec/column-facts.js';
 import { type ColumnFacts, inferRoles, type Role, roleByType } from '../../spec/infer.js';
 import { DAY_SECONDS } from '../../support/wall-time.js';
 import { partsOf } from '../../table/scan/parts.js';
-import { summarize } from '../../table/sql/summary.js';
 import type { Vector } from '../batches.js';
 import { type Dealt, type Done, readBucket } from '../buckets.js';
 import type { ColumnTraits } from './choose.js';
@@ -55,9 +55,7 @@ export const PEEK: JobKind<null, Table, ReturnType<typeof readOf>[]> = {
           break;
         }
       }
-      const view = asView({ ...table, plans });
-      const { rows, columns } = await summarize(view, access);
-      const facts = (await withExamples(view, columns, access)).map((column) => factsOf(column, rows));
+      const { facts } = await describeColumns(asView({ ...table, plans }), access);
       return inferRoles(facts).map((role, at) => readOf(facts[at], role));
     });
   },

@@ -38,12 +38,12 @@ const cut = (text: string, keepsSigns = false): string[] => foldCase(text).match
 
 export const wordsOf = (text: string): string[] => cut(text, true);
 
-/** The lengths of a piece, in characters. */
-export const PIECE_LENGTHS = [3, 4];
+/** The lengths of a gram, in characters. */
+export const GRAM_LENGTHS = [3, 4];
 
 /**
- * `words` are the words, and each two neighbours with a space between them. `pieces` are runs of characters of the
- * text in lower case, with a space added at each end.
+ * `words` are the words, and each two neighbours with a space between them. `pieces` is the file's name for
+ * grams: runs of characters of the text in lower case, with a space added at each end.
  */
 export type TextUnit = 'words' | 'pieces';
 
@@ -62,7 +62,7 @@ export function forEachTerm(
   const padded = ` ${foldCase(text)} `;
   const starts = [0];
   for (const character of padded) starts.push(starts[starts.length - 1] + character.length);
-  for (const length of PIECE_LENGTHS)
+  for (const length of GRAM_LENGTHS)
     for (let i = length; i < starts.length; i++) visit(padded.slice(starts[i - length], starts[i]));
 }
 

@@ -6,7 +6,7 @@ import type { Allowance } from '../allowance.js';
 import { clip, describeBlend, formatShare, metricLabel } from '../format.js';
 import { type Content, disclosure, facts, figure, figureGrid, type Html, table } from '../html.js';
 import { seriesFigure, stepsFigure } from '../plots/forecast.js';
-import { rankCandidates } from '../ranking.js';
+import { rankMembers } from '../ranking.js';
 
 const SCORES = ['mase', 'wape', 'smape', 'mae', 'rmse', 'bias'];
 
@@ -28,7 +28,7 @@ export function forecastSection(
   pictures: ForecastPictures | undefined,
   allowance: Allowance,
 ): Html {
-  const { inferred, holdout, metric, blend = [], blendScores } = experiment;
+  const { inferred, holdout, metric } = experiment;
   const { reach, every, count, sparse, windows, naive, sparseBlend } = summary;
   const others = (pictures?.series ?? []).filter(
     (_, at, all) => at > 0 && (at <= allowance.points / 80 || at >= all.length - allowance.points / 250),
@@ -48,22 +48,13 @@ export function forecastSection(
     ],
     SCORES,
   );
-  const weightOf = (learner: string): number =>
-    blend.find((member) => member.learner === learner)?.weight ?? 0;
-  const members = table<{ learner: string; mean: number | null; weight: number }>(
+  const members = table<ReturnType<typeof rankMembers>[number]>(
     [
       { heading: 'Member', cell: ({ learner }) => learner },
-      { heading: 'Weight', numeric: true, cell: ({ weight }) => formatShare(weight, 0) },
+      { heading: 'Weight', numeric: true, cell: ({ share = '100%' }) => share },
       { heading: metricLabel(metric), numeric: true, cell: ({ mean }) => formatScore(mean) },
     ],
-    [
-      { learner: 'the blend', mean: blendScores?.mean ?? null, weight: 1 },
-      ...rankCandidates(experiment).map(({ learner, mean }) => ({
-        learner,
-        mean,
-        weight: weightOf(learner),
-      })),
-    ],
+    rankMembers(experiment),
   );
   return html`${facts([
     ['Series', formatCount(count)],
@@ -82,7 +73,7 @@ ${figureGrid([
     members,
     windows > 1 && `Scores are means over the ${counted(windows - 1, 'backtest')} before the holdout.`,
     sparseBlend &&
-      `The ${formatCount(sparse)} series that are mostly zeros have a blend of their own: ${describeBlend(sparseBlend.map((member) => ({ ...member, params: {} })))}.`,
+      `The ${formatCount(sparse)} series that are mostly zeros have a blend of their own: ${describeBlend(sparseBlend)}.`,
   ),
 ])}`;
 }

@@ -13,7 +13,7 @@ import { DISPOSABLE, lostWork, type OnDamage } from './repair.js';
 
 const PARALLEL_READS = 16;
 
-/** One reusable piece of work. Large results go in `attachment`, so that `output` stays quick to read. */
+/** Work that can be reused. Large results go in `attachment`, so that `output` stays quick to read. */
 export interface Job {
   output: string;
   attachment?: string;

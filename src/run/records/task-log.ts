@@ -7,7 +7,7 @@ import type { TaskRecord } from './details.js';
 import type { StageTime } from './result.js';
 
 export interface LoggedTask extends TaskRecord {
-  /** The reusable pieces of work in the task, such as the shards of a batch. A planning task has none. */
+  /** The reusable jobs in the task, such as the shards of a batch. A planning task has none. */
   jobs: number;
   reusedJobs: number;
 }

@@ -7,7 +7,6 @@ import { api, type Forecast, type Row } from '../service/api.js';
 import { type Reading, readingOptions } from '../start/reading.js';
 import { furtherPicker, furtherSource } from '../start/source-picker.js';
 import { address, go, jsonIn, linkWith, remember } from '../ui/address.js';
-import { namesReadingOption } from '../ui/advice.js';
 import { Call } from '../ui/call.js';
 import { form, selectField, submitButton } from '../ui/fields.js';
 import { section, warningList } from '../ui/parts.js';
@@ -58,12 +57,11 @@ function bench(screen: Screen, model: Model): () => TemplateResult {
   }
 
   function source(part: Part, hint: string): TemplateResult {
-    const isAdvised = made.issues.some(({ message }) => namesReadingOption(message));
     const read = (changes: Reading): void => {
       readings[part] = { ...readings[part], ...changes };
       changed();
     };
-    return html`${furtherSource(part, SOURCES[part], hint)}${query[part] && readingOptions(readings[part] ?? {}, isAdvised, read, part)}`;
+    return html`${furtherSource(part, SOURCES[part], hint)}${query[part] && readingOptions(readings[part] ?? {}, made.issues, read, part)}`;
   }
 
   function setLevel(value: string): void {

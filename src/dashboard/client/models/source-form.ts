@@ -102,9 +102,7 @@ export function sourceForm<Choices>(
   function content(): TemplateResult {
     const { error, warnings = [] } = earlier.value ?? {};
     const { related = [], isDated } = signature.value ?? {};
-    const advice = [...(error ? [error] : []), ...warnings].filter(({ message }) =>
-      namesReadingOption(message),
-    );
+    const advice = [...(error ? [error] : []), ...warnings].filter(namesReadingOption);
     const asOf = {
       id: 'as-of',
       label: 'As of',
@@ -112,7 +110,7 @@ export function sourceForm<Choices>(
       placeholder: 'YYYY-MM-DD',
     };
     return html`${warningList(advice)}
-      ${readingOptions(shown().source, advice.length > 0, (changes) => choose({ reading: { ...choices.reading, ...changes } }))}
+      ${readingOptions(shown().source, advice, (changes) => choose({ reading: { ...choices.reading, ...changes } }))}
       ${related.map((name) => furtherSource(TABLE + name, name, 'Optional. It is read in place of the table that its run read.'))}
       <div class="fields narrow" aria-busy=${signature.isPending}>
         ${versionField(model, readSignature)}${isDated ? notedField(asOf, AS_NUMBER, choices.asOf, (asOf) => choose({ asOf })) : nothing}

@@ -1,7 +1,8 @@
 // The options that say how a source's files are read, for training and for scoring.
+
 import { html, type TemplateResult } from 'lit-html';
 import type { Source } from '../../../source/source.js';
-import { READING_LABELS } from '../ui/advice.js';
+import { namesReadingOption, READING_LABELS } from '../ui/advice.js';
 import { AS_NUMBER, type Notation, notedField, type Options, selectField } from '../ui/fields.js';
 import { disclosure } from '../ui/parts.js';
 
@@ -47,10 +48,10 @@ const CONTROLS: Record<Option, Options | { notation: Notation; hint: string }> =
   skipBroken: [['true', 'Skip them']],
 };
 
-/** `isAdvised` when a message on the page names one of them. */
+/** They are open when a message on the page names one of them. */
 export function readingOptions(
   reading: Reading,
-  isAdvised: boolean,
+  messages: { message: string }[],
   change: (changes: Reading) => void,
   id = 'reading',
 ): TemplateResult {
@@ -66,7 +67,7 @@ export function readingOptions(
   const set = options.filter((option) => reading[option] !== undefined).length;
   return disclosure(
     `Reading options${set > 0 ? ` (${set} set)` : ''}`,
-    isAdvised,
+    messages.some(namesReadingOption),
     html`<div class="fields">${options.map(control)}</div>`,
   );
 }

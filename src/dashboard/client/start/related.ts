@@ -5,7 +5,6 @@ import type { Description } from '../../../api/routes/sources.js';
 import type { RelatedTable } from '../../../spec/related.js';
 import { api } from '../service/api.js';
 import { linkWith } from '../ui/address.js';
-import { namesReadingOption } from '../ui/advice.js';
 import { Call } from '../ui/call.js';
 import { problems, selectField } from '../ui/fields.js';
 import { fileNameOf, section, warningList } from '../ui/parts.js';
@@ -109,9 +108,6 @@ export function relatedTables(screen: Screen): {
         ]),
       ],
     );
-    const isAdvised = [...warnings, ...(call?.issues ?? [])].some(({ message }) =>
-      namesReadingOption(message),
-    );
     return html`<div class="panel" role="group" aria-label=${name}>
       <div class="bar field">
         <div class="grows"><strong>${name}</strong> <span class="muted">${call?.value && sizeOf(call.value)}</span></div>
@@ -120,7 +116,7 @@ export function relatedTables(screen: Screen): {
       ${call?.problem()}${warningList(warnings)}
       ${call?.error ? nothing : call?.render('Reading the table…', () => html`<div class="fields">${keyFields(id, table, now.columns, columns, set)}${time}</div>`)}
       ${settled?.experiments[0].inferred.filter((line) => line.includes(`match in ${name} (`)).map((line) => html`<p class="note field">${line}</p>`)}
-      ${table.time ? outcomeFields(id, name, now) : nothing}${readingOptions(table, isAdvised, set, id)}
+      ${table.time ? outcomeFields(id, name, now) : nothing}${readingOptions(table, [...warnings, ...(call?.issues ?? [])], set, id)}
     </div>`;
   }
 

@@ -7,7 +7,7 @@ import type { Settled } from '../../../run/settle.js';
 import { badSpec, type FieldIssue, type InputError, messageOf } from '../../../support/errors.js';
 import { api, type ListedModel } from '../service/api.js';
 import { address, linkWith, remember } from '../ui/address.js';
-import { inPageWords, namesReadingOption } from '../ui/advice.js';
+import { inPageWords } from '../ui/advice.js';
 import { Call } from '../ui/call.js';
 import { codeField, form, issuesBy, problems, submitButton } from '../ui/fields.js';
 import { section, warningList } from '../ui/parts.js';
@@ -148,12 +148,10 @@ function workbench(screen: Screen): () => TemplateResult {
     const now = choosing();
     const all = [...(description.value?.warnings ?? []), ...(settlement.value?.warnings ?? [])];
     const warnings = [...new Map(all.map(({ code, message }) => [message, { code, message }])).values()];
-    const isAdvised = [...warnings, ...description.issues, ...faults()].some(({ message }) =>
-      namesReadingOption(message),
-    );
+    const messages = [...warnings, ...description.issues, ...faults()];
     return html`${chosenSource(String(draft.source.path), description.value && sizeOf(description.value), linkWith({ source: undefined }))}
       ${description.problem()}${warningList(warnings)}
-      ${readingOptions(draft.source, isAdvised, (changes) => edit({ source: { ...draft.source, ...changes } }))}
+      ${readingOptions(draft.source, messages, (changes) => edit({ source: { ...draft.source, ...changes } }))}
       <div class="with-side">
         <div class="side panel">${form(submit, settings(now))}</div>
         <div>

@@ -28,7 +28,7 @@ const FORECAST_CONTROLS: Record<string, string> = {
 
 const OPTION = new RegExp(`\\bsource\\.(${Object.keys(READING_LABELS).join('|')})\\b`, 'g');
 
-export const namesReadingOption = (message: string): boolean => message.search(OPTION) >= 0;
+export const namesReadingOption = ({ message }: { message: string }): boolean => message.search(OPTION) >= 0;
 
 export function inPageWords(message: string): string {
   return message

@@ -1,6 +1,6 @@
 // Texts are cut by ONNX Runtime's Tokenizer, which fills short rows up with empty strings. Their case is folded a
 // character at a time, by a table, because ONNX's own operator for that depends on the machine's locales.
-import { PIECE_LENGTHS, type TextEncoder, wordPattern } from '../../../model/encoders/text.js';
+import { GRAM_LENGTHS, type TextEncoder, wordPattern } from '../../../model/encoders/text.js';
 import type { GraphSparse } from '../features.js';
 import type { Graph } from '../graph.js';
 import type { Attribute } from '../protobuf.js';
@@ -65,9 +65,9 @@ function addWordTerms(graph: Graph, text: string, { terms, keepsSigns }: TextEnc
 }
 
 /** A run that reaches into the filling is a shorter run of the same text. */
-function addPieceTerms(graph: Graph, text: string, { terms }: TextEncoder): string {
+function addGramTerms(graph: Graph, text: string, { terms }: TextEncoder): string {
   const padded = concatenate(graph, graph.text(' '), text, graph.text(' '));
-  const characters = addFoldedCharacters(graph, padded, terms, Math.max(...PIECE_LENGTHS));
+  const characters = addFoldedCharacters(graph, padded, terms, Math.max(...GRAM_LENGTHS));
   const runsOf = (length: number): string =>
     concatenate(
       graph,
@@ -75,7 +75,7 @@ function addPieceTerms(graph: Graph, text: string, { terms }: TextEncoder): stri
         graph.slice(characters, first, first + 1 - length || undefined),
       ),
     );
-  return graph.join(PIECE_LENGTHS.map(runsOf));
+  return graph.join(GRAM_LENGTHS.map(runsOf));
 }
 
 /** Sorts each row, and puts 0 for a number that repeats the one before it. */
@@ -87,7 +87,7 @@ function withoutRepeats(graph: Graph, numbers: string): string {
 
 export function addTerms(graph: Graph, text: string, encoder: TextEncoder): GraphSparse {
   const { unit, terms, weighting } = encoder;
-  const found = (unit === 'words' ? addWordTerms : addPieceTerms)(graph, text, encoder);
+  const found = (unit === 'words' ? addWordTerms : addGramTerms)(graph, text, encoder);
   const columns = withoutRepeats(graph, addPositions(graph, found, numberedFromOne(terms), textKeys));
   const feature = { kind: 'sparse' as const, columns, width: terms.length };
   if (!weighting) return { ...feature, values: graph.cast(graph.cast(columns, 'bool'), 'double') };
