@@ -16,6 +16,7 @@ import type { Warning } from '../support/warning.js';
 import { type Addition, appendColumns } from '../table/sql/append.js';
 import { tableFile } from '../table/sql/write.js';
 import { inspectSource } from '../table/table.js';
+import { planFor } from './inputs.js';
 import { layOut, type ScoringSource, sourceFor } from './layout.js';
 import type { PreparedModel } from './prepare.js';
 import { type Asking, checkAsking } from './related/places.js';
@@ -96,8 +97,9 @@ export async function scoreFile(
       related.access,
       scratch,
     );
+    const plans = joined.plans.map((plan) => planFor(model, plan));
     const scored = await writeOutput(output, (draft) =>
-      scoreShards(model, { ...table, plans: joined.plans, own: ownFor(out) }, outputs, draft, access),
+      scoreShards(model, { ...table, plans, own: ownFor(out) }, outputs, draft, access),
     );
     return {
       ...sumUp(model, [...warnings, ...joined.warnings], [scored]),

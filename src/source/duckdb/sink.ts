@@ -142,7 +142,7 @@ export async function visitRows(
 /** Numbers that a statement can add to its rows. Unlike a join by position, this leaves it on every thread. */
 export interface Lookup {
   /** Of each row's list. */
-  length: number;
+  width: number;
   rows: number;
   /** The lists of consecutive rows, one after another. `first` counts from 0. */
   read(first: number, rows: number): Float64Array;
@@ -151,11 +151,11 @@ export interface Lookup {
 /** Runs the statement that `build` makes. It is given the SQL for a row's list, from the SQL for its number. */
 export async function runWithLookup(
   connection: Connection,
-  { length, rows: expectedRows, read }: Lookup,
+  lookup: Lookup,
   build: (listSql: (row: string) => string) => Promise<string>,
 ): Promise<void> {
   const duckdb = duckdbBindings();
-  const id = ++queries;
+  const [id, length] = [++queries, lookup.width];
   const sql = await build((row) => `${LOOKUP}(CAST(${row} AS DOUBLE), CAST(${id} AS DOUBLE))`);
   // Where each list starts and how long it is, as two 64-bit numbers.
   const entries = new Uint32Array(4 * duckdb.vector_size());
@@ -164,7 +164,7 @@ export async function runWithLookup(
   let [served, idlePolls] = [0, 0];
   while (pause) await pause.catch(() => {});
   visitors.set(id, (chunk, rows, result) => {
-    const { buffer, byteOffset, byteLength } = read(trailing(chunk, 2), rows);
+    const { buffer, byteOffset, byteLength } = lookup.read(trailing(chunk, 2), rows);
     duckdb.list_vector_reserve(result, rows * length);
     duckdb.list_vector_set_size(result, rows * length);
     duckdb.copy_data_to_vector(result, 0, entries.buffer, 0, 16 * rows);
@@ -172,10 +172,15 @@ export async function runWithLookup(
     duckdb.copy_data_to_vector(lists, 0, buffer as ArrayBuffer, byteOffset, byteLength);
     served += rows;
     idlePolls = 0;
-    if (served >= expectedRows) lastRow.abort();
+    if (served >= lookup.rows) lastRow.abort();
   });
   try {
-    await runInBackground(connection, sql, lastRow.signal, () => idlePolls++ < MOST_IDLE_POLLS);
+    await runInBackground(
+      connection,
+      sql,
+      lastRow.signal,
+      () => lookup.rows > 0 && idlePolls++ < MOST_IDLE_POLLS,
+    );
   } finally {
     visitors.delete(id);
   }

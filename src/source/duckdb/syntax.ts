@@ -6,7 +6,6 @@ export interface SyntaxNode {
   class?: string;
   type?: string;
   alias?: string;
-  query_location?: number;
   column_names?: string[];
   function_name?: string;
   children?: SyntaxNode[];

@@ -5,6 +5,7 @@ import { join, resolve, sep } from 'node:path';
 import { sha256 } from '../../support/hash.js';
 import { isAlive } from '../../support/machine.js';
 import { scratchRoot } from '../duckdb/duckdb.js';
+import { joined } from '../formats/bytes/streams.js';
 import { isUrl, splitSecret } from '../source.js';
 import { checkSourceAllowed } from './access.js';
 import type { FileSystem } from './file-system.js';
@@ -46,16 +47,8 @@ export async function* streamBytes(
   }
 }
 
-export async function readBytes(
-  shard: Shard,
-  access: SourceAccess,
-  start: number,
-  end: number,
-): Promise<Buffer> {
-  const parts: Buffer[] = [];
-  for await (const part of streamBytes(shard, access, start, end)) parts.push(part);
-  return parts.length === 1 ? parts[0] : Buffer.concat(parts);
-}
+export const readBytes = (shard: Shard, access: SourceAccess, start: number, end: number): Promise<Buffer> =>
+  joined(streamBytes(shard, access, start, end));
 
 const sweeps = new Map<string, Promise<unknown>>();
 

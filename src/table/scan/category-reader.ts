@@ -1,13 +1,10 @@
 // Turns the vectors of one column into codes. Only a vector's different values are looked at here.
 import { categoryOf } from '../../model/values/levels.js';
 import { withRoom } from '../../support/memory.js';
-import { mix } from '../../support/random.js';
 import type { CategoryVector, VectorType } from './types.js';
-import { codeRows, INLINE_BYTES, MISSING, type Span, textReader } from './vector-kernel.js';
+import { codeRows, MISSING, type Span, textReader } from './vector-kernel.js';
 
 const STRING_WORDS = 4;
-const MOST_SLOT_BITS = 17;
-const SLOT_WORDS = 5;
 /** Most keys are whole numbers below this, and an array finds one several times as fast as a map of them all. */
 const SMALL_NUMBERS = 2 ** 22;
 const MOST_KEPT_LENGTH = 2 ** 23;
@@ -22,9 +19,6 @@ export class CategoryReader {
   private readonly codeOfNumber = new Map<number, number>();
   /** One more than the code of each small whole number that has been met. */
   private small = new Int32Array();
-  /** A hash table. Each slot has a short string's four words and its code, or zeros. */
-  private slots = new Int32Array();
-  private filled = 0;
   private codes = new Int32Array();
 
   /** The characters of the levels that have not been forgotten. */
@@ -36,7 +30,7 @@ export class CategoryReader {
     this.dictionary.fill('');
     this.codeOfText = new Map([['', MISSING]]);
     this.codeOfNumber.clear();
-    [this.slots, this.small, this.length] = [new Int32Array(), new Int32Array(), 0];
+    [this.small, this.length] = [new Int32Array(), 0];
   }
 
   read(span: Span, type: VectorType): CategoryVector {
@@ -92,40 +86,6 @@ export class CategoryReader {
 
   private encodeTexts(words: Int32Array, codes: Int32Array): void {
     const textAt = textReader(words);
-    const slots = this.slotsWithRoom(codes.length);
-    const shift = Math.clz32(slots.length / SLOT_WORDS) + 1;
-    for (let i = 0, at = 0; i < codes.length; i++, at += STRING_WORDS) {
-      const length = words[at];
-      if (length > INLINE_BYTES || length === 0) {
-        codes[i] = this.intern(textAt(at));
-        continue;
-      }
-      const a = words[at + 1];
-      const b = words[at + 2];
-      const c = words[at + 3];
-      let slot = SLOT_WORDS * (mix(a, b + Math.imul(c, 0x85ebca6b)) >>> shift);
-      while (
-        slots[slot] !== length ||
-        slots[slot + 1] !== a ||
-        slots[slot + 2] !== b ||
-        slots[slot + 3] !== c
-      ) {
-        if (slots[slot] === 0) {
-          slots.set([length, a, b, c, this.intern(textAt(at))], slot);
-          this.filled++;
-        } else slot = (slot + SLOT_WORDS) % slots.length;
-      }
-      codes[i] = slots[slot + 4];
-    }
-  }
-
-  /** At most half will be filled. A table that is too small is begun afresh, since it only saves decoding. */
-  private slotsWithRoom(more: number): Int32Array {
-    const wanted = 2 * (this.filled + more);
-    if (wanted * SLOT_WORDS > this.slots.length) {
-      this.slots = new Int32Array(SLOT_WORDS << Math.min(MOST_SLOT_BITS, 33 - Math.clz32(wanted)));
-      this.filled = 0;
-    }
-    return this.slots;
+    for (let i = 0; i < codes.length; i++) codes[i] = this.intern(textAt(STRING_WORDS * i));
   }
 }

@@ -1,12 +1,13 @@
 // Every shard is read as parquet on this machine's disk: its own file, a copy of a blob, or what was staged from it.
 import { appendFileSync } from 'node:fs';
+import { byName, nameKey } from '../../model/values/names.js';
 import type { Scratch } from '../../source/files/open.js';
 import type { ParquetPart, SourceAccess } from '../../source/files/types.js';
 import { readFooter } from '../../source/formats/parquet/footer.js';
 import { localCopy, readParquetSql, shardRowsSql } from '../../source/formats/parquet/local-copy.js';
 import { withSpelt } from '../../source/formats/parquet/spelt.js';
 import { liveRowsSql } from '../../source/lake/live-rows.js';
-import type { Part, ShardPlan } from '../../source/typing/types.js';
+import type { Part, ShardPlan, Supply } from '../../source/typing/types.js';
 import { freeNow } from '../../support/memory.js';
 import { readAhead } from '../../support/parallel.js';
 
@@ -50,4 +51,23 @@ export async function stage(plan: ShardPlan, access: SourceAccess, scratch: Scra
   const parts: Part[] = [];
   for await (const part of partsOf(plan, access, scratch)) parts.push(part);
   return { ...plan, parts };
+}
+
+/** How a text file's staged field is made, but for its type. */
+function readingOf({ isAsWritten, ...supply }: Supply, { options, schema }: ShardPlan): string {
+  const nullValues = (!isAsWritten && options?.nullValues) || [];
+  return JSON.stringify([supply, nullValues, schema]);
+}
+
+/** The plan with the parts that were staged for another, if that reads the same text file, and its columns alike. */
+export function sharingParts(plan: ShardPlan, staged: ShardPlan): ShardPlan {
+  const readings = new Set(staged.supplies.map((supply) => readingOf(supply, staged)));
+  const types = byName(staged.columns);
+  const isShared =
+    plan.format !== 'parquet' &&
+    plan.supplies.every((supply) => readings.has(readingOf(supply, plan))) &&
+    plan.columns.every(({ name, type }) =>
+      [type, type === 'DOUBLE' && 'BIGINT'].includes(types.get(nameKey(name))?.type ?? ''),
+    );
+  return isShared ? { ...plan, parts: staged.parts } : plan;
 }

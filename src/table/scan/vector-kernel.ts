@@ -29,7 +29,7 @@ export interface Span {
 
 export const MISSING = -1;
 /** A DuckDB string is four words: its length, then either up to this many bytes, or a prefix and a pointer. */
-export const INLINE_BYTES = 12;
+const INLINE_BYTES = 12;
 
 /** DuckDB's vectors have 2,048 rows, of up to 16 bytes. */
 const MOST_ROWS = 2048;

@@ -2,19 +2,19 @@
 
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import { byName, nameKey, uniqueNames } from '../../model/values/names.js';
-import { type Connection, withConnection } from '../../source/duckdb/duckdb.js';
+import { withConnection } from '../../source/duckdb/duckdb.js';
 import { quoteName, quoteText } from '../../source/duckdb/quote.js';
-import { runWithLookup } from '../../source/duckdb/sink.js';
-import { Scratch, withSecretOf } from '../../source/files/open.js';
+import { type Lookup, runWithLookup } from '../../source/duckdb/sink.js';
+import { withScratch, withSecretOf } from '../../source/files/open.js';
 import type { SourceAccess } from '../../source/files/types.js';
-import { readParquetSql } from '../../source/formats/parquet/local-copy.js';
 import { type DeclaredType, SQL_TYPES } from '../../source/typing/column-types.js';
 import type { Column, ShardPlan, TableLayout } from '../../source/typing/types.js';
 import type { Warning } from '../../support/warning.js';
-import { alikeRuns, numberedParts } from '../scan/numbered.js';
-import { blameShard, relationSql } from '../scan/relation.js';
+import { sharingParts } from '../scan/parts.js';
+import { relationSql } from '../scan/relation.js';
 import type { SourceTable } from '../table.js';
-import { copySql, copyTo } from './write.js';
+import { blameAnyShard, type Run, runsOf, withStaged } from './view.js';
+import { copySql } from './write.js';
 
 export interface NewColumn {
   name: string;
@@ -37,11 +37,11 @@ export interface Addition {
   ): Promise<void>;
 }
 
-/** The new values of a run of shards, row after row. They wait in a file, as they may not fit in memory. */
-class NewValues {
+/** The new values, row after row. They wait in a file, as they may not fit in memory. */
+class NewValues implements Lookup {
   private buffer = new Float64Array();
   private readonly file: number;
-  private readonly width: number;
+  readonly width: number;
   rows = 0;
 
   constructor(path: string, width: number) {
@@ -100,98 +100,77 @@ function ownValuesSql(own: Column[], added: NewColumn[], warnings: Warning[]): s
   });
 }
 
+/** The SQL for each row's place among all. DuckDB's own numbers leave it free to copy on every thread. */
+function placeSql({ plan, parts }: Run, start: number): string {
+  const { shard, columns, supplies, firstRow = 0 } = plan;
+  const names = byName(columns);
+  // A column of the file would hide them, a lake table may have deleted rows, and spelt values come in a second file.
+  const isJoined = supplies.some(({ type, reading }) => type && reading);
+  if (names.has('file_row_number') || names.has('file_index') || shard.lake || isJoined)
+    return `${start - 1} + row_number() OVER ()`;
+  const starts = [start - firstRow];
+  for (const { rows } of parts) starts.push(starts[starts.length - 1] + rows);
+  return `([${starts}])[CAST(file_index AS BIGINT) + 1] + file_row_number`;
+}
+
+/** `listAt` gives the SQL for a row's new values from that for its place. */
+function withListsSql(plans: ShardPlan[], listAt: (place: string) => string): string {
+  let start = 0;
+  const selects = runsOf(plans).map((run) => {
+    const place = placeSql(run, start);
+    for (const { rows } of run.parts) start += rows;
+    return relationSql(run.plan, run.from, true, [listAt(place)]);
+  });
+  return (
+    selects.join('\nUNION ALL ') ||
+    relationSql({ ...plans[0], supplies: [] }, 'range(0)', true, [listAt('0')])
+  );
+}
+
 /**
  * Writes every row of `own` to `path` in input order, followed by the new columns, which are computed from `plans`:
  * the same shards as a model sees them.
  */
-export async function appendColumns(
-  table: Pick<SourceTable, 'source' | 'plans'> & { own: Pick<TableLayout, 'columns' | 'plans'> },
-  addition: Addition,
+export function appendColumns(
+  {
+    source,
+    plans,
+    own,
+  }: Pick<SourceTable, 'source' | 'plans'> & { own: Pick<TableLayout, 'columns' | 'plans'> },
+  { columns, compute }: Addition,
   path: string,
   access: SourceAccess,
 ): Promise<{ rows: number; warnings: Warning[] }> {
-  const signed = withSecretOf(table.source.path, access);
-  const { own } = table;
   const warnings: Warning[] = [];
-  const length = addition.columns.length;
   const items = [
-    ...ownValuesSql(own.columns, addition.columns, warnings),
-    ...addition.columns.map((column, at) => newValueSql(column, `#${own.columns.length + 1}[${at + 1}]`)),
+    ...ownValuesSql(own.columns, columns, warnings),
+    ...columns.map((column, at) => newValueSql(column, `#${own.columns.length + 1}[${at + 1}]`)),
   ];
-  const joinedSql = (plan: ShardPlan, from: string, list: string): string =>
-    `SELECT ${items.join(', ')} FROM (${relationSql(plan, from, true, [list])}) own`;
-  const rows = own.plans.reduce((sum, plan) => sum + plan.rows, 0);
-  const [inputs, outputs] = [new Scratch(access), new Scratch(access)];
-  const parts: string[] = [];
 
-  /** `start` is the place of the run's first row among the values. */
-  async function copy(
-    connection: Connection,
-    run: ShardPlan[],
-    values: NewValues,
-    draft: string,
-    start = 0,
-  ): Promise<void> {
-    let before = start;
-    for await (const input of numberedParts(run, signed, inputs)) {
-      const read = (first: number, count: number): Float64Array => values.read(before + first, count);
-      const part = input.rows < rows ? await outputs.newPath('parquet') : undefined;
-      await runWithLookup(connection.handle, { length, rows: input.rows, read }, async (listSql) => {
-        const sql = joinedSql(run[0], input.from, listSql(input.number));
-        return part
-          ? `COPY (${sql}) TO ${quoteText(part)} (DICTIONARY_SIZE_LIMIT 0)`
-          : copySql(connection, sql, draft);
-      }).catch(async (error) => {
-        if (run.length === 1) throw blameShard(error, run[0]);
-        // Alone, the file that is at fault gets the blame.
-        for (const plan of run) {
-          await copy(connection, [plan], values, draft, before);
-          before += plan.rows;
-        }
+  async function write(staged: ShardPlan[], values: NewValues): Promise<void> {
+    for (const [at, copied] of staged.entries()) {
+      const start = values.rows;
+      const put = (first: number, batch: ArrayLike<number>[]): void => values.put(start + first, batch);
+      if (copied.rows > 0)
+        await compute(sharingParts(plans[at], copied), withSecretOf(source.path, access), put);
+      if (values.rows !== start + copied.rows)
+        throw new Error(`${copied.shard.name} gave other rows on a second reading.`);
+    }
+    await withConnection(access, (connection) =>
+      runWithLookup(connection.handle, values, (listAt) =>
+        copySql(connection, `SELECT ${items.join(', ')} FROM (${withListsSql(staged, listAt)}) own`, path),
+      ).catch(async (error) => {
+        await blameAnyShard(connection, staged);
         throw error;
-      });
-      if (part) parts.push(part);
-      before += input.rows;
-      await inputs.clear();
-    }
+      }),
+    );
   }
 
-  async function write(connection: Connection, draft: string): Promise<void> {
-    if (rows === 0) {
-      await copyTo(
-        connection,
-        joinedSql({ ...own.plans[0], supplies: [] }, 'range(0)', '[]::DOUBLE[]'),
-        draft,
-      );
-      return;
-    }
-    const values = new NewValues(await outputs.newPath('f64'), length);
-    const filled = own.plans.filter((plan) => plan.rows > 0);
-    const seen = new Map(own.plans.map((plan, at) => [plan, table.plans[at]]));
-    try {
-      // A part of a file may have been skipped.
-      for (const run of table.source.skipBroken ? filled.map((plan) => [plan]) : alikeRuns(filled)) {
-        let start = 0;
-        for (const plan of run) {
-          await addition.compute(seen.get(plan) as ShardPlan, signed, (first, columns) =>
-            values.put(start + first, columns),
-          );
-          start += plan.rows;
-          if (values.rows !== start)
-            throw new Error(`${plan.shard.name} gave other rows on a second reading.`);
-        }
-        await copy(connection, run, values, draft);
-      }
-    } finally {
-      values.close();
-    }
-    if (parts.length > 0) await copyTo(connection, `FROM ${readParquetSql(parts)}`, draft);
-  }
-
-  try {
-    await withConnection(access, (connection) => write(connection, path));
-    return { rows, warnings };
-  } finally {
-    await Promise.all([inputs.clear(), outputs.clear()]);
-  }
+  return withStaged({ source, plans: own.plans }, access, (staged) =>
+    withScratch(access, async (scratch) => {
+      const values = new NewValues(await scratch.newPath('f64'), columns.length);
+      await write(staged.plans, values).finally(() => values.close());
+      return { rows: values.rows, warnings };
+    }),
+  );
 }

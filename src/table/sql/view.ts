@@ -15,8 +15,15 @@ import type { SourceTable } from '../table.js';
 
 const PARALLEL_SHARDS = 4;
 
-/** Files that have the same fields are read in one call. */
-function unionSql(plans: ShardPlan[]): string {
+/** Parts that are read in one call, as their files have the same fields. */
+export interface Run {
+  plan: ShardPlan;
+  parts: Part[];
+  from: string;
+}
+
+/** The rows of staged plans, in order. */
+export function runsOf(plans: ShardPlan[]): Run[] {
   const runs: { plan: ShardPlan; shape?: string; parts: Part[] }[] = [];
   for (const plan of plans) {
     for (const part of plan.parts ?? []) {
@@ -25,9 +32,15 @@ function unionSql(plans: ShardPlan[]): string {
       else runs.push({ plan, shape, parts: [part] });
     }
   }
-  const selects = runs.map(({ plan, shape, parts }) =>
-    relationSql(plan, shape ? readParquetSql(parts.map(({ wholeFile = '' }) => wholeFile)) : parts[0].from),
-  );
+  return runs.map(({ plan, shape, parts }) => ({
+    plan,
+    parts,
+    from: shape ? readParquetSql(parts.map(({ wholeFile = '' }) => wholeFile)) : parts[0].from,
+  }));
+}
+
+function unionSql(plans: ShardPlan[]): string {
+  const selects = runsOf(plans).map(({ plan, from }) => relationSql(plan, from));
   return selects.join('\nUNION ALL ') || relationSql({ ...plans[0], supplies: [] }, 'range(0)');
 }
 
@@ -41,7 +54,7 @@ function windowSql({ source: { from, to }, timeColumn = '' }: SourceTable): stri
 }
 
 /** DuckDB's errors seldom say which of many files is at fault, so each is tried alone. */
-async function blameAnyShard(connection: Connection, plans: ShardPlan[]): Promise<void> {
+export async function blameAnyShard(connection: Connection, plans: ShardPlan[]): Promise<void> {
   for (const plan of plans) {
     await connection.run(`SELECT bit_xor(hash(COLUMNS(*))) FROM (${unionSql([plan])})`).catch((error) => {
       throw blameShard(error, plan);
@@ -50,10 +63,10 @@ async function blameAnyShard(connection: Connection, plans: ShardPlan[]): Promis
 }
 
 /** Runs `work` on the same table with its rows at hand, so that no view of it fetches or stages them again. */
-export async function withStaged<Result>(
-  table: SourceTable,
+export async function withStaged<Table extends Pick<SourceTable, 'source' | 'plans'>, Result>(
+  table: Table,
   access: SourceAccess,
-  work: (staged: SourceTable) => Promise<Result>,
+  work: (staged: Table) => Promise<Result>,
 ): Promise<Result> {
   const signed = withSecretOf(table.source.path, access);
   return withScratch(access, async (scratch) => {

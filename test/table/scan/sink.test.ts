@@ -108,7 +108,7 @@ it('a statement that fails on one thread, while others wait for their lookups, e
       setInterval(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20), 1).unref();
       const build = async (list) =>
         'SELECT sum(' + list("if(range = 0, error(if(md5(repeat('x', range + 2e7::INT)) > '', 'damaged', '')), range)") + '[1]) FROM counted';
-      await runWithLookup(connection.handle, { length: 1, rows, read }, build).catch(({ message }) => console.log(message));
+      await runWithLookup(connection.handle, { width: 1, rows, read }, build).catch(({ message }) => console.log(message));
     });`);
   expect(stdout).toBe('Invalid Input Error: damaged\n');
 });
