@@ -138,7 +138,7 @@ function everyRow(count: number): Selection {
 
 /** Members, intervals and reasons have many encoders in common. Each batch comes with `rows` of its own. */
 function encodingOnce({ encoder: prepare, outputs }: Accelerator): Accelerator {
-  const prepared = new Map<string, Encode>();
+  const prepared = new Map<object | string, Encode>();
   const remembering = (encode: Encode): Encode => {
     const features = new WeakMap<Selection, Feature>();
     return (frame, rows) => {
@@ -149,9 +149,10 @@ function encodingOnce({ encoder: prepare, outputs }: Accelerator): Accelerator {
   return {
     outputs,
     encoder(encoder) {
-      const key = JSON.stringify(encoder);
-      if (!prepared.has(key)) prepared.set(key, remembering(prepare(encoder)));
-      return prepared.get(key) as Encode;
+      const key = prepared.has(encoder) ? encoder : JSON.stringify(encoder);
+      const encode = prepared.get(key) ?? remembering(prepare(encoder));
+      prepared.set(key, encode).set(encoder, encode);
+      return encode;
     },
   };
 }

@@ -3,9 +3,7 @@ import { pairFinder } from './pairs.js';
 
 /** A batch that is being scored has no more texts. Those of a training table are too many to keep. */
 const MOST_KEPT_TEXTS = 4096;
-/** Batches share a lexicon until it has this many words. */
-const MOST_KEPT_WORDS = 2 ** 16;
-const SLOT_BITS = 16;
+const SLOT_BITS = 17;
 /** Four of a slot's numbers hold a stretch's bytes, one its length and its count of words, and the rest those words. */
 const SLOT_SIZE = 8;
 const KEY_BYTES = 16;
@@ -20,8 +18,10 @@ class Lexicon {
   /** By their numbers. It grows as texts are read. */
   readonly words: string[] = [];
   private readonly numbers = new Map<string, number>();
-  /** By its hash, the last short stretch. */
+  /** A hash table of the first short stretches, which fill at most half of it. */
   private readonly slots = new Int32Array(SLOT_SIZE << SLOT_BITS);
+  /** How many more stretches may be cut and kept. */
+  room = 2 ** (SLOT_BITS - 1);
   /** The text in hand, as bytes are several times as quick to read as a string. */
   private bytes = new Uint8Array();
   private view = new DataView(this.bytes.buffer);
@@ -43,26 +43,29 @@ class Lexicon {
     for (let start = 0, end = 0; start < written; start = ++end) {
       while (bytes[end] !== SPACE) end++;
       const length = end - start;
+      if (length === 0) continue;
       const a = this.fourAt(start, end);
       const b = this.fourAt(start + 4, end);
       const c = this.fourAt(start + 8, end);
       const d = this.fourAt(start + 12, end);
-      const slot =
+      let slot =
         SLOT_SIZE * (Math.imul(a ^ Math.imul(b ^ Math.imul(c ^ d, MIX), MIX), MIX) >>> (32 - SLOT_BITS));
+      while (
+        slots[slot + SIZES] > 0 &&
+        (((slots[slot + SIZES] >> 2) ^ length) |
+          (slots[slot] ^ a) |
+          (slots[slot + 1] ^ b) |
+          (slots[slot + 2] ^ c) |
+          (slots[slot + 3] ^ d)) !==
+          0
+      )
+        slot = (slot + SLOT_SIZE) & (slots.length - 1);
       const sizes = slots[slot + SIZES];
-      if (
-        sizes >> 2 === length &&
-        slots[slot] === a &&
-        slots[slot + 1] === b &&
-        slots[slot + 2] === c &&
-        slots[slot + 3] === d
-      ) {
-        for (let at = 0; at < (sizes & 3); at++) found.push(slots[slot + FIRST_WORD + at]);
-        continue;
-      }
+      for (let at = 0; at < (sizes & 3); at++) found.push(slots[slot + FIRST_WORD + at]);
+      if (sizes > 0) continue;
       const own = this.cut(decoder.decode(bytes.subarray(start, end))).map((word) => this.numberOf(word));
       for (const number of own) found.push(number);
-      if (length <= KEY_BYTES && own.length <= SLOT_SIZE - FIRST_WORD)
+      if (this.room-- > 0 && length <= KEY_BYTES && own.length <= SLOT_SIZE - FIRST_WORD)
         slots.set([a, b, c, d, 4 * length + own.length, ...own], slot);
     }
     return found;
@@ -86,13 +89,14 @@ export interface NumberedTexts {
 }
 
 const batches = new WeakMap<string[], NumberedTexts>();
+/** Batches share one until it is full. */
 let shared: Lexicon | undefined;
 
 export function numberTexts(dictionary: string[], cut: (text: string) => string[]): NumberedTexts {
   const isBatch = dictionary.length <= MOST_KEPT_TEXTS;
   const known = batches.get(dictionary);
   if (known) return known;
-  const lexicon = isBatch && shared && shared.words.length < MOST_KEPT_WORDS ? shared : new Lexicon(cut);
+  const lexicon = isBatch && shared && shared.room > 0 ? shared : new Lexicon(cut);
   const read = (code: number): number[] => lexicon.read(dictionary[code] ?? '');
   if (!isBatch) return { words: lexicon.words, wordsAt: read };
   shared = lexicon;

@@ -22,7 +22,8 @@ export function linearExplainer(model: LinearModel): RawExplainer | undefined {
       features.map((feature, index) => {
         const values = linearOutputs(centred[index], { rows, features: [feature] });
         const sums = new Float64Array(rows);
-        for (let at = 0; at < values.length; at++) sums[Math.floor(at / outputs)] += slopes[at] * values[at];
+        for (let row = 0, at = 0; row < rows; row++)
+          for (let output = 0; output < outputs; output++, at++) sums[row] += slopes[at] * values[at];
         return sums;
       }),
   };

@@ -1,25 +1,46 @@
 // Each test of an ensemble is answered once for a row, and rows that answer all of a branch's alike are explained together.
 import { UNSEEN } from '../matrix.js';
 import type { SplitTest } from '../split-tests.js';
+import type { TreeRow } from '../trees.js';
 
-/** Returns what writes 1 for each test at which a row goes left, `stride` apart. `values` are as in a `TreeRow`. */
-export function answerer(
+/** Writes 1 for each row that goes left. */
+function answerTest(
+  { threshold, missingLeft, levels }: SplitTest,
+  values: Float64Array,
+  into: Uint8Array,
+): void {
+  if (!levels) {
+    for (let row = 0; row < values.length; row++)
+      into[row] = +(values[row] <= threshold) | (+Number.isNaN(values[row]) & missingLeft);
+    return;
+  }
+  const isLeft = new Uint8Array(Math.max(0, ...levels) + 3);
+  for (const level of missingLeft ? [UNSEEN, ...levels] : levels) isLeft[level - UNSEEN] = 1;
+  for (let row = 0; row < values.length; row++)
+    into[row] = isLeft[Math.min((values[row] | 0) - UNSEEN, isLeft.length - 1)];
+}
+
+/** Answers each test for some rows, test after test, `stride` apart. */
+export function answerTests(
   tests: SplitTest[],
-): (values: Float64Array, into: Uint8Array, first: number, stride: number) => void {
-  const columns = Int32Array.from(tests, ({ column }) => column);
-  const thresholds = Float64Array.from(tests, ({ threshold }) => threshold);
-  const missingLeft = Uint8Array.from(tests, (test) => test.missingLeft);
-  const leftCodes = tests.map(
-    ({ levels, missingLeft }) => levels && new Set(missingLeft ? [...levels, UNSEEN] : levels),
+  rows: number,
+  rowAt: (row: number) => TreeRow,
+  into: Uint8Array,
+  stride: number,
+): void {
+  const columns = [...new Set(tests.map(({ column }) => column))];
+  // At a power of 2, a row's values would all fall into one set of the processor's cache.
+  const apart = rows + 8;
+  const values = new Float64Array(columns.length * apart);
+  for (let row = 0; row < rows; row++) {
+    const own = rowAt(row).values;
+    for (let at = 0; at < columns.length; at++) values[at * apart + row] = own[columns[at]];
+  }
+  const byColumn = new Map(
+    columns.map((column, at) => [column, values.subarray(at * apart, at * apart + rows)]),
   );
-  return (values, into, first, stride) => {
-    for (let test = 0, at = first; test < columns.length; test++, at += stride) {
-      const value = values[columns[test]];
-      const codes = leftCodes[test];
-      if (codes) into[at] = +codes.has(value | 0);
-      else into[at] = Number.isNaN(value) ? missingLeft[test] : +(value <= thresholds[test]);
-    }
-  };
+  for (const [at, test] of tests.entries())
+    answerTest(test, byColumn.get(test.column) as Float64Array, into.subarray(at * stride));
 }
 
 /** Sorts a slab's rows into groups that answer some tests alike. */

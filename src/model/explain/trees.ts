@@ -6,10 +6,10 @@ import { scaleSums, treeRows } from '../trees.js';
 import { branchesOf } from './branches.js';
 import { leafChances, pathsOf } from './paths.js';
 import type { RawExplainer } from './raw-explainer.js';
-import { answerer, Groups } from './tests.js';
+import { answerTests, Groups } from './tests.js';
 import { passesFor, TreeShap } from './tree-shap.js';
 
-/** The rows that are explained together, and the most that their answers or one branch's values may take. */
+/** The rows that are explained together, and the most that their answers or their values may take. */
 const SLAB = { rows: 2048, bytes: 2 ** 24 };
 
 const hasCovers = (tree: Tree): tree is Required<Tree> => tree.covers !== undefined;
@@ -64,22 +64,21 @@ function prepareContributions(
       };
     }),
   );
-  const [shap, answer] = [new TreeShap(branches.map(({ paths }) => paths)), answerer(tests.all)];
+  const shap = new TreeShap(branches.map(({ paths }) => paths));
+  const columns = new Set(tests.all.map(({ column }) => column)).size;
   const mostPlaces = branches.reduce((most, { places }) => Math.max(most, places.length), 0);
-  const slabRows = Math.min(SLAB.rows, SLAB.bytes / Math.max(tests.all.length, 8 * mostPlaces));
+  const slabRows = Math.min(SLAB.rows, SLAB.bytes / Math.max(tests.all.length, 8 * columns));
 
   return (matrix: FeatureMatrix, slopes: Float64Array) => {
     const byFeature = matrix.features.map(() => new Float64Array(matrix.rows));
     const rowAt = treeRows(matrix);
-    const step = Math.ceil(Math.min(slabRows, matrix.rows));
-    // At a power of 2, a row's answers would all fall into one set of the processor's cache.
-    const stride = 4 * Math.ceil(step / 4) + 64;
+    const stride = 4 * Math.ceil(Math.min(slabRows, matrix.rows) / 4);
     const answers = new Uint8Array(tests.all.length * stride);
     const groups = new Groups(answers, stride);
     const found = new Float64Array(mostPlaces * stride);
-    for (let start = 0; start < matrix.rows; start += step) {
-      const rows = Math.min(step, matrix.rows - start);
-      for (let row = 0; row < rows; row++) answer(rowAt(start + row).values, answers, row, stride);
+    for (let start = 0; start < matrix.rows; start += stride) {
+      const rows = Math.min(stride, matrix.rows - start);
+      answerTests(tests.all, rows, (row) => rowAt(start + row), answers, stride);
       const sumsOf = byFeature.map((sums) => sums.subarray(start));
       const scalesOf = base.map((_, output) =>
         new Float64Array(rows).map((_, row) => scale * slopes[(start + row) * base.length + output]),

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { compareText } from '../../model/frame.js';
 import { fieldError, InputError } from '../../support/errors.js';
 import { mapSettled } from '../../support/parallel.js';
 import type { Warning } from '../../support/warning.js';
@@ -25,14 +26,13 @@ interface Listing {
   files: FileSystem;
 }
 
-const inOrder = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
-const inNameOrder = (a: { name: string }, b: { name: string }): number => inOrder(a.name, b.name);
+const inNameOrder = (a: { name: string }, b: { name: string }): number => compareText(a.name, b.name);
 
 function nothingFound(source: Source, findings?: Partial<Findings>): InputError {
   const { path } = splitSecret(source.path);
   if (findings?.pruned?.length) {
     const window = `${source.from ?? 'the start'} to ${source.to ?? 'the end'}`;
-    const folders = someOf([...new Set(findings.pruned)].sort(inOrder));
+    const folders = someOf([...new Set(findings.pruned)].sort(compareText));
     return new InputError(
       'empty-window',
       `${path} has no data in the window from ${window}. It has ${folders}. Change from and to.`,
@@ -151,7 +151,7 @@ async function folderShards(listing: Listing, search: Search): Promise<Shard[]> 
   const passedOver = findings.files
     .map(({ name }) => name)
     .filter((name) => !taken.has(name) && !isDocument(name));
-  const tables = findings.tables.sort((a, b) => inOrder(a.path, b.path));
+  const tables = findings.tables.sort((a, b) => compareText(a.path, b.path));
   if (!asTheyLie) for (const table of tables) shards.push(...(await tableShards(listing, search, table)));
   if (shards.length === 0 && held.length > 0) return held;
   if (shards.length === 0) throw nothingFound(source, findings);

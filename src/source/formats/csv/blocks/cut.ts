@@ -6,8 +6,8 @@ import type { BlockReader, Dialect, ReadBlock } from '../../reader.js';
 const BLOCK_BYTES = 2 ** 20;
 /** The end of a file is left as text, since notes and totals are looked for there. */
 const TAIL_BYTES = 2 ** 16;
-/** A smaller block would not repay its row group. The first is no larger, since subtotals are looked for row by row. */
-const LEAST_BYTES = 2 ** 18;
+/** Small, since its rows are searched for subtotals one by one. */
+const FIRST_BYTES = 2 ** 18;
 const LINE_FEED = 10;
 
 /** `dialectNow` gives nothing until the header has been read. */
@@ -20,7 +20,7 @@ export async function* withBlocks(
   let dialect: Dialect | undefined;
   let held = Buffer.alloc(0);
   let length = 0;
-  let wanted = LEAST_BYTES;
+  let wanted = FIRST_BYTES;
 
   function hold(part: Buffer): void {
     if (length + part.length > held.length) {
@@ -56,7 +56,7 @@ export async function* withBlocks(
     if (length >= wanted + TAIL_BYTES) cut(dialect);
     if (queue.length > reader.ahead) yield await queue.splice(0, 1)[0];
   }
-  if (dialect && length >= LEAST_BYTES + TAIL_BYTES) cut(dialect);
+  if (dialect && length >= 1.5 * TAIL_BYTES) cut(dialect);
   for (const next of queue) yield await next;
   yield held.toString('utf8', 0, length);
 }
