@@ -66,10 +66,20 @@ export function hessianIn(cell: usize): i64 {
 export function addCells(total: usize, cells: usize, count: i32, sign: i64 = 1): void {
   const bytes = usize(currentFit().cellBytes);
   const end = cells + count * bytes;
-  if (bytes === 16) {
+  if (bytes === 16 || (bytes === 8 && count > 8)) {
     let sum = i64x2.splat(0);
-    for (; cells < end; cells += 16) sum = i64x2.add(sum, v128.load(cells));
-    v128.store(total, sign > 0 ? i64x2.add(v128.load(total), sum) : i64x2.sub(v128.load(total), sum));
+    for (; cells + 64 <= end; cells += 64) {
+      const front = i64x2.add(v128.load(cells), v128.load(cells, 16));
+      sum = i64x2.add(sum, i64x2.add(front, i64x2.add(v128.load(cells, 32), v128.load(cells, 48))));
+    }
+    for (; cells + 16 <= end; cells += 16) sum = i64x2.add(sum, v128.load(cells));
+    if (bytes === 16) {
+      v128.store(total, sign > 0 ? i64x2.add(v128.load(total), sum) : i64x2.sub(v128.load(total), sum));
+      return;
+    }
+    const words =
+      i64x2.extract_lane(sum, 0) + i64x2.extract_lane(sum, 1) + (cells < end ? load<i64>(cells) : 0);
+    store<i64>(total, load<i64>(total) + sign * words);
     return;
   }
   for (let word: usize = 0; word < bytes; word += 8) {

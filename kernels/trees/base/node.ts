@@ -64,6 +64,17 @@ export function setBinsUpTo(bins: usize, last: i32): void {
   store<u32>(bins + ((last >> 5) << 2), u32.MAX_VALUE >> (31 - (last & 31)));
 }
 
+/** Writes a byte for each bin up to `last`: `value` if the set has it, or with `flip` lacks it, and otherwise 0. */
+export function spreadBins(bytes: usize, bins: usize, last: i32, flip: u32, value: i8): void {
+  const bits = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 1, 2, 4, 8, 16, 32, 64, -128);
+  const wanted = flip ? i8x16.splat(0) : bits;
+  for (let bin = 0; bin <= last; bin += 16) {
+    const pair = v128.load16_splat(bins + (bin >> 3));
+    const spread = i8x16.shuffle(pair, pair, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
+    v128.store(bytes + bin, v128.and(i8x16.eq(v128.and(spread, bits), wanted), i8x16.splat(value)));
+  }
+}
+
 const POOL_HEADER = 128;
 
 /** Room for one tree. Its first word is the address of the next free node. */

@@ -1,5 +1,5 @@
 // Turns the dense features' staged values into bins.
-import { allocate, BATCH_ADDRESS, get, set } from '../base/arena';
+import { allocate, BATCH_ADDRESS, clear, get, releaseFrom, set } from '../base/arena';
 import { allocateColumns, columnOf } from '../base/columns';
 import { binsAt, currentFit, TILE_ROWS } from '../base/fit';
 import { inParallel } from '../base/team';
@@ -17,6 +17,8 @@ class Batch {
   stride: i32;
   firstRow: i32;
   rows: i32;
+  /** A tile of words for each task. */
+  found: usize;
 }
 
 function currentBatch(): Batch {
@@ -39,48 +41,37 @@ export function placeDense(feature: i32, slot: i32): usize {
   return table;
 }
 
-// @inline
-function advance(at: usize, step: usize, value: f64): usize {
-  return at + (step & -usize(load<f64>(at + step - 8) < value));
-}
-
-// @inline
-function binAt(table: usize, at: usize, value: f64, missing: i32): u8 {
-  return u8(select<i32>(missing, i32((at - table) >> 3), isNaN(value)));
-}
-
-/** A binary search without branches, for four values at once so that their loads overlap. */
-function binNumbers(values: usize, count: i32, table: usize, bins: i32, out: usize, stride: usize): void {
-  const firstStep = usize(4) << (32 - clz(bins - 1));
-  for (let i = 0; i < count; i += 4) {
-    const i1 = min(i + 1, count - 1);
-    const i2 = min(i + 2, count - 1);
-    const i3 = min(i + 3, count - 1);
-    const value0 = get<f64>(values, i);
-    const value1 = get<f64>(values, i1);
-    const value2 = get<f64>(values, i2);
-    const value3 = get<f64>(values, i3);
-    let at0 = table;
-    let at1 = table;
-    let at2 = table;
-    let at3 = table;
-    for (let step = firstStep; step >= 8; step >>= 1) {
-      at0 = advance(at0, step, value0);
-      at1 = advance(at1, step, value1);
-      at2 = advance(at2, step, value2);
-      at3 = advance(at3, step, value3);
-    }
-    store<u8>(out + i * stride, binAt(table, at0, value0, bins));
-    store<u8>(out + i1 * stride, binAt(table, at1, value1, bins));
-    store<u8>(out + i2 * stride, binAt(table, at2, value2, bins));
-    store<u8>(out + i3 * stride, binAt(table, at3, value3, bins));
+/**
+ * A binary search without branches. A whole tile takes each step together, so that no load waits for another.
+ * `found` is room for where each value has got to in the table.
+ */
+function searchTile(values: usize, table: usize, bins: i32, found: usize): void {
+  const end = found + TILE_ROWS * 8;
+  const toValues = values - found;
+  clear(found, TILE_ROWS * 8);
+  for (let step = usize(4) << (32 - clz(bins - 1)); step >= 8; step >>= 1) {
+    const pivots = table + step - 8;
+    const steps = i64x2.splat(step);
+    let at = found;
+    do {
+      searchPair(at, toValues, pivots, steps);
+      searchPair(at + 16, toValues, pivots, steps);
+      at += 32;
+    } while (at < end);
   }
+}
+
+// @inline
+function searchPair(at: usize, toValues: usize, pivots: usize, steps: v128): void {
+  const pair = v128.load64_lane(pivots + load<u32>(at, 8), v128.load64_zero(pivots + load<u32>(at)), 1);
+  v128.store(at, i64x2.add(v128.load(at), v128.and(f64x2.lt(pair, v128.load(at + toValues)), steps)));
 }
 
 function binTask(task: i32, _thread: i32): void {
   const fit = currentFit();
   const batch = currentBatch();
   const end = min((task + 1) * TASK_ROWS, batch.rows);
+  const found = batch.found + task * TILE_ROWS * 8;
   const stride = fit.stripRows > 1 ? 1 : fit.rowBytes;
   for (let slot = 0; slot < fit.denseFeatures; slot++) {
     const column = columnOf(get<i32>(batch.features, slot));
@@ -89,8 +80,13 @@ function binTask(task: i32, _thread: i32): void {
       const count = min(TILE_ROWS, end - first);
       const values = batch.values + (usize(slot * batch.stride + first) << 3);
       const out = binsAt(slot, batch.firstRow + first);
-      if (!column.categorical) binNumbers(values, count, table, column.bins, out, stride);
-      else for (let i = 0; i < count; i++) store<u8>(out + i * stride, u8(get<f64>(values, i)));
+      if (column.categorical) {
+        for (let i = 0; i < count; i++) store<u8>(out + i * stride, u8(get<f64>(values, i)));
+        continue;
+      }
+      searchTile(values, table, column.bins, found);
+      for (let i = 0; i < count; i++)
+        store<u8>(out + i * stride, isNaN(get<f64>(values, i)) ? column.bins : get<i32>(found, 2 * i) >> 3);
     }
   }
 }
@@ -102,5 +98,9 @@ export function binBatch(values: usize, stride: i32, firstRow: i32, rows: i32, t
   batch.stride = stride;
   batch.firstRow = firstRow;
   batch.rows = rows;
-  inParallel(binTask, (rows + TASK_ROWS - 1) / TASK_ROWS, threads);
+  const tasks = (rows + TASK_ROWS - 1) / TASK_ROWS;
+  // It follows the values, so a last tile may also be read past its end.
+  batch.found = allocate(tasks, TILE_ROWS * 8);
+  inParallel(binTask, tasks, threads);
+  releaseFrom(batch.found);
 }

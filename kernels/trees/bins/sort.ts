@@ -1,7 +1,10 @@
 // A radix sort for doubles, several times quicker than JavaScript's on the samples that thresholds come from.
-import { clear, get, set } from '../base/arena';
+import { addTo32, clear, get, set } from '../base/arena';
+import { keepUncommon } from './staged';
 
+/** Half of a key is four digits. */
 const DIGITS = 256;
+const COUNTS_BYTES = 4 * DIGITS;
 const MIN_RADIX_VALUES = 64;
 
 /** Unsigned integers in the order of the doubles. */
@@ -12,27 +15,22 @@ export function sortKey(value: f64): u64 {
 }
 
 // @inline
-function digitOf(value: f64, shift: u64): i32 {
-  return i32(sortKey(value) >> shift) & (DIGITS - 1);
+function countDigit(counts: usize, half: u32, digit: u32): void {
+  addTo32(counts + digit * COUNTS_BYTES, (half >> (8 * digit)) & (DIGITS - 1), 1);
 }
 
-function sortByDigit(from: usize, to: usize, count: i32, shift: u64, starts: usize): void {
-  clear(starts, DIGITS * 4);
-  for (let i = 0; i < count; i++) {
-    const digit = digitOf(get<f64>(from, i), shift);
-    set<i32>(starts, digit, get<i32>(starts, digit) + 1);
+/** `counts` has how many values have each digit. */
+function sortByDigit(from: usize, to: usize, count: i32, shift: u64, counts: usize): void {
+  for (let digit = 0; digit < DIGITS; digit++) {
+    const size = get<u32>(counts, digit);
+    set<usize>(counts, digit, to);
+    to += size << 3;
   }
-  for (let digit = 0, start = 0; digit < DIGITS; digit++) {
-    const size = get<i32>(starts, digit);
-    set<i32>(starts, digit, start);
-    start += size;
-  }
-  for (let i = 0; i < count; i++) {
-    const value = get<f64>(from, i);
-    const digit = digitOf(value, shift);
-    const at = get<i32>(starts, digit);
-    set<f64>(to, at, value);
-    set<i32>(starts, digit, at + 1);
+  for (const end = from + (count << 3); from < end; from += 8) {
+    const next = counts + (usize(u8(sortKey(load<f64>(from)) >> shift)) << 2);
+    const at = load<usize>(next);
+    store<usize>(next, at + 8);
+    store<u64>(at, load<u64>(from));
   }
 }
 
@@ -48,10 +46,18 @@ function insertionSort(values: usize, from: i32, to: i32): void {
 
 /** Sorts by one half of the keys' bits. */
 function sortByHalf(values: usize, count: i32, spare: usize, half: u64): void {
-  const starts = spare + (count << 3);
-  for (let shift = half; shift < half + 32; shift += 16) {
-    sortByDigit(values, spare, count, shift, starts);
-    sortByDigit(spare, values, count, shift + 8, starts);
+  const counts = spare + (count << 3);
+  clear(counts, 4 * COUNTS_BYTES);
+  for (let i = 0; i < count; i++) {
+    const bits = u32(sortKey(get<f64>(values, i)) >> half);
+    countDigit(counts, bits, 0);
+    countDigit(counts, bits, 1);
+    countDigit(counts, bits, 2);
+    countDigit(counts, bits, 3);
+  }
+  for (let digit = 0; digit < 4; digit += 2) {
+    sortByDigit(values, spare, count, half + 8 * digit, counts + digit * COUNTS_BYTES);
+    sortByDigit(spare, values, count, half + 8 * digit + 8, counts + (digit + 1) * COUNTS_BYTES);
   }
 }
 
@@ -79,23 +85,17 @@ function likelyValue(values: usize, count: i32): u64 {
   return leader;
 }
 
-/** Sorts the values that are not missing, and returns their number. `spare` needs room for `all + 128` doubles. */
+/** Sorts the values that are not missing, and returns their number. `spare` needs room for `all + 512` doubles. */
 export function sortKnown(values: usize, all: i32, spare: usize): i32 {
   // A value that fills most of a column is only counted, and put back afterwards.
-  const common = likelyValue(values, all);
-  let known = 0;
-  let others = 0;
-  for (let i = 0; i < all; i++) {
-    const value = get<f64>(values, i);
-    if (isNaN(value)) continue;
-    known++;
-    if (reinterpret<u64>(value) !== common) set<f64>(values, others++, value);
-  }
+  const common = reinterpret<f64>(likelyValue(values, all));
+  const uncommon = keepUncommon(values, all, common, spare);
+  let others = keepUncommon(values, uncommon, NaN, spare);
+  const known = others + (isNaN(common) ? 0 : all - uncommon);
   radixSort(values, others, spare);
-  const commonKey = sortKey(reinterpret<f64>(common));
   let end = known;
-  while (others > 0 && sortKey(get<f64>(values, others - 1)) > commonKey)
+  while (others > 0 && get<f64>(values, others - 1) > common)
     set<f64>(values, --end, get<f64>(values, --others));
-  while (others < end) set<u64>(values, others++, common);
+  while (others < end) set<f64>(values, others++, common);
   return known;
 }

@@ -19,14 +19,29 @@ export function widen(values: usize, count: i32, size: i32): void {
   }
 }
 
-/** Moves the values other than `common`, which may be NaN, to the front. Lists their rows, and returns their number. */
+/** A bit for each of two values that differs from `common`. With NaN for that, the known ones do. */
+// @inline
+function uncommonPair(at: usize, common: v128): i32 {
+  const pair = v128.load(at);
+  const eitherKnown = v128.or(f64x2.eq(pair, pair), f64x2.eq(common, common));
+  return i64x2.bitmask(v128.and(f64x2.ne(pair, common), eitherKnown));
+}
+
+/**
+ * Moves the values other than `common`, which may be NaN, to the front. Lists their rows, and returns their number.
+ * It reads a few values past the last.
+ */
 export function keepUncommon(values: usize, count: i32, common: f64, rows: usize): i32 {
+  const commons = f64x2.splat(common);
   let kept = 0;
-  for (let row = 0; row < count; row++) {
-    const value = get<f64>(values, row);
-    if (value === common || (isNaN(value) && isNaN(common))) continue;
-    set<f64>(values, kept, value);
-    set<i32>(rows, kept++, row);
+  for (let first = 0; first < count; first += 8) {
+    const at = values + (first << 3);
+    const front = uncommonPair(at, commons) | (uncommonPair(at + 16, commons) << 2);
+    const back = uncommonPair(at + 32, commons) | (uncommonPair(at + 48, commons) << 2);
+    for (let mask = (front | (back << 4)) & ((1 << min(8, count - first)) - 1); mask; mask &= mask - 1) {
+      set<f64>(values, kept, get<f64>(at, ctz(mask)));
+      set<i32>(rows, kept++, first + ctz(mask));
+    }
   }
   return kept;
 }

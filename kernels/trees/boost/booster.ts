@@ -13,8 +13,6 @@ export class Booster {
    */
   measure: (from: i32, to: i32) => v128;
   lossOf: (row: i32) => f64;
-  /** If set, it runs on each slab before the first tree, and after each iteration. */
-  refresh: ((slab: i32, thread: i32) => void) | null;
   /** If set, a leaf takes this value for its rows' pairs of residual and weight, which it may reorder. */
   bestConstant: ((pairs: usize, count: i32) => f64) | null;
   /** Whatever number the loss has. */
@@ -43,8 +41,11 @@ export class Booster {
   /** A bit for each row that the current tree learns from. */
   sample: usize;
 
+  /** The tree that the rows are measured for. */
   iteration: i32;
   output: i32;
+  /** The scores that the grown tree adds to. */
+  treeScores: usize;
   /** The measured targets count this many times. */
   targetFactor: f64;
   pool: usize;
@@ -89,11 +90,6 @@ export function slabCount(): i32 {
 
 export function slabEnd(slab: i32): i32 {
   return min((slab + 1) * SLAB_ROWS, currentFit().rows);
-}
-
-/** The address of one output's values, in the scores or the probabilities. */
-export function ofOutput(values: usize, output: i32): usize {
-  return values + ((usize(output) * currentFit().rows) << 3);
 }
 
 /** A leaf's value is added to a score, but taken from a residual. */

@@ -122,12 +122,12 @@ function growUnstreamed(root: Node, threads: i32): void {
   noteLeaves(space, root, space.entries, space.spareEntries, listRows(space.entries, false));
 }
 
-/** Grows the tree of one output, on targets times `factor`. The next tree replaces it. */
-export function boostTree(iteration: i32, output: i32, factor: f64, stepSize: f64, threads: i32): Node {
+/** Grows the tree of each output in turn, on targets times `factor`. The next tree replaces it. */
+export function boostTree(factor: f64, stepSize: f64, threads: i32): Node {
   const fit = currentFit();
   const booster = currentBooster();
-  booster.iteration = iteration;
-  booster.output = output;
+  const iteration = booster.iteration;
+  const output = booster.output;
   booster.targetFactor = factor;
   fit.stepSize = stepSize;
 
@@ -137,9 +137,7 @@ export function boostTree(iteration: i32, output: i32, factor: f64, stepSize: f6
   drawTreeFeatures(mix(treeKey, 0));
   while (fit.workspaces < threads) addThread();
 
-  const refresh = booster.refresh;
-  if (refresh && iteration === 0 && output === 0) inParallel(refresh, slabCount(), threads);
-  if (!booster.fitsResiduals || iteration === 0) inParallel(measureSlab, slabCount(), threads);
+  if (iteration === 0 && output === 0) inParallel(measureSlab, slabCount(), threads);
   chooseUnits(factor);
   if (fit.levelSmoothing > 0) measureChanceGain(factor);
 
@@ -149,9 +147,11 @@ export function boostTree(iteration: i32, output: i32, factor: f64, stepSize: f6
     growLevels(root, threads);
     if (fit.leafOfRow) growSubtrees(threads);
   }
+  booster.treeScores = booster.scores + ((usize(output) * fit.rows) << 3);
+  booster.output = (output + 1) % booster.outputs;
+  booster.iteration += i32(booster.output === 0);
   if (fit.leafOfRow) addLeavesByRow(root, threads);
   else addLeavesByPlace(threads);
-  if (refresh && output === booster.outputs - 1) inParallel(refresh, slabCount(), threads);
   return root;
 }
 

@@ -43,7 +43,10 @@ export function record(sums: v128, row: i32, target: f64, hessian: f64): v128 {
   return f64x2.add(sums, f64x2.abs(pair));
 }
 
-/** Records the log loss of one class. `chances` are those of rows `from` to `to - 1`, and may end their statistics. */
+/**
+ * Records the log loss of one class, two rows at a time. `chances` are those of rows `from` to `to - 1`, and may end
+ * their statistics. Only the last slab has an odd count, and room past it.
+ */
 export function recordChances(chances: usize, label: f64, from: i32, to: i32): v128 {
   const booster = currentBooster();
   const weights = booster.weights;
@@ -54,14 +57,20 @@ export function recordChances(chances: usize, label: f64, from: i32, to: i32): v
   let sums = f64x2.splat(0);
   do {
     const at = usize(from) << 3;
-    const chance = v128.load64_splat(chances);
-    const seen = v128.and(f64x2.eq(v128.load64_splat(labels + at), wanted), ones);
-    const misses = f64x2.sub(i64x2.shuffle(seen, ones, 0, 2), chance);
-    let pair = f64x2.mul(misses, i64x2.shuffle(ones, chance, 0, 2));
-    if (weights) pair = f64x2.mul(pair, v128.load64_splat(weights + at));
-    v128.store(statistics + 2 * at, pair);
-    sums = f64x2.add(sums, f64x2.abs(pair));
-    chances += 8;
+    const chance = v128.load(chances);
+    let targets = f64x2.sub(v128.and(f64x2.eq(v128.load(labels + at), wanted), ones), chance);
+    let hessians = f64x2.mul(f64x2.sub(ones, chance), chance);
+    if (weights) {
+      targets = f64x2.mul(targets, v128.load(weights + at));
+      hessians = f64x2.mul(hessians, v128.load(weights + at));
+    }
+    const first = i64x2.shuffle(targets, hessians, 0, 2);
+    v128.store(statistics + 2 * at, first);
+    if (++from === to) return f64x2.add(sums, f64x2.abs(first));
+    const second = i64x2.shuffle(targets, hessians, 1, 3);
+    v128.store(statistics + 2 * at, second, 16);
+    sums = f64x2.add(sums, f64x2.add(f64x2.abs(first), f64x2.abs(second)));
+    chances += 16;
   } while (++from < to);
   return sums;
 }

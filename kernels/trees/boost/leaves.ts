@@ -1,4 +1,5 @@
-// Finishes a grown tree's leaves, and adds them to the scores.
+// Finishes a grown tree's leaves, and adds them to the scores. Each slab is then measured for the next tree, while it
+// is in the cache.
 import { allocate, get, set } from '../base/arena';
 import { currentFit } from '../base/fit';
 import { LEAF, Node } from '../base/node';
@@ -6,7 +7,7 @@ import { inParallel } from '../base/team';
 import { nodeAt } from '../grow/places';
 import { routeSlab } from '../grow/subtrees';
 import { boundChildren } from '../split/monotone';
-import { currentBooster, ofOutput, SLAB_ROWS, slabCount, slabEnd, stepSign } from './booster';
+import { currentBooster, SLAB_ROWS, slabCount, slabEnd, stepSign } from './booster';
 import { measureSlab, weightOf } from './gradients';
 import { isSampled } from './sample';
 
@@ -94,13 +95,13 @@ function revisitLeaves(root: Node): void {
 
 function addLeavesSlab(slab: i32, thread: i32): void {
   const booster = currentBooster();
-  const scores = ofOutput(booster.scores, booster.output);
+  const scores = booster.treeScores;
   const leaves = currentFit().leafOfRow;
   const sign = stepSign();
   for (let row = slab * SLAB_ROWS, end = slabEnd(slab); row < end; row++) {
     set<f64>(scores, row, get<f64>(scores, row) + sign * changetype<Node>(get<usize>(leaves, row)).value);
   }
-  if (booster.fitsResiduals) measureSlab(slab, thread);
+  measureSlab(slab, thread);
 }
 
 export function addLeavesByRow(root: Node, threads: i32): void {
@@ -110,15 +111,14 @@ export function addLeavesByRow(root: Node, threads: i32): void {
 
 function addStepsSlab(slab: i32, thread: i32): void {
   const booster = currentBooster();
-  const scores = ofOutput(booster.scores, booster.output);
+  const scores = booster.treeScores;
   const steps = booster.steps;
   const places = booster.places;
   routeSlab(slab, thread);
   for (let row = slab * SLAB_ROWS, end = slabEnd(slab); row < end; row++) {
     set<f64>(scores, row, get<f64>(scores, row) + get<f64>(steps, get<u16>(places, row)));
   }
-  // Measuring now, while the slab is in the cache, saves the next tree a pass.
-  if (booster.fitsResiduals) measureSlab(slab, thread);
+  measureSlab(slab, thread);
 }
 
 /** For a tree that ends in its streamed levels, whose rows have yet to move to the last. */

@@ -8,11 +8,6 @@ import { currentFit, STRIP_BYTES } from '../base/fit';
 /** The most features that one loop over the rows adds. Fewer would suit the caches, and cost more in loops. */
 export const MAX_WIDTH = 16;
 
-/** How many of the features that are left to add next, so that no loop gets only a few. */
-export function evenWidth(left: i32): i32 {
-  return (left - 1) / ((left - 1) / MAX_WIDTH + 1) + 1;
-}
-
 /** The cells in use lie in spans: the sparse features' (-1), and then one for each dense feature. */
 // @inline
 export function spanStart(span: i32): usize {
@@ -26,9 +21,8 @@ function spanBytes(span: i32): usize {
   return (span < 0 ? fit.sparseCells : get<i32>(fit.treeCellCounts, span)) * fit.cellBytes;
 }
 
-export function clearHistogram(histogram: usize, firstSpan: i32 = -1): void {
-  for (let span = firstSpan; span < currentFit().treeDenseCount; span++)
-    clear(histogram + spanStart(span), spanBytes(span));
+export function clearSpans(histogram: usize, from: i32, to: i32): void {
+  for (let span = from; span < to; span++) clear(histogram + spanStart(span), spanBytes(span));
 }
 
 /** Adds `part` to `child`, and takes the result from `sibling` unless that is 0. */

@@ -11,29 +11,17 @@ import { currentBooster, SLAB_ROWS } from '../boost/booster';
 import { roundRows } from '../boost/gradients';
 import { maySplit, searchHistogram } from '../split/search';
 import { splitLevel } from '../split/symmetric';
-import { addHistogram, clearHistogram, subtractHistogram } from './histogram';
+import { addHistogram, subtractHistogram } from './histogram';
 import { histogramAt, isSplit, nodeAt, setHistogram, setNode, smallerHistogram } from './places';
 import { flagSparseRows, routeRows } from './route-rows';
 import { leftIsSmaller, planRoutes, setLeafRoute, setRoute } from './routes';
 import { sumSparseRoot } from './sum-columns';
-import { sumTiles } from './sum-tiles';
+import { clearPartials, sumTiles } from './sum-tiles';
 
 /** The most rows of one task. */
 export const MAX_TASK_ROWS = 24 * SLAB_ROWS;
 /** What a level's histograms may take of a core's second cache. */
 const CACHE_BYTES = 600_000;
-
-/** This thread's histograms for the pass, one for each place in the level above. */
-function partialsOf(space: Workspace): usize {
-  const booster = currentBooster();
-  if (space.partialsPass === booster.pass) return space.partials;
-  space.partialsPass = booster.pass;
-  if (booster.depth === 0) clearHistogram(space.partials);
-  for (let place = 0; place < (1 << booster.depth) >> 1; place++) {
-    if (isSplit(nodeAt(booster.depth - 1, place))) clearHistogram(space.partials + place * histogramBytes());
-  }
-  return space.partials;
-}
 
 function sumRows(task: i32, thread: i32): void {
   const booster = currentBooster();
@@ -48,8 +36,10 @@ function sumRows(task: i32, thread: i32): void {
   for (let row = from, mask = space.rowMasks; row < to; row += TILE_ROWS, mask += 8) {
     store<i64>(mask, get<i64>(booster.sample, row / TILE_ROWS) & (booster.depth > 0 ? load<i64>(mask) : -1));
   }
-  if (currentFit().cells === Cells.Wide) sumTiles<v128>(partialsOf(space), from, to, space.rowMasks);
-  else sumTiles<i64>(partialsOf(space), from, to, space.rowMasks);
+  const isFirst = space.partialsPass !== booster.pass;
+  space.partialsPass = booster.pass;
+  if (currentFit().cells === Cells.Wide) sumTiles<v128>(space.partials, from, to, space.rowMasks, isFirst);
+  else sumTiles<i64>(space.partials, from, to, space.rowMasks, isFirst);
 }
 
 /** Adds the helpers' partial histograms of one parent to the leader's, `child`, and takes that from `sibling`. */
@@ -125,7 +115,8 @@ function sumLevel(depth: i32, threads: i32): void {
   // The leader sums straight into the level's histograms, which are cleared even if it gets no task.
   workspaceOf(0).partials = depth > 0 ? smallerHistogram(depth - 1, 0) : booster.histograms;
   inParallel(sumRows, (rows - 1) / booster.taskRows + 1, threads);
-  partialsOf(workspaceOf(0));
+  if (workspaceOf(0).partialsPass !== booster.pass)
+    clearPartials(workspaceOf(0).partials, -1, currentFit().treeDenseCount);
 }
 
 function levelHasSplit(depth: i32): bool {

@@ -3,7 +3,7 @@ import { get, set } from '../base/arena';
 import { DRAW_BITS } from '../base/cells';
 import { Column, columnOf, SPARSE } from '../base/columns';
 import { binsAt, currentFit, rowOffset } from '../base/fit';
-import { hasBin, LEAF, Node } from '../base/node';
+import { hasBin, LEAF, Node, spreadBins } from '../base/node';
 import { Workspace } from '../base/workspace';
 import { sparseBin } from '../bins/sparse';
 
@@ -36,12 +36,7 @@ function partitionMany(
   to: usize,
   count: i32,
 ): i32 {
-  const bits = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 1, 2, 4, 8, 16, 32, 64, -128);
-  for (let bin = 0, last = columnOf(node.feature).bins; bin <= last; bin += 16) {
-    const pair = v128.load16_splat(node.leftBins + (bin >> 3));
-    const spread = i8x16.shuffle(pair, pair, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
-    v128.store(steps + bin, v128.and(i8x16.eq(v128.and(spread, bits), bits), i8x16.splat(4)));
-  }
+  spreadBins(steps, node.leftBins, columnOf(node.feature).bins, 0, 4);
   let front = to;
   // The back is the front plus this, which shrinks by one entry whichever way an entry goes.
   for (let gap = (count - 1) << 2; gap >= 0; gap -= 4, from += 4) {

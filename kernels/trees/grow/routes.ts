@@ -6,7 +6,7 @@
 import { allocate, clear, get, ROUTES_ADDRESS, set } from '../base/arena';
 import { columnOf, SPARSE } from '../base/columns';
 import { currentFit } from '../base/fit';
-import { hasBin, Node } from '../base/node';
+import { hasBin, Node, spreadBins } from '../base/node';
 
 export const SIDES_BYTES = 256;
 /** Past these, vectors lose to single rows. A place's children must also fit a byte. */
@@ -72,18 +72,18 @@ export function setRoute(place: i32, node: Node): void {
   }
   // No training row has an unseen level.
   const last = column.bins - i32(column.categorical);
-  let previous = hasBin(node.leftBins, last) ^ flip;
+  spreadBins(sides, node.leftBins, last, flip, 1);
+  let previous = u64(hasBin(node.leftBins, last) ^ flip);
   let changes = 0;
   let start = 0;
   let end = 0;
-  for (let bin = 0; bin <= last; bin++) {
-    const side = hasBin(node.leftBins, bin) ^ flip;
-    store<u8>(sides + bin, side);
-    if (side === previous) continue;
-    if (side) start = bin;
-    else end = bin;
-    changes++;
-    previous = side;
+  for (let first = 0; first <= last; first += 64) {
+    const bits = load<u64>(node.leftBins + (first >> 3)) ^ -u64(flip);
+    const changed = (bits ^ ((bits << 1) | previous)) & (u64.MAX_VALUE >> u64(max(0, first + 63 - last)));
+    if (changed & bits) start = first + i32(ctz(changed & bits));
+    if (changed & ~bits) end = first + i32(ctz(changed & ~bits));
+    changes += i32(popcnt(changed));
+    previous = bits >> 63;
   }
   set<i32>(routes.slots, place, column.slot);
   set<u8>(routes.runStarts, place, u8(start));

@@ -11,7 +11,7 @@ import { addSparseRow, entriesPerRow } from '../bins/sparse';
 import { maySplit, searchHistogram } from '../split/search';
 import { growOrDefer } from './deferred';
 import { BINS_PER_FEW_ROW, growDepthFirst, hasChildToSplit } from './depth-first';
-import { addRow, clearHistogram, MAX_WIDTH, spanStart, subtractHistogram, usesEverySlot } from './histogram';
+import { addRow, clearSpans, MAX_WIDTH, spanStart, subtractHistogram, usesEverySlot } from './histogram';
 import { noteLeaves, partition } from './partition';
 
 /** Only the smaller child needs a new histogram, so a path has one for each halving of the rows. */
@@ -138,7 +138,7 @@ function grow<T>(
   const subtracts = !isSmall(largerCount) && here < drawnCost(sumsSmaller ? count : largerCount);
   if (subtracts && sumsSmaller) {
     const next = histogram + histogramBytes();
-    clearHistogram(next);
+    clearSpans(next, -1, currentFit().treeDenseCount);
     addAll<T>(next, spare + smallerAt, smallerCount, 1);
     subtractHistogram(histogram, next);
     grow<T>(space, smaller, pool, spare + smallerAt, entries + smallerAt, smallerCount, next);
@@ -155,7 +155,7 @@ function growFromRoot<T>(space: Workspace, root: Node, pool: usize, count: i32, 
   const subtracts = space.histograms !== 0 && !isSmall(count);
   clear(space.total, fit.cellBytes);
   if (subtracts) {
-    clearHistogram(space.histograms, hasSparseSums ? 0 : -1);
+    clearSpans(space.histograms, hasSparseSums ? 0 : -1, fit.treeDenseCount);
     if (hasSparseSums) addAllDense<T>(space.histograms, space.entries, count, 1);
     else addAll<T>(space.histograms, space.entries, count, 1);
   }

@@ -1,7 +1,7 @@
 // Sums a boosted root's sparse features column by column. That is several times quicker than row by row: a bin's
 // entries lie together, so its cell is written once, and features that the tree did not draw cost nothing.
 import { get, set } from '../base/arena';
-import { emptyCell, plus } from '../base/cells';
+import { emptyCell } from '../base/cells';
 import { Column, cellsOf, columnOf, SPARSE } from '../base/columns';
 import { Cells, currentFit } from '../base/fit';
 import { inParallel } from '../base/team';
@@ -14,12 +14,16 @@ function sumColumn<T>(cells: usize, column: Column): void {
   const rows = column.entryRows;
   const bins = column.entryBins;
   for (let bin = 0; bin <= column.bins; bin++) emptyCell<T>(cells + bin * sizeof<T>());
-  for (let i = 0, entries = column.entries; i < entries; ) {
-    const bin = get<u8>(bins, i);
-    let sum = get<T>(statistics, get<i32>(rows, i));
-    while (++i < entries && get<u8>(bins, i) === bin)
-      sum = plus<T>(sum, get<T>(statistics, get<i32>(rows, i)));
-    set<T>(cells, bin, sum);
+  // Every entry stores its bin's sum so far, as a branch at each bin's end would be mispredicted.
+  let sum = i64x2.splat(0);
+  let previous = 0;
+  for (let i = 0, entries = column.entries; i < entries; i++) {
+    const bin = i32(get<u8>(bins, i));
+    const own = v128.load(statistics + get<u32>(rows, i) * sizeof<T>());
+    sum = i64x2.add(v128.and(sum, i32x4.splat(-i32(bin === previous))), own);
+    if (isVector<T>()) set<v128>(cells, bin, sum);
+    else v128.store64_lane(cells + (bin << 3), sum, 0);
+    previous = bin;
   }
 }
 

@@ -6,7 +6,12 @@ import { histogramBytes } from '../base/columns';
 import { binsAt, currentFit, TILE_ROWS } from '../base/fit';
 import { addSparseRow } from '../bins/sparse';
 import { currentBooster } from '../boost/booster';
-import { addRow, evenWidth, spanStart, usesEverySlot } from './histogram';
+import { addRow, clearSpans, MAX_WIDTH, spanStart, usesEverySlot } from './histogram';
+import { isSplit, nodeAt } from './places';
+
+/** What the cells that one loop fills may take of a core's second cache. */
+const GROUP_BYTES = 400_000;
+const LEAST_WIDTH = 6;
 
 // Hot loops test at their end: V8 moves unchanging arithmetic out of a loop only from code that always runs.
 
@@ -63,15 +68,35 @@ function addSparseTiles<T>(histograms: usize, from: i32, to: i32, masks: usize):
   }
 }
 
-export function sumTiles<T>(histograms: usize, from: i32, to: i32, masks: usize): void {
+/** Empties some spans of a thread's histograms for the pass. It has one for each split of the level above. */
+export function clearPartials(histograms: usize, from: i32, to: i32): void {
+  const depth = currentBooster().depth;
+  for (let place = 0; place < max(1, (1 << depth) >> 1); place++) {
+    if (depth === 0 || isSplit(nodeAt(depth - 1, place)))
+      clearSpans(histograms + place * histogramBytes(), from, to);
+  }
+}
+
+/** How many of the features that are left to add next: what the cache can hold, and so that no loop gets only a few. */
+function groupWidth(left: i32): i32 {
   const fit = currentFit();
-  for (let span = 0, left = fit.treeDenseCount; left > 0; ) {
-    const width = evenWidth(left);
+  const featureBytes = ((fit.treeCells - fit.sparseCells) / fit.treeDenseCount) * fit.cellBytes;
+  const most = max(LEAST_WIDTH, min(MAX_WIDTH, ((2 * GROUP_BYTES) / featureBytes) >> currentBooster().depth));
+  return (left - 1) / ((left - 1) / most + 1) + 1;
+}
+
+/** In a thread's first task, each group is cleared just before it is filled, which brings it into the cache. */
+export function sumTiles<T>(histograms: usize, from: i32, to: i32, masks: usize, isFirst: bool): void {
+  const fit = currentFit();
+  for (let span = 0; span < fit.treeDenseCount; ) {
+    const width = groupWidth(fit.treeDenseCount - span);
     const group = histograms + spanStart(span);
+    if (isFirst) clearPartials(histograms, span, span + width);
     if (usesEverySlot()) addGroup<T, v128>(group, from, to, masks, span, width);
     else addGroup<T, u32>(group, from, to, masks, span, width);
     span += width;
-    left -= width;
   }
-  if (fit.sparseCells > 0) addSparseTiles<T>(histograms, from, to, masks);
+  if (fit.sparseCells === 0) return;
+  if (isFirst) clearPartials(histograms, -1, 0);
+  addSparseTiles<T>(histograms, from, to, masks);
 }

@@ -1,55 +1,62 @@
 // Log loss for more than two classes.
 import { exp } from '../../common/exp';
 import { allocate, get } from '../base/arena';
-import { currentFit } from '../base/fit';
-import { currentBooster, labelOf, ofOutput, SLAB_ROWS, setLoss, slabEnd } from '../boost/booster';
+import { currentFit, paddedRows } from '../base/fit';
+import { currentBooster, labelOf, setLoss } from '../boost/booster';
 import { recordChances } from '../boost/gradients';
 
+/** Few enough that their scores and chances stay in the first cache. */
+const BATCH_ROWS = 128;
+
+/** Each class has room past its last row. */
+// @inline
+function chancesOf(output: i32): usize {
+  return currentBooster().probabilities + ((usize(output) * paddedRows()) << 3);
+}
+
+/** All trees of an iteration start from the same chances. */
 function measure(from: i32, to: i32): v128 {
-  const chances = ofOutput(currentBooster().probabilities, currentBooster().output);
-  return recordChances(chances + (usize(from) << 3), f64(currentBooster().output), from, to);
+  const output = currentBooster().output;
+  for (let row = from; output === 0 && row < to; row += BATCH_ROWS)
+    findChances(row, min(row + BATCH_ROWS, to));
+  return recordChances(chancesOf(output) + (usize(from) << 3), f64(output), from, to);
 }
 
 function lossOf(row: i32): f64 {
-  return -Math.log(max(1e-300, get<f64>(ofOutput(currentBooster().probabilities, i32(labelOf(row))), row)));
+  return -Math.log(max(1e-300, get<f64>(chancesOf(i32(labelOf(row))), row)));
 }
 
-/** Two rows at a time. The last of an odd count shares its vector with itself. */
-function refresh(slab: i32, _thread: i32): void {
-  const booster = currentBooster();
+/** Two rows at a time. The rows' statistics, which are written next, hold their top scores and their totals. */
+function findChances(from: i32, to: i32): void {
+  const outputs = currentBooster().outputs;
   const stride = usize(currentFit().rows) << 3;
-  const span = stride * booster.outputs;
-  for (let row = slab * SLAB_ROWS, end = slabEnd(slab); row < end; row += 2) {
-    const scores = booster.scores + (usize(row) << 3);
-    const shares = booster.probabilities + (usize(row) << 3);
-    const next = usize(row + 1 < end) << 3;
-    let tops = pairAt(scores, next);
-    for (let at = stride; at < span; at += stride) tops = f64x2.pmax(tops, pairAt(scores + at, next));
-    let totals = f64x2.splat(0);
-    for (let at: usize = 0; at < span; at += stride) {
-      const pair = exp(f64x2.sub(pairAt(scores + at, next), tops));
-      storePair(shares + at, next, pair);
-      totals = f64x2.add(totals, pair);
-    }
-    for (let at: usize = 0; at < span; at += stride)
-      storePair(shares + at, next, f64x2.div(pairAt(shares + at, next), totals));
+  const first = usize(from) << 3;
+  const bytes = usize(to - from) << 3;
+  const scores = currentBooster().scores + first;
+  const notes = currentFit().statistics + 2 * first;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    let tops = v128.load(scores + at);
+    for (let k = 1; k < outputs; k++) tops = f64x2.pmax(tops, v128.load(scores + k * stride + at));
+    v128.store(notes + 2 * at, tops);
+    v128.store(notes + 2 * at, f64x2.splat(0), 16);
+  }
+  for (let k = 0; k < outputs; k++) {
+    const chances = chancesOf(k) + first;
+    let at: usize = 0;
+    do {
+      const pair = exp(f64x2.sub(v128.load(scores + k * stride + at), v128.load(notes + 2 * at)));
+      v128.store(chances + at, pair);
+      v128.store(notes + 2 * at, f64x2.add(v128.load(notes + 2 * at, 16), pair), 16);
+      at += 16;
+    } while (at < bytes);
+  }
+  for (let k = 0; k < outputs; k++) {
+    for (let at: usize = 0, chances = chancesOf(k) + first; at < bytes; at += 16)
+      v128.store(chances + at, f64x2.div(v128.load(chances + at), v128.load(notes + 2 * at, 16)));
   }
 }
 
-// @inline
-function pairAt(at: usize, next: usize): v128 {
-  return f64x2(load<f64>(at), load<f64>(at + next));
-}
-
-// @inline
-function storePair(at: usize, next: usize, pair: v128): void {
-  store<f64>(at, f64x2.extract_lane(pair, 0));
-  store<f64>(at + next, f64x2.extract_lane(pair, 1));
-}
-
 export function useSoftmax(): void {
-  const booster = currentBooster();
   setLoss(measure, lossOf, false);
-  booster.refresh = refresh;
-  booster.probabilities = allocate(currentFit().rows, booster.outputs * 8);
+  currentBooster().probabilities = allocate(paddedRows(), currentBooster().outputs * 8);
 }

@@ -48,15 +48,24 @@ function bestLevelPrefix(space: Workspace, offer: Offer, column: Column, count: 
     if (fit.cells === Cells.Wide) addGains<v128>(gains, node, cells, count, start, column.monotone);
     else addGains<i64>(gains, node, cells, count, start, column.monotone);
   }
-  const unit = gainUnit();
-  let best = -1;
-  for (let i = 0; i < count; i++) {
-    const gain = f64(get<f32>(gains, i)) * unit;
-    if (gain <= offer.gain || (fit.randomThresholds && i !== offer.bin)) continue;
-    offer.gain = gain;
-    best = i;
-  }
+  const best = fit.randomThresholds ? offer.bin : firstLargest(gains, count);
+  const gain = best < count ? f64(get<f32>(gains, best)) * gainUnit() : 0;
+  if (gain <= offer.gain) return -1;
+  offer.gain = gain;
   return best;
+}
+
+/** The gains are floats of at least 0, whose order is that of their bits. It clears those after the last. */
+function firstLargest(gains: usize, count: i32): i32 {
+  const end = gains + (count << 2);
+  clear(end, 16);
+  let tops = i32x4.splat(0);
+  for (let at = gains; at < end; at += 16) tops = i32x4.max_s(tops, v128.load(at));
+  tops = i32x4.max_s(tops, i32x4.shuffle(tops, tops, 2, 3, 0, 1));
+  tops = i32x4.max_s(tops, i32x4.shuffle(tops, tops, 1, 0, 3, 2));
+  let first = 0;
+  while (!v128.any_true(i32x4.eq(v128.load(gains + (first << 2)), tops))) first += 4;
+  return first + ctz(i32x4.bitmask(i32x4.eq(v128.load(gains + (first << 2)), tops)));
 }
 
 /** Sums a feature's cells over the level, in `space.groupHistograms`. Returns the level's rows. */

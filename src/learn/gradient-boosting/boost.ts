@@ -86,7 +86,7 @@ export class Boosting {
     const iteration = progress.iterations++;
     const stepSize = method === 'spark' && iteration === 0 ? 1 : learningRate;
     for (let output = 0; output < base.length; output++) {
-      const root = kernels.boostTree(iteration, output, iteration > 0 ? laterFactor : 1, stepSize, threads);
+      const root = kernels.boostTree(iteration > 0 ? laterFactor : 1, stepSize, threads);
       const grown = readTree(engine.view(), root, progress.units);
       if (base.length > 1) grown.tree.output = output;
       progress.guard(grown.tree);

@@ -41,7 +41,7 @@ export interface Kernels extends Record<`use${LossModule}`, (parameter: number) 
   setSymmetric(): void;
   setNewtonRules(l2: number, minHessian: number, maxStep: number): void;
   setSampling(rowRate: number, treeFeatures: number, heldOutKey: number, heldOutRate: number): void;
-  boostTree(iteration: number, output: number, factor: number, stepSize: number, threads: number): Address;
+  boostTree(factor: number, stepSize: number, threads: number): Address;
   heldOutLoss(threads: number): number;
 
   rankValues(values: Address, count: number, thresholds: Address, steps: number, ranks: Address): void;

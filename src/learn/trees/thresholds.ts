@@ -14,7 +14,7 @@ export function sampleRows(rows: number, bins: number, key: number): Int32Array 
 
 /** Returns a function that sorts a feature's known values in these rows. Each result overwrites the last. */
 export function sampleSorter(engine: Engine, rows: Int32Array): (values: NumberColumn) => Float64Array {
-  const spare = engine.allocate(rows.length + 128, 8);
+  const spare = engine.allocate(rows.length + 512, 8);
   const sample = engine.doubles(engine.allocate(rows.length, 8), rows.length);
   return (values) => {
     const sampled =
