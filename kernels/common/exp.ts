@@ -10,24 +10,6 @@ const CONSTANTS = memory.data<f64>([
   Math.LN2,
 ]);
 
-/** 1 / n! */
-const TAYLOR = memory.data<f64>([
-  1.0,
-  1.0,
-  1.0 / 2,
-  1.0 / 6,
-  1.0 / 24,
-  1.0 / 120,
-  1.0 / 720,
-  1.0 / 5040,
-  1.0 / 40320,
-  1.0 / 362880,
-  1.0 / 3628800,
-  1.0 / 39916800,
-  1.0 / 479001600,
-  1.0 / 6227020800,
-]);
-
 /** The [5/5] Padé approximant of exp(r) is (even + odd) / (even - odd). These are their terms, from the highest. */
 const EVEN = memory.data<f64>([1.0 / 1008, 1.0 / 9, 1]);
 const ODD = memory.data<f64>([1.0 / 30240, 1.0 / 72, 1.0 / 2]);
@@ -40,11 +22,9 @@ export function exp(values: v128): v128 {
   const k = f64x2.sub(biased, constant(3));
   const r = f64x2.sub(f64x2.sub(x, f64x2.mul(k, constant(4))), f64x2.mul(k, constant(5)));
   const r2 = f64x2.mul(r, r);
-  const r4 = f64x2.mul(r2, r2);
-  let series = multiplyAdd(twoTerms(12, r), r4, multiplyAdd(twoTerms(10, r), r2, twoTerms(8, r)));
-  series = multiplyAdd(series, r4, multiplyAdd(twoTerms(6, r), r2, twoTerms(4, r)));
-  series = multiplyAdd(series, r4, multiplyAdd(twoTerms(2, r), r2, twoTerms(0, r)));
-  return f64x2.mul(series, i64x2.shl(biased, 52));
+  const even = quadratic(EVEN, r2);
+  const odd = f64x2.mul(quadratic(ODD, r2), r);
+  return f64x2.mul(f64x2.div(f64x2.add(even, odd), f64x2.sub(even, odd)), i64x2.shl(biased, 52));
 }
 
 /** In place. An odd count takes the value after it along. */
@@ -54,8 +34,8 @@ export function exponentiate(values: usize, count: i32): void {
 }
 
 /**
- * 1 / (1 + exp(-value)), in half the steps: with exp(r) as a quotient, one division serves for both. Its relative
- * error grows with the value's size, to 1e-13 at 700.
+ * 1 / (1 + exp(-value)), in which one division serves for both quotients. Its relative error grows with the value's
+ * size, to 1e-13 at 700.
  */
 // @inline
 export function logistic(values: v128): v128 {
@@ -77,12 +57,6 @@ function bounded(values: v128): v128 {
 // @inline
 function constant(index: usize): v128 {
   return v128.load64_splat(CONSTANTS + (index << 3));
-}
-
-// @inline
-function twoTerms(power: usize, r: v128): v128 {
-  const at = TAYLOR + (power << 3);
-  return multiplyAdd(v128.load64_splat(at, 8), r, v128.load64_splat(at));
 }
 
 // @inline
