@@ -73,6 +73,7 @@ export class Workspace {
   partials: usize;
   partialsPass: i32;
   rowMasks: usize;
+  rowList: usize;
   routeScratch: usize;
 }
 

@@ -63,6 +63,7 @@ export class Booster {
   nodes: usize;
   nodeHistograms: usize;
   histograms: usize;
+  bitPlaces: usize;
 
   symmetric: bool;
   /** For symmetric trees: each feature's best split of a level. */

@@ -1,6 +1,6 @@
 // One boosted tree at a time: measure the gradients, grow the tree, and add its leaves to the scores.
 import { mix } from '../../common/mix';
-import { allocate, BOOSTING_ADDRESS } from '../base/arena';
+import { allocate, allocateZeros, BOOSTING_ADDRESS } from '../base/arena';
 import { chooseCells } from '../base/cells';
 import { drawTreeFeatures, histogramBytes } from '../base/columns';
 import { Cells, currentFit, paddedRows, TILE_ROWS } from '../base/fit';
@@ -12,6 +12,7 @@ import { growLevels, MAX_TASK_ROWS } from '../grow/level-wise';
 import { noteLeaves } from '../grow/partition';
 import { ROUTE_SCRATCH_BYTES } from '../grow/route-rows';
 import { allocateRoutes } from '../grow/routes';
+import { allocateBitPlaces, LIST_BYTES } from '../grow/row-lists';
 import { equipForTrees, growWholeTree } from '../grow/subtraction';
 import { growSubtrees } from '../grow/subtrees';
 import { sumSparseRoot } from '../grow/sum-columns';
@@ -38,6 +39,7 @@ function allocateLevels(): void {
   booster.nodeHistograms = allocate(places, 4);
   booster.histograms = allocate(places >> 1, histogramBytes());
   allocateRoutes(places >> 1);
+  allocateBitPlaces();
   booster.steps = allocate(places, 8);
   if (fit.maxDepth <= booster.streamedDepth) return;
   booster.entries = allocate(fit.rows, 4);
@@ -98,6 +100,7 @@ function equipForLevels(space: Workspace): void {
   const depth = currentBooster().streamedDepth;
   if (space !== workspaceOf(0)) space.partials = allocate(max(1, (1 << depth) >> 2), histogramBytes());
   space.rowMasks = allocate(MAX_TASK_ROWS / TILE_ROWS, 8);
+  space.rowList = allocateZeros(1, LIST_BYTES);
   space.routeScratch = allocate(1, ROUTE_SCRATCH_BYTES);
 }
 

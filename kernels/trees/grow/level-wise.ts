@@ -36,10 +36,8 @@ function sumRows(task: i32, thread: i32): void {
   for (let row = from, mask = space.rowMasks; row < to; row += TILE_ROWS, mask += 8) {
     store<i64>(mask, get<i64>(booster.sample, row / TILE_ROWS) & (booster.depth > 0 ? load<i64>(mask) : -1));
   }
-  const isFirst = space.partialsPass !== booster.pass;
-  space.partialsPass = booster.pass;
-  if (currentFit().cells === Cells.Wide) sumTiles<v128>(space.partials, from, to, space.rowMasks, isFirst);
-  else sumTiles<i64>(space.partials, from, to, space.rowMasks, isFirst);
+  if (currentFit().cells === Cells.Wide) sumTiles<v128>(space, from, to);
+  else sumTiles<i64>(space, from, to);
 }
 
 /** Adds the helpers' partial histograms of one parent to the leader's, `child`, and takes that from `sibling`. */

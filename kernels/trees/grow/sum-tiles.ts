@@ -1,13 +1,15 @@
-// Sums a level's rows from their tiles. Each row that has a bit in `masks` is added to the histogram that has the
-// number of its parent's place.
+// Sums a level's rows from their tiles. Each row that has a bit in the thread's masks is added to the histogram that
+// has the number of its parent's place.
 import { get } from '../base/arena';
 import { addTo } from '../base/cells';
 import { histogramBytes } from '../base/columns';
-import { binsAt, currentFit, TILE_ROWS } from '../base/fit';
+import { binsAt, currentFit } from '../base/fit';
+import { Workspace } from '../base/workspace';
 import { addSparseRow } from '../bins/sparse';
 import { currentBooster } from '../boost/booster';
 import { addRow, clearSpans, MAX_WIDTH, spanStart, usesEverySlot } from './histogram';
 import { isSplit, nodeAt } from './places';
+import { LIST_ROWS, listBits } from './row-lists';
 
 /** What the cells that one loop fills may take of a core's second cache. */
 const GROUP_BYTES = 400_000;
@@ -18,53 +20,48 @@ const LEAST_WIDTH = 6;
 function addGroup<T, Layout>(
   histograms: usize,
   from: i32,
-  to: i32,
-  masks: usize,
+  list: usize,
+  end: usize,
   span: i32,
   width: i32,
 ): void {
-  const fit = currentFit();
-  const bytes = histogramBytes();
-  const offsets = fit.treeOffsets + (span << 2);
+  const bytes = histogramBytes() >> 1;
+  const offsets = currentFit().treeOffsets + (span << 2);
+  const bins = binsAt(isVector<Layout>() ? span : 0, from);
+  const places = currentBooster().places + (from << 1);
+  const statistics = currentFit().statistics + usize(from) * sizeof<T>();
+  if (currentBooster().depth === 0) {
+    do {
+      const row = i32(load<u16>(list));
+      addRow<T, Layout>(histograms, bins + row, offsets, get<T>(statistics, row), width);
+      list += 2;
+    } while (list < end);
+    return;
+  }
+  // A smaller child's place is twice its parent's, plus 1.
+  histograms -= bytes;
+  let row = i32(load<u16>(list));
+  let histogram = histograms + usize(get<u16>(places, row)) * bytes;
   do {
-    let mask = load<u64>(masks);
-    const bins = binsAt(isVector<Layout>() ? span : 0, from);
-    const places = currentBooster().places + (from << 1);
-    const statistics = fit.statistics + usize(from) * sizeof<T>();
-    if (mask === u64.MAX_VALUE && currentBooster().depth === 0) {
-      let row = 0;
-      do addRow<T, Layout>(histograms, bins + row, offsets, get<T>(statistics, row), width);
-      while (++row < TILE_ROWS);
-    } else if (mask !== 0) {
-      let row = i32(ctz(mask));
-      let own = bins + row;
-      let histogram = histograms + usize(get<u16>(places, row) >> 1) * bytes;
-      do {
-        const value = get<T>(statistics, row);
-        // Finding the next row first lets its stores learn their addresses sooner. After the last, this reads row 64.
-        mask &= mask - 1;
-        row = i32(ctz(mask));
-        const place = get<u16>(places, row);
-        addRow<T, Layout>(histogram, own, offsets, value, width);
-        own = bins + row;
-        histogram = histograms + usize(place >> 1) * bytes;
-      } while (mask !== 0);
-    }
-    from += TILE_ROWS;
-    masks += 8;
-  } while (from < to);
+    const value = get<T>(statistics, row);
+    const own = bins + row;
+    // Finding the next row first lets its stores learn their addresses sooner. Past the list stands some other row.
+    list += 2;
+    row = i32(load<u16>(list));
+    const place = get<u16>(places, row);
+    addRow<T, Layout>(histogram, own, offsets, value, width);
+    histogram = histograms + usize(place) * bytes;
+  } while (list < end);
 }
 
-function addSparseTiles<T>(histograms: usize, from: i32, to: i32, masks: usize): void {
+function addSparse<T>(histograms: usize, from: i32, list: usize, end: usize): void {
   const bytes = histogramBytes();
-  for (let first = from; first < to; first += TILE_ROWS, masks += 8) {
-    for (let mask = load<u64>(masks); mask !== 0; mask &= mask - 1) {
-      const row = first + i32(ctz(mask));
-      const histogram = histograms + usize(get<u16>(currentBooster().places, row) >> 1) * bytes;
-      const value = get<T>(currentFit().statistics, row);
-      addTo<T>(histogram, value);
-      if (currentBooster().depth > 0) addSparseRow<T>(histogram, row, value);
-    }
+  for (; list < end; list += 2) {
+    const row = from + load<u16>(list);
+    const histogram = histograms + usize(get<u16>(currentBooster().places, row) >> 1) * bytes;
+    const value = get<T>(currentFit().statistics, row);
+    addTo<T>(histogram, value);
+    if (currentBooster().depth > 0) addSparseRow<T>(histogram, row, value);
   }
 }
 
@@ -86,17 +83,23 @@ function groupWidth(left: i32): i32 {
 }
 
 /** In a thread's first task, each group is cleared just before it is filled, which brings it into the cache. */
-export function sumTiles<T>(histograms: usize, from: i32, to: i32, masks: usize, isFirst: bool): void {
+export function sumTiles<T>(space: Workspace, from: i32, to: i32): void {
   const fit = currentFit();
-  for (let span = 0; span < fit.treeDenseCount; ) {
-    const width = groupWidth(fit.treeDenseCount - span);
-    const group = histograms + spanStart(span);
-    if (isFirst) clearPartials(histograms, span, span + width);
-    if (usesEverySlot()) addGroup<T, v128>(group, from, to, masks, span, width);
-    else addGroup<T, u32>(group, from, to, masks, span, width);
+  const isFirst = space.partialsPass !== currentBooster().pass;
+  const list = space.rowList;
+  space.partialsPass = currentBooster().pass;
+  for (let span = fit.sparseCells > 0 ? -1 : 0; span < fit.treeDenseCount; ) {
+    const width = span < 0 ? 1 : groupWidth(fit.treeDenseCount - span);
+    const group = space.partials + spanStart(span);
+    if (isFirst) clearPartials(space.partials, span, span + width);
+    for (let first = from, next = 0; first < to; first = next) {
+      next = min(to, (first + LIST_ROWS) & -LIST_ROWS);
+      const end = listBits(list, space.rowMasks + ((first - from) >> 3), next - first);
+      if (end === list) continue;
+      if (span < 0) addSparse<T>(group, first, list, end);
+      else if (usesEverySlot()) addGroup<T, v128>(group, first, list, end, span, width);
+      else addGroup<T, u32>(group, first, list, end, span, width);
+    }
     span += width;
   }
-  if (fit.sparseCells === 0) return;
-  if (isFirst) clearPartials(histograms, -1, 0);
-  addSparseTiles<T>(histograms, from, to, masks);
 }
