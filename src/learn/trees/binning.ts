@@ -7,10 +7,8 @@ import type { Engine } from './engine.js';
 import { MAX_BINS } from './limits.js';
 import { type Entries, entriesByColumn, sparseThresholds } from './sparse-columns.js';
 import type { DenseFeature } from './staging.js';
-import { countBelow, endOfValue, findThresholds, sampleRows, sampleSorter } from './thresholds.js';
+import { findThresholds, MAX_DENSITY, middleRun, sampleRows, sampleSorter } from './thresholds.js';
 
-/** The most rows that may differ from a numeric column's common value, for it to be held sparse. */
-const MAX_DENSITY = 0.1;
 /** In the time of a dense value: what an entry costs, and what a row costs once there are any. */
 const ENTRY_COST = 4;
 const SPARSE_ROW_COST = 12;
@@ -31,10 +29,9 @@ export interface BinnedColumn extends FeatureBins {
 /** `sorted` holds the known values of `sampled` rows. */
 function commonValue(sorted: Float64Array, sampled: number): BinnedColumn['sparse'] {
   if (sorted.length <= MAX_DENSITY * sampled) return { common: Number.NaN, density: sorted.length / sampled };
-  const middle = sorted.length >> 1;
-  const common = sorted[middle];
-  const density = 1 - (endOfValue(sorted, middle) - countBelow(sorted, common)) / sampled;
-  return density <= MAX_DENSITY ? { common, density } : undefined;
+  const [start, end] = middleRun(sorted);
+  const density = 1 - (end - start) / sampled;
+  return density <= MAX_DENSITY ? { common: sorted[start], density } : undefined;
 }
 
 function columnsOf(

@@ -2,7 +2,7 @@
 import type { NumberColumn, SparseFeature } from '../../model/matrix.js';
 import type { Engine } from './engine.js';
 import { stage } from './staging.js';
-import { countBelow, findThresholds } from './thresholds.js';
+import { countBelow, countedAs, findThresholds } from './thresholds.js';
 
 /** Every node pays for every cell of thousands of columns, so a sparse feature's columns get few. */
 const MAX_SPARSE_BINS = 16;
@@ -45,12 +45,11 @@ export function findEntries(engine: Engine, column: NumberColumn, rowCount: numb
   return { rows: new Int32Array(engine.memory.buffer, rows, count), values: engine.doubles(values, count) };
 }
 
-/** The zeros count as two bins' worth of values, which parts them from the others and leaves those the rest. */
 export function sparseThresholds({ values }: Entries, rowCount: number, maxBins: number): number[] {
   const bins = Math.min(maxBins, MAX_SPARSE_BINS);
   const isFlag = values.every((value) => value === values[0]);
   const present = isFlag ? values.subarray(0, 1) : values;
-  const zeros = Math.min(rowCount - values.length, Math.ceil((2 * present.length) / Math.max(1, bins - 2)));
+  const zeros = Math.min(rowCount - values.length, countedAs(present.length, bins));
   const sorted = new Float64Array(present.length + zeros);
   sorted.set(present);
   return findThresholds(sorted.sort(), bins);

@@ -1,4 +1,4 @@
-// Spark's rule for the candidate thresholds of a numeric feature.
+// The candidate thresholds of a numeric feature: Spark's, unless the feature is nearly all one value.
 import { gather } from '../../columns/selection.js';
 import type { NumberColumn } from '../../model/matrix.js';
 import type { Engine } from './engine.js';
@@ -6,6 +6,10 @@ import { spreadRows } from './sample.js';
 import { stage } from './staging.js';
 
 const MIN_SAMPLE = 10_000;
+/** The most rows that may differ from a column's common value. */
+export const MAX_DENSITY = 0.1;
+/** The others then get more bins than their share of the rows would. */
+const BINS_BESIDE_COMMON = 32;
 
 /** The rows that thresholds are taken from. */
 export function sampleRows(rows: number, bins: number, key: number): Int32Array {
@@ -40,7 +44,7 @@ export function countBelow(sorted: ArrayLike<number>, value: number): number {
 }
 
 /** Where the run of equal values that holds this place ends. Long runs are crossed in strides. */
-export function endOfValue(sorted: Float64Array, place: number): number {
+function endOfValue(sorted: Float64Array, place: number): number {
   const value = sorted[place];
   for (let stride = 1; stride > 0; ) {
     if (place + stride < sorted.length && sorted[place + stride] === value) {
@@ -55,6 +59,15 @@ function startOfValue(sorted: Float64Array, place: number): number {
   return sorted[place - 1] === sorted[place] ? countBelow(sorted, sorted[place]) : place;
 }
 
+/** Where the run of the middle value starts and ends. A value that most rows have is that one. */
+export function middleRun(sorted: Float64Array): [start: number, end: number] {
+  return [startOfValue(sorted, sorted.length >> 1), endOfValue(sorted, sorted.length >> 1)];
+}
+
+/** A common value counts as two bins' worth of the others, which parts it from them and leaves them the rest. */
+export const countedAs = (others: number, bins: number): number =>
+  Math.ceil((2 * others) / Math.max(1, bins - 2));
+
 /** At most `bins - 1` thresholds, in rising order. */
 export function findThresholds(sorted: Float64Array, bins: number): number[] {
   const between = (start: number): number => midpoint(sorted[start - 1], sorted[start]);
@@ -67,6 +80,16 @@ export function findThresholds(sorted: Float64Array, bins: number): number[] {
     starts.push(at);
   }
   if (starts.length < bins) return starts.map(between);
+
+  // Spark's target would lag behind a long run, and spend nearly all the bins on the values just above it.
+  const [start, end] = middleRun(sorted);
+  const others = sorted.length - (end - start);
+  const few = Math.min(bins, BINS_BESIDE_COMMON);
+  if (others <= MAX_DENSITY * sorted.length) {
+    const shortened = sorted.slice(0, others + countedAs(others, few));
+    shortened.set(sorted.subarray(end), shortened.length - (sorted.length - end));
+    return findThresholds(shortened, few);
+  }
 
   const thresholds: number[] = [];
   const stride = sorted.length / bins;

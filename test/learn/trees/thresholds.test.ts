@@ -40,6 +40,23 @@ it("follows Spark's walk when some values are frequent", () => {
   expect(thresholdsOf(repeated([1, 1, 1, 1, 16]), 2)).toEqual([3.5]);
 });
 
+it.each([
+  ['lowest', 0],
+  ['middle', 450.5],
+  ['highest', 1000],
+])('spreads the bins evenly beside a %s value that nearly all rows have', (_, common) => {
+  const others = range(900).map((value) => value + 1);
+  const thresholds = thresholdsOf([...others, ...new Array(30_000).fill(common)], 255);
+  const binOf = (value) => thresholds.filter((threshold) => threshold < value).length;
+  const sizes = range(thresholds.length + 1).map(
+    (bin) => others.filter((value) => binOf(value) === bin).length,
+  );
+  expect(sizes[binOf(common)]).toBe(0);
+  // 900 values in the 30 bins that the common one leaves.
+  expect(Math.max(...sizes)).toBe(30);
+  expect(thresholds.length).toBeLessThan(32);
+});
+
 it('equals a walk over every distinct value', () => {
   const counts = fc.array(fc.oneof(fc.constant(1), fc.integer({ min: 1, max: 40 })), {
     minLength: 13,
