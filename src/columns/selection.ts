@@ -19,8 +19,13 @@ export function rowsWithValue(values: Numbers, start: number, end: number): Sele
 
 /** `count` rising numbers below `rows`: a keyed one from each of as many equal stretches. */
 function spreadPlaces(count: number, rows: number): Int32Array {
-  const startOf = (stretch: number): number => Math.floor((stretch * rows) / count);
-  return new Int32Array(count).map((_, i) => startOf(i) + (mix(count, i) % (startOf(i + 1) - startOf(i))));
+  const places = new Int32Array(count);
+  for (let i = 0, start = 0; i < count; i++) {
+    const end = Math.floor(((i + 1) * rows) / count);
+    places[i] = start + (mix(count, i) % (end - start));
+    start = end;
+  }
+  return places;
 }
 
 /** At most `limit` of the rows: a keyed one from each stretch, as a fixed stride could fall in step with the data. */

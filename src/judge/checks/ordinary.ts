@@ -1,6 +1,6 @@
 // What counts as ordinary for each feature: how far its values reach, and how far its distribution wanders.
 import { assignBins, describeDistributions, quantile, sortedValues } from '../../columns/distribution.js';
-import { thin } from '../../columns/selection.js';
+import { gather, thin } from '../../columns/selection.js';
 import { plainColumns } from '../../encode/fit-encoders.js';
 import { numbersOf, type Selection } from '../../model/frame.js';
 import type { Numbers } from '../../model/matrix.js';
@@ -10,6 +10,7 @@ import type { ExperimentData } from '../sweep/experiment-data.js';
 import { ordersOf, wanderOf } from './wander.js';
 
 const POOL_ROWS = 20_000;
+const QUANTILE_ROWS = 2_000;
 /** The gap between the most extreme value and this one from the end tells how heavy a tail is. */
 const TAIL_RANK = 10;
 /** How many times further from the median than training's extreme a value may lie. */
@@ -18,17 +19,25 @@ const TEN_YEARS = 3653 * DAY_SECONDS;
 
 type Sides = [low: number, high: number];
 
-/** The values that are highest when multiplied by `sign`, from the most extreme on. */
-function tailOf(values: Numbers, rows: Selection, sign: number): number[] {
-  const tail: number[] = [];
-  let floor = -Infinity;
-  for (let at = 0; at < rows.length; at++) {
-    const value = sign * values[rows[at]];
-    if (!(value > floor)) continue;
-    tail.splice(tail.findLastIndex((each) => each >= value) + 1, 0, value);
-    if (tail.length > TAIL_RANK) floor = tail[--tail.length - 1];
+/** The first place from `at` on whose value is outside the two, or else the end. */
+function nextOutside(values: Numbers, at: number, low: number, high: number): number {
+  while (at < values.length && !(values[at] < low || values[at] > high)) at++;
+  return at;
+}
+
+/** The lowest values and the highest, each from the most extreme on. */
+function tailsOf(values: Numbers): number[][] {
+  const tails: number[][] = [[], []];
+  const bounds = [Infinity, -Infinity];
+  for (let at = 0; ; at++) {
+    at = nextOutside(values, at, bounds[0], bounds[1]);
+    if (at === values.length) return tails;
+    for (const [side, tail] of tails.entries()) {
+      const sign = side === 0 ? -1 : 1;
+      tail.splice(tail.findLastIndex((each) => sign * each >= sign * values[at]) + 1, 0, values[at]);
+      if (tail.length > TAIL_RANK) bounds[side] = tail[--tail.length - 1];
+    }
   }
-  return tail.map((value) => sign * value);
 }
 
 /** Outwards, to about two digits of the span, so that no row's own value is stored. */
@@ -40,10 +49,10 @@ function rounded([low, high]: Sides, step = 10 ** Math.floor(Math.log10((high - 
 function reachOf(
   values: Numbers,
   rows: Selection,
-  pool: Selection,
+  sample: Selection,
   { isTime, wander }: Distribution,
 ): Partial<Distribution> {
-  const tails = [tailOf(values, rows, -1), tailOf(values, rows, 1)];
+  const tails = tailsOf(gather(values, rows));
   const [low, high] = tails.map(([extreme]) => extreme);
   if (!(high > low)) return {};
   if (isTime) {
@@ -51,7 +60,7 @@ function reachOf(
     const reach = Math.max(range[1] - range[0], TEN_YEARS);
     return { range, limits: [range[0] - reach, range[1] + reach] };
   }
-  const sorted = sortedValues(values, thin(pool, 2000));
+  const sorted = sortedValues(values, sample);
   const middle = sorted.length > 0 ? quantile(sorted, 0.5) : (low + high) / 2;
   const spread = quantile(sorted, 0.9) - quantile(sorted, 0.1) || high - low;
   // A trend goes on, and a count that is mostly at its least says little of its greatest.
@@ -77,7 +86,7 @@ export function describeFeatures(data: ExperimentData, rows: Selection): Distrib
   const plain = plainColumns(features);
   const times = features.time?.filter((name) => !plain.numeric.includes(name)) ?? [];
   const pool = thin(rows, POOL_ROWS);
-  const orders = ordersOf(data, pool);
+  const [orders, sample] = [ordersOf(data, pool), thin(pool, QUANTILE_ROWS)];
   return describeDistributions(frame, rows, { ...plain, numeric: [...plain.numeric, ...times] }).map(
     (found) => {
       const { kind, column, counts } = found;
@@ -91,7 +100,7 @@ export function describeFeatures(data: ExperimentData, rows: Selection): Distrib
           rows.length / pool.length,
         );
       return kind === 'numeric'
-        ? Object.assign(found, reachOf(numbersOf(frame, column), rows, pool, found))
+        ? Object.assign(found, reachOf(numbersOf(frame, column), rows, sample, found))
         : found;
     },
   );

@@ -89,15 +89,13 @@ export function refit(
     context.threads(),
   );
   const { classLabels } = request;
+  const everyRow = selectRows(0, data.frame.rows);
   return {
     columns: columnsOfEncoders(encodersOf(model)),
     levels: Object.fromEntries(
       data.features.categorical
         .filter((column) => categoriesOf(data.frame, column).dictionary.length <= LISTED_LEVELS)
-        .map((column) => [
-          column,
-          storableLevels(countLevels(categoriesOf(data.frame, column), selectRows(0, data.frame.rows))),
-        ]),
+        .map((column) => [column, storableLevels(countLevels(categoriesOf(data.frame, column), everyRow))]),
     ),
     threshold,
     intervals,
