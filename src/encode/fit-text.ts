@@ -1,10 +1,11 @@
 // Chooses a text's terms: many, weighted, for a linear model, and for trees the few that say most.
 
-import { LEAST_ROWS, withoutContacts } from '../columns/personal.js';
-import { thin } from '../columns/selection.js';
+import { LEAST_ROWS } from '../columns/personal.js';
+import { selectRows, thin } from '../columns/selection.js';
 import type { TextEncoder } from '../model/encoders/text.js';
-import { forEachTerm, readTexts, type TextUnit, termFeature } from '../model/encoders/text.js';
+import { readTexts, type TextUnit, termFeature } from '../model/encoders/text.js';
 import { outputsPerRow } from '../model/matrix.js';
+import { countTerms, keptTerms, type TermCounts } from './count-terms.js';
 import {
   type FittedEncoder,
   outcomesOf,
@@ -24,15 +25,6 @@ const SAMPLE_CHARACTERS = 2_000_000;
 /** Pieces cost five times what words do. They pay for names, and for scripts that put no space between words. */
 const FOR_PIECES = { spaces: 3, length: 300 };
 
-interface TermCounts {
-  terms: string[];
-  /** For each sampled row, its terms. */
-  ofRow: Int32Array[];
-  rows: Float64Array;
-  /** Some text had an email address or a long number, whose terms were not counted. */
-  isCensored: boolean;
-}
-
 /** `texts` is how many text columns the model has. */
 export function fitText(
   all: TrainingRows,
@@ -50,12 +42,12 @@ export function fitText(
   const units: TextUnit[] = withPieces ? ['words', 'pieces'] : ['words'];
   const fitted = units.flatMap((unit): FittedEncoder[] => {
     const counts = countTerms(training, column, unit);
-    const worth = worthOf(counts, training);
     const { terms, leastRows } = isLinear ? FOR_LINES : FOR_TREES;
     const most = Math.min(terms, Math.ceil(MOST_WEIGHTS / outputsPerRow(all.classes) / texts / units.length));
-    const rank = isLinear ? counts.rows : worth;
-    const kept = [...counts.terms.keys()]
-      .filter((term) => counts.rows[term] >= leastRows)
+    const rank = isLinear ? counts.rows : worthOf(counts, training);
+    const kept = Array.from(
+      selectRows(0, counts.rows.length).filter((term) => counts.rows[term] >= leastRows),
+    )
       .sort((a, b) => rank[b] - rank[a])
       .slice(0, most)
       .sort((a, b) => a - b);
@@ -68,50 +60,29 @@ export function fitText(
       column,
       unit,
       keepsSigns: true,
-      terms: kept.map((term) => counts.terms[term]),
+      terms: kept.map(counts.spell),
       ...(isLinear && { weighting: { weights, scale: FOR_LINES.scale } }),
     };
     if (counts.isCensored || training.rows.length < all.rows.length) return [{ encoder }];
-    const renumbered = new Int32Array(counts.terms.length).fill(-1);
-    for (const [own, term] of kept.entries()) renumbered[term] = own;
-    const found = counts.ofRow.map((terms) =>
-      terms.map((term) => renumbered[term]).filter((term) => term >= 0),
-    );
-    return [{ encoder, feature: termFeature(encoder, found.length, (row) => found[row]) }];
+    return [{ encoder, feature: termFeature(encoder, ...keptTerms(counts, kept)) }];
   });
   return [{ encoder: { kind: 'wordCount', column } }, ...fitted];
 }
 
-function countTerms({ frame, rows }: TrainingRows, column: string, unit: TextUnit): TermCounts {
-  const indexOf = new Map<string, number>();
-  let isCensored = false;
-  const ofRow = readTexts(frame, column, rows, (written) => {
-    const [text, own] = [withoutContacts(written), new Set<number>()];
-    isCensored ||= text !== written;
-    forEachTerm(text, { unit, keepsSigns: true }, (term) =>
-      own.add(indexOf.get(term) ?? indexOf.set(term, indexOf.size).size - 1),
-    );
-    return Int32Array.from(own).sort();
-  });
-  const counts = new Float64Array(indexOf.size);
-  for (const terms of ofRow) for (let i = 0; i < terms.length; i++) counts[terms[i]]++;
-  return { terms: [...indexOf.keys()], ofRow, rows: counts, isCensored };
-}
-
 /** The fall in squared error from splitting the rows on each term alone. */
-function worthOf({ terms, ofRow }: TermCounts, training: TrainingRows): Float64Array {
+function worthOf({ rows: { length }, ofRow }: TermCounts, training: TrainingRows): Float64Array {
   const weights = relativeWeights(training);
-  const worth = new Float64Array(terms.length);
+  const worth = new Float64Array(length);
   for (const { values } of outcomesOf(training, 6)) {
     const mean = weightedMeanOf(values, weights);
-    const [sums, sizes] = [new Float64Array(terms.length), new Float64Array(terms.length)];
+    const [sums, sizes] = [new Float64Array(length), new Float64Array(length)];
     ofRow.forEach((own, row) => {
       for (let i = 0; i < own.length; i++) {
         sums[own[i]] += weights[row] * (values[row] - mean);
         sizes[own[i]] += weights[row];
       }
     });
-    for (let term = 0; term < terms.length; term++)
+    for (let term = 0; term < length; term++)
       worth[term] += (sums[term] * sums[term]) / (sizes[term] * (1 - sizes[term] / ofRow.length) + 20);
   }
   return worth;

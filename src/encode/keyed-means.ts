@@ -50,20 +50,22 @@ export function keyedMeans(
   const smoothing = smoothingFor(sums, sizes, squares);
   const crossFitted = new Float64Array(ofRow.length).fill(overall);
   for (let i = 0; i < ofRow.length; i++) {
-    const [key, own] = [ofRow[i], ofRow[i] * PARTS + parts[i]];
+    const key = ofRow[i];
+    const own = key * PARTS + parts[i];
     if (key >= 0) crossFitted[i] += (sums[key] - partSums[own]) / (sizes[key] - partSizes[own] + smoothing);
   }
-  return { ofKey: sums.map((sum, key) => overall + sum / (sizes[key] + smoothing)), overall, crossFitted };
+  for (let key = 0; key < count; key++) sums[key] = overall + sums[key] / (sizes[key] + smoothing);
+  return { ofKey: sums, overall, crossFitted };
 }
 
 /** The variance within keys over that between them, by a one-way analysis of variance. Noise is shrunk the most. */
 function smoothingFor(sums: Float64Array, sizes: Float64Array, squares: number): number {
   let [between, rows, squaredSizes] = [0, 0, 0];
-  sizes.forEach((size, key) => {
-    between += size > 0 ? (sums[key] * sums[key]) / size : 0;
-    rows += size;
-    squaredSizes += size * size;
-  });
+  for (let key = 0; key < sizes.length; key++) {
+    between += sizes[key] > 0 ? (sums[key] * sums[key]) / sizes[key] : 0;
+    rows += sizes[key];
+    squaredSizes += sizes[key] * sizes[key];
+  }
   const within = (squares - between) / (rows - sizes.length);
   const ofKeys = (between - (sizes.length - 1) * within) / (rows - squaredSizes / rows);
   return ofKeys > 0 && within >= 0

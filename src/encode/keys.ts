@@ -1,9 +1,11 @@
 import { LEAST_ROWS } from '../columns/personal.js';
 import { gather } from '../columns/selection.js';
 import { type KeyColumn, numberKey } from '../model/encoders/lookup.js';
+import { pairFinder } from '../model/encoders/pairs.js';
 import { categoriesOf, MISSING_LEVEL, numbersOf } from '../model/frame.js';
 import type { Keys } from './keyed-means.js';
 import type { TrainingRows } from './training-rows.js';
+
 /** Keys in the order that the rows first show them, with each one's spelling in every column. */
 export interface NamedKeys extends Keys {
   spellings(key: number): string[];
@@ -14,39 +16,48 @@ export function keysOf(
   { column, as }: KeyColumn,
 ): NamedKeys {
   if (as === 'number') {
-    const { values, ...keys } = numbered(gather(numbersOf(frame, column), rows));
-    return { ...keys, spellings: (key) => [numberKey(values[key])] };
+    const values = new Float64Array(gather(numbersOf(frame, column), rows));
+    const { places, ...keys } = numberPairs(...halvesOf(values));
+    return { ...keys, spellings: (key) => [numberKey(values[places[key]])] };
   }
   const { codes, dictionary } = categoriesOf(frame, column);
-  const { values, ...keys } = numbered(gather(codes, rows));
-  return { ...keys, spellings: (key) => [dictionary[values[key]] ?? MISSING_LEVEL] };
+  const own = gather(codes, rows);
+  const { places, ...keys } = numberPairs(own, own);
+  return { ...keys, spellings: (key) => [dictionary[own[places[key]]] ?? MISSING_LEVEL] };
 }
 
 export function pairedKeys(first: NamedKeys, second: NamedKeys): NamedKeys {
-  const { values, ...keys } = numbered(
-    new Float64Array(first.ofRow).map((key, i) => key * second.count + second.ofRow[i]),
-  );
+  const { places, ...keys } = numberPairs(first.ofRow, second.ofRow);
   return {
     ...keys,
-    spellings: (key) => [
-      ...first.spellings(Math.floor(values[key] / second.count)),
-      ...second.spellings(values[key] % second.count),
-    ],
+    spellings: (key) => [first, second].flatMap(({ spellings, ofRow }) => spellings(ofRow[places[key]])),
   };
 }
 
-function numbered(column: ArrayLike<number>): Keys & { values: number[] } {
-  const keyOf = new Map<number, number>();
-  const ofRow = new Int32Array(column.length);
-  for (let i = 0; i < column.length; i++) {
-    let key = keyOf.get(column[i]);
-    if (key === undefined) {
-      key = keyOf.size;
-      keyOf.set(column[i], key);
+/** The bits of each value. Both zeros have the same, and so has every NaN. */
+function halvesOf(values: Float64Array): [Int32Array, Int32Array] {
+  const [lows, highs] = [new Int32Array(values.length), new Int32Array(values.length)];
+  const bits = new Int32Array(values.buffer);
+  for (let i = 0; i < values.length; i++) {
+    if (Number.isNaN(values[i])) highs[i] = -1;
+    else if (values[i] !== 0) {
+      lows[i] = bits[2 * i];
+      highs[i] = bits[2 * i + 1];
     }
-    ofRow[i] = key;
   }
-  return { ofRow, count: keyOf.size, values: [...keyOf.keys()] };
+  return [lows, highs];
+}
+
+/** Numbers the distinct pairs in the order that they come. `places` has where each first does. */
+export function numberPairs(ones: Int32Array, others: Int32Array): Keys & { places: number[] } {
+  const lastOf = pairFinder(ones, others);
+  const [ofRow, places]: [Int32Array, number[]] = [new Int32Array(ones.length).fill(-1), []];
+  for (let i = 0; i < ofRow.length; i++) {
+    const last = lastOf(ones[i], others[i]) - 1;
+    if (ofRow[last] < 0) ofRow[last] = places.push(i) - 1;
+    ofRow[i] = ofRow[last];
+  }
+  return { ofRow, count: places.length, places };
 }
 
 export function rowsByKey({ ofRow, count }: Keys): Int32Array {

@@ -32,7 +32,7 @@ export function outcomesOf(
   { target, classes }: Pick<TrainingRows, 'target' | 'classes'>,
   most: number,
 ): TargetColumn[] {
-  if (classes <= 2) return [{ name: 'mean', values: Float64Array.from(target) }];
+  if (classes <= 2) return [{ name: 'mean', values: new Float64Array(target) }];
   const counts = new Int32Array(classes);
   for (let i = 0; i < target.length; i++) counts[target[i]]++;
   return [...counts.keys()]

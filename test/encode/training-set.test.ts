@@ -5,7 +5,7 @@ import { encode } from '../../src/encode/encode.js';
 import { keyedMeans } from '../../src/encode/keyed-means.js';
 import { encodeTraining } from '../../src/encode/training-set.js';
 import { checkEncoders, featureLabels, prepareEncoder } from '../../src/model/encoders/index.js';
-import { forEachTerm, wordsOf } from '../../src/model/encoders/text.js';
+import { forEachGram, wordsOf } from '../../src/model/encoders/text.js';
 import { distinctUnits, frameOf } from '../support/frames.js';
 import { seeded } from '../support/runs.js';
 
@@ -105,7 +105,7 @@ describe('text', () => {
 
   test('pieces never cut a character in two', () => {
     const pieces = [];
-    forEachTerm('a𠀀', { unit: 'pieces' }, (piece) => pieces.push(piece));
+    forEachGram('a𠀀', (piece) => pieces.push(piece));
     expect(pieces).toEqual([' a𠀀', 'a𠀀 ', ' a𠀀 ']);
   });
 

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { selectRows } from '../../src/columns/selection.js';
-import { forEachTerm, text, wordCount, wordsOf } from '../../src/model/encoders/text.js';
+import { text, wordCount, wordsOf } from '../../src/model/encoders/text.js';
 import { frameOf } from '../support/frames.js';
+import { naiveTerms } from '../support/terms.js';
 
 const PIECES = [
   ...[
@@ -23,11 +24,7 @@ const PIECES = [
 ];
 const written = fc.array(fc.constantFrom(...PIECES), { maxLength: 12 }).map((pieces) => pieces.join(''));
 
-function termsOf(value) {
-  const found = new Set<string>();
-  forEachTerm(value ?? '', { unit: 'words', keepsSigns: true }, (term) => found.add(term));
-  return found;
-}
+const termsOf = (value) => new Set(naiveTerms(value ?? ''));
 
 it('finds the terms and the number of words that cutting each text whole does', () => {
   fc.assert(

@@ -28,15 +28,13 @@ const PLAIN_WORD = `[${unspaced}\\p{So}!?]|(?:[^\\P{L}${unspaced}]|[^\\P{M}${uns
 export const wordPattern = (keepsSigns?: boolean): string =>
   keepsSigns ? `[A-Za-z](?:\\+\\+|[+#])|${PLAIN_WORD}` : PLAIN_WORD;
 
-const WORDS = [false, true].map((keepsSigns) => new RegExp(wordPattern(keepsSigns), 'gu'));
+const WORDS = new RegExp(wordPattern(true), 'gu');
 
 /** Letter for letter: a dotted İ would become two characters, and a sigma would depend on its neighbours. */
 export const foldCase = (text: string): string =>
   text.replaceAll('İ', 'i').toLowerCase().replaceAll('ς', 'σ');
 
-const cut = (text: string, keepsSigns = false): string[] => foldCase(text).match(WORDS[+keepsSigns]) ?? [];
-
-export const wordsOf = (text: string): string[] => cut(text, true);
+export const wordsOf = (text: string): string[] => foldCase(text).match(WORDS) ?? [];
 
 /** The lengths of a gram, in characters. */
 export const GRAM_LENGTHS = [3, 4];
@@ -47,18 +45,7 @@ export const GRAM_LENGTHS = [3, 4];
  */
 export type TextUnit = 'words' | 'pieces';
 
-export function forEachTerm(
-  text: string,
-  { unit, keepsSigns }: Pick<TextEncoder, 'unit' | 'keepsSigns'>,
-  visit: (term: string) => void,
-): void {
-  if (unit === 'words') {
-    cut(text, keepsSigns).forEach((word, i, words) => {
-      visit(word);
-      if (i > 0) visit(`${words[i - 1]} ${word}`);
-    });
-    return;
-  }
+export function forEachGram(text: string, visit: (gram: string) => void): void {
   const padded = ` ${foldCase(text)} `;
   const starts = [0];
   for (const character of padded) starts.push(starts[starts.length - 1] + character.length);
@@ -84,20 +71,8 @@ export interface WordCountEncoder {
   column: string;
 }
 
-/** `termsAt` gives the columns that a row has, in rising order. */
+/** `columns` has the terms of each row in rising order, from its place in `starts` on. */
 export function termFeature(
-  encoder: TextEncoder,
-  rows: number,
-  termsAt: (row: number) => Int32Array,
-): SparseFeature {
-  const starts = new Int32Array(rows + 1);
-  for (let row = 0; row < rows; row++) starts[row + 1] = starts[row] + termsAt(row).length;
-  const columns = new Int32Array(starts[rows]);
-  for (let row = 0; row < rows; row++) columns.set(termsAt(row), starts[row]);
-  return withWeights(encoder, starts, columns);
-}
-
-function withWeights(
   { terms, weighting }: TextEncoder,
   starts: Int32Array,
   columns: Int32Array,
@@ -146,7 +121,7 @@ function termsIn(
   }
   const indexOf = new Map(terms.map((term, index) => [term, index]));
   return (frame) => (code, visit) =>
-    forEachTerm(categoriesOf(frame, column).dictionary[code] ?? '', encoder, (term) => {
+    forEachGram(categoriesOf(frame, column).dictionary[code] ?? '', (term) => {
       const index = indexOf.get(term);
       if (index !== undefined) visit(index);
     });
@@ -182,7 +157,7 @@ export const text: EncoderKind<TextEncoder> = {
         else for (let at = starts[first - 1]; at < starts[first]; at++) columns[end++] = columns[at];
         starts[row + 1] = end;
       }
-      return withWeights(encoder, starts, columns.slice(0, starts[rows.length]));
+      return termFeature(encoder, starts, columns.slice(0, starts[rows.length]));
     };
   },
   check({ column, unit, keepsSigns = false, terms, weighting }, name) {

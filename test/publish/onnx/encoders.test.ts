@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { featureLabels } from '../../../src/model/encoders/index.js';
-import { forEachTerm } from '../../../src/model/encoders/text.js';
 import { onnxPorts, toOnnx } from '../../../src/publish/onnx/onnx.js';
 import { matrixOf } from '../../learn/linear/rows.js';
 import { randomLinear, randomTrees } from '../../model/explain/models.js';
+import { naiveTerms } from '../../support/terms.js';
 import { expectSamePredictions, modelFileOf, runOnnx } from './runtime.js';
 
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: 7, numRuns });
@@ -145,9 +145,7 @@ const texts = sample(
 ).map((parts) => parts.flat().join(''));
 
 it.each(['words', 'pieces'])('finds the %s of any script, in any case', async (unit) => {
-  const found = new Set();
-  for (const text of texts.slice(0, 100)) forEachTerm(text, { unit }, (term) => found.add(term));
-  const terms = [...found];
+  const terms = [...new Set(texts.slice(0, 100).flatMap((text) => naiveTerms(text, unit, false)))];
   const encoder = { kind: 'text', column: 'note', unit, terms };
   const weighting = { weights: terms.map((_, index) => 1 + (index % 7)), scale: 2 };
   const odd = [
