@@ -3,7 +3,7 @@
 import { mix, streamKey } from '../support/random.js';
 import { type TrainingRows, weightedMeanOf } from './training-rows.js';
 
-const PARTS = 5;
+const PARTS = 10;
 const SMOOTHING = { least: 1, most: 100 };
 
 /** A key for each training row, from 0 up to `count`. -1 is no key. */

@@ -212,15 +212,15 @@ function rivalLadder(shape: TableShape, column: string): Candidate[] {
   return rungs.map((rung) => ({ ...rung, encoding: ['means', `only:${column}`] }));
 }
 
-/** A rung as it should be trained on all the rows, when it was chosen on this share of them. More rows bear more trees. */
+/** A rung as it should be trained on all the rows, when it was chosen on this share of them. */
 export function forAllRows({ learner, params, encoding, ladder }: Candidate, share: number): Candidate {
-  const { numIterations } = params;
-  if (ladder === undefined || typeof numIterations !== 'number') return { learner, params, encoding };
-  return {
-    learner,
-    params: { ...params, numIterations: Math.round(numIterations / Math.sqrt(share)) },
-    encoding,
-  };
+  if (ladder === undefined || params.elasticNetParam) return { learner, params, encoding };
+  // More rows bear more trees, and a ridge's penalty is shared over them.
+  const own: Params =
+    typeof params.numIterations === 'number'
+      ? { numIterations: Math.round(params.numIterations / Math.sqrt(share)) }
+      : { regParam: twoFigures(Number(params.regParam) * share) };
+  return { learner, params: { ...params, ...own }, encoding };
 }
 
 /** Target means from a sample would be too good to be true on that sample's rows, when all rows are trained on. */
