@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
-import { ENGINE } from '../../run/estimate/azure.js';
+import { ENGINE, mergedStages } from '../../run/estimate/azure.js';
 import type { RunEstimate } from '../../run/estimate/estimate.js';
 import { counted, formatBytes, formatCount } from '../../support/format.js';
 import { parseCount, type StoreOptions, withStoreOptions } from '../options.js';
@@ -41,21 +41,11 @@ export function register(program: Command): void {
       const spec = parseRequest(await requestFrom(specPath, options));
       await checkExpressions(spec);
       const { spec: bare, signedUrls } = splitSecrets(spec);
-      const access = {
-        own: (await openStore(options.store)).account,
-        signedUrls,
-      };
+      const access = { own: (await openStore(options.store)).account, signedUrls };
       const megabytes = options.memory ?? MEMORY_SHARE * INSTANCE_MEGABYTES;
-      const estimate = await estimateRun(
-        bare,
-        access,
-        {
-          workers: options.threads,
-          threads: 1,
-          memoryBytes: megabytes * 2 ** 20,
-        },
-        { instances: options.instances, instanceGb: megabytes / MEMORY_SHARE / 1024 },
-      );
+      const host = { workers: options.threads, threads: 1, memoryBytes: megabytes * 2 ** 20 };
+      const azure = { instances: options.instances, instanceGb: megabytes / MEMORY_SHARE / 1024 };
+      const estimate = await estimateRun(bare, access, host, azure);
       if (options.json) printJson(estimate);
       else printText(describe(estimate, options.threads, megabytes));
     },
@@ -64,31 +54,14 @@ export function register(program: Command): void {
 
 const about = (seconds: number): string => (seconds < 10 ? seconds.toFixed(1) : formatCount(seconds));
 
-/** The rounds of passes are listed as one. */
-function byKind(stages: RunEstimate['stages']): RunEstimate['stages'] {
-  const kinds = new Map<string, RunEstimate['stages'][number]>();
-  for (const { stage: name, tasks, coreSeconds } of stages) {
-    const stage = name.replace(/^(pass|step)-\d+$/, '$1');
-    const sum = kinds.get(stage) ?? { tasks: 0, coreSeconds: 0 };
-    kinds.set(stage, { stage, tasks: sum.tasks + tasks, coreSeconds: sum.coreSeconds + coreSeconds });
-  }
-  return [...kinds.values()];
-}
-
 function describe(estimate: RunEstimate, threads: number, megabytes: number): string {
-  const {
-    shards,
-    bytes,
-    rows,
-    tasks,
-    stages,
-    peakBytes,
-    longestTaskSeconds,
-    fractionThatFits,
-    seconds,
-    azure,
-    passes,
-  } = estimate;
+  const { shards, bytes, rows, tasks, peakBytes, longestTaskSeconds, fractionThatFits, azure, passes } =
+    estimate;
+  // The rounds of passes are listed as one.
+  const stages = estimate.stages.map((own) => ({
+    ...own,
+    stage: own.stage.replace(/^(pass|step)-\d+$/, '$1'),
+  }));
   const remedy = fractionThatFits ? `--sample ${fractionThatFits} would` : 'only smaller models would';
   const fits = peakBytes <= megabytes * 2 ** 20;
   return [
@@ -100,7 +73,7 @@ function describe(estimate: RunEstimate, threads: number, megabytes: number): st
           `Passes   the rows need more, so the search sees ${formatCount(passes.sampleRows)}; then ${counted(passes.rounds, 'round')} over them all, which store about ${formatBytes(passes.storedBytes)}`,
         ]
       : []),
-    `Here     about ${about(seconds)} s on ${counted(threads, 'thread')}`,
+    `Here     about ${about(estimate.seconds)} s on ${counted(threads, 'thread')}`,
     `Azure    about ${about(azure.seconds)} s on up to ${counted(azure.instances, 'instance')}, and up to ${about(azure.gbSeconds)} GB-seconds`,
     ...(longestTaskSeconds > ENGINE.taskSeconds
       ? [
@@ -110,7 +83,7 @@ function describe(estimate: RunEstimate, threads: number, megabytes: number): st
     '',
     formatTable(
       ['stage', 'tasks', 'core seconds'],
-      byKind(stages).map((stage) => [stage.stage, formatCount(stage.tasks), about(stage.coreSeconds)]),
+      mergedStages(stages).map((stage) => [stage.stage, formatCount(stage.tasks), about(stage.coreSeconds)]),
     ),
     '',
     'These are estimates, from rates measured on one machine. They leave out downloads and cold starts,\nand assume that Azure adds an instance a second.',

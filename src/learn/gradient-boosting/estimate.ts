@@ -4,7 +4,8 @@ import type { DataSize } from '../learner.js';
 import { possibleLeaves } from '../trees/limits.js';
 import { maxLevels } from '../trees/params.js';
 import { nodeBytes } from '../trees/read-tree.js';
-import { featureCount, meanBins } from '../trees/size.js';
+import { entriesOf, featureCount, meanBins } from '../trees/size.js';
+import { FEATURE_CELLS, streamedDepth } from './growth.js';
 import { type BoostingParams, longestOf } from './params.js';
 
 // Nanoseconds, set from the processor time of 15 fits on taxi data, on one core of an AMD EPYC at 3.5 GHz.
@@ -22,18 +23,6 @@ const SUMMED_SHARE = 0.35;
 
 /** An entry is held by column and by row. */
 const ENTRY_BYTES = 24;
-const MAX_STREAMED_DEPTH = 12;
-const HISTOGRAMS_BUDGET = 64e6;
-
-function histogramBytes(features: number, wide: boolean): number {
-  return features * 264 * (wide ? 16 : 8);
-}
-
-/** How many levels are grown level by level: as many as their histograms have room for. */
-function streamedDepth(maxDepth: number, features: number, wide: boolean): number {
-  const affordable = 1 + Math.floor(Math.log2(HISTOGRAMS_BUDGET / histogramBytes(features, wide)));
-  return Math.max(1, Math.min(maxDepth, MAX_STREAMED_DEPTH, affordable));
-}
 
 export function estimateBoosting(
   members: BoostingParams[],
@@ -47,10 +36,13 @@ export function estimateBoosting(
   const trees = params.numIterations * outputs;
   const leaves = Math.min(possibleLeaves(params, rows), rows / 4);
   const levels = Math.min(params.maxDepth, 2 * Math.log2(leaves + 1));
-  const streamed = Math.min(levels, streamedDepth(params.maxDepth, features, wide));
+  const [terms, entries] = [sumOver(size.sparse ?? [], ({ width }) => width), entriesOf(size)];
+  const bins = meanBins(size, maxLevels(params));
+  const histogramBytes = features * FEATURE_CELLS * (wide ? 16 : 8);
+  // With no cells in use, as many levels are streamed as have room, which takes the most memory.
+  const shape = { rows, valuesPerRow: features + entries, cellsInUse: 0, histogramBytes };
+  const streamed = Math.min(levels, streamedDepth(params, shape));
   const summedLevels = 1 + SUMMED_SHARE * streamed + 2 * (levels - streamed);
-  const sparse = size.sparse ?? [];
-  const [terms, entries] = [sumOver(sparse, ({ width }) => width), sumOver(sparse, (own) => own.entries)];
   const values = params.subsamplingRate * (params.colsampleByTree * features + entries);
   const row =
     (classes > 0 ? LOG_LOSS_GRADIENT : SQUARED_GRADIENT) +
@@ -58,9 +50,7 @@ export function estimateBoosting(
     summedLevels * values * SUM_VALUE;
   // Only symmetric trees scan the cells that a small node leaves empty.
   const filled = params.symmetric ? rows : rows / leaves;
-  const nodeCells =
-    features * Math.min(meanBins(size, maxLevels(params)), filled) +
-    Math.min(terms * CELLS_OF_A_TERM, entries * filled);
+  const nodeCells = features * Math.min(bins, filled) + Math.min(terms * CELLS_OF_A_TERM, entries * filled);
   const cells = leaves * params.colsampleByTree * nodeCells;
 
   const scoreBytes = classes === 0 ? 8 : 8 + outputs * (outputs > 1 ? 16 : 8);
@@ -71,7 +61,7 @@ export function estimateBoosting(
     (wide ? 16 : 8) +
     2 +
     (params.maxDepth > streamed ? 8 : 0);
-  const treeBytes = 2 ** streamed * histogramBytes(features, wide) + 2 * leaves * nodeBytes(0);
+  const treeBytes = 2 ** streamed * histogramBytes + 2 * leaves * nodeBytes(0);
   return {
     seconds:
       (rows * features * BIN_VALUE + trees * (rows * row + cells * SCAN_CELL + leaves * COPY_LEAF)) * 1e-9,

@@ -1,4 +1,5 @@
 import type { TrainingSet } from '../../model/matrix.js';
+import { sumOver } from '../../support/arrays.js';
 import type { DataSize, FitContext } from '../learner.js';
 import type { Engine } from './engine.js';
 
@@ -10,9 +11,10 @@ export function sizeOf({ rows, features, classes }: TrainingSet): DataSize {
   return { rows, numeric: features.length - levels.length - sparse.length, levels, sparse, classes };
 }
 
-export function featureCount({ numeric, levels }: DataSize): number {
-  return numeric + levels.length;
-}
+export const featureCount = ({ numeric, levels }: DataSize): number => numeric + levels.length;
+
+/** In a mean row, over all the sparse features. */
+export const entriesOf = ({ sparse = [] }: DataSize): number => sumOver(sparse, ({ entries }) => entries);
 
 /** The mean number of bins of a feature, at most. */
 export function meanBins(size: DataSize, maxBins: number): number {

@@ -1,5 +1,7 @@
 // How long a run's stages would take on Durable Functions, and what they would be billed.
 
+import { sumOver } from '../../support/arrays.js';
+
 export const ENGINE = {
   /** One activity's trip through the engine's queues and history, measured on Azurite. */
   secondsPerActivity: 0.022,
@@ -19,6 +21,18 @@ export interface StageCost {
   stage: string;
   tasks: number;
   coreSeconds: number;
+}
+
+/** Adds up those of one name. */
+export function mergedStages(stages: StageCost[]): StageCost[] {
+  return [...new Set(stages.map(({ stage }) => stage))].map((stage) => {
+    const own = stages.filter((each) => each.stage === stage);
+    return {
+      stage,
+      tasks: sumOver(own, ({ tasks }) => tasks),
+      coreSeconds: sumOver(own, (each) => each.coreSeconds),
+    };
+  });
 }
 
 /** list, bind, size, assemble, aggregate, select and publish. */

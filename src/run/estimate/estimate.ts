@@ -10,18 +10,11 @@ import { numberCount } from '../../table/chunks/extraction.js';
 import { jobsOf } from '../engine/plans.js';
 import { passesCost } from '../passes/cost.js';
 import { type IngestJob, sourcesOf } from '../stages/ingest.js';
-import { ENGINE, onAzure, plannersOf, type StageCost } from './azure.js';
+import { ENGINE, mergedStages, onAzure, plannersOf, type StageCost } from './azure.js';
 import { expectedMembers, expectedSplit, type FamilyCost, familyCosts } from './fits.js';
 import { FORECAST_TASK_BYTES, forecastStages } from './forecast.js';
-import {
-  type Allowance,
-  fractionThatFits,
-  isWithin,
-  longestTaskSeconds,
-  obstacleOf,
-  shareForSearch,
-} from './limits.js';
-import { type Load, largestLoad, probeLoad } from './load.js';
+import { type Allowance, fractionThatFits, isWithin, longestTaskSeconds, shareForSearch } from './limits.js';
+import { type Load, largestLoad, probeLoad, searchLoad } from './load.js';
 import { MEMORY_SHARE, peakBytes } from './memory.js';
 import { previewRun } from './preview.js';
 
@@ -83,29 +76,23 @@ export async function estimateRun(
   const { inspected, surveyed, ingested, whole } = await withScratch(access, async (scratch) => {
     const plans = await previewRun(spec, options, scratch);
     const shards = jobsOf(plans.ingested);
-    return {
-      ...plans,
-      whole: await probeLoad(largestLoad(spec, plans.ingested.binding, shards), shards, access),
-    };
+    const largest = largestLoad(spec, plans.ingested.binding, shards);
+    return { ...plans, whole: await probeLoad(largest, shards, access) };
   });
   const { binding } = ingested;
   const jobs = jobsOf(ingested);
   const allowance = { ...host, taskSeconds: ENGINE.taskSeconds };
   const isForecast = binding.forecasts !== undefined;
-  const isTooLarge = !isForecast && peakBytes(whole, 1) > host.memoryBytes && !obstacleOf(spec);
-  const share = isTooLarge ? shareForSearch(allowance, whole) : undefined;
+  const share = isForecast ? undefined : shareForSearch(allowance, whole);
   const passes = share === undefined ? undefined : passesCost(whole, share);
   const load = share === undefined ? whole : searchLoad(whole, share);
   const columns = columnsOf(binding);
 
+  const textSeconds = whole.rows * whole.textBytes * RATES.secondsPerTextByte;
   const reading = [
     { stage: 'inspect', tasks: inspected.tasks.length, coreSeconds: readSeconds(jobs, 0) },
     { stage: 'survey', tasks: surveyed.tasks.length, coreSeconds: readSeconds(jobs, 1) },
-    {
-      stage: 'ingest',
-      tasks: ingested.tasks.length,
-      coreSeconds: readSeconds(jobs, columns) + whole.rows * whole.textBytes * RATES.secondsPerTextByte,
-    },
+    { stage: 'ingest', tasks: ingested.tasks.length, coreSeconds: readSeconds(jobs, columns) + textSeconds },
   ].filter(({ tasks }) => tasks > 0);
   const loadSeconds = isForecast
     ? 0
@@ -163,13 +150,6 @@ export function gbSecondsInPasses(jobs: IngestJob[], load: Load, share: number, 
 
 const columnsOf = ({ extraction }: Binding): number => numberCount(extraction) + extraction.categories.length;
 
-/** A search on a sample leaves the final fit to the rounds. */
-const searchLoad = (load: Load, share: number): Load => ({
-  ...load,
-  spec: { ...load.spec, finalFit: 'training' },
-  rows: share * load.rows,
-});
-
 function readSeconds(jobs: IngestJob[], columns: number): number {
   const ofShard = ({ plan }: IngestJob): number =>
     plan.format === 'parquet'
@@ -182,41 +162,36 @@ function readSeconds(jobs: IngestJob[], columns: number): number {
 function trainingStages(load: Load): StageCost[] {
   const { spec, binding } = load;
   const { trainRows, folds } = expectedSplit(binding, load.rows);
-  const stages = new Map<string, StageCost>();
-  const add = (stage: string, tasks: number, coreSeconds: number): void => {
-    const sum = stages.get(stage) ?? { stage, tasks: 0, coreSeconds: 0 };
-    stages.set(stage, { stage, tasks: sum.tasks + tasks, coreSeconds: sum.coreSeconds + coreSeconds });
-  };
-  const mean = (families: FamilyCost[], of: 'seconds' | 'aloneSeconds'): number =>
-    sumOver(families, (family) => family[of]) / families.length;
-  const wholes = spec.experiments.map((_, index) => familyCosts(load, index, trainRows));
-  spec.experiments.forEach(({ search }, index) => {
-    if (folds === 0) return;
+  const judging = JUDGING_SECONDS.least + JUDGING_SECONDS.aColumn * columnsOf(binding);
+  const fitsAllRows = spec.finalFit !== 'training' && !load.isSampled && trainRows < load.rows;
+  const stageOf = (
+    stage: string,
+    tasks: number,
+    families: FamilyCost[],
+    of: 'seconds' | 'aloneSeconds',
+  ): StageCost => ({
+    stage,
+    tasks,
+    coreSeconds: (tasks * sumOver(families, (own) => own[of])) / families.length,
+  });
+  const parts = spec.experiments.map((experiment, index) => {
+    const wholes = familyCosts(load, index, trainRows);
     const foldRows = trainRows * (1 - 1 / folds);
-    const candidates = sumOver(wholes[index], (family) => family.candidates);
-    planRounds(search, candidates, foldRows).forEach((round, at) => {
+    const candidates = sumOver(wholes, (family) => family.candidates);
+    const sweep = (folds > 0 ? planRounds(experiment.search, candidates, foldRows) : []).map((round, at) => {
       const families = familyCosts(load, index, foldRows * round.fraction);
       const tasks = folds * Math.min(families.length, round.candidates);
-      add(at === 0 ? 'train' : `train-${at + 1}`, tasks, tasks * mean(families, 'seconds'));
+      return stageOf(at === 0 ? 'train' : `train-${at + 1}`, tasks, families, 'seconds');
     });
+    const members = folds > 0 ? Math.min(expectedMembers(experiment), wholes.length) : 1;
+    const longest = Math.max(...wholes.map(({ aloneSeconds }) => aloneSeconds));
+    const refits = Number(members === 1) + (spec.checks ? CHECK_SHARE_OF_REFIT : 0);
+    return [
+      sweep,
+      members > 1 ? [stageOf('members', members, wholes, 'aloneSeconds')] : [],
+      [{ stage: 'refit', tasks: 1, coreSeconds: judging + refits * longest }],
+      fitsAllRows ? [stageOf('refit', members, familyCosts(load, index, load.rows), 'aloneSeconds')] : [],
+    ];
   });
-  const memberCounts = spec.experiments.map((experiment, index) =>
-    folds > 0 ? Math.min(expectedMembers(experiment), wholes[index].length) : 1,
-  );
-  memberCounts.forEach((members, index) => {
-    if (members > 1) add('members', members, members * mean(wholes[index], 'aloneSeconds'));
-  });
-  memberCounts.forEach((members, index) => {
-    const longest = Math.max(...wholes[index].map(({ aloneSeconds }) => aloneSeconds));
-    add(
-      'refit',
-      1,
-      JUDGING_SECONDS.least +
-        JUDGING_SECONDS.aColumn * columnsOf(binding) +
-        longest * (Number(members === 1) + (spec.checks ? CHECK_SHARE_OF_REFIT : 0)),
-    );
-    if (spec.finalFit !== 'training' && trainRows < load.rows)
-      add('refit', members, members * mean(familyCosts(load, index, load.rows), 'aloneSeconds'));
-  });
-  return [...stages.values()];
+  return mergedStages(parts[0].flatMap((_, part) => parts.flatMap((own) => own[part])));
 }

@@ -4,8 +4,9 @@ import type { Binding } from '../../experiment/binding.js';
 import { refusal } from '../../experiment/candidates.js';
 import { groupFamilies } from '../../judge/sweep/families.js';
 import { learnerNamed } from '../../learn/index.js';
+import { entriesOf } from '../../learn/trees/size.js';
 import { type Candidate, fullParams, isLinear, listCandidates } from '../../spec/candidates.js';
-import { defaultCandidates, stepsOf } from '../../spec/portfolio.js';
+import { defaultCandidates, stepsOf, withoutMeans } from '../../spec/portfolio.js';
 import type { Spec } from '../../spec/schema.js';
 import { sumOver } from '../../support/arrays.js';
 import type { Load } from './load.js';
@@ -60,36 +61,23 @@ export function familyCosts(load: Load, experiment: number, rows: number): Famil
     (isLinear(candidate)
       ? rung < RUNGS.linear
       : rung < RUNGS.least || stepsOf(candidate.params) <= mostSteps);
-  const counting = sumOver(
-    problem.characters,
-    (each) => Math.min(rows * each, COUNTED_CHARACTERS) * SECONDS.aCountedCharacter,
-  );
+  const counted = sumOver(problem.characters, (each) => Math.min(rows * each, COUNTED_CHARACTERS));
   const reading = sumOver(problem.characters, (each) => each * SECONDS.aCharacter);
   return groupFamilies(candidates, [...candidates.keys()], spec.taskPer).map((family) => {
     const members = family.map((index) => candidates[index]);
     const climbed = members.filter(isClimbed);
     const last = climbed[climbed.length - 1];
-    const size = { ...problem.encodedFor(last), rows };
+    const size = { ...problem.encodedFor(load.isSampled ? withoutMeans(last) : last), rows };
     const rowSeconds = reading + size.derived * SECONDS.aFeature + size.keyed * SECONDS.aKey;
     const task = size.classes > 0 ? 'classification' : 'regression';
     const isRefused = problem.reach !== undefined && members.every((one) => refusal(one, task, size));
-    const costOf = (some: Candidate[]): { seconds: number; bytes: number } => {
-      if (isRefused) return { seconds: 0, bytes: 0 };
-      const { seconds, bytes } = learnerNamed(last.learner).estimate(some.map(fullParams), size);
-      const entries = sumOver(size.sparse ?? [], ({ entries }) => entries);
-      return {
-        seconds: seconds + counting + rows * rowSeconds,
-        bytes: bytes + rows * (size.derived * BYTES.derived + entries * BYTES.entry),
-      };
-    };
-    return {
-      last,
-      candidates: members.length,
-      seconds: costOf(climbed).seconds,
-      aloneSeconds: costOf([last]).seconds,
-      rowSeconds,
-      bytes: costOf(members).bytes,
-    };
+    const costOf = (some: Candidate[]): { seconds: number; bytes: number } =>
+      isRefused ? { seconds: 0, bytes: 0 } : learnerNamed(last.learner).estimate(some.map(fullParams), size);
+    const encoding = counted * SECONDS.aCountedCharacter + rows * rowSeconds;
+    const [seconds, aloneSeconds] = [climbed, [last]].map((some) => costOf(some).seconds + encoding);
+    const bytes =
+      costOf(members).bytes + rows * (size.derived * BYTES.derived + entriesOf(size) * BYTES.entry);
+    return { last, candidates: members.length, seconds, aloneSeconds, rowSeconds, bytes };
   });
 }
 

@@ -7,7 +7,7 @@ import { fieldError } from '../../support/errors.js';
 import { formatBytes, formatCount } from '../../support/format.js';
 import type { Fit } from '../stages/ingest.js';
 import { allFamilyCosts } from './fits.js';
-import { type Load, outputsOf } from './load.js';
+import { type Load, outputsOf, searchLoad } from './load.js';
 import { BASE_BYTES, peakBytes } from './memory.js';
 
 /** What one activity has. */
@@ -46,14 +46,13 @@ export function fractionThatFits(allowance: Allowance, load: Load): number | und
   return undefined;
 }
 
-/** It depends on the memory alone, and not on the threads, as the model does too. Undefined when no sample would do. */
+/** The share of the rows that a run in passes searches on. It depends on the memory alone, as the model does too. */
 export function shareForSearch(allowance: Allowance, load: Load): number | undefined {
-  const { spec, rowBytes } = load;
-  const alone = { ...allowance, threads: 1 };
-  const fraction = fractionThatFits(alone, {
-    ...load,
-    rowBytes: DRAWN_ROW.factor * rowBytes + DRAWN_ROW.bytes + DRAWN_ROW.outputBytes * (outputsOf(load) - 1),
-  });
+  const { spec } = load;
+  if (peakBytes(load, 1) <= allowance.memoryBytes || obstacleOf(spec)) return undefined;
+  const rowBytes =
+    DRAWN_ROW.factor * load.rowBytes + DRAWN_ROW.bytes + DRAWN_ROW.outputBytes * (outputsOf(load) - 1);
+  const fraction = fractionThatFits({ ...allowance, threads: 1 }, { ...searchLoad(load, 1), rowBytes });
   const forModels = spec.experiments.some(({ models }) => !models)
     ? Math.min(SWEPT_MODELS.mostOfRoom, SWEPT_MODELS.bytes / (allowance.memoryBytes - BASE_BYTES))
     : 0;
@@ -61,7 +60,7 @@ export function shareForSearch(allowance: Allowance, load: Load): number | undef
   return share && share * load.rows >= LEAST_SAMPLE_ROWS ? share : undefined;
 }
 
-export function obstacleOf(spec: Spec): string | undefined {
+function obstacleOf(spec: Spec): string | undefined {
   const stated = spec.experiments.flatMap(({ models = [], search }) =>
     listCandidates(models, search, spec.seed),
   );
@@ -75,14 +74,14 @@ export function checkLimits(allowance: Allowance, load: Load, costOf: (share: nu
   const memoryMegabytes = Math.round(memoryBytes / 2 ** 20);
   if (isWithin(allowance, load)) return { memoryMegabytes };
   const light = Math.max(1, Math.floor((memoryBytes - BASE_BYTES) / LIGHT_TASK_BYTES));
-  const lanesFor = (rows: number, laneBytes = 0): Fit['lanes'] => {
+  const lanesFor = (held: Load, laneBytes = 0): Fit['lanes'] => {
     let lanes = threads;
-    while (lanes > 1 && peakBytes({ ...load, rows }, lanes) + lanes * laneBytes > memoryBytes) lanes--;
+    while (lanes > 1 && peakBytes(held, lanes) + lanes * laneBytes > memoryBytes) lanes--;
     return { fits: lanes, light };
   };
   const needed = peakBytes(load, 1);
   if (needed <= memoryBytes && longestTaskSeconds(load, threads) <= taskSeconds)
-    return { memoryMegabytes, lanes: lanesFor(load.rows) };
+    return { memoryMegabytes, lanes: lanesFor(load) };
 
   const fraction = fractionThatFits(allowance, load);
   const remedy = (other: string): string =>
@@ -93,13 +92,13 @@ export function checkLimits(allowance: Allowance, load: Load, costOf: (share: nu
   if (needed > memoryBytes) {
     const problem = `${rows} would need ${formatBytes(needed)} to train on, and an activity has ${formatBytes(memoryBytes)}.`;
     const [share, obstacle] = [shareForSearch(allowance, load), obstacleOf(spec)];
-    const cost = share && !obstacle && gbSeconds > 0 ? costOf(share) : undefined;
+    const cost = share && gbSeconds > 0 ? costOf(share) : undefined;
     if (share && cost !== undefined && cost <= gbSeconds)
       return {
         memoryMegabytes,
         share,
         moreRowBytes: load.textBytes + 8 * (outputsOf(load) - 1),
-        lanes: lanesFor(share * load.rows, LIGHT_TASK_BYTES),
+        lanes: lanesFor(searchLoad(load, share), LIGHT_TASK_BYTES),
       };
     const why =
       cost === undefined

@@ -8,15 +8,14 @@ import { tidiableColumns } from '../../experiment/tidying.js';
 import type { Frame } from '../../model/frame.js';
 import { outputsPerRow } from '../../model/matrix.js';
 import type { SourceAccess } from '../../source/files/types.js';
-import type { ShardPlan } from '../../source/typing/types.js';
 import type { Spec } from '../../spec/schema.js';
 import { assembleDataset } from '../../split/dataset.js';
 import { sumOver } from '../../support/arrays.js';
 import { FanfoldError } from '../../support/errors.js';
 import { extractChunk } from '../../table/chunks/extract.js';
 import { numberCount } from '../../table/chunks/extraction.js';
-import type { Window } from '../../table/chunks/window.js';
 import { countRows, requireRows } from '../stages/assemble.js';
+import type { IngestJob } from '../stages/ingest.js';
 import { largestProblem, type Problem, sampledProblem } from './problem.js';
 
 const PROBED = { shards: 3, rows: 20_000, bytes: 2 ** 22 };
@@ -25,12 +24,6 @@ const LONGEST_LABEL = 40;
 const STRING_BYTES = 32;
 /** A file seldom packs its text more tightly. */
 const MOST_COMPRESSION = 10;
-
-export interface ShardLoad {
-  plan: ShardPlan;
-  window?: Required<Window>;
-  rows: number;
-}
 
 export interface Load {
   spec: Spec;
@@ -41,20 +34,28 @@ export interface Load {
   textBytes: number;
   /** One for each experiment. */
   problems: Problem[];
+  /** True for the sample that a run in passes searches on. */
+  isSampled?: boolean;
 }
+
+export const searchLoad = (load: Load, share: number): Load => ({
+  ...load,
+  rows: share * load.rows,
+  isSampled: true,
+});
 
 /** The most numbers that any of its models gives for a row. */
 export const outputsOf = ({ problems }: Load): number =>
   Math.max(1, ...problems.map(({ classes }) => outputsPerRow(classes)));
 
-const rowsOf = (shards: ShardLoad[]): number => sumOver(shards, ({ rows }) => rows);
+const rowsOf = (shards: IngestJob[]): number => sumOver(shards, ({ rows }) => rows);
 
 /** As if no filter dropped a row, every number needed double precision, and the files held little but text. */
-export function largestLoad(spec: Spec, binding: Binding, shards: ShardLoad[]): Load {
+export function largestLoad(spec: Spec, binding: Binding, shards: IngestJob[]): Load {
   const { extraction, columns, experiments } = binding;
   const files = new Map(shards.map(({ plan: { shard } }) => [shard.uri, shard.bytes]));
   const hasText = columns.some(({ name, kind }) => kind === 'text' && extraction.categories.includes(name));
-  const textBytes = hasText ? MOST_COMPRESSION * [...files.values()].reduce((a, b) => a + b, 0) : 0;
+  const textBytes = hasText ? MOST_COMPRESSION * sumOver([...files], ([, bytes]) => bytes) : 0;
   return {
     spec,
     binding,
@@ -78,22 +79,17 @@ function newTextBytes({ rows, categories }: Frame): number {
 }
 
 /** Reads a sample of a few shards, and settles the experiments on it as the run will on all the rows. */
-export async function probeLoad(largest: Load, shards: ShardLoad[], access: SourceAccess): Promise<Load> {
+export async function probeLoad(largest: Load, shards: IngestJob[], access: SourceAccess): Promise<Load> {
   const { spec, binding } = largest;
   const probed = shards
     .slice(0, PROBED.shards)
     .map((_, at, { length }) => shards[Math.floor(((at + 0.5) * shards.length) / length)]);
-  const most = Math.min(
-    PROBED.rows,
-    PROBED.bytes / (largest.rowBytes + largest.textBytes / MOST_COMPRESSION),
-  );
-  const fraction = most / rowsOf(probed);
+  const filedBytes = largest.rowBytes + largest.textBytes / MOST_COMPRESSION;
+  const fraction = Math.min(PROBED.rows, PROBED.bytes / filedBytes) / rowsOf(probed);
   const isThinned = fraction < (spec.sample?.fraction ?? 1);
   const isWhole = !isThinned && probed.length === shards.length;
-  const extraction = {
-    ...binding.extraction,
-    ...(isThinned && { sample: { fraction, withReplacement: false } }),
-  };
+  const sample = isThinned ? { fraction, withReplacement: false } : spec.sample;
+  const extraction = { ...binding.extraction, sample };
   const extracted: Awaited<ReturnType<typeof extractChunk>>[] = [];
   for (const { plan, window } of probed) extracted.push(await extractChunk(plan, extraction, window, access));
   const summaries = extracted.map(({ summary }) => summary);
@@ -104,13 +100,8 @@ export async function probeLoad(largest: Load, shards: ShardLoad[], access: Sour
 
   const { splits } = binding;
   const chunks = Readable.from(extracted.map(({ chunk }) => chunk));
-  const dataset = await assembleDataset(
-    extraction,
-    splits.holdout,
-    summaries,
-    chunks,
-    tidiableColumns(binding),
-  );
+  const tidiable = tidiableColumns(binding);
+  const dataset = await assembleDataset(extraction, splits.holdout, summaries, chunks, tidiable);
   const problems = largest.problems.map((guessed, index) => {
     try {
       const { experiment } = settleExperiment({ spec, binding, dataset, rowsRead: rowsOf(shards) }, index);
@@ -122,12 +113,6 @@ export async function probeLoad(largest: Load, shards: ShardLoad[], access: Sour
     }
   });
   const narrow = Math.min(...summaries.map(({ wide }) => wide.filter((isWide) => !isWide).length));
-  return {
-    spec,
-    binding,
-    rows,
-    rowBytes: largest.rowBytes - 4 * narrow,
-    textBytes: newTextBytes(dataset.frame),
-    problems,
-  };
+  const rowBytes = largest.rowBytes - 4 * narrow;
+  return { ...largest, rows, rowBytes, textBytes: newTextBytes(dataset.frame), problems };
 }

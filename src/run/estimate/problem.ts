@@ -15,13 +15,16 @@ import { LIMITS } from '../../spec/limits.js';
 import { stepsOf, type TableShape } from '../../spec/portfolio.js';
 import { statedTask } from '../../spec/rules.js';
 import type { ExperimentSpec } from '../../spec/schema.js';
+import { sumOver } from '../../support/arrays.js';
+import { meanOf } from '../../support/means.js';
 
-const CLIMBED_ROWS = 6_000;
+/** The rows that a ladder is climbed on, and the text that is encoded. */
+const TRIED = { rows: 6_000, characters: 2_000_000 };
 const GUESSED_LEVELS = 16;
 /** A time becomes itself, and its month, day, weekday and hour. */
 const FEATURES_OF_A_TIME = 5;
-/** The most numbers that a category becomes: a mean and a count of itself, and of its share of the pairs. */
-const FEATURES_OF_A_CODE = 11;
+/** Under a default sweep: what a column's curve or means take as doubles, and the most pairs of codes, twice over. */
+const DERIVED = { aColumn: 4, ofPairs: 90 };
 
 export interface Encoded extends Omit<DataSize, 'rows'> {
   /** The features that are worked out for each row. A column's own numbers are read where they lie. */
@@ -44,7 +47,7 @@ export function largestProblem(stated: ExperimentSpec, { target, features }: Exp
   const most =
     target.kind === 'boolean' ? 2 : target.as === 'category' ? LIMITS.classes : MOST_CLASSES_INFERRED;
   const classes = statedTask(stated) === 'regression' ? 0 : most;
-  const derived = GUESSED_LEVELS * interactions.length + FEATURES_OF_A_TIME * time.length;
+  const own = GUESSED_LEVELS * interactions.length + FEATURES_OF_A_TIME * time.length;
   return {
     features,
     classes,
@@ -53,9 +56,11 @@ export function largestProblem(stated: ExperimentSpec, { target, features }: Exp
     isOrdered: false,
     characters: [],
     encodedFor({ encoding }) {
-      const keyed = encoding ? FEATURES_OF_A_CODE * categorical.length : 0;
+      const columns = encoding ? numeric.length + categorical.length : 0;
+      const keyed = Math.min(DERIVED.ofPairs, columns * columns);
+      const derived = own + keyed + DERIVED.aColumn * columns;
       const levels = categorical.map(() => GUESSED_LEVELS);
-      return { numeric: numeric.length + derived + keyed, levels, classes, derived: derived + keyed, keyed };
+      return { numeric: numeric.length + own + keyed, levels, classes, derived, keyed };
     },
   };
 }
@@ -64,34 +69,30 @@ export function largestProblem(stated: ExperimentSpec, { target, features }: Exp
 function reachOf(data: ExperimentData, { candidates, folds: [fold] }: Experiment): number {
   const members = candidates.filter(({ ladder }) => ladder === 0);
   if (members.length === 0) return Infinity;
-  const train = thin(data.train, CLIMBED_ROWS);
+  const train = thin(data.train, TRIED.rows);
   const context = { seed: data.seed, threads: () => 1, warn: () => {} };
   const { scores } = scoreFamily({ ...data, train }, { fold, members, fraction: 1 }, context);
   return stepsOf(members[scores.indexOf(scores[scores.length - 1])].params) / Math.sqrt(train.length);
 }
 
-export function sampledProblem(data: ExperimentData, experiment: Experiment): Problem {
-  const { frame, train, features } = data;
+export function sampledProblem(whole: ExperimentData, experiment: Experiment): Problem {
+  const characters = (whole.features.text ?? []).map((column) =>
+    meanOf(Float64Array.from(readTexts(whole.frame, column, whole.train, ({ length }) => length))),
+  );
+  const data = {
+    ...whole,
+    train: thin(whole.train, Math.ceil(TRIED.characters / sumOver(characters, Number))),
+  };
   const known = new Map<string, Encoded>();
-  const encode = (candidate: Candidate): Encoded => {
-    const { encoders, train: encoded } = prepareTraining(data, train, candidate);
-    const derived = encoders.filter(({ kind }) => !['numeric', 'categorical'].includes(kind));
-    return {
-      ...sizeOf(encoded),
-      derived: derived.length,
-      keyed: derived.filter((own) => 'keys' in own).length,
-    };
+  const encodedFor = (candidate: Candidate): Encoded => {
+    const key = `${candidate.learner} ${candidate.encoding}`;
+    if (!known.has(key)) {
+      const { encoders, train } = prepareTraining(data, data.train, candidate);
+      const derived = encoders.filter(({ kind }) => kind !== 'numeric' && kind !== 'categorical');
+      const keyed = derived.filter((own) => 'keys' in own).length;
+      known.set(key, { ...sizeOf(train), derived: derived.length, keyed });
+    }
+    return known.get(key) as Encoded;
   };
-  return {
-    ...shapeOf(data),
-    reach: reachOf(data, experiment),
-    characters: (features.text ?? []).map(
-      (column) =>
-        readTexts(frame, column, train, ({ length }) => length).reduce((a, b) => a + b) / train.length,
-    ),
-    encodedFor(candidate) {
-      const key = `${candidate.learner} ${candidate.encoding}`;
-      return known.get(key) ?? (known.set(key, encode(candidate)).get(key) as Encoded);
-    },
-  };
+  return { ...shapeOf(data), reach: reachOf(data, experiment), characters, encodedFor };
 }

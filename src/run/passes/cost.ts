@@ -5,7 +5,7 @@ import { fullParams } from '../../spec/candidates.js';
 import { sumOver } from '../../support/arrays.js';
 import type { StageCost } from '../estimate/azure.js';
 import { expectedMembers, expectedSplit, familyCosts } from '../estimate/fits.js';
-import { type Load, outputsOf } from '../estimate/load.js';
+import { type Load, outputsOf, searchLoad } from '../estimate/load.js';
 import { groupRows } from './pieces.js';
 
 /** Measured on one core, for each value of a row: to fetch and check a piece, and to hand it to a thread. */
@@ -28,62 +28,43 @@ export function passesCost(load: Load, share: number): PassesCost {
   const drawn = drawnShare(share, trainRows / rows);
   const groups = Math.ceil(rows / groupRows(rowBytes, outputs, drawn));
   const tracks = spec.experiments.flatMap((experiment, index) =>
-    familyCosts(load, index, rows * share)
+    familyCosts(searchLoad(load, share), index, rows * share)
       .sort((a, b) => b.aloneSeconds - a.aloneSeconds)
       .slice(0, expectedMembers(experiment))
-      .map(({ last, aloneSeconds, rowSeconds }) => ({
-        rounds: grovesOf(last, drawn).length || USUAL_LINEAR_PASSES,
-        trees: drawsOf(last)?.trees(fullParams(last), outputs) ?? 0,
-        seconds: aloneSeconds,
-        encoding: rows * rowSeconds,
-        isBoosted: drawsOf(last)?.pull !== undefined,
-      })),
+      .map(({ last, aloneSeconds, rowSeconds }) => {
+        const draws = drawsOf(last);
+        const rounds = grovesOf(last, drawn).length || USUAL_LINEAR_PASSES;
+        const encoding = rows * rowSeconds;
+        const scoring = rows * (draws?.trees(fullParams(last), outputs) ?? 0) * SECONDS_PER_TREE_ROW;
+        const drawnBytes = drawn * (rowBytes + textBytes + 8 + 4 * outputs);
+        return {
+          rounds,
+          pass: fetching + encoding + (draws?.pull ? scoring / rounds : 0),
+          step: aloneSeconds / rounds + share * (4 * fetching + encoding),
+          // The sample's own model is scored too.
+          holdout: 2 * (1 - trainRows / rows) * (encoding + scoring),
+          bytes: draws ? rounds * trainRows * (drawnBytes + (draws.pull ? 4 * outputs : 0)) : 0,
+        };
+      }),
   );
   const rounds = Math.max(...tracks.map((track) => track.rounds));
   const stages = Array.from({ length: rounds }, (_, round): StageCost[] => {
     const going = tracks.filter((track) => track.rounds > round);
-    const scoring = sumOver(going, (track) =>
-      track.isBoosted ? (rows * track.trees * SECONDS_PER_TREE_ROW) / track.rounds : 0,
-    );
     return [
       {
         stage: `pass-${round + 1}`,
         tasks: groups * going.length,
-        coreSeconds: sumOver(going, ({ encoding }) => fetching + encoding) + scoring,
+        coreSeconds: sumOver(going, ({ pass }) => pass),
       },
-      {
-        stage: `step-${round + 1}`,
-        tasks: going.length,
-        coreSeconds: sumOver(
-          going,
-          (track) => track.seconds / track.rounds + share * (4 * fetching + track.encoding),
-        ),
-      },
+      { stage: `step-${round + 1}`, tasks: going.length, coreSeconds: sumOver(going, ({ step }) => step) },
     ];
   }).flat();
   const { length } = spec.experiments;
+  const scoring = sumOver(tracks, ({ holdout }) => holdout);
   stages.push(
     { stage: 'join', tasks: length, coreSeconds: length },
-    {
-      stage: 'holdout',
-      tasks: groups * length,
-      coreSeconds:
-        length * fetching +
-        2 *
-          (1 - trainRows / rows) *
-          sumOver(tracks, ({ trees, encoding }) => encoding + rows * trees * SECONDS_PER_TREE_ROW),
-    },
+    { stage: 'holdout', tasks: groups * length, coreSeconds: length * fetching + scoring },
   );
-  const roundBytes = sumOver(tracks, (track) =>
-    track.trees > 0
-      ? track.rounds *
-        trainRows *
-        (drawn * (rowBytes + textBytes + 8 + 4 * outputs) + 4 * outputs * Number(track.isBoosted))
-      : 0,
-  );
-  return {
-    rounds,
-    stages,
-    storedBytes: Math.round(rows * (rowBytes + textBytes + 4) * (1 + share) + roundBytes),
-  };
+  const pieceBytes = rows * (rowBytes + textBytes + 4) * (1 + share);
+  return { rounds, stages, storedBytes: Math.round(pieceBytes + sumOver(tracks, ({ bytes }) => bytes)) };
 }

@@ -3,6 +3,7 @@
 import type { Scores } from '../../judge/metrics/types.js';
 import { scoresFrom } from '../../passes/holdout-sums.js';
 import { GAP, HOLDOUT, TRAIN } from '../../split/holdout.js';
+import { sumOver } from '../../support/arrays.js';
 import { counted, formatCount, formatScore } from '../../support/format.js';
 import type { Warning } from '../../support/warning.js';
 import type { Job } from '../engine/job-results.js';
@@ -29,10 +30,13 @@ export async function figuresOfPasses(context: RunContext, experiment: number): 
   const own = [...plan.tracks.keys()].filter((track) => plan.tracks[track].experiment === experiment);
   const jobs = plan.groups.map((_, group) => passJob(plan, 'holdout', own[0], 0, group));
   const [counts, sums] = [await context.jobResults.readAll<Counted>(jobs), await totalOf(context, jobs)];
-  const total = (of: (counted: Counted) => number): number =>
-    counts.reduce((sum, counted) => sum + of(counted), 0);
-  const [train, holdout, gap] = [TRAIN, HOLDOUT, GAP].map((side) => total(({ sides }) => sides[side]));
-  const rows = { train: total((counted) => counted.train), holdout: total((counted) => counted.holdout) };
+  const [train, holdout, gap] = [TRAIN, HOLDOUT, GAP].map((side) =>
+    sumOver(counts, ({ sides }) => sides[side]),
+  );
+  const rows = {
+    train: sumOver(counts, (counted) => counted.train),
+    holdout: sumOver(counts, (counted) => counted.holdout),
+  };
   const taken = await roundsTaken(context);
   const rounds = Math.max(...own.map((track) => taken[track]));
   const times = counts.flatMap(({ latest }) => latest ?? []);

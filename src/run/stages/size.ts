@@ -10,24 +10,11 @@ import type { SurveyPlan } from './bind-and-survey.js';
 import type { Planner } from './context.js';
 import { type IngestPlan, planIngest } from './ingest.js';
 
-export const size: Planner = async ({
-  spec,
-  run,
-  plans,
-  jobResults,
-  access,
-  memoryBytes,
-  taskSeconds,
-  gbSeconds,
-  compute,
-}) => {
+export const size: Planner = async (context) => {
+  const { spec, run, plans, jobResults, access, memoryBytes, taskSeconds, gbSeconds, compute } = context;
   const surveyed = await plans.get<SurveyPlan>(run.runId, 'survey');
-  const whole = await planIngest(
-    spec,
-    surveyed,
-    await jobResults.readAll<DayCounts>(jobsOf(surveyed)),
-    new Date(run.createdAt),
-  );
+  const surveys = await jobResults.readAll<DayCounts>(jobsOf(surveyed));
+  const whole = await planIngest(spec, surveyed, surveys, new Date(run.createdAt));
   const jobs = jobsOf(whole);
   const allowance = { threads: compute.threads, memoryBytes, taskSeconds, gbSeconds };
   const largest = largestLoad(spec, whole.binding, jobs);
