@@ -12,7 +12,7 @@ import { oneRow } from './one-row.mjs';
 import { mlRandomForest, parquetjsLite } from './packages.mjs';
 import { passesAccuracy, passesScale, passesSpark } from './passes.mjs';
 import { predictRoute } from './predict-route.mjs';
-import { rates } from './rates.mjs';
+import { costlyTables, rates } from './rates.mjs';
 import { largeCsv, manyShards } from './reading.mjs';
 import { relatedJoin, relatedTasks } from './related.mjs';
 import { retraining } from './retraining.mjs';
@@ -66,4 +66,5 @@ export const CASES = {
   'parquetjs-lite': parquetjsLite,
   warm: warmInstance,
   rates,
+  'costly-tables': costlyTables,
 };

@@ -2,7 +2,8 @@
 import { RATES } from '../../dist/src/run/estimate/estimate.js';
 import { command, ingest, specFile, wholeRun } from '../harness/fanfold.mjs';
 import { largeShards, parquetFiles, rewritten, smallShards, warmUpShard } from '../harness/sources.mjs';
-import { medianOf, UNITS, valuesOf, verdict } from '../harness/verdicts.mjs';
+import { syntheticMixed } from '../harness/synthetic.mjs';
+import { atMost, medianOf, UNITS, valuesOf, verdict } from '../harness/verdicts.mjs';
 import { THREADS } from '../harness/workspace.mjs';
 
 const RUNS = {
@@ -20,11 +21,11 @@ async function ingestOnOneThread(workspace, path, warmUpName) {
   return ingest(workspace, workspace.recipe(await path), await warmUpShard(workspace, warmUpName), 1);
 }
 
-async function planAndRun(workspace, spec) {
-  const args = ['plan', specFile(workspace, spec), '--threads', String(THREADS)];
+async function planAndRun(workspace, spec, ...flags) {
+  const args = ['plan', specFile(workspace, spec), '--threads', String(THREADS), ...flags];
   const { output } = await workspace.withStore((store) => command(workspace, [...args, '--store', store]));
   const planned = { seconds: output.seconds, peakBytes: output.peakBytes, stages: output.stages };
-  return { ...(await wholeRun(workspace, spec)), planned };
+  return { ...(await wholeRun(workspace, spec, ...flags)), planned };
 }
 
 const cells = ({ source }) => source.rows * source.columns;
@@ -78,4 +79,47 @@ export const rates = {
     ),
   }),
   judge: (sides) => [...measuredRates(sides), ...Object.keys(RUNS).flatMap((name) => accuracy(sides[name]))],
+};
+
+const TREES = [{ learner: 'gradient-boosting', params: { numIterations: 100, maxDepth: 8 } }];
+const COSTLY = {
+  'long texts': { table: { rows: 8000, numbers: 3, texts: 1, words: 2000 }, megabytes: 600 },
+  'many texts': { table: { rows: 2000, numbers: 3, texts: 30 }, megabytes: 600 },
+  '100 classes': { table: { rows: 300_000, numbers: 10, classes: 100 }, megabytes: 600 },
+  'narrow rows': { table: { rows: 12_000_000, numbers: 10 }, megabytes: 400, models: TREES },
+};
+
+export const costlyTables = {
+  title: 'synthetic tables that are costly to hold, under `--memory`, beside what `fanfold plan` expected',
+  repeats: 1,
+  sides: (workspace) =>
+    Object.fromEntries(
+      Object.entries(COSTLY).map(([name, { table, megabytes, models }]) => [
+        name,
+        async () => {
+          const source = { path: await syntheticMixed(workspace, table) };
+          const spec = { source, experiments: [{ target: 'y', exclude: ['is_holdout'], models }] };
+          return planAndRun(workspace, spec, '--memory', String(megabytes));
+        },
+      ]),
+    ),
+  judge: (sides) =>
+    Object.entries(sides).flatMap(([name, side]) => {
+      const ratio = (what, measure, most) =>
+        verdict(`${name}: ${what}`, {
+          values: valuesOf(side, measure),
+          unit: UNITS.ratio,
+          target: atMost(most),
+          sides: [side],
+        });
+      const offBy = ({ planned, seconds }) => Math.max(planned.seconds / seconds, seconds / planned.seconds);
+      return [
+        ratio(
+          'peak memory against `--memory`',
+          ({ peakBytes }) => peakBytes / 2 ** 20 / COSTLY[name].megabytes,
+          1,
+        ),
+        ratio('the factor by which `plan` missed the time', offBy, 2),
+      ];
+    }),
 };

@@ -153,3 +153,30 @@ export function syntheticCodes(workspace, rows) {
   const values = range(9, (column) => `'c' || ${code(column)} AS x${column}`);
   return tableOf(workspace, rows, values, `(${uniform(NOISE)} < ${chance})::INTEGER`);
 }
+
+/** Numbers, and texts of words from a vocabulary of 30,000. The target is an amount, or that cut into classes. */
+export function syntheticMixed(workspace, { rows, numbers, texts = 0, words = 20, classes }) {
+  const word = (text) =>
+    `translate(floor(30000 ** uniform(${100 + text}, i * ${words} + w))::BIGINT::VARCHAR, '0123456789', 'aeioubdkst')`;
+  const values = [
+    ...range(numbers, (column) => `${normal(column)}::FLOAT AS x${column}`),
+    ...range(
+      texts,
+      (text) => `array_to_string([${word(text)} FOR w IN range(${words})], ' ') AS text${text}`,
+    ),
+  ];
+  const signal = [
+    ...range(numbers, (column) => BENDS[column % 4](`x${column}`)),
+    ...range(
+      Math.min(3, texts),
+      (text) => `(len(string_split(text${text}, ' e ')) - ${words / 15}) / sqrt(${words / 15})`,
+    ),
+    `${normal(NOISE)} / 2`,
+  ].join(' + ');
+  return tableOf(
+    workspace,
+    rows,
+    values,
+    classes ? `'k' || ntile(${classes}) OVER (ORDER BY ${signal})` : signal,
+  );
+}
