@@ -4,8 +4,7 @@ import { resolve } from 'node:path';
 import { joinHere } from '../features/related/in-process.js';
 import type { Evaluation } from '../judge/metrics/evaluation.js';
 import { asRowModel, isForecastFile } from '../model/forecast/kind.js';
-import type { FoundModel } from '../publish/resolve.js';
-import { resolveAnyModel } from '../publish/resolve.js';
+import { type FoundModel, resolveAnyModel } from '../publish/resolve.js';
 import { readTrainingNotes } from '../publish/training-notes.js';
 import { labelledSource, parseScoringSource } from '../score/layout.js';
 import type { LoadModelOptions, RelatedOptions, ScoringInput } from '../score/load-model.js';
@@ -14,7 +13,7 @@ import { parseAsking } from '../score/related/places.js';
 import { inspectRelated } from '../score/related/table.js';
 import { withScratch, withSecretOf } from '../source/files/open.js';
 import { isUrl, splitSecret } from '../source/source.js';
-import { storeBehind } from '../store/handle.js';
+import { lazyStore } from '../store/handle.js';
 import type { Store } from '../store/store.js';
 import { mapSettled } from '../support/parallel.js';
 import { inspectSource } from '../table/table.js';
@@ -50,29 +49,25 @@ export async function evaluate(
   { versus = [], versusColumn, ...options }: EvaluateOptions = {},
 ): Promise<Evaluation> {
   const given = parseScoringSource(input);
-  let store: Store | undefined;
-  const open = async (): Promise<Store> => (store ??= await storeBehind(options.store, options));
+  const { open, ifOpened, accessFor } = lazyStore(options);
   const found = await mapSettled([model, versus].flat(), 1, (reference) => resolveAnyModel(reference, open));
-  const { path } = given;
+  const [store, { path }] = [await ifOpened(), given];
   const origin = {
     source: isUrl(path) ? splitSecret(path).path : resolve(path),
     evaluatedAt: new Date().toISOString(),
   };
-  // A table in the store's own account is read with the store's credential.
-  const ownFor = async (paths: string[]) =>
-    paths.some(isUrl) && (store || options.store) ? (await open()).account : undefined;
   if (isForecastFile(found[0].model)) {
     const { evaluateForecasts } = await import('./forecasts.js');
-    const access = { own: await ownFor([path]) };
+    const access = await accessFor([path]);
     return withRecord(store, await evaluateForecasts(found, given, versusColumn, access), origin);
   }
 
   const models = await mapSettled(found, 1, (each) => entrantOf(each, store));
   const field = { models, versusColumn, asking: parseAsking(options) };
   const sources = relatedOf(field);
-  const own = await ownFor([path, ...sources.map(({ source }) => source.path)]);
-  const inspected = await inspectSource(labelledSource(models[0], given), { own });
-  const { tables, access } = await inspectRelated(sources, withSecretOf(path, { own }));
+  const own = await accessFor([path, ...sources.map(({ source }) => source.path)]);
+  const inspected = await inspectSource(labelledSource(models[0], given), own);
+  const { tables, access } = await inspectRelated(sources, withSecretOf(path, own));
   const finished = await withScratch(access, async (scratch) => {
     const { plan, tasks } = await joinHere(planEvaluation(field, inspected, tables), access, scratch);
     const shards = await mapSettled(tasks, SHARDS_AT_ONCE, (task) => tallyShard(field, plan, task, access));

@@ -1,4 +1,4 @@
-import { type Rounds, together } from '../features/related/rounds.js';
+import { type Rounds, rowsOf, together } from '../features/related/rounds.js';
 import type { RelatedSource } from '../features/related/sources.js';
 import { nameKey } from '../model/values/names.js';
 import { planFor } from '../score/inputs.js';
@@ -10,8 +10,7 @@ import { narrowPlan } from '../source/typing/layout.js';
 import type { ShardPlan } from '../source/typing/types.js';
 import type { Spec } from '../spec/schema.js';
 import { InputError } from '../support/errors.js';
-import type { Warning } from '../support/warning.js';
-import { distinctWarnings } from '../support/warning.js';
+import { distinctWarnings, type Warning } from '../support/warning.js';
 import type { InspectedSource } from '../table/table.js';
 import { type Contender, termsOf } from './contender.js';
 import { outcomeSources } from './outcomes.js';
@@ -87,7 +86,6 @@ export async function* planEvaluation(
     { related, asking },
     versusColumn,
   );
-  const rows = plans.reduce((sum, plan) => sum + plan.rows, 0);
   const { filter = [] } = models[0].file.lineage.spec as Partial<Spec>;
   const message = `Its run kept only the rows that met its filter, and these are all scored, as they would be in service. To compare like with like, filter them first with "fanfold query".`;
   const all = [
@@ -98,7 +96,7 @@ export async function* planEvaluation(
   return {
     plan: {
       reading,
-      share: sampledShare(termsOf(models[0].file), rows),
+      share: sampledShare(termsOf(models[0].file), rowsOf(plans)),
       warnings: distinctWarnings(all, (warning) => warning.message),
     },
     tasks: plans.map((plan, shard) => ({

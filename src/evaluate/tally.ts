@@ -1,11 +1,12 @@
 // Boils a shard's answers down to sums that add up, and to a bounded sample of its rows for resampling.
+
 import { digestOf } from '../columns/row-hashes.js';
 import { gather, gatherOutputs, somePlaces } from '../columns/selection.js';
 import { repeated } from '../judge/holdout/baseline.js';
 import type { Scored } from '../judge/metrics/types.js';
 import { type Numbers, outputsPerRow } from '../model/matrix.js';
 import { addInto, sumsOf } from '../passes/holdout-sums.js';
-import { concatenated } from '../support/arrays.js';
+import { concatenated, sumOver } from '../support/arrays.js';
 import { mix } from '../support/random.js';
 import {
   type Answers,
@@ -112,14 +113,13 @@ const timeColumnOf = ({ file }: Contender): string | undefined => file?.lineage.
 
 /** Takes its tallies' memory. */
 export function addTallies(tallies: Tally[]): Tally {
-  const count = (of: (tally: Tally) => number): number => tallies.reduce((sum, tally) => sum + of(tally), 0);
   const added = (of: (tally: Tally) => Float64Array): Float64Array => tallies.map(of).reduce(addInto);
   const joined = (of: (tally: Tally) => Numbers | undefined): Float64Array | undefined =>
     of(tallies[0]) && concatenated(tallies.map(of) as Float64Array[]);
   const ends = tallies.map(({ span }) => span);
   return {
-    rows: count(({ rows }) => rows),
-    digest: count(({ digest }) => digest) % 2 ** 32,
+    rows: sumOver(tallies, ({ rows }) => rows),
+    digest: sumOver(tallies, ({ digest }) => digest) % 2 ** 32,
     span: [Math.min(...ends.map(([first]) => first)), Math.max(...ends.map(([, last]) => last))],
     sample: {
       target: joined(({ sample }) => sample.target) as Float64Array,
@@ -132,8 +132,8 @@ export function addTallies(tallies: Tally[]): Tally {
       sample: joined(({ shares }) => shares[at].sample) as Float64Array,
       sums: added(({ shares }) => shares[at].sums),
       bounds: added(({ shares }) => shares[at].bounds),
-      matches: count(({ shares }) => shares[at].matches),
-      digest: count(({ shares }) => shares[at].digest) % 2 ** 32,
+      matches: sumOver(tallies, ({ shares }) => shares[at].matches),
+      digest: sumOver(tallies, ({ shares }) => shares[at].digest) % 2 ** 32,
     })),
   };
 }

@@ -56,7 +56,6 @@ export async function resolveVersion(reference: string, store: Store): Promise<M
   );
 }
 
-/** As `resolveAnyModel`, for what scores rows. */
 export interface FoundModel<Model = AnyModel> {
   model: Model;
   /** Absent for a model that came from a file. */

@@ -6,9 +6,8 @@ import { describeModel } from '../model/rows/score-objects.js';
 import { readParsedModelFile } from '../publish/model-file.js';
 import { resolveModel } from '../publish/resolve.js';
 import type { SourceAccess } from '../source/files/types.js';
-import { isUrl, type Source } from '../source/source.js';
-import { type StoreHandle, storeBehind } from '../store/handle.js';
-import type { Store } from '../store/store.js';
+import type { Source } from '../source/source.js';
+import { lazyStore, type StoreHandle } from '../store/handle.js';
 import { checkOutput } from '../support/output-file.js';
 import { tableFile } from '../table/sql/write.js';
 import { parseScoringSource } from './layout.js';
@@ -85,21 +84,15 @@ function apart(given?: PredictOptions & RelatedOptions): [PredictOptions | undef
  * The model then stays as it is: load it again to follow an alias.
  */
 export async function loadModel(reference: string | object, options: LoadModelOptions = {}): Promise<Model> {
-  let opened: Promise<Store> | undefined;
-  const store = (): Promise<Store> => {
-    opened ??= storeBehind(options.store, { credential: options.credential });
-    return opened;
-  };
+  const store = lazyStore(options);
   const { model: file, version } =
     typeof reference === 'string'
-      ? await resolveModel(reference, store)
+      ? await resolveModel(reference, store.open)
       : { model: readParsedModelFile(reference, 'given to loadModel'), version: undefined };
   const model = await prepareModel(file, version);
-  /** A table in the store's own account is read with the store's credential. */
-  async function accessFor({ related = {} }: Asking, ...paths: string[]): Promise<SourceAccess> {
+  function accessFor({ related = {} }: Asking, ...paths: string[]): Promise<SourceAccess> {
     const places = [...Object.values(related), ...(model.places?.values() ?? [])];
-    const isRemote = [...paths, ...places.map(({ path }) => path)].some(isUrl);
-    return { own: isRemote && (version || options.store) ? (await store()).account : undefined };
+    return store.accessFor([...paths, ...places.map(({ path }) => path)]);
   }
   return {
     ...describeModel(file, model.inputs),

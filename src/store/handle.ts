@@ -1,5 +1,8 @@
 // A store as the library's users hold it. Its blobs and tables stay internal, so that their layout is free to change.
+
 import type { TokenCredential } from '@azure/core-auth';
+import type { SourceAccess } from '../source/files/types.js';
+import { isUrl } from '../source/source.js';
 import { InputError } from '../support/errors.js';
 import { openStore } from './open.js';
 import type { Store } from './store.js';
@@ -35,4 +38,18 @@ export async function storeBehind(
   const store = typeof given === 'object' ? opened.get(given) : await openStore(given, options);
   if (store) return store;
   throw new InputError('bad-usage', 'store must be a location, or what "await openStore(location)" gave.');
+}
+
+/** A caller's store, opened on first need, since a model file needs none. */
+export function lazyStore({ store, credential }: OpenStoreOptions & { store?: string | StoreHandle }) {
+  let opening: Promise<Store> | undefined;
+  const open = (): Promise<Store> => (opening ??= storeBehind(store, { credential }));
+  return {
+    open,
+    ifOpened: () => opening,
+    /** A table in the account of a store that was named or used is read with that store's credential. */
+    accessFor: async (paths: string[]): Promise<SourceAccess> => ({
+      own: paths.some(isUrl) && (opening || store) ? (await open()).account : undefined,
+    }),
+  };
 }

@@ -1,4 +1,5 @@
 // Forecasting from a user's own code. The types here are public, and stay the same when internal ones change.
+
 import { writeFile } from 'node:fs/promises';
 import type { ForecastFile } from '../../model/forecast/file.js';
 import { asForecast } from '../../model/forecast/kind.js';
@@ -12,8 +13,7 @@ import { quoteName, quoteText } from '../../source/duckdb/quote.js';
 import { type Scratch, withScratch } from '../../source/files/open.js';
 import type { SourceAccess } from '../../source/files/types.js';
 import { spoolRows } from '../../source/formats/json/spool.js';
-import { isUrl } from '../../source/source.js';
-import { storeBehind } from '../../store/handle.js';
+import { lazyStore } from '../../store/handle.js';
 import { InputError } from '../../support/errors.js';
 import { checkOutput, writeOutput } from '../../support/output-file.js';
 import type { Warning } from '../../support/warning.js';
@@ -55,7 +55,7 @@ const LINES_A_WRITE = 5000;
 
 /** Forecasts with `name`, `name@3`, `name@production`, the path of a model file, or such a file after `JSON.parse`. */
 export async function forecast(reference: string | object, options: ForecastOptions = {}): Promise<Forecast> {
-  const store = () => storeBehind(options.store, { credential: options.credential });
+  const store = lazyStore(options);
   if (options.out !== undefined)
     await checkOutput({
       ...tableFile(options.out),
@@ -63,14 +63,10 @@ export async function forecast(reference: string | object, options: ForecastOpti
     });
   const { model, version } =
     typeof reference === 'string'
-      ? await resolveAnyModel(reference, store)
+      ? await resolveAnyModel(reference, store.open)
       : { model: readParsedAnyModelFile(reference, 'given to forecast'), version: undefined };
-  // A source in the store's own account is read with the store's credential.
-  const isRemote = [options.history, options.future].some((input) =>
-    isUrl(String(Object(input).path ?? input)),
-  );
-  const own = isRemote && (version || options.store) ? (await store()).account : undefined;
-  const made = await forecastWith(asForecast(model), options, { own });
+  const paths = [options.history, options.future].map((input) => String(Object(input).path ?? input));
+  const made = await forecastWith(asForecast(model), options, await store.accessFor(paths));
   return { model: { name: model.name, version: version?.version }, ...made };
 }
 
