@@ -1,12 +1,13 @@
 // Writes a column's cells as parquet's plain values, with a bit for each row that has one.
-import { AWKWARD, isDigit, isSqlMoment } from './cell';
+import { AWKWARD, isDigit, isUtc, momentLength, UTC } from './cell';
 import { ANSWER, ANSWER_LENGTH, recall, remember } from './memo';
 
 // What may be done with a cell unasked. src/source/formats/csv/blocks/convert.ts has the same numbers.
 const AS_DOUBLE = 1;
 const AS_INTEGER = 2;
 const AS_TEXT = 3;
-const AS_MOMENT = 4;
+// 4 is for times whose zone is to be dropped or changed.
+const AS_INSTANT = 5;
 
 const POWERS_OF_TEN = memory.data<f64>([
   1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
@@ -89,6 +90,24 @@ function writeNumber(start: usize, end: usize, to: usize, isInteger: bool, mark:
 }
 
 // @inline
+function writeText(start: usize, length: usize, to: usize): i32 {
+  store<u32>(to, length);
+  for (let at: usize = 0; at < length; at += 16) v128.store(to + at, v128.load(start + at), 4);
+  return i32(4 + length);
+}
+
+/** Writes a plain date or time in SQL's spelling, and returns its length, or -1 if it is not plain. */
+function writeMoment(start: usize, end: usize, to: usize, mode: i32): i32 {
+  const length = momentLength(start, end - start);
+  const hasZone = start + length < end;
+  if (!length || (hasZone && !(mode === AS_INSTANT && isUtc(start + length, end)))) return -1;
+  const written = writeText(start, hasZone ? length + 6 : length, to);
+  store<u8>(to + 10, 32, 4);
+  if (hasZone) store<u64>(to + length, UTC, 4);
+  return written;
+}
+
+// @inline
 function markNull(present: usize, row: i32): void {
   store<u8>(present + (row >> 3), i32(load<u8>(present + (row >> 3))) & ~(1 << (row & 7)));
 }
@@ -118,11 +137,8 @@ export function convertCells(
     else if (!(end & AWKWARD)) {
       if (mode === AS_DOUBLE || mode === AS_INTEGER)
         length = writeNumber(start, end, to, mode === AS_INTEGER, mark, nulls);
-      else if (mode === AS_TEXT || (mode === AS_MOMENT && isSqlMoment(start, end - start))) {
-        store<u32>(to, end - start);
-        for (let at = start; at < end; at += 16) v128.store(to + (at - start), v128.load(at), 4);
-        length = i32(4 + end - start);
-      }
+      else if (mode === AS_TEXT) length = writeText(start, end - start, to);
+      else if (mode !== 0) length = writeMoment(start, end, to, mode);
     }
     if (length < 0) {
       const slot = recall(cell);

@@ -1,5 +1,5 @@
 // Counts the cells of a column that would teach its evidence nothing new.
-import { AWKWARD, isSqlMoment, within } from './cell';
+import { AWKWARD, isUtc, momentLength, within } from './cell';
 import { ANSWER, recall, remember } from './memo';
 
 // The forms of a cell. src/source/formats/csv/blocks/survey.ts says when each is known.
@@ -9,8 +9,9 @@ const FRACTION = 4;
 const WHOLE_FRACTION = 8;
 const DAY = 16;
 const TIME = 32;
-const WORDS = 64;
-const OTHER = 128;
+const UTC_TIME = 64;
+const WORDS = 128;
+const OTHER = 256;
 
 /** The letters with which a word or placeholder for "missing" may start: i, k, m, n and u. */
 const MISSING_INITIALS = (1 << 8) | (1 << 10) | (1 << 12) | (1 << 13) | (1 << 20);
@@ -46,7 +47,9 @@ function formOf(start: usize, end: usize): i32 {
     while (load<u8>(at - 1) === 48) at--;
     return (at === point + 1 ? WHOLE_FRACTION : FRACTION) | (sign * NEGATIVE);
   }
-  if (isSqlMoment(start, length)) return length === 10 ? DAY : TIME;
+  const moment = momentLength(start, length);
+  if (moment === length) return length === 10 ? DAY : TIME;
+  if (moment && isUtc(start + moment, end)) return UTC_TIME;
   // Such as an address or a hexadecimal key.
   const letters =
     within(v128.or(v128.load(start), i8x16.splat(32)), 97, 26) & ((1 << min(i32(length), 16)) - 1);

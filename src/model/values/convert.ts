@@ -1,6 +1,14 @@
 // From a cell to its value, once it is settled how the column is read.
 import { type Cell, textOf } from './cells.js';
-import { isSqlMoment, momentOfSerial, parseClock, parseMoment, secondsOf, wallTimeOf } from './dates.js';
+import {
+  isInUtc,
+  isIsoMoment,
+  momentOfSerial,
+  parseClock,
+  parseMoment,
+  secondsOf,
+  wallTimeOf,
+} from './dates.js';
 import type { ValueReading } from './evidence.js';
 import { isMissing, numberIn, parseAmount, parseBound, parseNumber } from './numbers.js';
 
@@ -25,7 +33,7 @@ export function convert(
     return typeof cell === 'object'
       ? text
       : (parseNumber(text, reading) ?? parseAmount(text, reading) ?? parseBound(text, reading) ?? null);
-  if (isSqlMoment(text)) return text;
+  if (isIsoMoment(text) && !isInUtc(text)) return text.replace('T', ' ');
   if (isMissing(text)) return null;
   if (reading === 'boolean') return /^[t1]/i.test(text) ? '1' : '0';
   if (reading === 'clock') return parseClock(text) ?? null;

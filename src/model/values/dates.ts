@@ -36,11 +36,14 @@ const PERIODS = [
 const CLOCK =
   /^(?:[T:]|,? +)(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?(?: ?(?:(Z|UTC|GMT)|(?:UTC|GMT)?([+-]\d\d)(?::?([0-5]\d))?))?$/i;
 /** Leap days are left to `parseMoment`. */
-const SQL_MOMENT =
-  /^[12]\d{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)(?: (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)?$/;
+const ISO_MOMENT =
+  /^[12]\d{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)(?:[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?(?:Z|\+00:00)?)?$/;
 
-/** A quick test for the commonest case: a valid date or wall time that is already in SQL's spelling. */
-export const isSqlMoment = (text: string): boolean => SQL_MOMENT.test(text);
+/** A quick test for the commonest case: a valid date, or a time in ISO's spelling with no zone but UTC. */
+export const isIsoMoment = (text: string): boolean => ISO_MOMENT.test(text);
+
+export const isInUtc = (isoMoment: string): boolean =>
+  isoMoment.endsWith('Z') || isoMoment.endsWith('+00:00');
 
 /** That of the year 10000. */
 export const LAST_SERIAL = 2_958_466;

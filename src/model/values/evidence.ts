@@ -88,5 +88,9 @@ export const isNoNumber = ({ outcomes }: Evidence): boolean =>
 
 export const isText = (evidence: Evidence): boolean => isNoNumber(evidence) && isUndated(evidence);
 
+/** True when a further time in UTC would add nothing. */
+export const knowsUtc = ({ offsets = [] }: UnderReading): boolean =>
+  offsets.length > 1 || offsets[0] === '+00:00';
+
 export const isSampling = (evidence: Evidence): boolean =>
   evidence.sample.length < SAMPLED_NUMBERS && !isNoNumber(evidence);

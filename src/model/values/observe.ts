@@ -1,6 +1,6 @@
 // Adds a column's values to its evidence, one by one.
 import { type Cell, textOf } from './cells.js';
-import { DATE_ORDERS, isSqlMoment, parseClock, parseMoment } from './dates.js';
+import { DATE_ORDERS, isInUtc, isIsoMoment, parseClock, parseMoment } from './dates.js';
 import {
   DECIMAL_MARKS,
   type Evidence,
@@ -9,6 +9,7 @@ import {
   isSampling,
   isText,
   isUndated,
+  knowsUtc,
   sizeOf,
   type UnderReading,
 } from './evidence.js';
@@ -110,13 +111,15 @@ function observeMoment(evidence: Evidence, text: string, line: number): void {
 }
 
 /** A duration such as 36:15 is no time of day, but neither is it a stray among them. */
-function isWord(text: string): boolean {
+function isWord(text: string, evidence: Evidence): boolean {
   if (!/\p{Nd}|\p{Sc}/u.test(text)) return !/^(?:true|false)$/i.test(text);
-  if (isSqlMoment(text) || /^\d+:\d\d(?:$|:)/.test(text) || parseClock(text)) return false;
-  return (
-    !DECIMAL_MARKS.some((mark) => parseNumber(text, mark) ?? parseAmount(text, mark)) &&
-    !DATE_ORDERS.some((order) => parseMoment(text, order))
-  );
+  if (isIsoMoment(text) || /^\d+:\d\d(?:$|:)/.test(text)) return false;
+  const isNumber = (): boolean =>
+    DECIMAL_MARKS.some((mark) => parseNumber(text, mark) ?? parseAmount(text, mark));
+  const isTime = (): boolean =>
+    DATE_ORDERS.some((order) => parseMoment(text, order)) || Boolean(parseClock(text));
+  // The likelier first, as either is slow to say no.
+  return !(isNoNumber(evidence) ? isTime() || isNumber() : isNumber() || isTime());
 }
 
 function noteWord(evidence: Evidence, text: string, line: number): void {
@@ -141,7 +144,8 @@ function isMoreOfTheSame(evidence: Evidence, text: string): boolean {
     return Boolean(outcomes[','].misfit && outcomes['.'].notWhole) && FRACTION.test(text);
   }
   const isClockKnown = text.length === 10 || (dmy.hasClock && mdy.hasClock && ymd.hasClock);
-  return Boolean(isClockKnown && clock.misfit) && isNoNumber(evidence) && isSqlMoment(text);
+  if (!(isClockKnown && clock.misfit && isNoNumber(evidence) && isIsoMoment(text))) return false;
+  return !isInUtc(text) || [dmy, mdy, ymd].every(knowsUtc);
 }
 
 export function observe(evidence: Evidence, cell: Cell, line: number): void {
@@ -171,7 +175,7 @@ export function observe(evidence: Evidence, cell: Cell, line: number): void {
     if (!outcomes.boolean.misfit && !/^(?:true|false)$/i.test(text))
       reject(evidence, outcomes.boolean, line, text);
     const isOpen = !isText(evidence);
-    if (isOpen && isWord(text)) {
+    if (isOpen && isWord(text, evidence)) {
       noteWord(evidence, text, line);
       evidence.values++;
       return;

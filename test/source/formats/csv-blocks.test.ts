@@ -25,6 +25,19 @@ const SPELLINGS = [
   ['0.5', '-2.25', '3.0', '-4.00', '1.234', '00.5', '.5', '5.', '1e5', '"1,5"', '"1,234"', '"1.234,5"'],
   ['2020-02-28', '2020-02-29', '2021-02-29', '2020-04-31', '2020-12-31 23:59:59', '2020-01-01 24:00:00'],
   ['2020-01-01', '2020-01-01T10:00:00Z', '01/02/2024', '13/02/2024', '2020-01-01 abc', '3020-01-01'],
+  [
+    '2020-01-01T10:00:00',
+    '2020-01-01 10:00:00.5',
+    '2020-01-01T10:00:00.123456Z',
+    '2020-01-01 10:00:00+00:00',
+  ],
+  [
+    '2020-01-01T10:00:00.1234567',
+    '2020-01-01T10:00:00.',
+    '2020-01-01T10:00:00+01:00',
+    '2020-01-01T10:00:00Z',
+    '2020-01-01Z',
+  ],
   ['', 'NA', 'none', 'undefined', 'inf', '-', '..', 'n/d', 'k. a.', '1.#qnan', '∞', '$5', '12%', '(3)'],
   [
     'true',
@@ -211,6 +224,23 @@ describe.each([
     expect(Math.min(one.inBlocks, several.inBlocks)).toBeGreaterThan(ROWS / 4);
   }, 120_000);
 });
+
+it.each([
+  ['', ['', '.5', '.123456', '.1234567']],
+  ['Z', ['Z', '.250Z', '+00:00', '.1+00:00']],
+])(
+  'times in the spellings of ISO, with the zone %j, are read as JavaScript reads them',
+  async (zone, endings) => {
+    const timeOf = (row) => moment(row).replace(' ', pick(row, ' ', 'T')) + endings[row % 4];
+    const texts = Array.from({ length: 30_000 }, (_, row) => timeOf(row));
+    const [seconds] = await scan({ path: await fileOf('a.csv', `at\n${texts.join('\n')}\n`) }, [
+      number('"at"'),
+    ]);
+    expect(seconds.map((each) => Math.floor(1000 * each + 0.1))).toEqual(
+      texts.map((text) => Date.parse(text.replace(' ', 'T') + (zone ? '' : 'Z'))),
+    );
+  },
+);
 
 it('a number of any length is the nearest double', async () => {
   const digits = (row) => `${1 + mix(3, row)}${mix(4, row)}`.slice(0, 1 + (row % 19));

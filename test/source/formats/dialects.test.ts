@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { isSqlMoment, parseMoment } from '../../../src/model/values/dates.js';
+import { isIsoMoment, parseMoment } from '../../../src/model/values/dates.js';
 import { newEvidence } from '../../../src/model/values/evidence.js';
 import { parseNumber } from '../../../src/model/values/numbers.js';
 import { observe } from '../../../src/model/values/observe.js';
@@ -100,9 +100,9 @@ it('whatever parses as a number or a date is one', () => {
 it('takes no date on trust that the full parser would refuse', () => {
   const pad = (value) => `${value}`.padStart(2, '0');
   const days = Array.from({ length: 14 * 33 }, (_, at) => `2023-${pad(at % 14)}-${pad(Math.floor(at / 14))}`);
-  expect(days.filter(isSqlMoment)).toEqual(days.filter((day) => parseMoment(day, 'ymd')));
-  expect(days.filter(isSqlMoment)).toHaveLength(365);
-  expect(['23:59:59', '24:00:00', '10:60:00'].map((clock) => isSqlMoment(`2023-01-01 ${clock}`))).toEqual([
+  expect(days.filter(isIsoMoment)).toEqual(days.filter((day) => parseMoment(day, 'ymd')));
+  expect(days.filter(isIsoMoment)).toHaveLength(365);
+  expect(['23:59:59', '24:00:00', '10:60:00'].map((clock) => isIsoMoment(`2023-01-01 ${clock}`))).toEqual([
     true,
     false,
     false,

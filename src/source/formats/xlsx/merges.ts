@@ -8,8 +8,12 @@ const MERGE = /<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z]{1,3})(\d+):([A-Z]{1,3})
 const LONGEST_TAG = 200;
 
 export function columnOf(reference: string): number {
-  const letters = [...reference.toUpperCase().replace(/[^A-Z]/g, '')];
-  return letters.reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0) - 1;
+  let column = 0;
+  for (let at = 0; at < reference.length; at++) {
+    const letter = (reference.charCodeAt(at) | 32) - 96;
+    if (letter >= 1 && letter <= 26) column = column * 26 + letter;
+  }
+  return column - 1;
 }
 
 /** The ranges by their first line. A search for their tags costs far less than parsing the sheet once more. */

@@ -56,8 +56,11 @@ async function* readGrid(
     open(tag, attributes) {
       if (tag === 'row') startRow(Number(attributes.r) || row.line + 1);
       else if (tag === 'f') hasFormula = true;
-      else if (tag === 'c')
-        [cell, column, hasFormula] = [attributes, attributes.r ? columnOf(attributes.r) : column + 1, false];
+      else if (tag === 'c') {
+        cell = attributes;
+        column = cell.r ? columnOf(cell.r) : column + 1;
+        hasFormula = false;
+      }
       collector.open(tag);
     },
     text: (text) => collector.text(text),

@@ -38,6 +38,7 @@ export class TextCollector implements XmlHandlers {
   take(): string {
     const { value } = this;
     this.value = '';
+    if (!value.includes('_')) return value.trim();
     return value
       .replace(/_x([0-9a-f]{4})_/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)))
       .trim();

@@ -33,7 +33,7 @@ export function valueReader(
 }
 
 /** As in kernels/csv/convert.ts. */
-const MODES = { ask: 0, DOUBLE: 1, BIGINT: 2, text: 3, moment: 4 };
+const MODES = { ask: 0, DOUBLE: 1, BIGINT: 2, text: 3, wallTime: 4, instant: 5 };
 /** The most that the kernel writes for a row, beyond the cell's own bytes. */
 const ROW_BYTES = 24;
 
@@ -43,11 +43,12 @@ export function plainTypeOf({ reading }: Supply, type: string): PlainType {
   return isNumber && (type === 'DOUBLE' || type === 'BIGINT') ? type : 'VARCHAR';
 }
 
-function modeOf({ reading, levelsOf, nulls }: Supply, type: PlainType): number {
+function modeOf({ reading, levelsOf, nulls, offset }: Supply, type: PlainType, keepOffset: boolean): number {
   if (levelsOf) return MODES.ask;
   if (type !== 'VARCHAR') return MODES[type];
   if (nulls) return MODES.ask;
-  if (DATE_ORDERS.some((order) => order === reading)) return MODES.moment;
+  if (DATE_ORDERS.some((order) => order === reading))
+    return keepOffset && !offset ? MODES.instant : MODES.wallTime;
   return reading === 'text' ? MODES.text : MODES.ask;
 }
 
@@ -60,10 +61,11 @@ export function convertColumn(
   { supply, type }: { supply: Supply; type: PlainType },
   read: (cell: string) => string | null,
   present: number,
+  keepOffset = false,
 ): number | undefined {
   const { kernel, rows, free } = block;
   const { index = 0, reading = 'text', nulls = [] } = supply;
-  const mode = modeOf(supply, type);
+  const mode = modeOf(supply, type, keepOffset);
   const room = block.textBytes + ROW_BYTES * rows;
   let at = present + Math.ceil(rows / 8);
   block.reserve(at + room).fill(0xff, present, at);
@@ -102,7 +104,13 @@ export function convertBlock(block: SplitBlock, conversion: Conversion): RowGrou
   const pages: (() => Page)[] = [];
   const between = (start: number, end: number): Uint8Array => block.memory.subarray(start, end);
   for (const field of fields) {
-    const end = convertColumn(block, field, valueReader(field.supply, conversion), present);
+    const end = convertColumn(
+      block,
+      field,
+      valueReader(field.supply, conversion),
+      present,
+      conversion.keepOffset,
+    );
     if (end === undefined) return undefined;
     const [start, values, entries] = [present, present + Math.ceil(rows / 8), end + 2 * rows];
     block.reserve(entries + end - values);

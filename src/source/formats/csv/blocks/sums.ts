@@ -7,7 +7,7 @@ import { convertColumn } from './convert.js';
 import type { SplitBlock } from './split.js';
 
 /** Every form of kernels/csv/survey.ts that is a number or a date. */
-const WORDLESS = 0b111111;
+const WORDLESS = 0b1111111;
 
 function namesATotal(block: SplitBlock, column: number): boolean {
   const { kernel, rows, free } = block;

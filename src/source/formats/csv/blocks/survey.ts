@@ -5,6 +5,7 @@ import {
   isSampling,
   isText,
   isUndated,
+  knowsUtc,
 } from '../../../../model/values/evidence.js';
 import { observeCell } from '../../text/observe.js';
 import type { SplitBlock } from './split.js';
@@ -26,6 +27,7 @@ function knownForms(evidence: Evidence): number {
     hasNoComma && (point.misfit || point.fractional) && isUntidy,
     mayBeDays,
     mayBeDays && orders.every(({ hasClock }) => hasClock),
+    mayBeDays && orders.every(knowsUtc),
     isText(evidence),
   ];
   return forms.reduce((bits: number, isKnown, at) => (isKnown ? bits | (1 << at) : bits), 0);
@@ -40,8 +42,9 @@ function surveyColumn(block: SplitBlock, column: number, evidence: Evidence, fir
   let misfits = -1;
   for (let row = 0; ; row++) {
     // What a cell adds depends on which readings still fit.
-    if (misfits !== misfitsOf(evidence)) kernel.beginColumn();
+    const before = misfits;
     misfits = misfitsOf(evidence);
+    if (misfits !== before) kernel.beginColumn();
     row = kernel.survey(block.cellAt(column, 0), row, rows, knownForms(evidence), free);
     evidence.values += counts[0];
     evidence.zeros += counts[1];
