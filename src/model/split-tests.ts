@@ -14,20 +14,21 @@ export interface SplitTest {
 
 export class SplitTests {
   readonly all: SplitTest[] = [];
-  private readonly isLevel: Uint8Array;
+  private readonly isLevel: (column: number) => boolean;
   /** For each column, and each side for missing values. */
   private readonly numbers: Map<number | string, number>[] = [];
 
   /** Only the features' kinds and widths are read. */
   constructor(features: Feature[]) {
-    this.isLevel = columnsOfFeatures(features).isLevel;
+    const [{ owners }, kinds] = [columnsOfFeatures(features), features.map(({ kind }) => kind)];
+    this.isLevel = (column) => kinds[owners[column]] === 'categorical';
   }
 
   /** The number of each split's test. */
   of({ feature, threshold, missingLeft, leftLevels }: Tree): number[] {
     return feature.map((column, split) => {
       const place = 2 * column + missingLeft[split];
-      const levels = this.isLevel[column] ? leftLevels[threshold[split]] : undefined;
+      const levels = this.isLevel(column) ? leftLevels[threshold[split]] : undefined;
       const key = levels ? levels.join() : threshold[split];
       this.numbers[place] ??= new Map();
       let number = this.numbers[place].get(key);

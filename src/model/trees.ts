@@ -6,20 +6,21 @@ export interface TreeRow {
   isLevel: Uint8Array;
 }
 
-/** Trees number a sparse feature's columns one by one. This gives each feature's first, and which are categories. */
-export function columnsOfFeatures(features: Feature[]): { firsts: number[]; isLevel: Uint8Array } {
+/** Trees number a sparse feature's columns one by one. This gives each feature's first, and each column's feature. */
+export function columnsOfFeatures(features: Feature[]): { firsts: number[]; owners: Int32Array } {
   const firsts = [0];
   for (const feature of features)
     firsts.push(firsts[firsts.length - 1] + (feature.kind === 'sparse' ? feature.width : 1));
-  const isLevel = new Uint8Array(firsts[features.length]);
-  for (const [index, { kind }] of features.entries()) if (kind === 'categorical') isLevel[firsts[index]] = 1;
-  return { firsts, isLevel };
+  const owners = new Int32Array(firsts[features.length]);
+  for (const index of features.keys()) owners.fill(index, firsts[index], firsts[index + 1]);
+  return { firsts, owners };
 }
 
 /** Returns a function that gives each row in turn. Every call overwrites the last result. */
 export function treeRows({ features }: FeatureMatrix): (row: number) => TreeRow {
-  const { firsts, isLevel } = columnsOfFeatures(features);
-  const values = new Float64Array(isLevel.length);
+  const { firsts, owners } = columnsOfFeatures(features);
+  const [values, isLevel] = [new Float64Array(owners.length), new Uint8Array(owners.length)];
+  for (const [index, { kind }] of features.entries()) if (kind === 'categorical') isLevel[firsts[index]] = 1;
   return (row) => {
     values.fill(0);
     features.forEach((feature, index) => {

@@ -2,7 +2,6 @@
 import type { Feature, SparseFeature } from '../../model/matrix.js';
 import type { SplitTest } from '../../model/split-tests.js';
 import { columnsOfFeatures } from '../../model/trees.js';
-import { featuresOfColumns } from './columns.js';
 import type { Engine } from './engine.js';
 import { stage } from './staging.js';
 
@@ -43,7 +42,7 @@ export class ByteColumns {
     this.#tests = tests;
     this.columns = new Int32Array(tests.length);
     this.sets = new Uint8Array(tests.length * SET_BYTES);
-    const [owners, { firsts }] = [featuresOfColumns(features), columnsOfFeatures(features)];
+    const { firsts, owners } = columnsOfFeatures(features);
     const byFeature = features.map((): number[] => []);
     for (const [test, { column }] of tests.entries()) byFeature[owners[column]].push(test);
     this.#stagers = byFeature.flatMap((own, index): [number, Stager][] => {

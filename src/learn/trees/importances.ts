@@ -1,5 +1,5 @@
 import type { Feature } from '../../model/matrix.js';
-import { featuresOfColumns } from './columns.js';
+import { columnsOfFeatures } from '../../model/trees.js';
 import type { GrownTree } from './read-tree.js';
 
 /** Zeros stay zeros. */
@@ -10,7 +10,7 @@ function toShares(gains: Float64Array): void {
 
 /** Each feature's share of the split gains. With `equalSay`, a tree's gains count as shares of its own. */
 export function importancesOf(grown: GrownTree[], features: Feature[], equalSay: boolean): number[] {
-  const owners = featuresOfColumns(features);
+  const { owners } = columnsOfFeatures(features);
   const sums = new Float64Array(features.length);
   const own = new Float64Array(features.length);
   for (const { tree, gains } of grown) {

@@ -2,7 +2,7 @@
 import type { Tree, TreeEnsemble } from '../fitted.js';
 import type { FeatureMatrix } from '../matrix.js';
 import { SplitTests } from '../split-tests.js';
-import { scaleSums, treeRows } from '../trees.js';
+import { columnsOfFeatures, scaleSums, treeRows } from '../trees.js';
 import { branchesOf } from './branches.js';
 import { leafChances, pathsOf } from './paths.js';
 import type { RawExplainer } from './raw-explainer.js';
@@ -46,9 +46,7 @@ function prepareContributions(
   { features }: FeatureMatrix,
 ): RawExplainer['contributions'] {
   const tests = new SplitTests(features);
-  const owners = features.flatMap((feature, index) =>
-    Array<number>(feature.kind === 'sparse' ? feature.width : 1).fill(index),
-  );
+  const { owners } = columnsOfFeatures(features);
   const branches = trees.flatMap((tree) =>
     branchesOf(tree, tests.of(tree)).map((branch) => {
       // A text's words all add to one feature.

@@ -4,9 +4,6 @@ import { type Footer, firstRowOf, rowGroupsOf, rowsIn } from '../formats/parquet
 import { readParquetSql } from '../formats/parquet/local-copy.js';
 import { deletedRows } from './delta/deletion-vector.js';
 
-/** Up to here a list of row numbers is cheaper than a bit for every row. */
-const MOST_LISTED = 16;
-
 function extentOf(shard: Shard, footer: Footer): { first: number; end: number } {
   const first = firstRowOf(shard, footer);
   return { first, end: first + rowsIn(rowGroupsOf(shard, footer)) };
@@ -25,8 +22,7 @@ export async function deletedRowsOf(
 
 /** A condition that holds for the rows that are not among `deleted`. Unlike a join, it keeps their order. */
 function isLiveSql(deleted: Uint32Array): string {
-  if (deleted.length <= MOST_LISTED)
-    return deleted.length > 0 ? `file_row_number NOT IN (${deleted.join(', ')})` : 'true';
+  if (deleted.length === 0) return 'true';
   const [first, last] = [deleted[0], deleted[deleted.length - 1]];
   const mask = Buffer.alloc(((last - first) >> 3) + 1);
   for (const row of deleted) mask[(row - first) >> 3] |= 0x80 >> ((row - first) & 7);

@@ -102,7 +102,10 @@ async function* readGrid(
     if (tokens.strayQuoteLine) throw strayQuoteError(name, tokens.strayQuoteLine);
     if (part.includes('\0')) {
       const zeroLine = line + text.slice(0, text.indexOf('\0')).split(/\r\n?|\n/).length - 1;
-      throw new BrokenShardError(name, `line ${zeroLine} has a zero byte, which no text has`);
+      throw new BrokenShardError(
+        name,
+        `line ${zeroLine} has a zero byte, which no text has but UTF-16 (for that, set source.encoding to utf-16le)`,
+      );
     }
     ({ rest, line } = tokens);
     checkLineLength(rest.length, name, line);
