@@ -31,7 +31,8 @@ export class LocalHost {
   private readonly compute: Compute;
   private readonly activities: Record<ActivityName, Activity>;
 
-  constructor({ threads, compute = new Compute(threads), ...options }: LocalHostOptions) {
+  constructor({ threads, ...options }: LocalHostOptions) {
+    const { compute = new Compute(threads, options.memoryBytes) } = options;
     const access = { own: options.store.account, threads: compute.threads, ...options.access };
     this.compute = compute;
     this.activities = createActivities({ ...options, access, compute });

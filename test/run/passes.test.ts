@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { Compute } from '../../src/run/threads/compute.js';
 import { loadModel } from '../../src/score/load-model.js';
 import { fanfold, scoresOf, scratchFolder, seeded, testHost, writeCsv } from '../support/runs.js';
 
@@ -34,7 +35,11 @@ const rows = [0, 1, 2, 3].flatMap((month) => {
 
 /** Room for the program, and for about a fifth of the rows. */
 const MEGABYTES = { trees: 310, linear: 302 };
-const memory = (megabytes) => ({ memoryBytes: megabytes * 2 ** 20 });
+/** So little memory would otherwise get one thread. */
+const memory = (megabytes, threads = 2) => ({
+  memoryBytes: megabytes * 2 ** 20,
+  compute: new Compute(threads),
+});
 const roomy = await testHost(scratch());
 const tight = await testHost(scratch(), memory(MEGABYTES.trees));
 const tighter = await testHost(scratch(), memory(MEGABYTES.linear));
@@ -165,7 +170,7 @@ test('the default sweep gives the same bits on any threads, and after any stored
     [
       [scratch(), 1],
       [store, 3],
-    ].map(([location, threads]) => testHost(location, { threads, ...memory(311) })),
+    ].map(([location, threads]) => testHost(location, memory(311, threads))),
   );
   const spec = specOf({ effort: 'quick' }, { folds: 2, holdout: 0.2 });
   const first = await one.run(spec);
@@ -203,4 +208,17 @@ test('`plan` gives the rounds and the bytes stored', async () => {
   const { stdout } = await fanfold(['plan', file, '--memory', String(MEGABYTES.trees), '--store', scratch()]);
   const [, rounds] = /(\d+) rounds over them all, which store about [\d.]+ MB/.exec(stdout);
   expect(Number(rounds)).toBe((await tight.run(specOf({ models: boosting }))).experiments[0].passes.rounds);
+});
+
+test('a run starts no more threads than its memory has room for', async () => {
+  for (const [megabytes, threads] of [
+    [200, 1],
+    [400, 1],
+    [600, 2],
+    [4096, 3],
+  ]) {
+    const compute = new Compute(3, megabytes * 2 ** 20);
+    await compute.close();
+    expect(compute.threads).toBe(threads);
+  }
 });

@@ -38,16 +38,18 @@ export function register(program: Command): void {
           import('../../store/open.js'),
         ]);
       const { MEMORY_SHARE } = await import('../../run/estimate/memory.js');
+      const { threadsWithin } = await import('../../run/threads/compute.js');
+      const workers = threadsWithin(options.threads, (options.memory ?? Infinity) * 2 ** 20);
       const spec = parseRequest(await requestFrom(specPath, options));
       await checkExpressions(spec);
       const { spec: bare, signedUrls } = splitSecrets(spec);
       const access = { own: (await openStore(options.store)).account, signedUrls };
       const megabytes = options.memory ?? MEMORY_SHARE * INSTANCE_MEGABYTES;
-      const host = { workers: options.threads, threads: 1, memoryBytes: megabytes * 2 ** 20 };
+      const host = { workers, threads: 1, memoryBytes: megabytes * 2 ** 20 };
       const azure = { instances: options.instances, instanceGb: megabytes / MEMORY_SHARE / 1024 };
       const estimate = await estimateRun(bare, access, host, azure);
       if (options.json) printJson(estimate);
-      else printText(describe(estimate, options.threads, megabytes));
+      else printText(describe(estimate, workers, megabytes));
     },
   );
 }

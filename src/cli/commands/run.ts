@@ -51,8 +51,9 @@ async function runHere(
   options: RunOptions,
   progress: ProgressDisplay,
 ): Promise<Finished> {
+  const memoryBytes = options.memory && options.memory * 2 ** 20;
   // The threads load their code while this one loads its own.
-  const compute = new (await import('../../run/threads/compute.js')).Compute(options.threads);
+  const compute = new (await import('../../run/threads/compute.js')).Compute(options.threads, memoryBytes);
   const interrupted = new AbortController();
   const interrupt = (): void => {
     progress.clear();
@@ -73,7 +74,7 @@ async function runHere(
       store,
       compute,
       trigger: 'cli',
-      memoryBytes: options.memory && options.memory * 2 ** 20,
+      memoryBytes,
       signal: interrupted.signal,
       onProgress: (update) => progress.update(update),
     });

@@ -13,7 +13,14 @@ import { type IngestJob, sourcesOf } from '../stages/ingest.js';
 import { ENGINE, mergedStages, onAzure, plannersOf, type StageCost } from './azure.js';
 import { expectedMembers, expectedSplit, type FamilyCost, familyCosts } from './fits.js';
 import { FORECAST_TASK_BYTES, forecastStages } from './forecast.js';
-import { type Allowance, fractionThatFits, isWithin, longestTaskSeconds, shareForSearch } from './limits.js';
+import {
+  type Allowance,
+  fractionThatFits,
+  isWithin,
+  lightLanes,
+  longestTaskSeconds,
+  shareForSearch,
+} from './limits.js';
 import { type Load, largestLoad, probeLoad, searchLoad } from './load.js';
 import { MEMORY_SHARE, peakBytes } from './memory.js';
 import { previewRun } from './preview.js';
@@ -97,16 +104,16 @@ export async function estimateRun(
   const loadSeconds = isForecast
     ? 0
     : load.rows * columns * RATES.secondsPerAssembledCell + (jobs.length * RATES.secondsPerShard) / 4;
+  const assembling = isForecast ? [] : [{ stage: 'assemble', tasks: 1, coreSeconds: loadSeconds }];
   const training = isForecast
     ? forecastStages(load.rows, columns, spec.experiments.length)
     : trainingStages(load);
-  const rounds = [
-    ...reading,
-    ...training.map((stage) => ({ ...stage, needsTable: true })),
-    ...(passes?.stages ?? []),
-  ];
+  const passing = passes?.stages ?? [];
+  const rounds = [...reading, ...training.map((stage) => ({ ...stage, needsTable: true })), ...passing];
   const { seconds, billedSeconds } = onAzure(rounds, loadSeconds, azure.instances);
-  const cores = 1 + FURTHER_THREAD * (host.workers - 1);
+  const here = (stages: StageCost[], threads: number): number =>
+    sumOver(stages, ({ coreSeconds }) => coreSeconds) / (1 + FURTHER_THREAD * (threads - 1));
+  const lanes = Math.min(host.workers, passes ? lightLanes(host.memoryBytes, spec) : Infinity);
   const fits = isForecast || isWithin(allowance, whole);
   return {
     shards: jobs.length,
@@ -116,12 +123,7 @@ export async function estimateRun(
       training: Math.round(expectedSplit(binding, whole.rows).trainRows),
     },
     tasks: rounds.reduce((sum, { tasks }) => sum + tasks, plannersOf(rounds.length)),
-    stages: [
-      ...reading,
-      ...(isForecast ? [] : [{ stage: 'assemble', tasks: 1, coreSeconds: loadSeconds }]),
-      ...training,
-      ...(passes?.stages ?? []),
-    ],
+    stages: [...reading, ...assembling, ...training, ...passing],
     peakBytes: isForecast ? 2 * FORECAST_TASK_BYTES : Math.round(peakBytes(load, host.threads)),
     longestTaskSeconds: isForecast
       ? Math.max(...training.map(({ tasks, coreSeconds }) => coreSeconds / tasks))
@@ -133,7 +135,8 @@ export async function estimateRun(
       rounds: passes.rounds,
       storedBytes: passes.storedBytes,
     },
-    seconds: rounds.reduce((sum, { coreSeconds }) => sum + coreSeconds / cores, START_SECONDS + loadSeconds),
+    seconds:
+      START_SECONDS + loadSeconds + here(training, host.workers) + here([...reading, ...passing], lanes),
     azure: { instances: azure.instances, seconds, gbSeconds: azure.instanceGb * billedSeconds },
   };
 }

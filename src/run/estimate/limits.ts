@@ -19,13 +19,20 @@ export interface Allowance {
   gbSeconds?: number;
 }
 
-/** What a task holds that reads a shard or a piece. */
-const LIGHT_TASK_BYTES = 50 * 2 ** 20;
+/** Measured. What a task holds that reads a shard or a piece, with its thread's heap and what the allocator keeps. */
+const LIGHT_TASK_BYTES = 90 * 2 ** 20;
 /** Measured. A row that was drawn has a weight and a score so far, and the allocator keeps some of each round's memory. */
 const DRAWN_ROW = { factor: 1.3, bytes: 88, outputBytes: 20 };
 /** Measured. The default sweep's models are large, and are held whole while they are joined and scored. */
 const SWEPT_MODELS = { bytes: 75 * 2 ** 20, mostOfRoom: 0.75 };
 const LEAST_SAMPLE_ROWS = 1_000;
+
+const modelBytes = ({ experiments }: Spec): number =>
+  experiments.some(({ models }) => !models) ? SWEPT_MODELS.bytes : 0;
+
+/** How many tasks that read pieces one process has room for. Each holds the models too. */
+export const lightLanes = (memoryBytes: number, spec: Spec): number =>
+  Math.max(1, Math.floor((memoryBytes - BASE_BYTES) / (LIGHT_TASK_BYTES + modelBytes(spec))));
 
 /** The longest fit, with every thread of its activity helping. */
 export const longestTaskSeconds = (load: Load, threads: number): number =>
@@ -53,9 +60,10 @@ export function shareForSearch(allowance: Allowance, load: Load): number | undef
   const rowBytes =
     DRAWN_ROW.factor * load.rowBytes + DRAWN_ROW.bytes + DRAWN_ROW.outputBytes * (outputsOf(load) - 1);
   const fraction = fractionThatFits({ ...allowance, threads: 1 }, { ...searchLoad(load, 1), rowBytes });
-  const forModels = spec.experiments.some(({ models }) => !models)
-    ? Math.min(SWEPT_MODELS.mostOfRoom, SWEPT_MODELS.bytes / (allowance.memoryBytes - BASE_BYTES))
-    : 0;
+  const forModels = Math.min(
+    SWEPT_MODELS.mostOfRoom,
+    modelBytes(spec) / (allowance.memoryBytes - BASE_BYTES),
+  );
   const share = fraction && ((1 - forModels) * fraction) / (spec.sample?.fraction ?? 1);
   return share && share * load.rows >= LEAST_SAMPLE_ROWS ? share : undefined;
 }
@@ -73,11 +81,10 @@ export function checkLimits(allowance: Allowance, load: Load, costOf: (share: nu
   const { threads, memoryBytes, taskSeconds, gbSeconds = Infinity } = allowance;
   const memoryMegabytes = Math.round(memoryBytes / 2 ** 20);
   if (isWithin(allowance, load)) return { memoryMegabytes };
-  const light = Math.max(1, Math.floor((memoryBytes - BASE_BYTES) / LIGHT_TASK_BYTES));
   const lanesFor = (held: Load, laneBytes = 0): Fit['lanes'] => {
     let lanes = threads;
     while (lanes > 1 && peakBytes(held, lanes) + lanes * laneBytes > memoryBytes) lanes--;
-    return { fits: lanes, light };
+    return { fits: lanes, light: lightLanes(memoryBytes, spec) };
   };
   const needed = peakBytes(load, 1);
   if (needed <= memoryBytes && longestTaskSeconds(load, threads) <= taskSeconds)

@@ -34,15 +34,15 @@ export function passesCost(load: Load, share: number): PassesCost {
       .map(({ last, aloneSeconds, rowSeconds }) => {
         const draws = drawsOf(last);
         const rounds = grovesOf(last, drawn).length || USUAL_LINEAR_PASSES;
-        const encoding = rows * rowSeconds;
-        const scoring = rows * (draws?.trees(fullParams(last), outputs) ?? 0) * SECONDS_PER_TREE_ROW;
+        const encoding = trainRows * rowSeconds;
+        const scoring = trainRows * (draws?.trees(fullParams(last), outputs) ?? 0) * SECONDS_PER_TREE_ROW;
         const drawnBytes = drawn * (rowBytes + textBytes + 8 + 4 * outputs);
         return {
           rounds,
           pass: fetching + encoding + (draws?.pull ? scoring / rounds : 0),
           step: aloneSeconds / rounds + share * (4 * fetching + encoding),
           // The sample's own model is scored too.
-          holdout: 2 * (1 - trainRows / rows) * (encoding + scoring),
+          holdout: 2 * (rows / trainRows - 1) * (encoding + scoring),
           bytes: draws ? rounds * trainRows * (drawnBytes + (draws.pull ? 4 * outputs : 0)) : 0,
         };
       }),

@@ -17,6 +17,12 @@ interface Waiting {
   reject(error: unknown): void;
 }
 
+/** A thread keeps up to 60 MB whatever it does, and only so much of a run's memory is spare. */
+const MEMORY_FOR_A_THREAD = 256 * 2 ** 20;
+
+export const threadsWithin = (threads: number, memoryBytes: number): number =>
+  Math.max(1, Math.min(threads, Math.floor(memoryBytes / MEMORY_FOR_A_THREAD)));
+
 export class Compute {
   readonly threads: number;
   private readonly pool: ComputeThread[];
@@ -24,9 +30,9 @@ export class Compute {
   private isClosed = false;
 
   /** The threads start now, and load their code while the host is still reading data. */
-  constructor(threads: number = availableParallelism()) {
-    this.threads = threads;
-    this.pool = Array.from({ length: threads }, () => new ComputeThread());
+  constructor(threads: number = availableParallelism(), memoryBytes = Infinity) {
+    this.threads = threadsWithin(threads, memoryBytes);
+    this.pool = Array.from({ length: this.threads }, () => new ComputeThread());
   }
 
   get isIdle(): boolean {
