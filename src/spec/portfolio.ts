@@ -37,7 +37,7 @@ const BY_LEVELS: Params = { categorySmoothing: 20 };
 /** Ways to boost, in the order in which they earn their cost. */
 const BOOSTERS: Params[] = [
   { maxDepth: 4 },
-  { maxDepth: 6, ...SYMMETRIC },
+  { maxDepth: 6, ...SYMMETRIC, colsampleByTree: 0.7, subsamplingRate: 1 },
   { maxDepth: 7, ...RANDOM, ...BY_LEVELS },
   { maxDepth: 7, ...RANDOM },
   { maxDepth: 8, colsampleByTree: 0.3, minInstancesPerNode: 10, ...BY_LEVELS },
@@ -49,13 +49,15 @@ const BOOSTERS: Params[] = [
 const LONE_BOOSTER: Params = { maxDepth: 6, colsampleByTree: 0.6, minInstancesPerNode: 5 };
 
 /**
+ * Each booster has a pace, which multiplies its rate and divides its trees. Symmetric and random trees fit less
+ * eagerly, and so lose nothing by longer steps.
  * `cells` is what the boosters may visit together, as rows times features times trees, and `trees` is the most that
  * one may have. A table too large for that gets fewer boosters, then fewer and bolder steps.
  */
 const EFFORTS = {
-  quick: { boosters: 1, members: 2, trees: 250, rate: 0.14, cells: 1.5e9 },
-  balanced: { boosters: 3, members: 4, trees: 1200, rate: 0.07, cells: 7e9 },
-  best: { boosters: 8, members: 8, trees: 3000, rate: 0.03, cells: 5e10 },
+  quick: { paces: [1], members: 2, trees: 250, rate: 0.14, cells: 1.5e9 },
+  balanced: { paces: [1, 1.5, 1.3], members: 4, trees: 1200, rate: 0.07, cells: 7e9 },
+  best: { paces: BOOSTERS.map(() => 1), members: 8, trees: 3000, rate: 0.03, cells: 5e10 },
 };
 /** Iterations times rate that a booster must be able to reach, however many classes share its trees. */
 const LEAST_STEPS = 20;
@@ -118,7 +120,7 @@ export const stepsOf = ({ numIterations = 0, learningRate = 0 }: Params): number
 function boosterLadders(shape: TableShape, effort: Effort): Candidate[][] {
   const { rows, features, classes, metric, metricParams, folds, codeTables = 0 } = shape;
   const isScreened = isWide(shape, WIDE.rowsForScreening);
-  const { boosters, trees, rate, cells } = EFFORTS[effort];
+  const { paces, trees, rate, cells } = EFFORTS[effort];
   const { numeric, categorical, time = [], text = [] } = features;
   const outputs = outputsPerRow(classes);
   const width =
@@ -128,13 +130,18 @@ function boosterLadders(shape: TableShape, effort: Effort): Candidate[][] {
     WIDTHS.time * time.length +
     WIDTHS.text * text.length;
   const affordable = cells / (rows * width * outputs);
-  const count = folds === 0 ? 1 : Math.max(1, Math.min(boosters, Math.floor((2 * affordable) / trees)));
-  const most = twoFigures(Math.max(LEAST_ITERATIONS, Math.min(trees / outputs, affordable / count)));
+  const count = folds === 0 ? 1 : Math.max(1, Math.min(paces.length, Math.floor((2 * affordable) / trees)));
   const boldness = Math.sqrt(Math.max(1, (trees * count) / affordable));
-  const learningRate = twoFigures(Math.min(LARGEST_RATE, Math.max(rate * boldness, LEAST_STEPS / most)));
-  const iterations: number[] = [];
-  for (let rung = 0.3 / learningRate; rung < most / 1.1; rung *= rung * learningRate < 2 ? 2 : RUNG_RATIO)
-    iterations.push(Math.round(twoFigures(rung)));
+  const rungsAt = (pace: number): Params[] => {
+    const most = twoFigures(Math.max(LEAST_ITERATIONS, Math.min(trees / pace / outputs, affordable / count)));
+    const learningRate = twoFigures(
+      Math.min(LARGEST_RATE, Math.max(rate * Math.max(pace, boldness), LEAST_STEPS / most)),
+    );
+    const iterations: number[] = [];
+    for (let rung = 0.3 / learningRate; rung < most / 1.1; rung *= rung * learningRate < 2 ? 2 : RUNG_RATIO)
+      iterations.push(Math.round(twoFigures(rung)));
+    return [...new Set([...iterations, most])].map((numIterations) => ({ learningRate, numIterations }));
+  };
   const lossType = classes === 0 ? LOSS_OF_METRIC[metric] : undefined;
   const loss = lossType && {
     lossType,
@@ -142,16 +149,16 @@ function boosterLadders(shape: TableShape, effort: Effort): Candidate[][] {
     ...(lossType === 'quantile' && quantileLeaves(rows, metricParams)),
   };
   const deeper = Math.max(0, Math.min(4, Math.floor(Math.log2(rows / 8_000) / 1.7)));
-  const shared = { maxBins: 255, learningRate, subsamplingRate: 0.8, colsampleByTree: 0.5 };
-  return (count === 1 ? [LONE_BOOSTER] : BOOSTERS.slice(0, count)).map((own) =>
-    [...new Set([...iterations, most])].map((numIterations) => ({
+  const shared = { maxBins: 255, subsamplingRate: 0.8, colsampleByTree: 0.5 };
+  return (count === 1 ? [LONE_BOOSTER] : BOOSTERS.slice(0, count)).map((own, booster) =>
+    rungsAt(paces[booster]).map((rung) => ({
       learner: 'gradient-boosting',
       params: {
         ...shared,
         ...own,
         maxDepth: Math.min(DEEPEST, Number(own.maxDepth) + deeper),
         ...loss,
-        numIterations,
+        ...rung,
       },
       encoding: [
         ...(own.categorySmoothing && codeTables === 0 ? [] : (['means'] as const)),
