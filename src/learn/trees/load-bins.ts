@@ -1,8 +1,9 @@
 // Starts a fit in the kernels: gives them a bin for every dense value and every sparse entry.
+import { binOfNumber } from '../../model/watch/distribution.js';
 import type { FitContext } from '../learner.js';
 import type { BinnedColumn } from './binning.js';
 import type { Engine } from './engine.js';
-import { binEntries, binOf, type Entries, findEntries } from './sparse-columns.js';
+import { binEntries, type Entries, findEntries } from './sparse-columns.js';
 import { type DenseFeature, rowsPerBatch, stage, valuesOf } from './staging.js';
 
 function loadDense(engine: Engine, features: DenseFeature[], rows: number, context: FitContext): void {
@@ -39,7 +40,7 @@ export function loadBins(
     }
     const entries = number ? findEntries(engine, number.values, rows, sparse.common) : (source as Entries);
     const binned = binEntries(entries, thresholds);
-    const commonBin = binOf(sparse.common, thresholds);
+    const commonBin = binOfNumber(thresholds, sparse.common);
     kernels.placeSparse(
       index,
       commonBin,

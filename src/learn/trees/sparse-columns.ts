@@ -1,8 +1,9 @@
 // Columns that are nearly all one value are given to the kernels as lists of the other rows.
 import type { NumberColumn, SparseFeature } from '../../model/matrix.js';
+import { binOfNumber } from '../../model/watch/distribution.js';
 import type { Engine } from './engine.js';
 import { stage } from './staging.js';
-import { countBelow, countedAs, findThresholds } from './thresholds.js';
+import { countedAs, findThresholds } from './thresholds.js';
 
 /** Every node pays for every cell of thousands of columns, so a sparse feature's columns get few. */
 const MAX_SPARSE_BINS = 16;
@@ -55,10 +56,6 @@ export function sparseThresholds({ values }: Entries, rowCount: number, maxBins:
   return findThresholds(sorted.sort(), bins);
 }
 
-export function binOf(value: number, thresholds: number[]): number {
-  return Number.isNaN(value) ? thresholds.length + 1 : countBelow(thresholds, value);
-}
-
 /** The entries' rows and bins, in order of bin. */
 export function binEntries(
   { rows, values }: Entries,
@@ -67,7 +64,7 @@ export function binEntries(
   const bins = new Uint8Array(rows.length);
   const next = new Int32Array(thresholds.length + 3);
   for (let i = 0; i < bins.length; i++) {
-    bins[i] = binOf(values[i], thresholds);
+    bins[i] = binOfNumber(thresholds, values[i]);
     next[bins[i] + 1]++;
   }
   for (let bin = 1; bin < next.length; bin++) next[bin] += next[bin - 1];

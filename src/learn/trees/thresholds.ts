@@ -1,6 +1,7 @@
 // The candidate thresholds of a numeric feature: Spark's, unless the feature is nearly all one value.
 import { gather } from '../../columns/selection.js';
 import type { NumberColumn } from '../../model/matrix.js';
+import { firstAtLeast } from '../../model/watch/distribution.js';
 import type { Engine } from './engine.js';
 import { spreadRows } from './sample.js';
 import { stage } from './staging.js';
@@ -34,15 +35,6 @@ function midpoint(low: number, high: number): number {
   return middle >= low && middle < high ? middle : low;
 }
 
-export function countBelow(sorted: ArrayLike<number>, value: number): number {
-  let count = 0;
-  for (let left = sorted.length; left > 0; left >>= 1) {
-    const half = (left + 1) >> 1;
-    count += half * Number(sorted[count + half - 1] < value);
-  }
-  return count;
-}
-
 /** Where the run of equal values that holds this place ends. Long runs are crossed in strides. */
 function endOfValue(sorted: Float64Array, place: number): number {
   const value = sorted[place];
@@ -56,7 +48,7 @@ function endOfValue(sorted: Float64Array, place: number): number {
 }
 
 function startOfValue(sorted: Float64Array, place: number): number {
-  return sorted[place - 1] === sorted[place] ? countBelow(sorted, sorted[place]) : place;
+  return sorted[place - 1] === sorted[place] ? firstAtLeast(sorted, sorted[place]) : place;
 }
 
 /** Where the run of the middle value starts and ends. A value that most rows have is that one. */

@@ -27,14 +27,13 @@ export const binCount = (bins: Bins): number =>
   bins.kind === 'numeric' ? bins.edges.length + 2 : bins.levels.length + 1;
 
 export function firstAtLeast(sorted: ArrayLike<number>, value: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
+  let below = 0;
+  // Without a branch, which values in no order would mispredict at every step.
+  for (let left = sorted.length; left > 0; left >>= 1) {
+    const half = (left + 1) >> 1;
+    below += half & -(sorted[below + half - 1] < value);
   }
-  return low;
+  return below;
 }
 
 export const binOfNumber = (edges: ArrayLike<number>, value: number): number =>
