@@ -78,18 +78,38 @@ export function additiveResiduals(
   const residuals = values.map((value) => value - mean);
   const effects = columns.map(({ count }) => new Float64Array(count));
   for (let round = 0; round < 2; round++) {
-    columns.forEach(({ ofRow, count }, column) => {
-      const [sums, sizes, before] = [new Float64Array(count), new Float64Array(count), effects[column]];
-      for (let i = 0; i < ofRow.length; i++) {
-        sums[ofRow[i]] += weights[i] * (residuals[i] + before[ofRow[i]]);
-        sizes[ofRow[i]] += weights[i];
-      }
-      const after = sums.map((sum, key) => sum / (sizes[key] + SHRINKAGE));
-      for (let i = 0; i < ofRow.length; i++) residuals[i] += before[ofRow[i]] - after[ofRow[i]];
+    for (const [column, keys] of columns.entries()) {
+      const before = effects[column];
+      const [sums, sizes] = [new Float64Array(keys.count), new Float64Array(keys.count)];
+      sumByKey(residuals, weights, keys, sums, sizes);
+      const after = sums.map((sum, key) => (sum + sizes[key] * before[key]) / (sizes[key] + SHRINKAGE));
+      shiftByKey(
+        residuals,
+        keys,
+        before.map((own, key) => own - after[key]),
+      );
       effects[column] = after;
-    });
+    }
   }
   return residuals;
+}
+
+// These loops stand alone because V8 compiles a closure again after each collection.
+function sumByKey(
+  values: Float64Array,
+  weights: Float64Array,
+  { ofRow }: Keys,
+  sums: Float64Array,
+  sizes: Float64Array,
+): void {
+  for (let i = 0; i < ofRow.length; i++) {
+    sums[ofRow[i]] += weights[i] * values[i];
+    sizes[ofRow[i]] += weights[i];
+  }
+}
+
+function shiftByKey(values: Float64Array, { ofRow }: Keys, shifts: Float64Array): void {
+  for (let i = 0; i < ofRow.length; i++) values[i] += shifts[ofRow[i]];
 }
 
 /** How surely the other rows of a key predict a row's residual, in standard errors. */

@@ -11,8 +11,8 @@ export interface Ranking {
   steps: number;
   /** Where each step's rows end in `order`. */
   ends: Int32Array;
-  truePositives: Int32Array | Float64Array;
-  falsePositives: Int32Array | Float64Array;
+  truePositives: Float64Array;
+  falsePositives: Float64Array;
 }
 
 /** Undefined unless the class and the rest both occur, and every score is a number. */
@@ -22,8 +22,7 @@ export function rank(scored: Scored, classIndex: number): Ranking | undefined {
   const scores = classScores(scored, classIndex);
   if (scores.includes(Number.NaN)) return undefined;
   const order = descendingOrder(scores);
-  const Totals = weights ? Float64Array : Int32Array;
-  const [truePositives, falsePositives] = [new Totals(rows + 1), new Totals(rows + 1)];
+  const [truePositives, falsePositives] = [new Float64Array(rows + 1), new Float64Array(rows + 1)];
   const ends = new Int32Array(rows + 1);
   let steps = 0;
   let positives = 0;

@@ -31,6 +31,9 @@ export type ComputeNews = ComputeReply | 'begun';
 
 const team = new Team(workerData);
 leadTeam(team);
+// V8 drops all its optimised code when a buffer is first detached, as a kernel's is when it grows. Now there is none.
+const spare = new ArrayBuffer(1);
+structuredClone(spare, { transfer: [spare] });
 
 /** Any other error ends the thread, as its kernels' memory is then not to be trusted. */
 function run({ name, data, request }: ComputeCall): ComputeReply {
