@@ -75,7 +75,7 @@ async function newFolder(root: string): Promise<string> {
 /** Temporary files. Their folder is made only if one is asked for. Blocking calls cost a tiny shard less than others. */
 export class Scratch {
   private folder?: Promise<string>;
-  private count = 0;
+  private names: string[] = [];
   private readonly root: string;
 
   constructor(access: SourceAccess) {
@@ -84,14 +84,17 @@ export class Scratch {
 
   async newPath(extension: string): Promise<string> {
     this.folder ??= newFolder(this.root);
-    const name = `${this.count++}.${extension}`;
+    const name = `${this.names.length}.${extension}`;
+    this.names.push(name);
     return join(await this.folder, name);
   }
 
   async clear(): Promise<void> {
-    const { folder } = this;
-    this.folder = undefined;
-    if (folder) rmSync(await folder, { recursive: true, force: true });
+    const { folder, names } = this;
+    [this.folder, this.names] = [undefined, []];
+    // An empty folder goes at the first try.
+    for (const name of [...names, ''])
+      if (folder) rmSync(join(await folder, name), { recursive: true, force: true });
   }
 }
 

@@ -59,6 +59,8 @@ export interface Block extends Digest {
   dialect: Dialect;
   /** The same rows, one by one. */
   expand(): Row[];
+  /** Lets a later block have its memory, which saves more than freeing it. */
+  release(): void;
 }
 
 export interface Row {

@@ -1,4 +1,4 @@
-import { statSync, unlinkSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, statSync, unlinkSync, writeFileSync, writevSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { checkBlobName, decodeSegment, encodeSegment } from '../names.js';
@@ -13,6 +13,9 @@ import {
   unlessMissing,
 } from './files.js';
 
+/** Up to here a blocking call costs less than the trips through Node's thread pool. */
+const SMALL_BYTES = 256 * 1024;
+
 const statOf = (path: string) => unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
 
 /** A blob is written under a scratch name, and linked into place once it is whole and on the disk. */
@@ -22,9 +25,12 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
   return {
     async create(name, content, { isDisposable } = {}) {
       const path = pathOf(name);
+      const parts = Array.isArray(content) ? content : [content];
       const draft = scratchPath();
       try {
-        await writeFile(draft, content);
+        const bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
+        if (bytes <= SMALL_BYTES) writePartsSync(draft, parts, bytes);
+        else await writeFile(draft, parts);
         if (!isDisposable) await flush(draft);
         const changed = [dirname(path)];
         // The folder is nearly always there already.
@@ -44,7 +50,12 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
 
     async read(name) {
       const path = pathOf(name);
-      const content = statOf(path)?.isFile() && (await readFile(path).catch(ignoreMissing));
+      const stats = statOf(path);
+      if (!stats?.isFile()) return undefined;
+      const content =
+        stats.size <= SMALL_BYTES
+          ? unlessMissing(() => readFileSync(path))
+          : await readFile(path).catch(ignoreMissing);
       if (!content) return undefined;
       // Small buffers are slices of a shared pool, which a caller could neither align to nor transfer.
       const isWhole = content.byteLength === content.buffer.byteLength;
@@ -64,6 +75,17 @@ export function folderBlobs(root: string, scratchPath: () => string): Blobs {
 
     uri: pathOf,
   };
+}
+
+function writePartsSync(path: string, parts: Uint8Array[], bytes: number): void {
+  const file = openSync(path, 'w');
+  try {
+    const written = bytes > 0 ? writevSync(file, parts) : 0;
+    // A write that stops short does not say why, and the next one will.
+    if (written < bytes) writeFileSync(file, Buffer.concat(parts).subarray(written));
+  } finally {
+    closeSync(file);
+  }
 }
 
 function* walk(folder: string, above: string, prefix: string): Generator<BlobInfo> {

@@ -61,13 +61,19 @@ function delimiterOfOneColumn(sample: string): string {
   return lines.some((line) => /^[-+\d.]+,\d+$/.test(line.trim())) ? ';' : ',';
 }
 
-function blockOf(bytes: Uint8Array, digest: Digest, dialect: Dialect, line: number): Block {
+function blockOf(
+  bytes: Uint8Array,
+  digest: Digest,
+  dialect: Dialect,
+  line: number,
+  spare: ArrayBuffer[],
+): Block {
   function expand(): Row[] {
     const { rows } = tokenize(textIn(bytes), dialect.delimiter, line, true);
     unwrapCodes(rows);
     return rows;
   }
-  return { ...digest, line, bytes, dialect, expand };
+  return { ...digest, line, bytes, dialect, expand, release: () => spare.push(bytes.buffer as ArrayBuffer) };
 }
 
 async function* readGrid(
@@ -129,9 +135,10 @@ async function* readGrid(
     names: found.names,
     nullValues: file.options.nullValues ?? [],
   });
+  const spare: ArrayBuffer[] = [];
   const parts =
     file.blocks && DELIMITERS.includes(delimiter)
-      ? withBlocks(whole, file.blocks, () => (found.names.length > 0 ? dialect() : undefined))
+      ? withBlocks(whole, file.blocks, () => (found.names.length > 0 ? dialect() : undefined), spare)
       : whole;
   for await (const part of parts) {
     if (typeof part === 'string' || !('bytes' in part)) {
@@ -140,7 +147,7 @@ async function* readGrid(
     }
     if (waiting) yield* feed('', true);
     if (part.digest && rest === '') {
-      yield blockOf(part.bytes, part.digest, dialect(), line);
+      yield blockOf(part.bytes, part.digest, dialect(), line, spare);
       line += part.digest.lines;
     } else for (const slice of slicesOf(textIn(part.bytes))) yield* feed(slice);
   }

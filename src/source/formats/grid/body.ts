@@ -1,7 +1,6 @@
 // The rows of a CSV file or a sheet that are data: below its header, and above its notes and totals.
 import { nameKey } from '../../../model/values/names.js';
 import { InputError } from '../../../support/errors.js';
-import { freeNow } from '../../../support/memory.js';
 import { checkColumnCount, shown, strayQuoteError } from '../../faults.js';
 import { peek } from '../bytes/streams.js';
 import {
@@ -132,7 +131,7 @@ async function sumUpTo(
     else
       for (const row of withNullValues(rowsOf(batch), file.options.nullValues))
         if (row.line < line) sums.add(row);
-    if (isBlock(batch)) freeNow([batch.bytes.buffer as ArrayBuffer]);
+    if (isBlock(batch)) batch.release();
     if (isDone()) return;
   }
 }

@@ -1,5 +1,4 @@
 // Leaves out the rows inside a table that sum up the group above them, where the figures bear that out.
-import { freeNow } from '../../../support/memory.js';
 import { type Batch, type Findings, isBlock, type Row, rowsOf } from '../reader.js';
 import { patternOf } from './footer.js';
 import { textAt } from './shape.js';
@@ -88,10 +87,12 @@ export async function* withoutSubtotals(
     return !isSubtotal;
   };
   let head: Row[] = [];
-  function* flush(): Iterable<Row[]> {
+  /** A block that proves to have none stays a block, as its rows are slower to read. */
+  function* flush(last?: Batch): Iterable<Batch> {
     if (head.length === 0) return;
     groups ??= new Groups(head.slice(0, PATTERN_ROWS), found.names.length);
-    yield head.filter(isData);
+    const rows = head.filter(isData);
+    yield last && isBlock(last) && last.rows === head.length && rows.length === head.length ? last : rows;
     head = [];
   }
   for await (const batch of batches) {
@@ -100,8 +101,7 @@ export async function* withoutSubtotals(
       continue;
     }
     head = head.concat(rowsOf(batch));
-    if (isBlock(batch)) freeNow([batch.bytes.buffer as ArrayBuffer]);
-    if (groups || head.length >= PATTERN_ROWS) yield* flush();
+    if (groups || head.length >= PATTERN_ROWS) yield* flush(batch);
   }
   yield* flush();
 }

@@ -1,5 +1,4 @@
 import { type Evidence, newEvidence } from '../../../model/values/evidence.js';
-import { freeNow } from '../../../support/memory.js';
 import type { Shard, SourceAccess } from '../../files/types.js';
 import { SplitBlock } from '../csv/blocks/split.js';
 import { addCounts, surveyBlock, withoutCounts } from '../csv/blocks/survey.js';
@@ -11,10 +10,10 @@ import { observeCell } from './observe.js';
 import { fileOf, readRows } from './rows.js';
 
 /** A block was read ahead of its turn. If it, or one before it, has since shown something new, it is read again. */
-function observeBlock(evidence: Evidence[], { counted, bytes, dialect, line }: Block): void {
+function observeBlock(evidence: Evidence[], { counted, bytes, dialect, line, release }: Block): void {
   if (counted?.known === withoutCounts(evidence)) addCounts(evidence, counted.evidence);
   else surveyBlock(new SplitBlock(bytes, dialect), evidence, line);
-  freeNow([bytes.buffer as ArrayBuffer]);
+  release();
 }
 
 function widened(evidence: Evidence[], width: number): Evidence[] {
@@ -47,7 +46,11 @@ export async function profileText(
   const found = noFindings();
   const evidence: Evidence[] = [];
   let count = 0;
-  const blocks = blockReader(access, (width) => ({ known: withoutCounts(widened(evidence, width)) }));
+  const blocks = blockReader(
+    access,
+    (width) => ({ known: withoutCounts(widened(evidence, width)) }),
+    shard.bytes,
+  );
   for await (const batch of readRows(format, { ...fileOf(shard, options, access), blocks }, found, access)) {
     widened(evidence, found.names.length);
     if (isBlock(batch)) observeBlock(evidence, batch);

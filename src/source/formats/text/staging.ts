@@ -2,7 +2,6 @@
 // file supplies, under that column's name, and every value has been read by then: DuckDB guesses nothing.
 
 import { InputError } from '../../../support/errors.js';
-import { freeNow } from '../../../support/memory.js';
 import { shown } from '../../faults.js';
 import type { ParquetPart, SourceAccess } from '../../files/types.js';
 import { storedType } from '../../typing/column-types.js';
@@ -52,7 +51,7 @@ async function* groupsOf(
   }
   for await (const batch of batches) {
     if (isBlock(batch)) {
-      freeNow([batch.bytes.buffer as ArrayBuffer]);
+      batch.release();
       yield* flush();
       yield batch.group as RowGroup;
       continue;
@@ -74,7 +73,7 @@ export async function* stageText(plan: ShardPlan, access: SourceAccess): AsyncIt
   const conversion = conversionOf(plan);
   const file = {
     ...fileOf(plan.shard, plan.options ?? {}, access),
-    blocks: blockReader(access, () => conversion),
+    blocks: blockReader(access, () => conversion, plan.shard.bytes),
   };
   const partOf = (groups: RowGroup[]): ParquetPart => ({
     rows: groups.reduce((sum, { rows }) => sum + rows, 0),

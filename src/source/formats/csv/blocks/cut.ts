@@ -10,22 +10,27 @@ const TAIL_BYTES = 2 ** 16;
 const FIRST_BYTES = 2 ** 18;
 const LINE_FEED = 10;
 
-/** `dialectNow` gives nothing until the header has been read. */
+/** `dialectNow` gives nothing until the header has been read. `spare` has the memory of blocks that are done with. */
 export async function* withBlocks(
   parts: AsyncIterable<TextPart>,
   reader: BlockReader,
   dialectNow: () => Dialect | undefined,
+  spare: ArrayBuffer[],
 ): AsyncIterable<string | ReadBlock> {
   const queue: (string | Promise<ReadBlock>)[] = [];
   let dialect: Dialect | undefined;
-  let held = Buffer.alloc(0);
+  let held: Buffer = Buffer.alloc(0);
   let length = 0;
   let wanted = FIRST_BYTES;
 
   function hold(part: Buffer): void {
     if (length + part.length > held.length) {
       // With memory of its own, which can move to another thread.
-      const larger = Buffer.allocUnsafeSlow(BLOCK_BYTES + 2 * TAIL_BYTES + part.length);
+      const size = Math.max(BLOCK_BYTES + 4 * TAIL_BYTES, length + part.length);
+      const larger =
+        spare[0]?.byteLength >= size
+          ? Buffer.from(spare.shift() as ArrayBuffer)
+          : Buffer.allocUnsafeSlow(size);
       held.copy(larger, 0, 0, length);
       held = larger;
     }

@@ -6,8 +6,8 @@ import type { SourceAccess } from '../../../files/types.js';
 import type { BlockReader } from '../../reader.js';
 import { runTask, type Work } from './task.js';
 
-/** Starting a thread costs about as much as reading this many blocks. */
-const BLOCKS_FOR_A_THREAD = 4;
+/** Less would not repay their start. */
+const BYTES_FOR_THREADS = 4 * 2 ** 20;
 /** Long enough to last from one pass over a file to the next. A process cannot end meanwhile. */
 const IDLE_MILLISECONDS = 200;
 
@@ -20,16 +20,22 @@ function endIfIdle(): void {
   pool = undefined;
 }
 
-/** For one pass over a file. `workNow` is asked as each block sets out. */
-export function blockReader(access: SourceAccess, workNow: (width: number) => Work): BlockReader {
+/** For one pass over a file. `workNow` is asked as each block sets out. Gzip may unpack to more than `fileBytes`. */
+export function blockReader(
+  access: SourceAccess,
+  workNow: (width: number) => Work,
+  fileBytes = 0,
+): BlockReader {
   const threads = access.threads ?? availableParallelism();
-  let blocks = 0;
+  let seen = 0;
   return {
     ahead: threads > 1 ? 2 * threads : 0,
-    summing: (figures) => blockReader(access, () => ({ figures })),
+    summing: (figures) => blockReader(access, () => ({ figures }), fileBytes),
     async read(bytes, dialect) {
       const task = { bytes, dialect, work: workNow(dialect.names.length) };
-      if (threads === 1 || ++blocks < BLOCKS_FOR_A_THREAD) return { bytes, digest: runTask(task) };
+      seen += bytes.length;
+      if (threads === 1 || Math.max(seen, fileBytes) < BYTES_FOR_THREADS)
+        return { bytes, digest: runTask(task) };
       pool ??= workerpool.pool(builtFile('src', 'source', 'formats', 'csv', 'blocks', 'block-thread.js'), {
         maxWorkers: threads,
         workerType: 'thread',
