@@ -1,5 +1,5 @@
 // The parts that several routes' replies share.
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const score = z.number().nullable();
 export const scores = z.record(z.string(), score);

@@ -22,8 +22,7 @@ export function asList(value: unknown, name: string, length?: number): unknown[]
 
 export function asNumbers(value: unknown, name: string, length?: number): number[] {
   const list = asList(value, name, length);
-  for (const item of list)
-    if (!Number.isFinite(item)) throw flaw(`${name} holds something other than a number`);
+  if (!list.every(Number.isFinite)) throw flaw(`${name} holds something other than a number`);
   return list as number[];
 }
 

@@ -24,7 +24,6 @@ export function checkAtMost(count: number, most: number, what: string): void {
 export function isTooNested(value: unknown, levels: number = MODEL_LIMITS.nesting): boolean {
   if (typeof value !== 'object' || value === null) return false;
   if (levels === 0) return true;
-  for (const item of Array.isArray(value) ? value : Object.values(value))
-    if (typeof item === 'object' && isTooNested(item, levels - 1)) return true;
-  return false;
+  const items = Array.isArray(value) ? value : Object.values(value);
+  return !items.every(Number.isFinite) && items.some((item) => isTooNested(item, levels - 1));
 }
