@@ -5,7 +5,7 @@ import type { FitContext } from '../../learn/learner.js';
 import type { Selection } from '../../model/frame.js';
 import { outputsPerRow } from '../../model/matrix.js';
 import { keepWithin } from '../../model/range.js';
-import { type Candidate, fullParams, isLinear } from '../../spec/candidates.js';
+import { type Candidate, fullParams } from '../../spec/candidates.js';
 import { foldRows } from '../../split/folds.js';
 import { concatenated } from '../../support/arrays.js';
 import { FanfoldError } from '../../support/errors.js';
@@ -43,8 +43,8 @@ export interface FamilyScores {
 const ENOUGH_VALIDATION_ROWS = 5_000;
 
 const LEAST_RUNGS = 2;
-const LEAST_GAIN = 2e-4;
-const CLEAR_LOSS = 1e-3;
+/** What a rung must gain: a share of the loss, or of all that the climb has gained if that is less. */
+const LEAST_GAIN = { ofLoss: 1e-3, ofClimb: 5e-3 };
 
 export function scoreFamily(
   data: ExperimentData,
@@ -83,7 +83,7 @@ export function scoreFamily(
         loss: isRung ? lossOf(predictions) : undefined,
         slot: kept.push(keep(predictions)) - 1,
       };
-      if (isRung && hasTurnedUp(scores.slice(0, member + 1), isLinear(members[0]) ? 1 : 2)) break;
+      if (isRung && hasLevelledOff(scores.slice(0, member + 1))) break;
     }
   } catch (error) {
     if (!(error instanceof FanfoldError)) throw error;
@@ -97,15 +97,11 @@ export function scoreFamily(
   return { scores, kept: concatenated(kept) };
 }
 
-/** True once the last rung has clearly lost, or the last `patience` have gained next to nothing on those before. */
-function hasTurnedUp(climbed: MemberScore[], patience: number): boolean {
+function hasLevelledOff(climbed: MemberScore[]): boolean {
   const losses = Array.from(climbed, (rung) => rung?.loss ?? Infinity);
-  const before = Math.min(...losses.slice(0, -patience));
-  const hasLost = losses[losses.length - 1] > Math.min(...losses) * (1 + CLEAR_LOSS);
-  return (
-    losses.length > LEAST_RUNGS &&
-    (hasLost || Math.min(...losses.slice(-patience)) >= before * (1 - LEAST_GAIN))
-  );
+  const before = Math.min(...losses.slice(0, -1));
+  const least = Math.min(LEAST_GAIN.ofLoss * before, LEAST_GAIN.ofClimb * (losses[0] - before));
+  return losses.length > LEAST_RUNGS && before - losses[losses.length - 1] <= least;
 }
 
 /** Returns a function that copies the predictions of the rows that `keptRowsOf` lists. */
