@@ -18,18 +18,8 @@ function areEqual(one: usize, other: usize, size: usize): bool {
   return true;
 }
 
-/**
- * Takes plain values of 8 bytes, or texts after their lengths. Writes a code for each and their entries, and returns the
- * address after the codes, or 0 if few repeat. Two values with one hash take turns in it, and get further entries.
- */
-export function encodeValues(
-  values: usize,
-  end: usize,
-  isText: bool,
-  table: usize,
-  codes: usize,
-  entries: usize,
-): usize {
+// @inline
+function encode(values: usize, end: usize, isText: bool, table: usize, codes: usize, entries: usize): usize {
   const addresses = table + (2 << SLOT_BITS);
   const limit = entries + (end - values) / 3;
   let count: u32 = 0;
@@ -54,4 +44,22 @@ export function encodeValues(
   entryCount = count;
   entriesEnd = to;
   return count > 0 ? codes : 0;
+}
+
+/**
+ * Takes plain values of 8 bytes, or texts after their lengths. Writes a code for each and their entries, and returns the
+ * address after the codes, or 0 if few repeat. Two values with one hash take turns in it, and get further entries.
+ */
+export function encodeValues(
+  values: usize,
+  end: usize,
+  isText: bool,
+  table: usize,
+  codes: usize,
+  entries: usize,
+): usize {
+  // Each gets a loop of its own.
+  return isText
+    ? encode(values, end, true, table, codes, entries)
+    : encode(values, end, false, table, codes, entries);
 }

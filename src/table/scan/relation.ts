@@ -18,7 +18,10 @@ function valueSql(column: Column, supply: Supply | undefined, keepNaN: boolean):
   const value = supply.type
     ? castSql(stored, supply.type, type)
     : `CAST(${quoteName(column.name)} AS ${type})`;
-  return keepNaN ? value : finiteSql(value, type);
+  // Staging has left no infinity among a text's doubles.
+  const isStagedDouble =
+    !supply.type && type === 'DOUBLE' && (supply.reading === '.' || supply.reading === ',');
+  return keepNaN || isStagedDouble ? value : finiteSql(value, type);
 }
 
 /**

@@ -18,7 +18,7 @@ import { mix } from '../../../src/support/random.js';
 import { stage } from '../../../src/table/scan/parts.js';
 import { relationSql } from '../../../src/table/scan/relation.js';
 import { openTable } from '../../../src/table/table.js';
-import { duckdb, fileOf, number, scan } from '../support.js';
+import { ask, duckdb, fileOf, number, scan } from '../support.js';
 
 const SPELLINGS = [
   ['0', '1', '7', '-3', '-0', '007', '20180131', '123456789012345', '9007199254740993', '+5', '-999'],
@@ -250,6 +250,12 @@ it('a number of any length is the nearest double', async () => {
   const texts = Array.from({ length: 100_000 }, (_, row) => (row % 9 ? pointed(row) : halfway(row)));
   const path = await fileOf('a.csv', `x\n${texts.join('\n')}\n`);
   expect(await scan({ path }, [number('x')])).toEqual([texts.map(Number)]);
+});
+
+it('a number too large for a double is null, in a block and in a row', async () => {
+  const rows = Array.from({ length: 100_000 }, (_, row) => `${row},${row % 4 ? 0.5 : '-1e999'}`);
+  const path = await fileOf('a.csv', `n,x\n${rows.join('\n')}\n`);
+  expect(await ask('SELECT count(x), sum(x) FROM data', { path })).toEqual([[75_000, 37_500]]);
 });
 
 it('a faulty row deep in a file is named by its line', async () => {

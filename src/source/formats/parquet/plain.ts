@@ -84,7 +84,7 @@ function partsOf(rows: number, { present, values, coded }: Page): ArrayLike<numb
   ];
 }
 
-/** Writes a value in SQL's spelling, and returns its length in bytes. Undefined when it does not fit the type. */
+/** Writes a value in SQL's spelling, and returns its length in bytes, or 0 for infinity. Undefined when it does not fit the type. */
 export function writeValue(memory: Buffer, at: number, value: string, type: PlainType): number | undefined {
   if (type === 'VARCHAR') {
     const length = memory.write(value, at + 4);
@@ -92,7 +92,8 @@ export function writeValue(memory: Buffer, at: number, value: string, type: Plai
     return 4 + length;
   }
   const number = Number(value);
-  if (type === 'DOUBLE') return Number.isNaN(number) ? undefined : memory.writeDoubleLE(number, at) - at;
+  if (Number.isNaN(number)) return undefined;
+  if (type === 'DOUBLE') return Number.isFinite(number) ? memory.writeDoubleLE(number, at) - at : 0;
   const digits = /^([+-]?\d+)(?:\.0*)?$/.exec(value)?.[1];
   if (!digits && !Number.isInteger(number)) return undefined;
   const whole = BigInt(digits ?? number);
@@ -128,7 +129,7 @@ export function rowGroupOf(
       if (!value) return;
       const length = writeValue(page, at, value, column.type);
       if (length === undefined) throw misfit(column, value);
-      page[row >> 3] |= 1 << (row & 7);
+      if (length > 0) page[row >> 3] |= 1 << (row & 7);
       at += length;
     });
     return { present: page.subarray(0, first), values: page.subarray(first, at) };
