@@ -5,14 +5,15 @@ import { sum } from 'd3-array';
 import { CLI, command } from '../harness/fanfold.mjs';
 import { MissingPeer } from '../harness/processes.mjs';
 import { rewritten } from '../harness/sources.mjs';
-import { atMost, ratios, verdict } from '../harness/verdicts.mjs';
+import { atMost, geometricMean, ratios, UNITS, verdict } from '../harness/verdicts.mjs';
 import { THREADS } from '../harness/workspace.mjs';
 
+const DEFAULT_RUN = 'The default run on the tables';
 const LINEAR = [{ learner: 'linear-regression' }];
 
 /** Each has the most that its time may grow by, and its specs. The file's run is nearly all reading. */
 const WORK = {
-  'The default run on the tables': [
+  [DEFAULT_RUN]: [
     1.05,
     (workspace) =>
       Object.entries(JSON.parse(readFileSync(workspace.data('tables', 'manifest.json'), 'utf8'))).map(
@@ -52,6 +53,11 @@ async function runAll(workspace, specsOf, cli) {
   return {
     seconds: sum(samples, (each) => each.seconds),
     cpuSeconds: sum(samples, (each) => each.cpuSeconds),
+    score: geometricMean(
+      samples.map(
+        ({ output: { experiments } }) => experiments[0].holdout.logLoss ?? experiments[0].holdout.rmse,
+      ),
+    ),
   };
 }
 
@@ -69,13 +75,20 @@ export const againstEarlier = {
         [`${work}, now`, () => runAll(workspace, specsOf, CLI)],
       ]),
     ),
-  judge: (sides) =>
-    Object.entries(WORK).map(([work, [most]]) => {
+  judge(sides) {
+    const against = (work, words, field, most) => {
       const pair = [sides[`${work}, now`], sides[`${work}, earlier`]];
-      return verdict(`${work}: time against the earlier build's`, {
-        values: ratios(...pair),
+      return verdict(`${work}: ${words} against the earlier build's`, {
+        values: ratios(...pair, field),
+        unit: UNITS.ratio,
         target: atMost(most),
         sides: pair,
       });
-    }),
+    };
+    return [
+      ...Object.entries(WORK).map(([work, [most]]) => against(work, 'time', 'seconds', most)),
+      against(DEFAULT_RUN, 'CPU time', 'cpuSeconds', 1),
+      against(DEFAULT_RUN, 'error', 'score', 1),
+    ];
+  },
 };

@@ -6,7 +6,7 @@ import { withParams } from '../harness/workspace.mjs';
 import { BOOSTERS, boosterSides, OURS } from './shared.mjs';
 
 const SHAPES = {
-  durations: { words: 'The durations table', trees: 100, depth: 8, target: 2.5 },
+  durations: { words: 'The durations table', trees: 100, depth: 8 },
   wide: {
     words: 'Synthetic, 200,000 rows of 200 numbers, two classes',
     table: { rows: 200_000, columns: 200, kind: 'numbers', classes: 2 },
@@ -31,11 +31,10 @@ const SHAPES = {
     words: 'Synthetic, 100,000 rows of 500 numbers, 98% zeros, two classes',
     table: { rows: 100_000, columns: 500, kind: 'sparse', classes: 2 },
     trees: 100,
-    target: 1.5,
   },
 };
 
-function shapeCase({ words, table, trees, depth = 6, target = 2 }) {
+function shapeCase({ words, table, trees, depth = 6 }) {
   const params = { maxBins: 255, numIterations: trees, maxDepth: depth, learningRate: 0.1 };
   const specOf = async (workspace) =>
     table
@@ -50,7 +49,7 @@ function shapeCase({ words, table, trees, depth = 6, target = 2 }) {
     }),
     judge: ({ [OURS]: ours, ...peers }) => [
       speedup(`${words}: speed against the faster peer`, ours, Object.values(peers), {
-        target: atLeast(target),
+        target: atLeast(2.5),
         asGood: AS_GOOD.trees,
       }),
     ],
