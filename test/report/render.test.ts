@@ -234,6 +234,14 @@ describe('decisions', () => {
     expect(figure('Coverage on the holdout').textContent).toMatch(note);
   });
 
+  it('write a wide interval with its thousands grouped, as the scores beside it are', async () => {
+    const { texts, figure } = await open({ classes: [0] }, ({ details }) => {
+      details.experiments[0].intervals.coverage[1].width = 291_327.4;
+    });
+    expect(texts('td', figure('Coverage on the holdout'))).toContain('291,327');
+    expect(texts('body')[0]).toContain('are 291,327 wide');
+  });
+
   it("give each threshold's figures, mark the model's own, and say how it was chosen", async () => {
     const { texts, figure } = await open({ classes: [2] });
     const cells = texts('td', figure('Thresholds on the holdout'));

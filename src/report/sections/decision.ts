@@ -11,7 +11,7 @@ import type { ExperimentDetails } from '../../run/records/details.js';
 import type { ExperimentResult } from '../../run/records/result.js';
 import type { ThresholdSpec } from '../../spec/schema.js';
 import { counted } from '../../support/format.js';
-import { clip, formatShare, formatValue } from '../format.js';
+import { clip, formatAmount, formatShare, formatValue } from '../format.js';
 import { type Content, figure, figureGrid, type TableColumn, table } from '../html.js';
 import { intervalFigure, liftFigure } from '../plots/decision.js';
 
@@ -71,7 +71,7 @@ function intervalPart({ target }: ExperimentResult, { intervals }: Partial<Exper
     [
       { heading: 'Level', cell: ({ level }) => formatShare(level) },
       { heading: 'Covered', numeric: true, cell: ({ covered }) => formatShare(covered) },
-      { heading: 'Mean width', numeric: true, cell: ({ width }) => formatValue(width) },
+      { heading: 'Mean width', numeric: true, cell: ({ width }) => formatAmount(width) },
     ],
     intervals.coverage,
   );

@@ -10,8 +10,8 @@ import {
   describeBlend,
   describeParams,
   describeThreshold,
+  formatAmount,
   formatShare,
-  formatValue,
   metricLabel,
 } from '../format.js';
 import { type Content, code, disclosure, type Html, leftOut } from '../html.js';
@@ -60,7 +60,7 @@ ${onKnownEntities !== undefined && row('Known entities', html`About ${formatScor
 ${baseline !== null && row('Baseline', formatScore(baseline))}
 ${decision && row('Threshold', decision)}
 ${typeof experiment.holdout.coverage === 'number' && row('Prediction intervals', `At 80%, they cover ${formatShare(experiment.holdout.coverage)} of the holdout`)}
-${covering && row('Prediction intervals', `At ${formatShare(covering.level)}, they cover ${formatShare(covering.covered)} of the holdout, and are ${formatValue(covering.width)} wide on average`)}
+${covering && row('Prediction intervals', `At ${formatShare(covering.level)}, they cover ${formatShare(covering.covered)} of the holdout, and are ${formatAmount(covering.width)} wide on average`)}
 ${
   blend
     ? row('Model', html`A blend of ${blend.length} <span class="muted block">${describeBlend(blend)}</span>`)
