@@ -1,5 +1,5 @@
 /**
- * Cross-validated model training, from parquet shards to a versioned model.
+ * Cross-validated model training, from a table to a versioned model.
  * All that is exported here is kept working in later releases; nothing else in the package is public.
  *
  * @packageDocumentation

@@ -35,7 +35,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
 );
 
 const program = new Command('fanfold')
-  .description('Cross-validated model training, from parquet shards to a versioned model.')
+  .description('Cross-validated model training, from a table to a versioned model.')
   .version(FANFOLD_VERSION)
   .showSuggestionAfterError()
   .configureOutput({ outputError: (text, write) => write(redact(text)) })

@@ -22,7 +22,7 @@ export function register(program: Command): void {
     .option('--threads <count>', 'threads to train on (default: every core)', parseCount)
     .option(
       '--memory <megabytes>',
-      'rows that need more are trained in passes, within this much (default: three quarters of this machine)',
+      'rows that need more are trained in rounds, within this much (default: three quarters of this machine)',
       parseCount,
     )
     .option('--remote <url>', 'start the run on a deployed app or on "fanfold serve", and follow it');
