@@ -55,7 +55,7 @@ test('a large file is staged in parts, which are read in its place, and a lost o
   const ids = Array.from({ length: 40_000 }, (_, row) => row);
   const path = await fileOf(
     'a.csv',
-    `id,note\n${ids.map((id) => `${id},${`n${id % 7}`.padEnd(1000, 'x')}\n`).join('')}`,
+    `id,note\n${ids.map((id) => `${id},${`n${id % 7} ${id}`.padEnd(1000, 'x')}\n`).join('')}`,
   );
   const store = await openStore(scratch());
   const tempFolder = await folderOf();
