@@ -12,7 +12,7 @@ import { sumOver } from '../../support/arrays.js';
 import type { Load } from './load.js';
 
 /** Measured on one core. Terms are counted in a text's first characters only, and then found in all of them. */
-const SECONDS = { aFeature: 4e-8, aKey: 2e-7, aCountedCharacter: 1.5e-7, aCharacter: 4e-8 };
+const SECONDS = { aFeature: 4e-8, aKey: 2e-7, aCountedCharacter: 8e-8, aCharacter: 3.5e-8 };
 const COUNTED_CHARACTERS = 2_000_000;
 /** A double, and an entry of a sparse feature. */
 const BYTES = { derived: 8, entry: 12 };

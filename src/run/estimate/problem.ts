@@ -19,7 +19,7 @@ import { sumOver } from '../../support/arrays.js';
 import { meanOf } from '../../support/means.js';
 
 /** The rows that a ladder is climbed on, and the text that is encoded. */
-const TRIED = { rows: 6_000, characters: 2_000_000 };
+const TRIED = { rows: 6_000, characters: 4_000_000 };
 const GUESSED_LEVELS = 16;
 /** A time becomes itself, and its month, day, weekday and hour. */
 const FEATURES_OF_A_TIME = 5;
