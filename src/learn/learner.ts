@@ -67,6 +67,8 @@ export interface Learner<P extends object = Params> {
 /** Each pass sums over all the rows, and a step improves the model from the totals. */
 export interface BySums<P> {
   by: 'sums';
+  /** True when one step gives the model, or two with missing numbers. */
+  isDirect?(params: P, size: DataSize): boolean;
   /** What some of the rows say of a model. The sums of different rows add up, element by element. */
   summarise(rows: TrainingSet, params: P, model: LinearModel): Float64Array;
   /** The next model, from the sums of all the rows and a sample of them. */

@@ -6,6 +6,7 @@ import { elasticNet } from '../linear/elastic-net.js';
 import { guidedStep, sumSlopes } from '../linear/guided-step.js';
 import { halfSquaredError } from '../linear/pass.js';
 import { readTotals, sumColumns, type Totals, weightsAbout } from '../linear/row-sums.js';
+import { shapeOf } from '../linear/size.js';
 import { fitRegression } from './fit.js';
 import { type Gram, gramOf } from './gram.js';
 import type { RegressionParams } from './params.js';
@@ -15,6 +16,7 @@ const MOST_GRAM_COLUMNS = 1024;
 
 export const regressionPasses: BySums<RegressionParams> = {
   by: 'sums',
+  isDirect: ({ maxCategories }, size) => shapeOf(size, maxCategories).width <= MOST_GRAM_COLUMNS,
   summarise(rows, _, model) {
     const { design, sums } = sumColumns(rows, model);
     const { width } = design;

@@ -4,6 +4,7 @@ import type { Binding } from '../../experiment/binding.js';
 import { refusal } from '../../experiment/candidates.js';
 import { groupFamilies } from '../../judge/sweep/families.js';
 import { learnerNamed } from '../../learn/index.js';
+import type { DataSize } from '../../learn/learner.js';
 import { entriesOf } from '../../learn/trees/size.js';
 import { type Candidate, fullParams, isLinear, listCandidates } from '../../spec/candidates.js';
 import { defaultCandidates, stepsOf, withoutMeans } from '../../spec/portfolio.js';
@@ -17,7 +18,7 @@ const COUNTED_CHARACTERS = 2_000_000;
 /** A double, and an entry of a sparse feature. */
 const BYTES = { derived: 8, entry: 12 };
 /** The fewest rungs that a ladder climbs, and how many a linear one usually does. */
-const RUNGS = { least: 3, linear: 6 };
+const RUNGS = { least: 3, linear: 7 };
 const USUAL_MEMBERS = 2;
 
 /** How many models an experiment will probably refit: the members of its blend, or else one. */
@@ -29,6 +30,7 @@ export interface FamilyCost {
   /** The member that a search will probably get to. */
   last: Candidate;
   candidates: number;
+  size: DataSize;
   seconds: number;
   /** To fit `last` by itself. */
   aloneSeconds: number;
@@ -77,7 +79,7 @@ export function familyCosts(load: Load, experiment: number, rows: number): Famil
     const [seconds, aloneSeconds] = [climbed, [last]].map((some) => costOf(some).seconds + encoding);
     const bytes =
       costOf(members).bytes + rows * (size.derived * BYTES.derived + entriesOf(size) * BYTES.entry);
-    return { last, candidates: members.length, seconds, aloneSeconds, rowSeconds, bytes };
+    return { last, candidates: members.length, size, seconds, aloneSeconds, rowSeconds, bytes };
   });
 }
 

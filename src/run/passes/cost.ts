@@ -1,6 +1,6 @@
 // What training in passes would take.
 
-import { drawnShare, drawsOf, grovesOf } from '../../passes/methods.js';
+import { drawnShare, drawsOf, grovesOf, sumsOf } from '../../passes/methods.js';
 import { fullParams } from '../../spec/candidates.js';
 import { sumOver } from '../../support/arrays.js';
 import type { StageCost } from '../estimate/azure.js';
@@ -11,7 +11,9 @@ import { groupRows } from './pieces.js';
 /** Measured on one core, for each value of a row: to fetch and check a piece, and to hand it to a thread. */
 const SECONDS_PER_PASSED_CELL = 8e-9;
 const SECONDS_PER_TREE_ROW = 1.2e-8;
-const USUAL_LINEAR_PASSES = 6;
+/** For a linear model's loss, slopes and curvature. */
+const SECONDS_PER_SUMMED_OUTPUT = 1.3e-7;
+const LINEAR_ROUNDS = { direct: 2, guided: 6 };
 
 export interface PassesCost {
   rounds: number;
@@ -31,16 +33,19 @@ export function passesCost(load: Load, share: number): PassesCost {
     familyCosts(searchLoad(load, share), index, rows * share)
       .sort((a, b) => b.aloneSeconds - a.aloneSeconds)
       .slice(0, expectedMembers(experiment))
-      .map(({ last, aloneSeconds, rowSeconds }) => {
+      .map(({ last, size, aloneSeconds, rowSeconds }) => {
         const draws = drawsOf(last);
-        const rounds = grovesOf(last, drawn).length || USUAL_LINEAR_PASSES;
+        const isGuided = !draws && !sumsOf(last).isDirect?.(fullParams(last), size);
+        const rounds = grovesOf(last, drawn).length || LINEAR_ROUNDS[isGuided ? 'guided' : 'direct'];
+        const summing = isGuided ? trainRows * outputs * SECONDS_PER_SUMMED_OUTPUT : 0;
         const encoding = trainRows * rowSeconds;
         const scoring = trainRows * (draws?.trees(fullParams(last), outputs) ?? 0) * SECONDS_PER_TREE_ROW;
         const drawnBytes = drawn * (rowBytes + textBytes + 8 + 4 * outputs);
         return {
           rounds,
-          pass: fetching + encoding + (draws?.pull ? scoring / rounds : 0),
-          step: aloneSeconds / rounds + share * (4 * fetching + encoding),
+          pass: fetching + encoding + summing + (draws?.pull ? scoring / rounds : 0),
+          // A guided step is a whole fit of the sample.
+          step: aloneSeconds / (isGuided ? 1 : rounds) + share * (4 * fetching + encoding),
           // The sample's own model is scored too.
           holdout: 2 * (rows / trainRows - 1) * (encoding + scoring),
           bytes: draws ? rounds * trainRows * (drawnBytes + (draws.pull ? 4 * outputs : 0)) : 0,
