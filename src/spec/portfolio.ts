@@ -37,7 +37,7 @@ const BY_LEVELS: Params = { categorySmoothing: 20 };
 /** Ways to boost, in the order in which they earn their cost. */
 const BOOSTERS: Params[] = [
   { maxDepth: 4 },
-  { maxDepth: 6, ...SYMMETRIC, colsampleByTree: 0.7, subsamplingRate: 1 },
+  { maxDepth: 6, ...SYMMETRIC },
   { maxDepth: 7, ...RANDOM, ...BY_LEVELS },
   { maxDepth: 7, ...RANDOM },
   { maxDepth: 8, colsampleByTree: 0.3, minInstancesPerNode: 10, ...BY_LEVELS },
@@ -56,7 +56,7 @@ const LONE_BOOSTER: Params = { maxDepth: 6, colsampleByTree: 0.6, minInstancesPe
  */
 const EFFORTS = {
   quick: { paces: [1], members: 2, trees: 250, rate: 0.14, cells: 1.5e9 },
-  balanced: { paces: [1, 1.5, 1.3], members: 4, trees: 1200, rate: 0.07, cells: 7e9 },
+  balanced: { paces: [1, 1.3, 1.3], members: 4, trees: 1200, rate: 0.07, cells: 7e9 },
   best: { paces: BOOSTERS.map(() => 1), members: 8, trees: 3000, rate: 0.03, cells: 5e10 },
 };
 /** Iterations times rate that a booster must be able to reach, however many classes share its trees. */
