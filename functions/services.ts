@@ -55,7 +55,7 @@ export function createServices(
         memoryBytes,
         taskSeconds,
         gbSeconds: readSettings().maxGbSeconds,
-        compute: new Compute(settings.threads),
+        compute: new Compute(settings.threads, memoryBytes),
       }),
       ...createScoringActivities({ store, access, taskSeconds }),
     };

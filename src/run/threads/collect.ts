@@ -1,9 +1,10 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const MOST_GROWTH_BYTES = 40 * 2 ** 20;
+const LEAST_GARBAGE_BYTES = 40 * 2 ** 20;
 
-let mostBytes = MOST_GROWTH_BYTES;
+/** What was left after the last collection. */
+let live = { heap: 0, buffers: 0 };
 let collect: (() => void) | undefined;
 
 /** Collects this thread's garbage. V8 does not count shared memory, so a dropped table could lie for ever. */
@@ -15,11 +16,15 @@ export function collectNow(): void {
   collect();
   collect();
   const { used_heap_size: heap, external_memory: buffers } = getHeapStatistics();
-  mostBytes = heap + buffers + Math.max(MOST_GROWTH_BYTES, heap / 4);
+  live = { heap, buffers };
 }
 
-/** For between tasks. V8 goes by the machine's memory and not by a run's, and would keep each task's texts and scores. */
-export function collectIfGrown(): void {
+/**
+ * For between tasks. V8 goes by the machine's memory and not by a run's, and would keep each task's texts and scores.
+ * A collection also drops compiled code, so a thread may keep `spareBytes` of garbage.
+ */
+export function collectIfGrown(spareBytes: number): void {
   const { used_heap_size: heap, external_memory: buffers } = getHeapStatistics();
-  if (heap + buffers > mostBytes) collectNow();
+  const growth = heap - live.heap + buffers - live.buffers;
+  if (growth > Math.max(LEAST_GARBAGE_BYTES, live.heap / 4, spareBytes)) collectNow();
 }

@@ -15,6 +15,8 @@ export interface ComputeCall {
   name: keyof Fits;
   data: ExperimentData;
   request: unknown;
+  /** The garbage that the thread may keep afterwards. */
+  spareBytes: number;
 }
 
 export type ComputeMessage = ComputeCall | Seat;
@@ -55,6 +57,8 @@ function run({ name, data, request }: ComputeCall): ComputeReply {
 parentPort?.on('message', (message: ComputeMessage) => {
   parentPort?.postMessage('begun' satisfies ComputeNews);
   if ('pass' in message) help(message);
-  else parentPort?.postMessage(run(message));
-  setImmediate(collectIfGrown);
+  else {
+    parentPort?.postMessage(run(message));
+    setImmediate(collectIfGrown, message.spareBytes);
+  }
 });

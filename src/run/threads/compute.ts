@@ -3,6 +3,7 @@
 import { availableParallelism } from 'node:os';
 import { MAX_THREADS } from '../../learn/trees/team.js';
 import { fromFailure } from '../../support/errors.js';
+import { machineBytes } from '../../support/machine.js';
 import { collectIfGrown } from './collect.js';
 import { ComputeThread } from './compute-thread.js';
 import type { ComputeCall, ComputeReply, FitResult } from './compute-worker.js';
@@ -19,12 +20,15 @@ interface Waiting {
 
 /** A thread keeps up to 60 MB whatever it does, and only so much of a run's memory is spare. */
 const MEMORY_FOR_A_THREAD = 256 * 2 ** 20;
+/** Of a run's memory, between the host and its threads. */
+const GARBAGE_SHARE = 1 / 32;
 
 export const threadsWithin = (threads: number, memoryBytes: number): number =>
   Math.max(1, Math.min(threads, Math.floor(memoryBytes / MEMORY_FOR_A_THREAD)));
 
 export class Compute {
   readonly threads: number;
+  private readonly spareBytes: number;
   private readonly pool: ComputeThread[];
   private queue: Waiting[] = [];
   private isClosed = false;
@@ -32,6 +36,7 @@ export class Compute {
   /** The threads start now, and load their code while the host is still reading data. */
   constructor(threads: number = availableParallelism(), memoryBytes = Infinity) {
     this.threads = threadsWithin(threads, memoryBytes);
+    this.spareBytes = (GARBAGE_SHARE * Math.min(memoryBytes, machineBytes())) / (this.threads + 1);
     this.pool = Array.from({ length: this.threads }, () => new ComputeThread());
   }
 
@@ -51,12 +56,13 @@ export class Compute {
     request: Request<Name>,
     signal?: AbortSignal,
   ): Promise<FitResult<ReturnType<Fits[Name]>>> {
-    collectIfGrown();
+    const { spareBytes } = this;
+    collectIfGrown(spareBytes);
     const rearrange = (): void => this.arrange();
     signal?.addEventListener('abort', rearrange);
     const reply = await new Promise<ComputeReply>((resolve, reject) => {
       this.queue.push({
-        call: { name, data: data as ComputeCall['data'], request },
+        call: { name, data: data as ComputeCall['data'], request, spareBytes },
         signal,
         resolve,
         reject,
