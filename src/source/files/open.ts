@@ -72,9 +72,18 @@ async function newFolder(root: string): Promise<string> {
   return mkdtempSync(join(root, `${prefix}${process.pid}-`));
 }
 
-/** Temporary files. Their folder is made only if one is asked for. Blocking calls cost a tiny shard less than others. */
+interface Folder {
+  path: Promise<string>;
+  users: number;
+  files: number;
+}
+
+/** By root. Work that overlaps shares a folder, as making and removing one is a tenth of a tiny shard's cost. */
+const folders = new Map<string, Folder>();
+
+/** Temporary files. A folder is there only while some are. Blocking calls cost a tiny shard less than others. */
 export class Scratch {
-  private folder?: Promise<string>;
+  private folder?: Folder;
   private names: string[] = [];
   private readonly root: string;
 
@@ -83,18 +92,26 @@ export class Scratch {
   }
 
   async newPath(extension: string): Promise<string> {
-    this.folder ??= newFolder(this.root);
-    const name = `${this.names.length}.${extension}`;
+    if (!this.folder) {
+      this.folder = folders.get(this.root) ?? { path: newFolder(this.root), users: 0, files: 0 };
+      this.folder.users++;
+      folders.set(this.root, this.folder);
+    }
+    const name = `${this.folder.files++}.${extension}`;
     this.names.push(name);
-    return join(await this.folder, name);
+    return join(await this.folder.path, name);
   }
 
   async clear(): Promise<void> {
     const { folder, names } = this;
+    if (!folder) return;
     [this.folder, this.names] = [undefined, []];
-    // An empty folder goes at the first try.
-    for (const name of [...names, ''])
-      if (folder) rmSync(join(await folder, name), { recursive: true, force: true });
+    const path = await folder.path.finally(() => {
+      if (--folder.users > 0) return;
+      folders.delete(this.root);
+      names.push('');
+    });
+    for (const name of names) rmSync(join(path, name), { recursive: true, force: true });
   }
 }
 
