@@ -73,17 +73,6 @@ class Batch {
   tiles: usize;
 }
 
-/** Writes how many of `2 ** steps - 1` rising thresholds lie below each value, or 255 for a missing one. */
-export function rankValues(values: usize, count: i32, thresholds: usize, steps: i32, ranks: usize): void {
-  for (let row = 0; row < count; row++) {
-    const value = get<f64>(values, row);
-    let rank = 0;
-    for (let step = steps - 1; step >= 0; step--)
-      rank += i32(get<f64>(thresholds, rank + (1 << step) - 1) < value) << step;
-    set<u8>(ranks, row, u8(isNaN(value) ? 255 : rank));
-  }
-}
-
 function answer(test: Test, bytes: usize, mask: usize): void {
   const low = v128.load(changetype<usize>(test), offsetof<Test>());
   const high = v128.load(changetype<usize>(test), offsetof<Test>() + 16);

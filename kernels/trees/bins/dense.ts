@@ -1,8 +1,9 @@
 // Turns the dense features' staged values into bins.
-import { allocate, BATCH_ADDRESS, clear, get, releaseFrom, set } from '../base/arena';
+import { allocate, BATCH_ADDRESS, get, releaseFrom, set } from '../base/arena';
 import { allocateColumns, columnOf } from '../base/columns';
 import { binsAt, currentFit, TILE_ROWS } from '../base/fit';
 import { inParallel } from '../base/team';
+import { FOUND_BYTES, rankFound, searchTile } from './rank';
 
 const TASK_ROWS = 1024;
 const TABLE_SIZE = 256;
@@ -41,37 +42,11 @@ export function placeDense(feature: i32, slot: i32): usize {
   return table;
 }
 
-/**
- * A binary search without branches. A whole tile takes each step together, so that no load waits for another.
- * `found` is room for where each value has got to in the table.
- */
-function searchTile(values: usize, table: usize, bins: i32, found: usize): void {
-  const end = found + TILE_ROWS * 8;
-  const toValues = values - found;
-  clear(found, TILE_ROWS * 8);
-  for (let step = usize(4) << (32 - clz(bins - 1)); step >= 8; step >>= 1) {
-    const pivots = table + step - 8;
-    const steps = i64x2.splat(step);
-    let at = found;
-    do {
-      searchPair(at, toValues, pivots, steps);
-      searchPair(at + 16, toValues, pivots, steps);
-      at += 32;
-    } while (at < end);
-  }
-}
-
-// @inline
-function searchPair(at: usize, toValues: usize, pivots: usize, steps: v128): void {
-  const pair = v128.load64_lane(pivots + load<u32>(at, 8), v128.load64_zero(pivots + load<u32>(at)), 1);
-  v128.store(at, i64x2.add(v128.load(at), v128.and(f64x2.lt(pair, v128.load(at + toValues)), steps)));
-}
-
 function binTask(task: i32, _thread: i32): void {
   const fit = currentFit();
   const batch = currentBatch();
   const end = min((task + 1) * TASK_ROWS, batch.rows);
-  const found = batch.found + task * TILE_ROWS * 8;
+  const found = batch.found + task * FOUND_BYTES;
   const stride = fit.stripRows > 1 ? 1 : fit.rowBytes;
   for (let slot = 0; slot < fit.denseFeatures; slot++) {
     const column = columnOf(get<i32>(batch.features, slot));
@@ -84,9 +59,8 @@ function binTask(task: i32, _thread: i32): void {
         for (let i = 0; i < count; i++) store<u8>(out + i * stride, u8(get<f64>(values, i)));
         continue;
       }
-      searchTile(values, table, column.bins, found);
-      for (let i = 0; i < count; i++)
-        store<u8>(out + i * stride, isNaN(get<f64>(values, i)) ? column.bins : get<i32>(found, 2 * i) >> 3);
+      searchTile(values, count, table, 32 - clz(column.bins - 1), found);
+      for (let i = 0; i < count; i++) store<u8>(out + i * stride, rankFound(values, found, i, column.bins));
     }
   }
 }
@@ -99,8 +73,7 @@ export function binBatch(values: usize, stride: i32, firstRow: i32, rows: i32, t
   batch.firstRow = firstRow;
   batch.rows = rows;
   const tasks = (rows + TASK_ROWS - 1) / TASK_ROWS;
-  // It follows the values, so a last tile may also be read past its end.
-  batch.found = allocate(tasks, TILE_ROWS * 8);
+  batch.found = allocate(tasks, FOUND_BYTES);
   inParallel(binTask, tasks, threads);
   releaseFrom(batch.found);
 }
